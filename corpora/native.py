@@ -1,0 +1,4 @@
+"""What native.pxd declares, for kernels that run uncompiled."""
+
+Index = int
+Bytes = OutBytes = Ints = OutInts = memoryview
