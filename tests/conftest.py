@@ -1,0 +1,46 @@
+import os
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+
+
+def missing(reason):
+    """Skip a test whose corpus is absent, except in CI, where every corpus must be there."""
+    (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def offline():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("HMMTAG_SOURCES", "none")
+        patch.delenv("HMMTAG_MODEL", raising=False)
+        yield
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The small files kept with the tests."""
+    return ROOT / "tests" / "data"
+
+
+@pytest.fixture(scope="session")
+def nltk_data():
+    """Brown, the Treebank sample and the universal maps are on NLTK's data path."""
+    import nltk
+
+    for name in ("corpora/brown", "corpora/treebank", "taggers/universal_tagset"):
+        places = [Path(root, name + ending) for root in nltk.data.path for ending in ("", ".zip")]
+        if not any(place.exists() for place in places):
+            missing(f"needs NLTK's {name}; point NLTK_DATA at it")
+
+
+@pytest.fixture(scope="session")
+def ewt():
+    """The files of UD English-EWT, by split."""
+    folder = Path(os.environ.get("EWT_DATA", "no-such-folder"))
+    files = {split: folder / f"en_ewt-ud-{split}.conllu" for split in ("train", "dev", "test")}
+    if not all(path.exists() for path in files.values()):
+        missing("needs UD English-EWT; point EWT_DATA at its folder")
+    return files
