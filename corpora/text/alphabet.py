@@ -1,0 +1,168 @@
+# cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
+"""Outline any text as one byte a character, so that the rules need know nothing of Unicode.
+
+ASCII stands for itself, and for what acts like it: é is e, ’ is ', € is $. A letter of another
+script keeps its case and five bits of its code, enough to tell abbreviations apart. The rest get
+the codes below. Accents, emoji sequences and CRLF take no byte of their own.
+"""
+
+import unicodedata
+
+import cython
+import numpy as np
+from numpy.typing import NDArray
+
+if cython.compiled:
+    from cython.cimports.corpora.native import Bytes, Index, Ints, OutBytes, OutInts
+else:
+    from corpora.native import Bytes, Index, Ints, OutBytes, OutInts
+
+# Codes. From OTHER up, each character is a token.
+CAPITALS, SMALLS, CASELESS = 0x80, 0xA0, 0xC0
+OTHER, OPENER, CLOSER, FULL_STOP, ELLIPSIS, EMOJI, FLAG, JOINER, MARK = range(0xE0, 0xE9)
+
+# Kinds of code, as bits. No rule for words looks across a code that is APART.
+LOWER, UPPER, LETTER, DIGIT, APART, STOP = 1, 2, 4, 8, 16, 32
+ALNUM = LETTER | DIGIT
+
+PADDING = 8  # spaces after an outline, so that rules may look ahead unchecked
+
+ALIKE = {
+    "'": "’",
+    "`": "‘",
+    "-": "‐‑−",
+    "_": "·",
+    "?": "؟‽⁇⁈⁉;",
+    "!": "‼",
+    ",": "،",
+    ".": "．",
+    "*": "•◦▪‣●",
+    "h": "׳״",
+    chr(FULL_STOP): "。｡！？।॥۔։።፧။។",
+    chr(ELLIPSIS): "…",
+    chr(JOINER): "\u200d",
+}
+
+
+def _kind(code: int) -> int:
+    if code >= OTHER or code in b" \n":
+        return APART | (STOP if code in (FULL_STOP, ELLIPSIS) else 0)
+    if code >= CASELESS:
+        return LETTER
+    if code >= SMALLS or ord("a") <= code <= ord("z"):
+        return LETTER | LOWER
+    if code >= CAPITALS or ord("A") <= code <= ord("Z"):
+        return LETTER | UPPER
+    return DIGIT if code in b"0123456789" else STOP if code in b".!?" else 0
+
+
+KINDS = bytes(map(_kind, range(256)))
+WORD_CODES = bytes([code for code in range(256) if not KINDS[code] & APART])
+
+
+def _code(point: int) -> int:
+    """The outline's byte for a code point."""
+    char = chr(point)
+    if char.isspace():
+        return ord("\n" if char in "\r\n" else " ")
+    for code, chars in ALIKE.items():
+        if char in chars:
+            return ord(code)
+    char = unicodedata.normalize("NFD", char)[0]
+    point, category = ord(char), unicodedata.category(char)
+    if category == "Cc":
+        return OTHER
+    if point < 0x80:
+        return point
+    skin_tone, jamo_tail = 0x1F3FB <= point <= 0x1F3FF, 0x1160 <= point <= 0x11FF
+    if category[0] == "M" or category == "Cf" or skin_tone or jamo_tail:
+        return MARK
+    if 0x1F1E6 <= point <= 0x1F1FF:
+        return FLAG
+    if category == "So" and (0x2300 <= point <= 0x2BFF or point >= 0x1F000):
+        return EMOJI
+    ideograph = 0x3400 <= point <= 0x9FFF or 0x20000 <= point <= 0x3FFFF
+    if category[0] == "L" and not ideograph:
+        case = CAPITALS if char.isupper() else SMALLS if char.islower() else CASELESS
+        return case + ord(char.lower()[0]) % 32
+    if category[0] == "N":
+        return ord("0")
+    by_category = {"Sc": ord("$"), "Ps": OPENER, "Pi": OPENER, "Pe": CLOSER, "Pf": CLOSER}
+    return by_category.get(category, OTHER)
+
+
+# The code of each code point, or 0 until it is first met.
+_CODES = np.zeros(0x110000, np.uint8)
+
+
+def outline(text: bytes) -> tuple[bytes, NDArray[np.int32]]:
+    """The padded outline of UTF-8 text, and the shifts that `restore` needs.
+
+    Shifts are pairs: from this place in the outline on, the text is so many bytes ahead.
+    """
+    source: Bytes = text
+    size: Index = len(text)
+    line, pairs = np.empty(size + PADDING, np.uint8), np.empty(2 * size, np.int32)
+    out: OutBytes = line.data
+    shifts: OutInts = pairs.data
+    codes: OutBytes = _CODES.data
+    i: Index = 0
+    n: Index = 0
+    used: Index = 0
+    width: Index
+    k: Index
+    point: cython.int
+    code: cython.int
+    last: cython.int
+    before: cython.int = 0  # the code of the last code point outside printable ASCII
+    with cython.nogil:
+        while i < size:
+            point = source[i]
+            if 0x20 <= point < 0x7F:
+                out[n] = point
+                i, n, before = i + 1, n + 1, 0
+                continue
+            width = 1 + (point >= 0xC0) + (point >= 0xE0) + (point >= 0xF0)
+            if i + width > size:
+                break
+            if width > 1:
+                point &= 0x7F >> width
+                for k in range(1, width):
+                    point = point << 6 | source[i + k] & 0x3F
+                point = min(point, 0x10FFFF)
+            if codes[point] == 0:
+                with cython.gil:
+                    codes[point] = _code(point)
+            code = codes[point]
+            last = out[n - 1] if n else ord(" ")
+            if code in (MARK, JOINER):
+                if last in b" \n":
+                    out[n] = 0xC0  # a mark on nothing counts as a caseless letter
+                    n += 1
+            elif code == FLAG and before == FLAG:
+                code = EMOJI
+            elif not (
+                (code == EMOJI and before == JOINER and last == EMOJI)
+                or (point == ord("\n") and i > 0 and source[i - 1] == ord("\r"))
+            ):
+                out[n] = EMOJI if code == FLAG else code
+                n += 1
+            i, before = i + width, code
+            if i - n != (shifts[used - 1] if used else 0):
+                shifts[used], shifts[used + 1] = n, i - n
+                used += 2
+    line[n : n + PADDING] = ord(" ")
+    return line[: n + PADDING].tobytes(), pairs[:used]
+
+
+def restore(places: OutInts, shifts: Ints) -> None:
+    """Turn rising places in an outline into places in its text."""
+    i: Index
+    k: Index = 0
+    ahead: cython.int = 0
+    with cython.nogil:
+        for i in range(len(places)):
+            while k < len(shifts) and shifts[k] <= places[i]:
+                ahead = shifts[k + 1]
+                k += 2
+            places[i] += ahead

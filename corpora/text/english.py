@@ -1,0 +1,57 @@
+"""The words that the rules know before any corpus has been seen. Case does not matter."""
+
+
+def _words(text: str) -> list[str]:
+    return text.split()
+
+
+# Abbreviations that stand before what they belong to, and so end no sentence.
+TITLES = _words("""
+    mr mrs ms messrs mme mlle dr drs prof rev hon gov sen rep reps gen lt col maj capt cpl sgt pvt
+    adm cmdr supt atty pres mt vs cf viz e.g i.e p.s attn approx esp
+""")
+
+# Abbreviations that can end a sentence.
+ABBREVIATIONS = _words("""
+    etc al inc corp co cos ltd bros jr sr esq ph.d dept univ assn st ave blvd rd ft lb lbs oz hr
+    hrs yr yrs mins sq jan feb apr jun jul aug sep sept oct nov dec mon tue tues thu thur thurs fri
+    calif fla ariz colo conn mich minn tenn okla
+""")
+
+# Words that are abbreviations only before a number.
+NUMBERING = _words("no nos fig figs vol vols pp ch sec art ext ref op para mar tel")
+
+# Words that, with a capital, open a sentence far more often than they go on with a name.
+OPENING = _words("""
+    the this that these those there here it he she we they you i my our your his her their its an
+    but and or so yet however if when while although because as after before since in on at for
+    with what why how who where which is are was were do does did please thanks thank then now
+    also some many most all not let
+""")
+
+# Words that a heading or an item of a list does not end with.
+BINDING = _words("the a an of and or to for with from by at as that than but is are was were")
+
+# Words that keep their apostrophe or slash.
+WHOLE = _words("'em 'til 'till 'tis 'twas 'cause 'n 'n' b/c w/o c/o n/a a/c l/c i/o")
+
+# What makes a dotted word the host of a link.
+DOMAINS = _words("com org net edu gov info io co uk de fr ca au eu ly be me tv")
+
+# What a corpus may split from the number before it.
+UNITS = _words("""
+    am pm a.m p.m k m mm cm km kg g mg lb lbs oz ft mph min mins hr hrs yr yrs mb gb kb mw bn mil
+    day days week weeks month months year years hour hours minutes p x
+""")
+
+# What a corpus may split in two, with no apostrophe to show where.
+FUSED = [
+    pair.replace("+", " ")
+    for pair in _words("""
+        can+not gon+na wan+na got+ta out+ta do+nt does+nt did+nt is+nt was+nt are+nt were+nt ca+nt
+        wo+nt ai+nt has+nt have+nt could+nt would+nt should+nt i+m i+ve you+ve you+re they+re
+        that+s what+s there+s he+s she+s a+lot
+    """)
+]
+
+CLITICS = _words("n't 's 'm 'd 'll 're 've")

@@ -1,0 +1,144 @@
+"""How a corpus splits its text into tokens, as its vocabulary shows."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from corpora.errors import DataError
+from corpora.text import english
+
+LONGEST_ENTRY = 12  # characters in a learnt clitic, elision, prefix or abbreviation
+
+
+@dataclass(frozen=True)
+class Habits:
+    """Words are in lower case, with straight apostrophes. The defaults split no word."""
+
+    clitics: tuple[str, ...] = ()  # endings that are tokens: "n't", "'s"
+    elisions: tuple[str, ...] = ()  # beginnings that are tokens: "l'", "qu'"
+    fused: tuple[str, ...] = ()  # words that are two tokens, with a space between: "can not"
+    abbreviations: tuple[str, ...] = ()  # words that keep their full stop: "bzw."
+    prefixes: tuple[str, ...] = ()  # what keeps its hyphen where others are split: "anti"
+    split_hyphens: bool = False  # well - known
+    split_slashes: bool = False  # and / or
+    split_currency: bool = True  # $ 12.50
+    split_percent: bool = True  # 50 %
+    split_units: bool = False  # 10 km
+    final_apostrophes: bool = False  # parents' and goin' are one token each
+
+    def to_json(self) -> dict[str, Any]:
+        items = vars(self).items()
+        return {name: list(value) if isinstance(value, tuple) else value for name, value in items}
+
+    @classmethod
+    def from_json(cls, data: object) -> "Habits":
+        """The inverse of `to_json`. A field that is left out takes its default."""
+        if not isinstance(data, dict):
+            raise DataError("the tokeniser's habits must be a JSON object")
+        defaults = {field.name: field.default for field in fields(cls)}
+        values: dict[str, Any] = {}
+        for name, value in data.items():
+            if name not in defaults:
+                raise DataError(f"the tokeniser has no habit called {name!r}")
+            if isinstance(defaults[name], bool):
+                if not isinstance(value, bool):
+                    raise DataError(f"the tokeniser's habit {name!r} must be true or false")
+                values[name] = value
+            elif isinstance(value, list | tuple) and all(_fits(name, word) for word in value):
+                values[name] = tuple(value)
+            else:
+                what = "pairs of words" if name == "fused" else "words"
+                raise DataError(f"the tokeniser's habit {name!r} must be a list of short {what}")
+        return cls(**values)
+
+    @classmethod
+    def learn(cls, words: Sequence[str], counts: np.ndarray) -> "Habits":
+        """Infer the habits of a corpus in which `words[i]` occurs `counts[i]` times."""
+        plain: dict[str, int] = {}
+        marked: Counter[str] = Counter()  # the few words that are not just letters
+        for word, count in zip(words, counts.tolist(), strict=True):
+            if word.isalpha():
+                plain[word] = count
+            else:
+                marked[word.lower().replace("’", "'")] += count
+
+        def total(pattern: str) -> int:
+            return sum(map(marked.__getitem__, filter(re.compile(pattern).search, marked)))
+
+        clitics, elisions = _apostrophes(marked)
+        hyphenated = {word: count for word, count in marked.items() if "-" in word[1:-1]}
+        split_hyphens = marked["-"] > sum(hyphenated.values())
+        return cls(
+            clitics=clitics,
+            elisions=elisions,
+            fused=_fused(plain) if "n't" in clitics else (),
+            abbreviations=_abbreviations(marked, plain),
+            prefixes=_prefixes(hyphenated) if split_hyphens else (),
+            split_hyphens=split_hyphens,
+            split_slashes=marked["/"] > total(r"^[^\W\d]+\\?/[^\W\d]+$"),
+            split_currency=sum(marked[sign] for sign in "$£€") >= total(r"^[$£€]\d"),
+            split_percent=marked["%"] >= total(r"^[\d.,]+%$"),
+            split_units=split_hyphens and _count(plain, "pm") > total(r"^[\d:]+pm$"),
+            final_apostrophes=total(r"^\w+s'$") > marked["'"] / 2,
+        )
+
+
+def _fits(habit: str, entry: object) -> bool:
+    if not (isinstance(entry, str) and entry.isprintable() and len(entry) <= LONGEST_ENTRY):
+        return False
+    parts = entry.split(" ")
+    return all(parts) and len(parts) == (2 if habit == "fused" else 1)
+
+
+def _listed(words: list[str]) -> tuple[str, ...]:
+    return tuple(sorted({word for word in words if _fits("", word)}))
+
+
+def _count(plain: Mapping[str, int], word: str) -> int:
+    return sum(plain.get(form, 0) for form in {word, word.title(), word.upper()})
+
+
+def _apostrophes(marked: Counter[str]) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """The endings and the beginnings that stand alone more often than inside a word."""
+    inside: Counter[str] = Counter()
+    for word, count in marked.items():
+        if "'" in word[1:-1] and word != "n't":
+            inside[word[: word.index("'") + 1]] += count
+            inside["n't" if word.endswith("n't") else word[word.rindex("'") :]] += count
+    # A dropped letter ('em, goin') also stands alone, but is rare beside a true clitic.
+    floor = sum(count for word, count in marked.items() if "'" in word) / 300
+    alone = [word for word, count in marked.items() if "'" in word and count > inside[word]]
+    common = [word for word in alone if marked[word] > floor and marked[word] > 1]
+    clitics = [word for word in common if word[0] == "'" and word[1:].isalpha()]
+    clitics = [word for word in clitics if word not in english.WHOLE]
+    if "n't" in alone or "'s" in alone:
+        clitics += [word for word in english.CLITICS if marked[word] >= inside[word]]
+    elisions = [word for word in common if word[-1] == "'" and word[:-1].isalpha()]
+    if sum(marked[word] for word in elisions) < 100 * floor:
+        elisions = []
+    return _listed(clitics), _listed(elisions)
+
+
+def _fused(plain: Mapping[str, int]) -> tuple[str, ...]:
+    """The pairs whose second half is seen alone, and more often than the two as one."""
+    return tuple(
+        pair
+        for pair in english.FUSED
+        if _count(plain, pair.split()[1]) > 5 * _count(plain, pair.replace(" ", ""))
+    )
+
+
+def _abbreviations(marked: Counter[str], plain: Mapping[str, int]) -> tuple[str, ...]:
+    """The words seen more often with a full stop than without."""
+    stems = [word[:-1] for word in marked if word.endswith(".") and word[:-1].isalpha()]
+    return _listed([f"{stem}." for stem in stems if marked[f"{stem}."] > _count(plain, stem) + 1])
+
+
+def _prefixes(hyphenated: Mapping[str, int]) -> tuple[str, ...]:
+    """What begins at least two different hyphenated words."""
+    heads = Counter(word.partition("-")[0] for word in hyphenated if word[-1].isalpha())
+    return _listed([head for head, types in heads.items() if types > 1 and head.isalpha()])

@@ -1,0 +1,99 @@
+# cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
+"""What the word and sentence rules share: an outline, and the roles of the words they know."""
+
+from collections.abc import Iterable
+from functools import lru_cache
+
+import cython
+import numpy as np
+
+from corpora.text import english
+from corpora.text.alphabet import KINDS, PADDING, outline
+from corpora.text.habits import Habits
+
+if cython.compiled:
+    from cython.cimports.corpora.native import Bytes, Index, Ints, OutInts
+else:
+    from corpora.native import Bytes, Index, Ints, OutInts
+
+# Roles, as bits; english.py and Habits explain them. FUSED is multiplied by where to split.
+CLITIC, ELISION, PREFIX, UNIT, WHOLE, DOMAIN = 1, 2, 4, 8, 16, 32
+ABBREVIATION, TITLE, NUMBERING, OPENING, BINDING, FUSED = 64, 128, 256, 512, 1024, 2048
+
+
+@cython.cclass
+class Scanner:
+    def __init__(self, text: bytes, habits: Habits) -> None:
+        self.text: Bytes = text
+        self.size: Index = len(text) - PADDING
+        self.kinds: Bytes = KINDS
+        self.table: Ints = _table(habits)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def roles(self, start: Index, end: Index) -> cython.int:
+        """The roles of text[start:end], in any case."""
+        key: cython.int = _key(self.text, start, end)
+        return self.table[_slot(self.table, key) + 1]
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _key(text: Bytes, start: Index, end: Index) -> cython.int:
+    """A 31-bit hash that ignores case and is never 0. It stands for the word."""
+    key: cython.ulonglong = 0
+    i: Index
+    for i in range(start, end):
+        key = (key + (text[i] | 0x20)) * 0x4F1BBCDD & 0x7FFFFFFF
+    return key or 1
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _slot(table: Ints, key: cython.int) -> Index:
+    """Where a table of (key, roles) pairs has this key, or has room for it."""
+    mask: Index = len(table) - 2
+    slot: Index = key >> 10 & mask
+    while table[slot] != 0 and table[slot] != key:
+        slot = slot + 2 & mask
+    return slot
+
+
+@lru_cache(maxsize=16)
+def _table(habits: Habits) -> memoryview:
+    lists: list[tuple[int, Iterable[str]]] = [
+        (CLITIC, habits.clitics),
+        (ELISION, habits.elisions),
+        (PREFIX, habits.prefixes),
+        (UNIT, english.UNITS if habits.split_units else ()),
+        (WHOLE, english.WHOLE),
+        (DOMAIN, english.DOMAINS),
+        (
+            ABBREVIATION,
+            english.ABBREVIATIONS + [word.removesuffix(".") for word in habits.abbreviations],
+        ),
+        (TITLE, english.TITLES),
+        (NUMBERING, english.NUMBERING),
+        (OPENING, english.OPENING),
+        (BINDING, english.BINDING),
+    ]
+    entries = [(role, word) for role, words in lists for word in words]
+    entries += [(FUSED * pair.index(" "), pair.replace(" ", "")) for pair in habits.fused]
+    text = outline(" ".join([word for _, word in entries]).encode())[0]
+    view: Bytes = text
+    array = np.zeros(16 << len(entries).bit_length(), np.int32)
+    table: OutInts = array.data
+    start: Index = 0
+    for role, _ in entries:
+        end: Index = text.index(b" ", start)
+        key: cython.int = _key(view, start, end)
+        slot: Index = _slot(table, key)
+        table[slot] = key
+        table[slot + 1] |= role
+        start = end + 1
+    return array.data
