@@ -1,10 +1,10 @@
 """Any other tagged corpus of NLTK's, through its own reader."""
 
 import difflib
+import importlib
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
-import nltk.corpus
 from nltk.corpus.reader import CorpusReader
 from nltk.corpus.util import LazyCorpusLoader
 
@@ -18,9 +18,10 @@ _METHODS = ("tagged_sents", "tagged_posts")  # the chat corpus has posts for sen
 
 
 def read(name: str, split: str, notify: Callable[[str], None]) -> Iterator[Sentence]:
+    module = importlib.import_module("nltk.corpus")  # the attribute nltk.corpus is a lazy proxy
     known = {
         key: value
-        for key, value in vars(nltk.corpus).items()
+        for key, value in vars(module).items()
         if issubclass(type(value), (LazyCorpusLoader, CorpusReader))
     }
     tagged = [key for key, value in known.items() if _method(value)]

@@ -78,7 +78,7 @@ def targets(scheme: str, fine_tags: Sequence[str]) -> list[str]:
 
 
 def default_target(scheme: str, named: bool) -> str:
-    """The tagset that a model prints unless told otherwise; `named` is false for a user's files."""
+    """The tagset that a model prints by default; `named` is true for brown, treebank and ptb."""
     if scheme == "conllu":
         return "upos"
     return "universal" if named and scheme in ("brown", "penn") else "native"

@@ -39,7 +39,7 @@ _PENN = table(
         "NNS": "NNS",
         "PDT": "ABL",
         "POS": "$",
-        "PRP": "PP PP$$ PPL PPLS PPO PPS PPSS",
+        "PRP": "PP$$ PPL PPLS PPO PPS PPSS",
         "PRP$": "PP$",
         "RB": "* QL QLP RB RN",
         "RBR": "RBR",
@@ -48,11 +48,11 @@ _PENN = table(
         "SYM": "SYM",
         "TO": "TO",
         "UH": "UH",
-        "VB": "BE HV VB",
+        "VB": "BE VB",
         "VBD": "BED BEDZ DOD HVD VBD",
         "VBG": "BEG HVG VBG",
         "VBN": "BEN HVN VBN",
-        "VBP": "BEM BER DO",
+        "VBP": "BEM BER DO HV",
         "VBZ": "BEZ DOZ HVZ VBZ",
         "WDT": "WDT",
         "WP": "WPO WPS",
@@ -62,6 +62,7 @@ _PENN = table(
 )
 
 _BRACKETS = table({"-LRB-": "( [ {", "-RRB-": ") ] }"})
+_PARTICIPLES = "according concerning excluding following including regarding"
 _DAYS = "monday tuesday wednesday thursday friday saturday sunday"
 _PENN_BY_WORD = {
     "'": table({"``": "` ‘"}),
@@ -71,15 +72,12 @@ _PENN_BY_WORD = {
     "ABN": table({"JJ": "many", "NN": "half"}),
     "AP": table({"JJR": "fewer less lesser more", "JJS": "fewest least most", "NN": "plenty"}),
     "CS": table({"RB": "then"}),
-    "HV": table({"VBP": "have 've"}),
-    "IN": table(
-        {"TO": "to", "VBG": "according concerning excluding following including regarding"}
-    ),
+    "IN": table({"TO": "to", "VBG": _PARTICIPLES}),
     "NN": table({"#": "#", "$": "$ £ € ¥"}),
     "NNS": table({"#": "#", "$": "$ £ € ¥", "NN": "%"}),
     "NR": table({"NNP": _DAYS}),
     "QL": table({"RBR": "less more", "RBS": "least most", "WRB": "how"}),
-    "RB": table({"IN": "about"}),
+    "RB": table({"IN": "about because", "VBG": "according"}),
     "WDT": table({"WP": "what"}),
     "WPO": table({"WDT": "that"}),
     "WPS": table({"WDT": "that"}),
@@ -94,9 +92,11 @@ _UNIVERSAL_OF_WHOLE_TAG = table(
 # Where Brown's tag says more about UPOS than Penn's does.
 _UPOS = table({"ADP": "IN", "AUX": "BE BED BEDZ BEG BEM BEN BER BEZ", "PRON": "PN", "SCONJ": "CS"})
 _UPOS_BY_WORD = {
-    "CS": table({"ADP": "as like than"}),
-    "IN": table({"VERB": "according concerning excluding following including regarding"}),
-    "RB": table({"ADV": "about"}),
+    "CS": table({"ADP": "as like than", "ADV": "so"}),
+    "HV": table({"VERB": "have"}),
+    "IN": table({"PUNCT": "- – :", "SYM": "/ + = @", "VERB": _PARTICIPLES}),
+    "RB": table({"ADV": "about", "INTJ": "no yes"}),
+    "VB": table({"INTJ": "please"}),
 }
 
 
@@ -135,6 +135,8 @@ def to_upos(tag: str, word: str) -> str | None:
         return "PROPN" if "-TL" in tag else "X"
     if plain.endswith("*"):  # only auxiliaries take n't
         return "PART" if base == "*" else "AUX"
+    if base == "VBN" and "-TL" in tag:
+        return "ADJ" if word == "united" else "PROPN"
     known = _UPOS_BY_WORD.get(base, {}).get(word) or _UPOS.get(base)
     result = known or penn.to_upos(_host_to_penn(plain, base, word), _host(plain, word))
     return "PROPN" if result == "NOUN" and "-TL" in tag else result
@@ -145,7 +147,7 @@ def _parse(tag: str) -> tuple[str, tuple[str, ...]]:
     """The tag without -TL, -HL and -NC, and the base of each part: none if it is not Brown's."""
     while tag.endswith(_PLACES):
         tag = tag.rpartition("-")[0]
-    parts = tag.removeprefix("FW-").split("+")
+    parts = tag.removeprefix("FW-").removesuffix("+PP").split("+")  # PP stands only in "whaddya"
     bases = tuple(part[:-1] if part not in _PENN and part[-1:] in "$*" else part for part in parts)
     return tag, bases if all(base in _PENN for base in bases) else ()
 

@@ -55,17 +55,18 @@ _UPOS = table(
     }
 )
 
-SUBORDINATORS = (
-    "although because cause 'cause cuz if lest once since so that tho though unless whereas"
-    " whether while whilst"
-)
-
 # The words that do not take their tag's usual UPOS. A form of "have" or "do" is AUX where that
 # is its commoner use: "they have gone", but "to have" and "to do".
 _UPOS_BY_WORD = {
+    ",": table({"SYM": "/"}),
     "DT": table({"PRON": "that"}),
     "FW": table({"ADV": "e.g. eg i.e. ie", "NOUN": "etc etc. ect"}),
-    "IN": table({"SCONJ": SUBORDINATORS}),
+    "IN": table(
+        {
+            "SCONJ": "although because before cause 'cause cuz if lest once since so that tho"
+            " though till unless until whereas whether while whilst"
+        }
+    ),
     "NN": table(
         {
             "PRON": "anybody anyone anything everybody everyone everything nobody none noone"
@@ -73,7 +74,10 @@ _UPOS_BY_WORD = {
         }
     ),
     "NNP": table(
-        {"ADJ": "central federal national new northern royal southern supreme united western"}
+        {
+            "ADJ": "big blue british central eastern federal first grand great high islamic medical"
+            " middle national new northern prime royal second southern supreme united western"
+        }
     ),
     "RB": table({"PART": "not n't nt"}),
     "VB": table({"AUX": "be 've"}),
