@@ -16,6 +16,8 @@ class Batch:
     starts: NDArray[np.int32]  # (tokens,)
     ends: NDArray[np.int32]  # (tokens,)
     bounds: NDArray[np.int32]  # (sentences + 1,)
+    format: str = ""  # what it was read as; for conllu, `text` holds the original lines
+    offset: int = 0  # how many characters of that file come before `text`
 
     @classmethod
     def of(cls, sentences: Sequence[Sequence[str]]) -> "Batch":

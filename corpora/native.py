@@ -2,3 +2,5 @@
 
 Index = int
 Bytes = OutBytes = Ints = OutInts = memoryview
+Long = int
+Doubles = OutLongs = memoryview

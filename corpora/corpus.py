@@ -1,0 +1,166 @@
+"""Tagged sentences, stored as arrays."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+from typing import overload
+
+import numpy as np
+
+from corpora.batch import Batch
+from corpora.columns import Column, Ints, ints
+from corpora.errors import DataError
+from corpora.limits import MAX_SENTENCE_TOKENS, MAX_TAGS, MAX_TOKEN_BYTES
+
+Sentence = list[tuple[str, str]]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Corpus(Sequence[Sentence]):
+    """A sequence of sentences, each a list of (word, tag) pairs.
+
+    A fine tag from CoNLL-U is "UPOS<TAB>XPOS", and its pairs show the UPOS.
+    """
+
+    words: list[str]  # the types, in order of first appearance
+    fine_tags: list[str]  # likewise
+    word_ids: Ints  # (tokens,)
+    tag_ids: Ints  # (tokens,)
+    bounds: Ints  # (sentences + 1,)
+    name: str = ""
+    split: str | None = None
+    named: bool = False  # whether `name` is a corpus that `load` knows, as "brown" is
+
+    @classmethod
+    def of(cls, sentences: Iterable[Iterable[tuple[str, str]]]) -> "Corpus":
+        """A corpus from lists of (word, tag) pairs. Empty sentences are dropped."""
+        if isinstance(sentences, Corpus):
+            return sentences
+        if isinstance(sentences, str | bytes) or not isinstance(sentences, Iterable):
+            raise DataError(
+                f"expected sentences of (word, tag) pairs but found {sentences!r:.60}. "
+                "To read a file or a named corpus, use corpora.load."
+            )
+        pairs = _PairNumbers()
+        ids: list[int] = []
+        bounds = [0]
+        for number, sentence in enumerate(sentences, 1):
+            try:
+                ids += pairs.of(sentence)
+            except DataError as error:
+                raise DataError(f"sentence {number}: {error}") from None
+            if len(ids) > bounds[-1]:
+                bounds.append(len(ids))
+        pair_ids = ints(ids)
+        words, word_ids = merge_types([word for word, _ in pairs], pair_ids)
+        tags, tag_ids = merge_types([tag for _, tag in pairs], pair_ids)
+        return cls(words, tags, word_ids, tag_ids, ints(bounds)).checked()
+
+    def checked(self) -> "Corpus":
+        """This corpus, if it has sentences and not too many tags."""
+        where = f"{self.name}: " if self.name else ""
+        if not self:
+            raise DataError(f"{where}there are no sentences.")
+        if len(self.fine_tags) > MAX_TAGS:
+            raise DataError(
+                f"{where}there are {len(self.fine_tags):,} distinct tags, and the limit is "
+                f"{MAX_TAGS:,}. Check that the words and the tags are not swapped."
+            )
+        return self
+
+    def batch(self) -> Batch:
+        """The words, without their tags."""
+        types = Column.of([word.encode() for word in self.words])
+        return Batch(*types.take(self.word_ids), self.bounds)
+
+    def __len__(self) -> int:
+        return len(self.bounds) - 1
+
+    @overload
+    def __getitem__(self, index: int) -> Sentence: ...
+    @overload
+    def __getitem__(self, index: slice) -> "Corpus": ...
+    def __getitem__(self, index: int | slice) -> "Sentence | Corpus":
+        if isinstance(index, slice):
+            return self._select(np.arange(len(self))[index])
+        if not -len(self) <= index < len(self):
+            raise IndexError(f"no sentence {index} in a corpus of {len(self)}")
+        index %= len(self)
+        return self._pairs(self.bounds[index], self.bounds[index + 1])
+
+    def __iter__(self) -> Iterator[Sentence]:
+        return (self._pairs(first, last) for first, last in pairwise(self.bounds.tolist()))
+
+    def __repr__(self) -> str:
+        name = " ".join(filter(None, ["Corpus", self.name, self.split]))
+        return f"<{name}: {len(self):,} sentences, {len(self.word_ids):,} tokens>"
+
+    @cached_property
+    def _shown_tags(self) -> list[str]:
+        return [tag.partition("\t")[0] for tag in self.fine_tags]
+
+    def _pairs(self, first: int, last: int) -> Sentence:
+        words = map(self.words.__getitem__, self.word_ids[first:last].tolist())
+        tags = map(self._shown_tags.__getitem__, self.tag_ids[first:last].tolist())
+        return list(zip(words, tags, strict=True))
+
+    def _select(self, sentences: np.ndarray) -> "Corpus":
+        """Some sentences, with only the types that they use. They are no longer a named split."""
+        lengths = np.diff(self.bounds)[sentences]
+        bounds = ints(np.append(0, lengths.cumsum()))
+        tokens = np.arange(bounds[-1]) + np.repeat(self.bounds[sentences] - bounds[:-1], lengths)
+        words, word_ids = _used_types(self.words, self.word_ids[tokens])
+        tags, tag_ids = _used_types(self.fine_tags, self.tag_ids[tokens])
+        return Corpus(words, tags, word_ids, tag_ids, bounds, self.name)
+
+    def with_fine_tags(self, tags: list[str]) -> "Corpus":
+        """This corpus with each fine tag renamed. Tags that get the same name become one."""
+        merged, tag_ids = merge_types(tags, self.tag_ids)
+        return replace(self, fine_tags=merged, tag_ids=tag_ids)
+
+
+def merge_types(types: list[str], ids: Ints) -> tuple[list[str], Ints]:
+    """Drop repeats from a list of types, and renumber the ids that index it."""
+    if len(set(types)) == len(types):
+        return types, ids
+    numbers: dict[str, int] = {}
+    renumbered = ints([numbers.setdefault(name, len(numbers)) for name in types])
+    return list(numbers), renumbered[ids]
+
+
+def _used_types(types: list[str], ids: Ints) -> tuple[list[str], Ints]:
+    used, firsts, inverse = np.unique(ids, return_index=True, return_inverse=True)
+    order = np.argsort(firsts)
+    return [types[i] for i in used[order].tolist()], ints(np.argsort(order)[inverse])
+
+
+class _PairNumbers(dict[tuple[str, str], int]):
+    """Numbers each distinct pair, checking it only the first time that it is seen."""
+
+    def of(self, sentence: Iterable[tuple[str, str]]) -> list[int]:
+        if isinstance(sentence, str) or not isinstance(sentence, Iterable):
+            raise DataError(f"expected a list of (word, tag) pairs but found {sentence!r:.60}.")
+        pairs = list(sentence)
+        if len(pairs) > MAX_SENTENCE_TOKENS:
+            raise DataError(f"it is longer than the limit of {MAX_SENTENCE_TOKENS:,} tokens.")
+        try:
+            return list(map(self.__getitem__, pairs))
+        except TypeError:  # pairs that are lists, as from JSON, cannot be keys
+            return [self[_checked_pair(pair)] for pair in pairs]
+
+    def __missing__(self, pair: tuple[str, str]) -> int:
+        return self.setdefault(_checked_pair(pair), len(self))
+
+
+def _checked_pair(pair: object) -> tuple[str, str]:
+    match pair:
+        case [str(word), str(tag)] if word and tag:
+            try:
+                longest = max(len(word.encode()), len(tag.encode()))
+            except UnicodeEncodeError:
+                raise DataError(f"{pair!r:.60} is not valid Unicode.") from None
+            if longest > MAX_TOKEN_BYTES:
+                raise DataError(f"a token is longer than the limit of {MAX_TOKEN_BYTES:,} bytes.")
+            return word, tag
+    raise DataError(f"expected a (word, tag) pair of non-empty strings but found {pair!r:.60}.")

@@ -1,0 +1,72 @@
+"""`bracketed`: Penn Treebank trees, read for their words and tags."""
+
+import re
+
+import numpy as np
+
+from corpora.batch import Batch
+from corpora.columns import Column, ints
+from corpora.limits import MAX_TREE_DEPTH
+from corpora.pieces import Passage, excerpt
+
+PART = re.compile(
+    rb"""
+      (?P<leaf> \( \s*+ (?P<tag> [^\s()]++) \s++ (?P<word> [^\s()]++) \s*+ \) )
+    | (?P<open> \( \s*+ (?P<label> [^\s()]*+) )
+    | (?P<close> \) )
+    | [^\s()]++
+    """,
+    re.VERBOSE,
+)
+# Lines between trees: the Treebank's copyright notice, comments and SGML.
+NOTE = re.compile(rb"(?<![^\r\n])(?:\*x\*|#|%%|;;|<)[^\r\n]*")
+TRACE = b"-NONE-"
+UNCLOSED = 'the tree that starts here is never closed. Add the missing ")".'
+
+
+def after_last_tree(buffer: bytearray, searched: int) -> int:
+    """Cut at the last line end that is outside every bracket."""
+    codes = np.frombuffer(buffer, np.uint8)
+    old, new = codes[:searched], codes[searched:]
+    depth = np.count_nonzero(old == ord("(")) - np.count_nonzero(old == ord(")"))
+    steps = (new == ord("(")).view(np.int8) - (new == ord(")")).view(np.int8)
+    depths = depth + steps.cumsum(dtype=np.int32)
+    if depths.max() > MAX_TREE_DEPTH:
+        return len(buffer)  # so that the parser refuses it now
+    cuts = np.flatnonzero((depths <= 0) & ((new == ord("\n")) | (new == ord("\r"))))
+    return searched + int(cuts[-1]) + 1 if len(cuts) else 0
+
+
+def parse(passage: Passage) -> tuple[Batch, Column]:
+    """The leaves of each tree, without traces."""
+    text = passage.text
+    spans: list[tuple[int, ...]] = []
+    bounds = [0]
+    depth = root = position = 0
+    while part := PART.search(text, position):
+        position = part.end()
+        if part["leaf"]:
+            if part["tag"] != TRACE:
+                spans.append(part.span("word") + part.span("tag"))
+        elif part["open"]:
+            if depth == 0:
+                root = part.start()
+            elif not part["label"] and text[part.start() - 1] in b"\r\n":  # the next tree's root
+                raise passage.error(root, UNCLOSED)
+            depth += 1
+            if depth > MAX_TREE_DEPTH:
+                message = f"a tree is nested deeper than the limit of {MAX_TREE_DEPTH:,}."
+                raise passage.error(root, message)
+        elif part["close"] and depth:
+            depth -= 1
+        elif depth == 0 and (note := NOTE.match(text, part.start())):
+            position = note.end()
+        else:
+            message = f'expected a tree or "(TAG word)" but found {excerpt(part[0])}.'
+            raise passage.error(part.start(), message)
+        if depth == 0 and len(spans) > bounds[-1]:
+            bounds.append(len(spans))
+    if depth:
+        raise passage.error(root, UNCLOSED)
+    starts, ends, tag_starts, tag_ends = ints(ints(spans).reshape(-1, 4).T)
+    return Batch(text, starts, ends, ints(bounds)), Column(text, tag_starts, tag_ends)

@@ -1,0 +1,67 @@
+"""`jsonl`: a JSON object a sentence."""
+
+import numpy as np
+
+from corpora import columns
+from corpora.batch import Batch
+from corpora.columns import Column, Ints
+from corpora.tagging import Paths, Tagging
+
+ESCAPES = {chr(code): f"\\u{code:04x}" for code in range(32)} | {'"': '\\"', "\\": "\\\\"}
+LINE_SEPARATORS = "\x85\u2028\u2029"  # legal in JSON, but some readers end a line at them
+PLACES = 12
+
+
+def token_arrays(batch: Batch) -> Column:
+    """Each sentence's tokens as a JSON array."""
+    words = columns.replace(columns.words(batch), ESCAPES)
+    joined = columns.join(words, batch.bounds, b'", "')
+    quote = Column.of([b"", b'"']).take(columns.ints(np.diff(batch.bounds) > 0))
+    return columns.concat(b"[", quote, joined, quote, b"]")
+
+
+def render(batch: Batch, tagging: Tagging) -> bytes:
+    bounds = batch.bounds
+    escapes = str.maketrans(ESCAPES)
+    labels = [b"null", *(f'"{name.translate(escapes)}"'.encode() for name in tagging.names)]
+    impossible = np.append(tagging.tags, 0)[bounds[:-1]] < 0
+    impossible &= np.diff(bounds) > 0
+
+    def array_or_null(items: Column) -> list[Column | bytes]:
+        choice = columns.ints(impossible)
+        opening, closing = Column.of([b"[", b"null"]), Column.of([b"]", b""])
+        return [opening.take(choice), items.where(~impossible), closing.take(choice)]
+
+    tags = columns.join_labelled(None, labels, tagging.tags, bounds, b", ")
+    parts: list[Column | bytes] = [b'{"tokens": ', token_arrays(batch)]
+    parts += [b', "tags": ', *array_or_null(tags)]
+    if batch.format in ("text", "lines"):
+        parts += [b', "offsets": [', _offsets(batch), b"]"]
+    if tagging.confidence is not None:
+        confidence = columns.join(columns.numbers(tagging.confidence, PLACES), bounds, b", ")
+        parts += [b', "confidence": ', *array_or_null(confidence)]
+    if tagging.paths is not None:
+        parts += [b', "paths": [', _paths(tagging.paths, labels, bounds), b"]"]
+    lines = columns.concat(*parts, b"}\n").text
+    if not batch.text.isascii():
+        for separator in LINE_SEPARATORS:
+            if separator.encode() in batch.text:
+                lines = lines.replace(separator.encode(), b"\\u%04x" % ord(separator))
+    return lines
+
+
+def _offsets(batch: Batch) -> Column:
+    starts, ends = batch.starts, batch.ends
+    if not batch.text.isascii():
+        before = np.zeros(len(batch.text) + 1, np.int32)  # characters before each byte
+        np.cumsum(np.frombuffer(batch.text, np.int8) >= -0x40, out=before[1:])
+        starts, ends = before[starts], before[ends]
+    first, last = (columns.numbers(edges + float(batch.offset)) for edges in (starts, ends))
+    return columns.join(columns.concat(b"[", first, b", ", last, b"]"), batch.bounds, b", ")
+
+
+def _paths(paths: Paths, labels: list[bytes], sentence_bounds: Ints) -> Column:
+    tags = columns.join_labelled(None, labels, paths.tags, paths.layout(sentence_bounds)[1], b", ")
+    log_probs = columns.numbers(paths.log_probs, PLACES)
+    objects = columns.concat(b'{"tags": [', tags, b'], "log_prob": ', log_probs, b"}")
+    return columns.join(objects, paths.bounds, b", ")

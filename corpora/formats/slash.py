@@ -1,0 +1,42 @@
+"""`slash`: a sentence a line, each token `word/TAG`."""
+
+import numpy as np
+
+from corpora import columns
+from corpora.batch import Batch
+from corpora.columns import Column
+from corpora.formats import scan
+from corpora.formats.delimited import LINE_BREAKERS, Style
+from corpora.formats.plain import split_tokens
+from corpora.pieces import Passage, excerpt
+from corpora.tagging import Tagging
+
+STYLE = Style(b"/", b" ", {**LINE_BREAKERS, " ": "\N{NO-BREAK SPACE}"})
+
+
+def parse(passage: Passage) -> tuple[Batch, Column]:
+    """The words and their tags. The last slash divides them, so a word may hold others."""
+    tokens = split_tokens(passage.text)
+    text, starts, ends = tokens.text, tokens.starts, tokens.ends
+    slashes = np.empty_like(starts)
+    scan.find_slashes(text, starts.data, ends.data, slashes.data)
+    # "a//" is the word "a" with the tag "/", but "1/2/" has lost its tag.
+    untagged = (slashes == starts) | (
+        (np.frombuffer(text, np.uint8)[ends - 1] == ord("/")) & (ends - slashes > 2)
+    )
+    if untagged.any():
+        token = np.argmax(untagged)
+        found = excerpt(text[starts[token] : ends[token]])
+        raise passage.error(
+            starts[token],
+            f'expected "word/TAG" but found {found}. Add its tag, or name the format with --from.',
+        )
+    return Batch(text, starts, slashes, tokens.bounds), Column(text, slashes + 1, ends)
+
+
+def render(batch: Batch, tagging: Tagging) -> bytes:
+    if tagging.paths is None:
+        return STYLE.sentences(batch, tagging, batch.bounds, b"\n").text
+    tokens, log_probs = STYLE.paths(batch, tagging, tagging.paths)
+    scores = columns.concat(b"\t", log_probs).where(tokens.ends > tokens.starts)
+    return columns.concat(tokens, scores, b"\n").text

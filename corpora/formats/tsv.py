@@ -1,0 +1,115 @@
+"""`tsv`: a token a line, then a tab and its tag. A blank line ends a sentence."""
+
+import re
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from corpora import columns
+from corpora.batch import Batch
+from corpora.columns import Column
+from corpora.errors import DataError
+from corpora.formats import scan
+from corpora.formats.delimited import LINE_BREAKERS, Style
+from corpora.pieces import Passage, count_lines, excerpt
+from corpora.tagging import Tagging
+
+STYLE = Style(b"\t", b"\n", LINE_BREAKERS)
+
+# Names in a header row, the preferred first.
+WORD_HEADINGS = (b"word", b"token", b"form", b"wordform", b"text")
+TAG_HEADINGS = (b"tag", b"pos", b"postag", b"upos", b"xpos", b"partofspeech", b"label")
+# A cell as spreadsheets quote it. The pattern opens with a literal, so the search is fast.
+QUOTED_CELL = rb'"(?<![^\t\r\n]")((?:[^"\t\r\n]|"")++)"(?![^\t\r\n])'
+
+
+class Layout(NamedTuple):
+    """What the top of a file says about all of its rows."""
+
+    word_column: int = 0
+    tag_column: int = 1
+    all_quoted: bool = False
+
+
+def header_columns(row: bytes) -> tuple[int, int] | None:
+    """The columns of the words and the tags, if this row is a header that names both."""
+    names = [re.sub(rb"[^a-z]", b"", cell).removesuffix(b"s") for cell in row.lower().split(b"\t")]
+
+    def find(headings: tuple[bytes, ...]) -> int | None:
+        stems = (heading.removesuffix(b"s") for heading in headings)
+        return next((names.index(stem) for stem in stems if stem in names), None)
+
+    word, tag = find(WORD_HEADINGS), find(TAG_HEADINGS)
+    return None if word is None or tag is None else (word, tag)
+
+
+def read_layout(first: Passage, notify: Callable[[str], None]) -> tuple[Layout | None, Passage]:
+    """A file's layout (None if no row has come yet), and its first passage less any header."""
+    top = re.match(rb"(?:[ \t\r\n]*+(?:#|%%) [^\t\r\n]*+(?![^\r\n]))*+\s*+([^\r\n]*)", first.text)
+    assert top is not None  # every part of the pattern is optional
+    if not top[1]:
+        return None, first
+    start = max(first.text.rfind(end, 0, top.start(1)) for end in (b"\n", b"\r")) + 1
+    row = first.text[start : top.end()]
+    all_quoted = len(re.findall(QUOTED_CELL, row)) > 1
+    if named := header_columns(row):
+        notify(f"skipped the header row, {excerpt(row)}.")
+        text = first.text[:start] + b" " + first.text[top.end() :]
+        return Layout(*named, all_quoted), first._replace(text=text)
+    if re.match(rb"(?:1\t.*\t.*\r?\n2|0\t.*\t.*\r?\n1)\t", first.text[start : start + 1000]):
+        raise first.error(
+            start,
+            "the first column seems to number the rows. "
+            'Remove it, or add a header row that names the "word" and "tag" columns.',
+        )
+    return Layout(all_quoted=all_quoted), first
+
+
+def parse(passage: Passage, layout: Layout, need_tags: bool) -> tuple[Batch, Column]:
+    """The words and their tags."""
+
+    def unquote(cell: re.Match[bytes]) -> bytes:
+        # Elsewhere the marks are part of the word: no spreadsheet had a reason to add them.
+        needed = layout.all_quoted or b'"' in cell[1] or b"," in cell[1]
+        return cell[1].replace(b'""', b'"') if needed else cell[0]
+
+    text = re.sub(QUOTED_CELL, unquote, passage.text) if b'"' in passage.text else passage.text
+    arrays = np.empty((5, count_lines(text) + 2), np.int32)
+    views = [array.data for array in arrays]
+    sentences = scan.split_rows(text, layout.word_column, layout.tag_column, *views)
+    bounds = arrays[4, : sentences + 1]
+    starts, ends, tag_starts, tag_ends = arrays[:4, : bounds[-1]]
+    faulty = starts == ends
+    if need_tags:
+        faulty |= tag_starts == tag_ends
+    if faulty.any():
+        token = np.argmax(faulty)
+        missing = "word" if starts[token] == ends[token] else "tag"
+        raise _bad_row(passage, count_lines(text[: starts[token]]), missing)
+    return Batch(text, starts, ends, bounds), Column(text, tag_starts, tag_ends)
+
+
+def _bad_row(passage: Passage, index: int, missing: str) -> DataError:
+    row = passage.text.splitlines()[index].strip(b" ")
+    advice = f"Add the {missing}, or remove the line."
+    if b"\t" not in row:
+        missing = "tab"
+        if all(b"/" in token[1:-1] for token in row.split()):
+            advice = "This looks like word/TAG text; try --from slash."
+        elif re.search(rb".[,;| ].", row):
+            advice = "Separate the columns with tabs, not with commas, semicolons or spaces."
+    message = f'expected "word<TAB>tag" but found no {missing} in {excerpt(row)}.\n{advice}'
+    return passage.error_on_line(index, message)
+
+
+def render(batch: Batch, tagging: Tagging) -> bytes:
+    if tagging.paths is None:
+        bounds = batch.bounds[np.append(True, np.diff(batch.bounds) > 0)]  # no empty sentences
+        return STYLE.sentences(batch, tagging, bounds, b"\n\n").text
+    tokens, log_probs = STYLE.paths(batch, tagging, tagging.paths)
+    counts = np.maximum(np.diff(tagging.paths.bounds), 1)
+    ranks = np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts) + 1
+    shown = np.flatnonzero(tokens.ends > tokens.starts)
+    heading = b"# path = ", columns.numbers(ranks[shown]), b", log_prob = ", log_probs.take(shown)
+    return columns.concat(*heading, b"\n", tokens.take(shown), b"\n\n").text

@@ -1,0 +1,193 @@
+"""Load a tagged corpus: by name, from files or from folders."""
+
+import os
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from corpora import columns
+from corpora.columns import Column, Ints
+from corpora.corpus import Corpus, merge_types
+from corpora.decoding import Undecodable, to_utf8
+from corpora.detection import Preview, format_of_corpus
+from corpora.errors import DataError
+from corpora.formats import scan
+from corpora.formats.tagged import tagged_passages
+from corpora.limits import MAX_TAGS
+from corpora.pieces import check_limits
+from corpora.reading import TAGGED_FORMATS
+from corpora.streams import open_stream
+
+Source = str | os.PathLike[str]
+Notify = Callable[[str], None]
+
+PASSAGE_BYTES = 16 << 20  # larger makes a string of each word less often; smaller saves memory
+# Files that come with a corpus and are no part of it, by their names up to the first dot.
+PAPERWORK = {"readme", "license", "licence", "copying", "contributing", "changelog", "contents"}
+CLUTTER = {"thumbs.db", "desktop.ini", "__macosx", "cats.txt", "stats.xml", "eval.log"}
+
+
+def load(
+    source: Source | Iterable[Source],
+    split: str | None = None,
+    format: str | None = None,
+    encoding: str | None = None,
+    notify: Notify = lambda note: None,
+) -> Corpus:
+    """Read one source, or several as one corpus.
+
+    A source is "brown", "treebank", "ptb", "nltk:NAME", a file, a folder, or "-" for standard
+    input. `split` ("train", "dev", "test" or "all") applies to named corpora; a file is used whole.
+    A file's `format` ("conllu", "bracketed", "tsv" or "slash") and `encoding` are detected unless
+    given. `notify` receives notes, such as a guessed encoding.
+    """
+    from corpora import named
+
+    if format is not None and format not in TAGGED_FORMATS:
+        raise DataError(
+            f"a corpus needs tags, so its format is one of {', '.join(TAGGED_FORMATS)}."
+        )
+    sources = [source] if isinstance(source, str | os.PathLike) else list(source)
+    by_name = [isinstance(one, str) and named.is_named(one) for one in sources]
+    names = [os.fspath(one) for one in sources]
+    parts: list[Corpus] = []
+    for name, is_named in zip(names, by_name, strict=True):
+        if is_named:
+            parts.append(Corpus.of(named.read(name, split, notify)))
+        else:
+            for path in _files(name, named.NAMES):
+                parts += _read_file(path, format, encoding, notify)
+    corpus = replace(
+        _concatenate(parts),
+        name=", ".join("standard input" if name == "-" else name for name in names),
+        split=(split or "all") if any(by_name) else None,
+        named=by_name == [True],
+    )
+    return _within_tag_limit(corpus, notify).checked()
+
+
+def _files(source: str, corpus_names: Iterable[str]) -> Iterator[str]:
+    """The file itself, or the files under a folder, in order of name."""
+    if source != "-" and not os.path.exists(source):
+        raise _not_found(source, corpus_names)
+    if source == "-" or not os.path.isdir(source):
+        yield source
+        return
+
+    def refuse(error: OSError) -> None:
+        raise DataError(f"{error.filename}: cannot be read: {error.strerror}.")
+
+    for folder, subfolders, files in os.walk(source, onerror=refuse):
+        subfolders[:] = sorted(filter(_is_content, subfolders))
+        yield from (os.path.join(folder, file) for file in sorted(filter(_is_content, files)))
+
+
+def _is_content(name: str) -> bool:
+    name = name.lower()
+    hidden = name.startswith((".", "~$")) or name.endswith("~")
+    paperwork = name.startswith("readme") or name.partition(".")[0] in PAPERWORK
+    return not (hidden or paperwork or name in CLUTTER)
+
+
+def _not_found(source: str, corpus_names: Iterable[str]) -> DataError:
+    from difflib import get_close_matches
+
+    folder, name = os.path.split(source)
+    try:
+        choices = os.listdir(folder or ".")
+    except (OSError, ValueError):
+        choices = []
+    by_lower_case = {one.lower(): one for one in [*choices, *([] if folder else corpus_names)]}
+    if close := get_close_matches(name.lower(), by_lower_case, n=1):
+        advice = f"Did you mean {os.path.join(folder, by_lower_case[close[0]])}?"
+    else:
+        advice = f"The named corpora are {', '.join(corpus_names)} and nltk:NAME."
+    return DataError(f"{source}: no such file, folder or corpus. {advice}")
+
+
+def _read_file(
+    path: str, format: str | None, encoding: str | None, notify: Notify
+) -> Iterator[Corpus]:
+    with open_stream(path) as stream:
+
+        def note(message: str) -> None:
+            notify(f"{stream.name}: {message}")
+
+        blocks = to_utf8(stream.blocks(), encoding, note)
+        if format is None:
+            preview = Preview(blocks)
+            format, blocks = format_of_corpus(preview.lines()), preview.blocks()
+        for tagged in tagged_passages(_gathered(blocks), stream.name, format or "tsv", note):
+            if format is None:
+                raise DataError(
+                    f"{stream.name}: found no tags. A corpus is word<TAB>tag lines (with a tab, "
+                    "not a comma, semicolon or space), word/TAG text, CoNLL-U or bracketed trees."
+                )
+            batch, tags = tagged.parse(need_tags=True)
+            check_limits(batch, tagged.passage)
+            words, word_ids = _number_types(columns.words(batch))
+            fine_tags, tag_ids = _number_types(tags)
+            yield Corpus(words, fine_tags, word_ids, tag_ids, np.unique(batch.bounds))
+
+
+def _gathered(blocks: Iterator[bytes]) -> Iterator[bytes]:
+    held: list[bytes] = []
+    size = 0
+    try:
+        for block in blocks:
+            held.append(block)
+            size += len(block)
+            if size >= PASSAGE_BYTES:
+                yield b"".join(held)
+                held, size = [], 0
+    except Undecodable:
+        yield b"".join(held)  # the lines before the fault must be counted
+        raise
+    yield b"".join(held)
+
+
+def _number_types(column: Column) -> tuple[list[str], Ints]:
+    """The distinct cells, with accents composed, and each cell's index among them."""
+    text, starts, ends = column
+    ids, firsts = np.empty((2, len(starts)), np.int32)
+    slots, count = min(1 << 18, 4 << len(starts).bit_length()), -1
+    while count < 0:
+        table = np.zeros(2 * slots, np.longlong)
+        count = scan.number_types(text, starts.data, ends.data, table.data, ids.data, firsts.data)
+        slots *= 4
+    if not count:
+        return [], ids
+    joined = columns.join(
+        column.take(firsts[:count]), columns.ints([0, count]), b"\n"
+    ).text.decode()
+    composed = unicodedata.normalize("NFC", joined)
+    types = composed.split("\n")
+    return (types, ids) if composed == joined else merge_types(types, ids)
+
+
+def _concatenate(parts: list[Corpus]) -> Corpus:
+    if len(parts) == 1:
+        return parts[0]
+    words, word_ids = _pool([(part.words, part.word_ids) for part in parts])
+    tags, tag_ids = _pool([(part.fine_tags, part.tag_ids) for part in parts])
+    lengths = np.concatenate([[0], *(np.diff(part.bounds) for part in parts)])
+    return Corpus(words, tags, word_ids, tag_ids, columns.ints(lengths.cumsum()))
+
+
+def _pool(parts: list[tuple[list[str], Ints]]) -> tuple[list[str], Ints]:
+    numbers: dict[str, int] = {}
+    renumbered = [
+        columns.ints([numbers.setdefault(name, len(numbers)) for name in types])[ids]
+        for types, ids in parts
+    ]
+    return list(numbers), np.concatenate([columns.NO_INTS, *renumbered])
+
+
+def _within_tag_limit(corpus: Corpus, notify: Notify) -> Corpus:
+    """Some treebanks spell out all of morphology in XPOS. Their UPOS can still be learnt."""
+    if len(corpus.fine_tags) <= MAX_TAGS or not all("\t" in tag for tag in corpus.fine_tags):
+        return corpus
+    notify(f"{corpus.name}: XPOS is left out, as it makes more than {MAX_TAGS:,} tags.")
+    return corpus.with_fine_tags([tag.partition("\t")[0] + "\t_" for tag in corpus.fine_tags])

@@ -1,0 +1,73 @@
+"""Write a file whole or not at all."""
+
+import errno
+import os
+import stat
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import BinaryIO
+
+DESCRIPTOR_FOLDERS = ("/dev/fd/", "/proc/self/fd/")
+
+
+@contextmanager
+def atomic(path: str | os.PathLike[str] | None) -> Iterator[BinaryIO]:
+    """A binary file that takes the place of `path` only if the block ends without an error.
+
+    None or "-" is standard output. A device or a pipe cannot be replaced, and is written as is.
+    """
+    name = "-" if path is None else os.fspath(path)
+    if name in ("-", "/dev/stdout"):
+        if sys.stdout is None:
+            raise OSError(errno.EBADF, os.strerror(errno.EBADF), "standard output")
+        yield sys.stdout.buffer
+        sys.stdout.buffer.flush()
+    elif _is_stream(name):
+        with open(name, "ab") as file:
+            yield file
+    else:
+        with _replacing(name) as replacement:
+            yield replacement
+
+
+def _is_stream(name: str) -> bool:
+    if name == "/dev/stderr" or name.startswith(DESCRIPTOR_FOLDERS):
+        return True
+    return name.endswith(os.sep) or (os.path.exists(name) and not os.path.isfile(name))
+
+
+@contextmanager
+def _replacing(name: str) -> Iterator[BinaryIO]:
+    target = os.path.realpath(name)
+    temporary = os.path.join(os.path.dirname(target), f".hmmtag-{os.urandom(8).hex()}.tmp")
+    try:
+        with open(temporary, "xb") as file:
+            _inherit_permissions(target, temporary)
+            yield file
+            file.flush()
+            if os.path.exists(
+                target
+            ):  # a crash must not leave an empty file in place of a good one
+                os.fsync(file.fileno())
+        os.replace(temporary, target)
+    except OSError as error:
+        if error.filename in (temporary, target) or error.errno in (errno.ENOSPC, errno.EFBIG):
+            raise OSError(error.errno, error.strerror, name) from None
+        raise
+    finally:
+        with suppress(OSError):
+            os.unlink(temporary)
+
+
+def _inherit_permissions(target: str, temporary: str) -> None:
+    try:
+        status = os.stat(target)
+    except FileNotFoundError:
+        return
+    if not os.access(target, os.W_OK):
+        raise PermissionError(errno.EACCES, os.strerror(errno.EACCES), target)
+    with suppress(OSError, AttributeError):  # not every user, or system, can set an owner
+        os.chown(temporary, status.st_uid, status.st_gid)
+    with suppress(PermissionError):  # nor does every file system keep a mode
+        os.chmod(temporary, stat.S_IMODE(status.st_mode))
