@@ -32,3 +32,7 @@ class Batch:
         spans = zip(self.starts.tolist(), self.ends.tolist(), strict=True)
         tokens = [self.text[start:end].decode() for start, end in spans]
         return [tokens[first:last] for first, last in pairwise(self.bounds.tolist())]
+
+    def filled_bounds(self) -> NDArray[np.int32]:
+        """The bounds of the sentences that are not empty."""
+        return self.bounds[np.append(True, np.diff(self.bounds) > 0)]

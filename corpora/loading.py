@@ -129,7 +129,7 @@ def _read_file(
             check_limits(batch, tagged.passage)
             words, word_ids = _number_types(columns.words(batch))
             fine_tags, tag_ids = _number_types(tags)
-            yield Corpus(words, fine_tags, word_ids, tag_ids, np.unique(batch.bounds))
+            yield Corpus(words, fine_tags, word_ids, tag_ids, batch.filled_bounds())
 
 
 def _gathered(blocks: Iterator[bytes]) -> Iterator[bytes]:

@@ -82,7 +82,7 @@ def _untagged_format(format: str, habits: "Habits") -> tuple[Cutter, Callable[[P
     from corpora.text import safe_cut, tokenize
 
     def after_last_sentence(buffer: bytearray, searched: int) -> int:
-        return safe_cut(bytes(buffer))
+        return safe_cut(bytes(buffer), habits)
 
     lines = format == "lines"
     cutter = after_last_line if lines else after_last_sentence

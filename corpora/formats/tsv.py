@@ -105,8 +105,7 @@ def _bad_row(passage: Passage, index: int, missing: str) -> DataError:
 
 def render(batch: Batch, tagging: Tagging) -> bytes:
     if tagging.paths is None:
-        bounds = batch.bounds[np.append(True, np.diff(batch.bounds) > 0)]  # no empty sentences
-        return STYLE.sentences(batch, tagging, bounds, b"\n\n").text
+        return STYLE.sentences(batch, tagging, batch.filled_bounds(), b"\n\n").text
     tokens, log_probs = STYLE.paths(batch, tagging, tagging.paths)
     counts = np.maximum(np.diff(tagging.paths.bounds), 1)
     ranks = np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts) + 1
