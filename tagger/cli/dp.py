@@ -3,6 +3,7 @@
 import gc
 import json
 import math
+import unicodedata
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from decimal import Decimal
@@ -97,7 +98,7 @@ def cky_command(
     """
     with _solving(file):
         rules = grammar.read_grammar(_read(file, encoding))
-        solution = cky.parse(rules, " ".join(sentence).split(), k)
+        solution = cky.parse(rules, _composed(" ".join(sentence)).split(), k)
     _report(solution, as_json, "parses")
 
 
@@ -127,6 +128,7 @@ def graph_command(
     Example:
       hmmtag dp graph routes.txt --shortest --k-best 3
     """
+    source, target = (name and _composed(name) for name in (source, target))
     with _solving(file):
         solution = graph.paths(graph.read_arcs(_read(file, encoding)), k, source, target, shortest)
     _report(solution, as_json, "paths", " -> ".join)
@@ -184,7 +186,12 @@ def _read(file: str, encoding: str | None) -> str:
         except Undecodable as error:
             line = len((text + b".").splitlines())
             raise DataError(f"{stream.name}, line {line}: {error}") from None
-    return text.decode()
+    return _composed(text.decode())
+
+
+def _composed(text: str) -> str:
+    """One spelling for é, whether it came as one character or as two."""
+    return unicodedata.normalize("NFC", text)
 
 
 @contextmanager

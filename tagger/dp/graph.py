@@ -78,7 +78,7 @@ def read_arcs(text: str) -> list[Arc]:
     """Lines of FROM TO WEIGHT, under a header row or none."""
     check_limit(len(text.splitlines()), MAX_LINES, "lines")
     arcs: list[Arc] = []
-    columns = [0, 1, 2]
+    columns, header = [0, 1, 2], None
     for index, (line_number, fields) in enumerate(table.rows(text, 3)):
         if len(fields) != 3 or not all(fields):
             raise ProblemError(
@@ -87,10 +87,15 @@ def read_arcs(text: str) -> list[Arc]:
             )
         if index == 0 and table.is_heading(fields[2]):
             named = [i for names in HEADINGS for i in columns if fields[i].lower() in names]
-            columns = named if len(named) == 3 else columns
+            if len(named) == 3:
+                columns = named
+            else:
+                header = line_number, fields
             continue
         tail, head, weight = (fields[column] for column in columns)
         arcs.append((tail, head, table.number(weight, line_number)))
+    if header and not set(header[1][:2]).isdisjoint(name for arc in arcs for name in arc[:2]):
+        table.number(header[1][2], header[0])  # it names a vertex, so it is an edge, and is refused
     if not arcs:
         raise ProblemError("found no edges; write one a line, as FROM TO WEIGHT.")
     return arcs

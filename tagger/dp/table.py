@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from tagger.dp.errors import ProblemError
 
 LARGEST = 1e100  # so that no sum of weights overflows
-_COMMENT = re.compile(r"^\s*#.*|\s#(\s.*)?$|^sep=.$")
+# A spreadsheet's #N/A or #DIV/0! is a bad value, and must not make its row a comment.
+_COMMENT = re.compile(r"^\s*#(?!N/A|(DIV/0|NAME|NULL|NUM|REF|VALUE)[!?]).*|\s#(\s.*)?$|^sep=.$")
 _QUOTED = re.compile(r'"[^"]*"')
 _DECIMAL_COMMA = re.compile(r"[-+]?(0,\d+|\d+,(\d\d?|\d{4,}))")  # 1,234 could be either
 

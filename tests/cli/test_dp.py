@@ -73,8 +73,8 @@ def test_grid_takes_weights_and_levels():
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_files_are_decoded(encoding):
-    saved = "café,b,1\r\n".encode(encoding)
-    assert answer("graph", "-", input=saved)["best"][0]["answer"] == ["café", "b"]
+    saved = "a,cafe\u0301,1\r\ncafé,b,1\r\n".encode(encoding)
+    assert answer("graph", "-", input=saved)["best"][0]["answer"] == ["a", "café", "b"]
 
 
 @pytest.mark.parametrize(

@@ -61,6 +61,7 @@ def test_a_name_may_hold_a_space(text):
         ("", {}, "no edges"),
         ("a b 1\nb c", {}, "line 2: expected FROM TO WEIGHT"),
         ("a b 1x\nb c 1", {}, "line 1: expected a number"),
+        ("a b five\nb c 1", {}, "line 1: expected a number"),
         ("a b nan\nb c 1", {}, "line 1: expected a finite"),
         ("a;b;1,234", {}, "'1,234'"),
         ("a b 1\nb c 1\nc a 1", {}, "a -> b -> c -> a"),

@@ -63,11 +63,12 @@ def test_pixels_are_read_however_they_were_saved(text):
         ("# nothing", "no pixels"),
         ("0 1\n1 0 1", "line 2: expected 2 pixels"),
         ("0,,1", "line 1: expected a number"),
+        ("#DIV/0!,1\n0,1", "line 1: expected a number"),
         ("0 inf", "finite"),
         (("0 " * 13 + "\n") * 13, "shorter side: 13, and the limit is 12"),
         (("0 " * 108 + "\n") * 10, "too many cells for a shorter side of 10"),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_bad_input_is_refused(text, message):
     with pytest.raises(ProblemError, match=message):
