@@ -17,7 +17,7 @@ NO_INTS = np.empty(0, np.int32)
 
 
 class Column(NamedTuple):
-    """Cell i is `text[starts[i]:ends[i]]`. Every operation here packs its result end to end."""
+    """Cell i is `text[starts[i]:ends[i]]`. The functions here pack their results end to end."""
 
     text: bytes
     starts: Ints
@@ -65,17 +65,26 @@ def join_labelled(
     bounds: Ints,
     separator: bytes,
     closing: bytes = b"",
+    firsts: Ints | None = None,
 ) -> Column:
-    """As `join`, with `labels[ids[i] + 1]` after cell i, or alone if there is no column."""
+    """As `join`, with `labels[ids[i] + 1]` after cell i, or alone if there is no column.
+
+    With `firsts`, group g takes its cells from `firsts[g]` on, so that groups can share cells.
+    """
     count = int(bounds[-1])
     if len(ids) and (len(ids) < count or ids.min() < -1 or ids.max() + 1 >= len(labels)):
         raise ValueError("each token needs a tag: -1, or an index into the names")
     column = column or Column(b"", NO_INTS, NO_INTS)
     labels = [label + separator for label in labels]
-    room = column.total_bytes() + count * max(map(len, labels)) + len(bounds) * len(closing)
+    room = count * max(map(len, labels)) + len(bounds) * len(closing)
+    if firsts is None:
+        firsts, room = bounds, room + column.total_bytes()
+    else:
+        before = np.append(0, (column.ends - column.starts).cumsum())
+        room += int((before[firsts + np.diff(bounds)] - before[firsts]).sum())
     out, edges = _buffers(room, len(bounds) - 1)
     table = b"".join(labels) + bytes(16), _edges(labels).data  # padded, for the fast copy
-    groups = ints(ids).data, ints(bounds).data, len(separator), closing
+    groups = ints(ids).data, ints(bounds).data, ints(firsts).data, len(separator), closing
     emit.join(*_views(column), *table, *groups, out.data, edges.data)
     return _packed(out, edges)
 

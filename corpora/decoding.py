@@ -15,6 +15,8 @@ BOMS = {  # UTF-32 first: its little-endian mark begins with UTF-16's
     codecs.BOM_UTF8: "utf-8",
 }
 SAMPLE_BYTES = 256  # the most that is read, from the first byte past ASCII, to judge the encoding
+# A whole word past ASCII, kana in Shift JIS, or a byte that Windows-1252 leaves undefined.
+NOT_WESTERN = rb"[\xa1-\xff]{4}|[\x82\x83].[\x82\x83]|[\x81\x8d\x8f\x90\x9d]"
 ADVICE = "Name its encoding with --encoding."
 
 
@@ -89,7 +91,7 @@ def _guess(blocks: Iterator[bytes], notify: Callable[[str], None]) -> Iterator[b
     faults = text.count("\ufffd") - sample.count("\ufffd".encode())
     if 2 * faults < sum(not character.isascii() for character in text):
         yield from _mended_utf8(blocks, notify)
-    elif re.search(rb"[\xa1-\xff]{4}|[\x81\x8d\x8f\x90\x9d]", sample):  # not a Western language
+    elif re.search(NOT_WESTERN, sample):
         raise Undecodable(f"this is neither UTF-8 nor Windows-1252. {ADVICE}")
     else:
         notify("not UTF-8, so read as Windows-1252 (cp1252); --encoding overrides that guess.")

@@ -67,7 +67,9 @@ def format_to_tag(lines: Iterable[bytes]) -> str:
                 break
         elif not rows and _is_conllu(line):
             return "conllu"
-        elif _is_tsv(line) or (not rows and b"\t" in line and _is_header(line)):
+        elif not rows and b"\t" in line and _is_header(line):
+            return "tsv"
+        elif _is_tsv(line):
             rows += 1
             if rows == SAMPLE_LINES:
                 break

@@ -10,7 +10,7 @@ import numpy as np
 from corpora import columns
 from corpora.columns import Column, Ints
 from corpora.corpus import Corpus, merge_types
-from corpora.decoding import Undecodable, to_utf8
+from corpora.decoding import to_utf8
 from corpora.detection import Preview, format_of_corpus
 from corpora.errors import DataError
 from corpora.formats import scan
@@ -119,7 +119,7 @@ def _read_file(
         if format is None:
             preview = Preview(blocks)
             format, blocks = format_of_corpus(preview.lines()), preview.blocks()
-        for tagged in tagged_passages(_gathered(blocks), stream.name, format or "tsv", note):
+        for tagged in tagged_passages(blocks, stream.name, format or "tsv", note, PASSAGE_BYTES):
             if format is None:
                 raise DataError(
                     f"{stream.name}: found no tags. A corpus is word<TAB>tag lines (with a tab, "
@@ -132,31 +132,15 @@ def _read_file(
             yield Corpus(words, fine_tags, word_ids, tag_ids, batch.filled_bounds())
 
 
-def _gathered(blocks: Iterator[bytes]) -> Iterator[bytes]:
-    held: list[bytes] = []
-    size = 0
-    try:
-        for block in blocks:
-            held.append(block)
-            size += len(block)
-            if size >= PASSAGE_BYTES:
-                yield b"".join(held)
-                held, size = [], 0
-    except Undecodable:
-        yield b"".join(held)  # the lines before the fault must be counted
-        raise
-    yield b"".join(held)
-
-
 def _number_types(column: Column) -> tuple[list[str], Ints]:
     """The distinct cells, with accents composed, and each cell's index among them."""
     text, starts, ends = column
     ids, firsts = np.empty((2, len(starts)), np.int32)
-    slots, count = min(1 << 18, 4 << len(starts).bit_length()), -1
+    slots, count = 1 << 12, -1  # small at first: tags are few, and so are the words of a short file
     while count < 0:
         table = np.zeros(2 * slots, np.longlong)
         count = scan.number_types(text, starts.data, ends.data, table.data, ids.data, firsts.data)
-        slots *= 4
+        slots = max(4 * slots, min(1 << 18, 1 << len(starts).bit_length()))
     if not count:
         return [], ids
     joined = columns.join(

@@ -66,38 +66,44 @@ def after_last_blank_line(buffer: bytearray, searched: int) -> int:
     return match.end() if match else 0
 
 
-def cut(blocks: Iterator[bytes], name: str, cutter: Cutter) -> Iterator[Passage]:
-    """Yield a passage as soon as a block completes a sentence."""
+def cut(blocks: Iterator[bytes], name: str, cutter: Cutter, least: int = 0) -> Iterator[Passage]:
+    """Yield a passage as soon as a sentence is complete and `least` bytes have come."""
     buffer = bytearray()
-    line, offset, after_return = 1, 0, False
-
-    def take(length: int) -> Passage:
-        nonlocal line, offset, after_return
-        # A cut may fall inside a CRLF, because a lone CR must not wait for the next byte.
-        skip = int(after_return and buffer.startswith(b"\n"))
-        text = bytes(memoryview(buffer)[skip:length])
-        del buffer[:length]
-        passage = Passage(text, name, line, offset + skip)
-        line += count_lines(text)
-        offset += skip + count_characters(text)
-        after_return = text.endswith(b"\r")
-        return passage
-
+    passage = Passage(b"", name)
+    searched = 0
     try:
         for block in filter(None, blocks):
             buffer += block
-            if (length := cutter(buffer, len(buffer) - len(block))) and (done := take(length)).text:
-                yield done
+            if len(buffer) < least:
+                continue
+            if length := cutter(buffer, searched):
+                passage = _take(buffer, length, passage)
+                if passage.text:
+                    yield passage
+            searched = len(buffer)
             if len(buffer) > MAX_SENTENCE_BYTES:
-                raise DataError(
-                    f"{name}, line {line}: no sentence ends within {MAX_SENTENCE_BYTES >> 20} MB, "
-                    "which is the limit. For running text, use --from text."
+                raise _take(buffer, 0, passage).error_on_line(
+                    0,
+                    f"no sentence ends within the limit of {MAX_SENTENCE_BYTES >> 20} MB. "
+                    "For running text, use --from text.",
                 )
     except Undecodable as fault:
-        rest = take(len(buffer))
-        raise rest.error(len(rest.text), str(fault)) from None
-    if (rest := take(len(buffer))).text:
-        yield rest
+        passage = _take(buffer, len(buffer), passage)
+        raise passage.error(len(passage.text), str(fault)) from None
+    passage = _take(buffer, len(buffer), passage)
+    if passage.text:
+        yield passage
+
+
+def _take(buffer: bytearray, length: int, previous: Passage) -> Passage:
+    """Move the start of the buffer into the passage that follows `previous`."""
+    # A cut may fall inside a CRLF, because a lone CR must not wait for the next byte.
+    skip = int(previous.text.endswith(b"\r") and buffer.startswith(b"\n"))
+    text = bytes(memoryview(buffer)[skip:length])
+    del buffer[:length]
+    line = previous.line + count_lines(previous.text)
+    offset = previous.offset + count_characters(previous.text) + skip
+    return Passage(text, previous.name, line, offset)
 
 
 def check_limits(batch: Batch, passage: Passage) -> None:

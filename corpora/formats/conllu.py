@@ -3,12 +3,13 @@
 import re
 import unicodedata
 from collections.abc import Iterator
-from itertools import pairwise, repeat
 
 import numpy as np
+from numpy.typing import NDArray
 
+from corpora import columns
 from corpora.batch import Batch
-from corpora.columns import Column, ints
+from corpora.columns import Column, Ints, ints
 from corpora.formats.delimited import LINE_BREAKERS, safe_words
 from corpora.pieces import Passage, excerpt
 from corpora.tagging import Labels, Tagging
@@ -17,7 +18,10 @@ from corpora.writing import SERIAL
 FIELDS = 10
 ID, FORM, UPOS, XPOS = 0, 1, 3, 4
 HEADER = [b"id", b"form", b"lemma"]
-CLITIC = r"(?i)n['’]t|['’](?:s|m|d|re|ve|ll)"
+CLITICS = {f"{mark}{end}".encode() for mark in "'’" for end in ("s", "m", "d", "re", "ve", "ll")}
+LAST_FIELD = Column.of([b"\t_\n", b"\tSpaceAfter=No\n"])
+
+Flags = NDArray[np.bool_]
 
 
 def _rows(text: bytes) -> Iterator[tuple[int, list[bytes]]]:
@@ -85,75 +89,93 @@ def render(batch: Batch, tagging: Tagging) -> bytes:
         xpos = Labels(tagging.tags, tagging.names)
     if batch.format == "conllu":
         return _copy(batch.text, {UPOS: upos, XPOS: xpos})
-    return _compose(batch, _names(upos), _names(xpos))
+    return _compose(batch, upos, xpos)
 
 
-def _names(labels: Labels | None) -> Iterator[str]:
-    if labels is None:
-        return repeat("_")
-    ids, names = labels
-    table = [*("_".join(name.split()) for name in names), "_"]  # so that -1 is "_"
-    return map(table.__getitem__, ids.tolist())
+def _names(labels: Labels) -> list[bytes]:
+    """The names as fields, and last a blank one, for the id -1."""
+    return [*("_".join(name.split()).encode() for name in labels.names), b"_"]
 
 
 def _copy(text: bytes, changes: dict[int, Labels | None]) -> bytes:
     """The input again with new tags, and one blank line after each sentence."""
-    new = {field: _names(labels) for field, labels in changes.items() if labels is not None}
+    new = {
+        field: map(_names(labels).__getitem__, labels.ids.tolist())
+        for field, labels in changes.items()
+        if labels is not None
+    }
     lines: list[bytes] = []
     for _, fields in _rows(text + b"\n\n"):
         if fields and fields[ID].isdigit():
             for field, names in new.items():
-                fields[field] = next(names).encode()
+                fields[field] = next(names)
         if fields or (lines and lines[-1] != b"\n"):
             lines.append(b"\t".join(fields) + b"\n")
     return b"".join(lines)
 
 
-def _compose(batch: Batch, upos: Iterator[str], xpos: Iterator[str]) -> bytes:
-    """CoNLL-U for sentences that came without it. The format demands composed accents."""
+def _compose(batch: Batch, upos: Labels | None, xpos: Labels | None) -> bytes:
+    """CoNLL-U for sentences that came without it."""
+    bounds = batch.filled_bounds()
+    count = int(bounds[-1])
     cells = safe_words(batch, LINE_BREAKERS).cells()
-    forms = [unicodedata.normalize("NFC", _tidy(cell.decode())) for cell in cells]
-    glued = np.zeros(len(forms), bool)  # no space between this token and the next
+    cells = [cell if cell.isalnum() else _tidy(cell) for cell in cells]
+    forms = Column.of(cells)
+    ids = columns.numbers(np.arange(count) - np.repeat(bounds[:-1], np.diff(bounds)) + 1)
+
+    glued = np.zeros(count, bool)  # no space between this token and the next
     if batch.format in ("text", "lines"):
         glued[:-1] = batch.ends[:-1] == batch.starts[1:]
-        glued[batch.bounds[batch.bounds > 0] - 1] = False
-    touching = glued.tolist()
-    sentences = [
-        _sentence(forms[first:last], touching[first:last], upos, xpos)
-        for first, last in pairwise(batch.bounds.tolist())
-        if first < last
-    ]
-    return b"".join(b"# sent_id = %b\n%b\n" % (SERIAL, lines.encode()) for lines in sentences)
+        glued[bounds[1:] - 1] = False
+    joined = np.zeros(count, bool)  # this token and the next are parts of one written word
+    joined[glued] = [_is_one_word(*cells[i : i + 2]) for i in np.flatnonzero(glued).tolist()]
+    in_range = joined | np.roll(joined, 1)
+
+    upos_field, xpos_field = (
+        b"_" if labels is None else Column.of(_names(labels)).take(labels.ids)
+        for labels in (upos, xpos)
+    )
+    rows = columns.concat(
+        _ranges(ids, forms, glued, joined),
+        *(ids, b"\t", forms, b"\t_\t", upos_field, b"\t", xpos_field, b"\t_" * 4),
+        LAST_FIELD.take(ints(glued & ~in_range)),
+    )
+    heading = b"# sent_id = " + SERIAL + b"\n# text = "
+    sentences = columns.join(rows, bounds, b"", closing=b"\n")
+    return columns.concat(heading, _texts(forms, glued, bounds), b"\n", sentences).text
 
 
-def _tidy(form: str) -> str:
-    """A field may not begin or end with any kind of space, nor hold two in a row."""
-    if form.isalnum():
-        return form
-    return re.sub(r"(\s)\s+", r"\1", form.strip()) or "\N{OPEN BOX}"
+def _tidy(form: bytes) -> bytes:
+    """A field has composed accents, no kind of space at either end, and never two in a row."""
+    text = form.decode().strip() or "\N{OPEN BOX}"
+    if len(text.split()) > 1:
+        text = re.sub(r"(\s)\s+", r"\1", text)
+    return unicodedata.normalize("NFC", text).encode()
 
 
-def _sentence(forms: list[str], glued: list[bool], upos: Iterator[str], xpos: Iterator[str]) -> str:
-    text, rows, first = [], [], 0
-    while first < len(forms):
-        last = first + 1
-        while glued[last - 1] and _is_one_word(forms[last - 1], forms[last]):
-            last += 1
-        surface = "".join(forms[first:last])
-        misc = "SpaceAfter=No" if glued[last - 1] else "_"
-        text.append(surface if glued[last - 1] else surface + " ")
-        if last > first + 1:
-            rows.append(f"{first + 1}-{last}\t{surface}\t_\t_\t_\t_\t_\t_\t_\t{misc}\n")
-            misc = "_"
-        for i in range(first, last):
-            rows.append(f"{i + 1}\t{forms[i]}\t_\t{next(upos)}\t{next(xpos)}\t_\t_\t_\t_\t{misc}\n")
-        first = last
-    return f"# text = {unicodedata.normalize('NFC', ''.join(text)).rstrip()}\n{''.join(rows)}"
-
-
-def _is_one_word(left: str, right: str) -> bool:
+def _is_one_word(left: bytes, right: bytes) -> bool:
     """Whether two touching tokens are a multiword token, as "do" "n't" and "gon" "na" are."""
-    letters = left[-1] + right[0]
-    if letters.isascii() and letters.isalpha():
+    if (left[-1:] + right[:1]).isalpha():
         return True
-    return left[-1].isalnum() and re.fullmatch(CLITIC, right) is not None
+    return right.lower() in CLITICS and left.decode()[-1].isalnum()
+
+
+def _ranges(ids: Column, forms: Column, glued: Flags, joined: Flags) -> Column:
+    """For each word, the line of the multiword token that it begins, if any."""
+    follows = np.roll(joined, 1)
+    begins = joined & ~follows
+    firsts, lasts = np.flatnonzero(begins), np.flatnonzero(follows & ~joined)
+    surfaces = Column(forms.text, forms.starts[firsts], forms.ends[lasts])
+    lines = columns.concat(
+        *(ids.take(firsts), b"-", ids.take(lasts), b"\t", surfaces, b"\t_" * 7),
+        LAST_FIELD.take(ints(glued[lasts])),
+    )
+    starts, ends = np.zeros((2, len(begins)), np.int32)
+    starts[begins], ends[begins] = lines.starts, lines.ends
+    return Column(lines.text, starts, ends)
+
+
+def _texts(forms: Column, glued: Flags, bounds: Ints) -> Column:
+    """Each sentence as written. An accent may compose with the end of the token before it."""
+    spaced = columns.join_labelled(forms, [b"", b" "], -ints(glued), bounds, b"").cells()
+    return Column.of([unicodedata.normalize("NFC", text[:-1].decode()).encode() for text in spaced])

@@ -52,11 +52,12 @@ class Style(NamedTuple):
             raise DataError("only jsonl can hold both paths and confidence. Use --to jsonl.")
         paths = _at_least_one(paths, batch.bounds)
         sentences, edges = paths.layout(batch.bounds)
-        shifts = np.repeat(batch.bounds[sentences] - edges[:-1], np.diff(edges))
-        words = safe_words(batch, self.stand_ins).take(np.arange(edges[-1]) + shifts)
-        labels = self._labels(tagging)
+        words, labels = safe_words(batch, self.stand_ins), self._labels(tagging)
+        firsts = batch.bounds[sentences]
         return (
-            columns.join_labelled(words, labels, paths.tags, edges, self.between_tokens),
+            columns.join_labelled(
+                words, labels, paths.tags, edges, self.between_tokens, b"", firsts
+            ),
             columns.numbers(paths.log_probs, LOG_PROB_PLACES, missing=b"-inf"),
         )
 

@@ -23,6 +23,7 @@ def join(
     label_edges: Ints,
     label_ids: Ints,
     bounds: Ints,
+    firsts: Ints,
     trim: Index,
     closing: Bytes,
     out: OutBytes,
@@ -30,17 +31,20 @@ def join(
 ) -> None:
     """For each group: every cell and its label, less the last `trim` bytes, then `closing`.
 
+    Group g has labels `bounds[g]` to `bounds[g + 1]`, and as many cells from `firsts[g]` on.
     Ids count from -1. With no `starts` there are only labels; with no `label_ids`, all are -1.
     """
     group: Index
     i: Index
+    shift: Index
     label: Index = 0
     at: Index = 0
     with cython.nogil:
         for group in range(len(bounds) - 1):
+            shift = firsts[group] - bounds[group]
             for i in range(bounds[group], bounds[group + 1]):
                 if len(starts):
-                    at = append(out, at, text, starts[i], ends[i])
+                    at = append(out, at, text, starts[i + shift], ends[i + shift])
                 if len(label_ids):
                     label = label_ids[i] + 1
                 at = append(out, at, labels, label_edges[label], label_edges[label + 1])

@@ -33,3 +33,20 @@ cdef inline Long pack(Bytes text, Index start, Index length) noexcept nogil:
     for i in range(length):
         number |= <Long>text[start + i] << (8 * i)
     return number
+
+
+cdef inline Index find_control(Bytes text, Index i) noexcept nogil:
+    cdef unsigned long long word, low
+    cdef Index j
+    while i + 8 <= text.shape[0]:
+        word = 0
+        for j in range(8):  # compiles to one load
+            word |= <unsigned long long>text[i + j] << (8 * j)
+        # Subtracting 14 from each byte sets the top bit of the first that was smaller.
+        low = (word - 0x0E0E0E0E0E0E0E0EULL) & ~word & 0x8080808080808080ULL
+        if low:  # the product moves the index of that byte to the top
+            return i + <Index>((((low & (~low + 1)) >> 7) * 0x0001020304050607ULL) >> 56)
+        i += 8
+    while i < text.shape[0] and text[i] >= 14:
+        i += 1
+    return i

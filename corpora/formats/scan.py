@@ -4,10 +4,10 @@
 import cython
 
 if cython.compiled:
-    from cython.cimports.corpora.formats.memory import pack, same
+    from cython.cimports.corpora.formats.memory import find_control, pack, same
     from cython.cimports.corpora.native import Bytes, Index, Ints, Long, OutInts, OutLongs
 else:
-    from corpora.formats.memory import pack, same
+    from corpora.formats.memory import find_control, pack, same
     from corpora.native import Bytes, Index, Ints, Long, OutInts, OutLongs
 
 TAB = cython.declare(cython.int, 9)
@@ -33,8 +33,9 @@ def _next_line(text: Bytes, end: Index) -> Index:
 @cython.exceptval(check=False)
 def _cell_end(text: Bytes, i: Index) -> Index:
     """The next tab or line end."""
-    while i < len(text) and (text[i] > CR or (text[i] != TAB and text[i] != LF and text[i] != CR)):
-        i += 1
+    i = find_control(text, i)
+    while i < len(text) and text[i] != TAB and text[i] != LF and text[i] != CR:
+        i = find_control(text, i + 1)
     return i
 
 

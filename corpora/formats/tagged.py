@@ -34,10 +34,10 @@ class TaggedPassage:
 
 
 def tagged_passages(
-    blocks: Iterator[bytes], name: str, format: str, notify: Callable[[str], None]
+    blocks: Iterator[bytes], name: str, format: str, notify: Callable[[str], None], least: int = 0
 ) -> Iterator[TaggedPassage]:
     layout = None
-    for passage in map(Passage.without_boms, cut(blocks, name, CUTTERS[format])):
+    for passage in map(Passage.without_boms, cut(blocks, name, CUTTERS[format], least)):
         if format == "tsv" and layout is None:
             layout, passage = tsv.read_layout(passage, notify)
             if layout is None:

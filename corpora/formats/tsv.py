@@ -21,7 +21,7 @@ STYLE = Style(b"\t", b"\n", LINE_BREAKERS)
 WORD_HEADINGS = (b"word", b"token", b"form", b"wordform", b"text")
 TAG_HEADINGS = (b"tag", b"pos", b"postag", b"upos", b"xpos", b"partofspeech", b"label")
 # A cell as spreadsheets quote it. The pattern opens with a literal, so the search is fast.
-QUOTED_CELL = rb'"(?<![^\t\r\n]")((?:[^"\t\r\n]|"")++)"(?![^\t\r\n])'
+QUOTED_CELL = rb'"(?<![^\t\r\n]")((?:[^"\t\r\n]|"")*+)"(?![^\t\r\n])'
 
 
 class Layout(NamedTuple):
