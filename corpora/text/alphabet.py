@@ -95,6 +95,26 @@ def _code(point: int) -> int:
 _CODES = np.zeros(0x110000, np.uint8)
 
 
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _plain_run(text: Bytes, start: Index) -> Index:
+    """How many printable ASCII characters follow. Whole blocks are tested at once, for speed."""
+    i: Index = start
+    k: Index
+    while i + 16 <= len(text):
+        odd: cython.uchar = 0
+        for k in range(16):
+            odd |= (text[i + k] < 0x20) | (text[i + k] > 0x7E)
+        if odd:
+            break
+        i += 16
+    while i < len(text) and 0x20 <= text[i] <= 0x7E:
+        i += 1
+    return i - start
+
+
 def outline(text: bytes) -> tuple[bytes, NDArray[np.int32]]:
     """The padded outline of UTF-8 text, and the shifts that `restore` needs.
 
@@ -110,6 +130,7 @@ def outline(text: bytes) -> tuple[bytes, NDArray[np.int32]]:
     n: Index = 0
     used: Index = 0
     width: Index
+    j: Index
     k: Index
     point: cython.int
     code: cython.int
@@ -117,11 +138,13 @@ def outline(text: bytes) -> tuple[bytes, NDArray[np.int32]]:
     before: cython.int = 0  # the code of the last code point outside printable ASCII
     with cython.nogil:
         while i < size:
-            point = source[i]
-            if 0x20 <= point < 0x7F:
-                out[n] = point
-                i, n, before = i + 1, n + 1, 0
+            k = _plain_run(source, i)
+            if k:
+                for j in range(k):
+                    out[n + j] = source[i + j]
+                i, n, before = i + k, n + k, 0
                 continue
+            point = source[i]
             width = 1 + (point >= 0xC0) + (point >= 0xE0) + (point >= 0xF0)
             if i + width > size:
                 break
@@ -157,12 +180,14 @@ def outline(text: bytes) -> tuple[bytes, NDArray[np.int32]]:
 
 def restore(places: OutInts, shifts: Ints) -> None:
     """Turn rising places in an outline into places in its text."""
-    i: Index
-    k: Index = 0
+    i: Index = 0
+    k: Index
     ahead: cython.int = 0
     with cython.nogil:
-        for i in range(len(places)):
-            while k < len(shifts) and shifts[k] <= places[i]:
-                ahead = shifts[k + 1]
-                k += 2
-            places[i] += ahead
+        for k in range(0, len(shifts), 2):
+            while i < len(places) and places[i] < shifts[k]:
+                places[i] += ahead
+                i += 1
+            ahead = shifts[k + 1]
+        for k in range(i, len(places)):
+            places[k] += ahead

@@ -8,7 +8,7 @@ def _words(text: str) -> list[str]:
 # Abbreviations that stand before what they belong to, and so end no sentence.
 TITLES = _words("""
     mr mrs ms messrs mme mlle dr drs prof rev hon gov sen rep reps gen lt col maj capt cpl sgt pvt
-    adm cmdr supt atty pres mt vs cf viz e.g i.e p.s attn approx esp
+    adm cmdr supt atty pres mt vs cf viz e.g i.e p.s eg attn approx esp
 """)
 
 # Abbreviations that can end a sentence.
@@ -33,10 +33,16 @@ OPENING = _words("""
 BINDING = _words("the a an of and or to for with from by at as that than but is are was were")
 
 # Words that keep their apostrophe or slash.
-WHOLE = _words("'em 'til 'till 'tis 'twas 'cause 'n 'n' b/c w/o c/o n/a a/c l/c i/o")
+WHOLE = _words("'em 'til 'till 'tis 'twas 'cause 'n 'n' b/c b/t w/o w/out c/o n/a a/c l/c i/o")
 
 # What makes a dotted word the host of a link.
 DOMAINS = _words("com org net edu gov info io co uk de fr ca au eu ly be me tv")
+
+# What begins a link with no slashes.
+SCHEMES = _words("mailto doi urn")
+
+# What ends a time of day.
+CLOCK = _words("am pm")
 
 # What a corpus may split from the number before it.
 UNITS = _words("""
@@ -50,8 +56,9 @@ FUSED = [
     for pair in _words("""
         can+not gon+na wan+na got+ta out+ta do+nt does+nt did+nt is+nt was+nt are+nt were+nt ca+nt
         wo+nt ai+nt has+nt have+nt could+nt would+nt should+nt i+m i+ve you+ve you+re they+re
-        that+s what+s there+s he+s she+s a+lot
+        that+s what+s there+s he+s she+s
     """)
 ]
 
+# Endings that are one token where they come already split off.
 CLITICS = _words("n't 's 'm 'd 'll 're 've")

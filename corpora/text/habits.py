@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
+from itertools import filterfalse
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ LONGEST_ENTRY = 12  # characters in a learnt clitic, elision, prefix or abbrevia
 
 @dataclass(frozen=True)
 class Habits:
-    """Words are in lower case, with straight apostrophes. The defaults split no word."""
+    """Words match in any case, but an abbreviation with a capital matches only with one."""
 
     clitics: tuple[str, ...] = ()  # endings that are tokens: "n't", "'s"
     elisions: tuple[str, ...] = ()  # beginnings that are tokens: "l'", "qu'"
@@ -58,32 +59,39 @@ class Habits:
     @classmethod
     def learn(cls, words: Sequence[str], counts: np.ndarray) -> "Habits":
         """Infer the habits of a corpus in which `words[i]` occurs `counts[i]` times."""
-        plain: dict[str, int] = {}
-        marked: Counter[str] = Counter()  # the few words that are not just letters
-        for word, count in zip(words, counts.tolist(), strict=True):
-            if word.isalpha():
-                plain[word] = count
-            else:
-                marked[word.lower().replace("’", "'")] += count
+        seen = dict(zip(words, counts.tolist(), strict=True))
+        marked = list(filterfalse(str.isalpha, seen))  # the few words that are not just letters
 
-        def total(pattern: str) -> int:
-            return sum(map(marked.__getitem__, filter(re.compile(pattern).search, marked)))
+        def having(mark: str) -> dict[str, int]:
+            return {word: seen[word] for word in marked if mark in word}
 
-        clitics, elisions = _apostrophes(marked)
-        hyphenated = {word: count for word, count in marked.items() if "-" in word[1:-1]}
-        split_hyphens = marked["-"] > sum(hyphenated.values())
+        def splits(marks: str, whole: str) -> int:
+            """How much more often these marks stand alone than in words of this pattern."""
+            inside = [n for m in marks for word, n in having(m).items() if re.match(whole, word)]
+            return sum(seen.get(mark, 0) for mark in marks) - sum(inside)
+
+        apostrophes: Counter[str] = Counter()
+        for word, count in (having("'") | having("’")).items():
+            apostrophes[word.lower().replace("’", "'")] += count
+        clitics, elisions = _apostrophes(apostrophes)
+        plurals = sum(count for word, count in apostrophes.items() if word.endswith("s'"))
+        hyphenated = {word: count for word, count in having("-").items() if word[-1].isalpha()}
+        split_hyphens = seen.get("-", 0) > sum(hyphenated.values())
+        times = sum(seen[word] for word in marked if word.endswith("pm")) if split_hyphens else 0
         return cls(
             clitics=clitics,
             elisions=elisions,
-            fused=_fused(plain) if "n't" in clitics else (),
-            abbreviations=_abbreviations(marked, plain),
+            fused=_fused(seen) if "n't" in clitics else (),
+            abbreviations=_abbreviations(having("."), seen),
             prefixes=_prefixes(hyphenated) if split_hyphens else (),
             split_hyphens=split_hyphens,
-            split_slashes=marked["/"] > total(r"^[^\W\d]+\\?/[^\W\d]+$"),
-            split_currency=sum(marked[sign] for sign in "$£€") >= total(r"^[$£€]\d"),
-            split_percent=marked["%"] >= total(r"^[\d.,]+%$"),
-            split_units=split_hyphens and _count(plain, "pm") > total(r"^[\d:]+pm$"),
-            final_apostrophes=total(r"^\w+s'$") > marked["'"] / 2,
+            split_slashes=splits("/", r"[^\W\d]+\\?/[^\W\d]+$") > 0,
+            split_currency=splits("$£€", r".\d") >= 0,
+            split_percent=splits("%", r"[\d.,]+%$") >= 0,
+            split_units=split_hyphens and _count(seen, "pm") > times,
+            final_apostrophes=plurals > apostrophes["'"] / 2
+            and "'s" not in clitics
+            and not elisions,
         )
 
 
@@ -98,8 +106,8 @@ def _listed(words: list[str]) -> tuple[str, ...]:
     return tuple(sorted({word for word in words if _fits("", word)}))
 
 
-def _count(plain: Mapping[str, int], word: str) -> int:
-    return sum(plain.get(form, 0) for form in {word, word.title(), word.upper()})
+def _count(seen: Mapping[str, int], word: str) -> int:
+    return sum(seen.get(form, 0) for form in {word, word.title(), word.upper()})
 
 
 def _apostrophes(marked: Counter[str]) -> tuple[tuple[str, ...], tuple[str, ...]]:
@@ -110,8 +118,8 @@ def _apostrophes(marked: Counter[str]) -> tuple[tuple[str, ...], tuple[str, ...]
             inside[word[: word.index("'") + 1]] += count
             inside["n't" if word.endswith("n't") else word[word.rindex("'") :]] += count
     # A dropped letter ('em, goin') also stands alone, but is rare beside a true clitic.
-    floor = sum(count for word, count in marked.items() if "'" in word) / 300
-    alone = [word for word, count in marked.items() if "'" in word and count > inside[word]]
+    floor = marked.total() / 300
+    alone = [word for word, count in marked.items() if count > inside[word]]
     common = [word for word in alone if marked[word] > floor and marked[word] > 1]
     clitics = [word for word in common if word[0] == "'" and word[1:].isalpha()]
     clitics = [word for word in clitics if word not in english.WHOLE]
@@ -123,22 +131,22 @@ def _apostrophes(marked: Counter[str]) -> tuple[tuple[str, ...], tuple[str, ...]
     return _listed(clitics), _listed(elisions)
 
 
-def _fused(plain: Mapping[str, int]) -> tuple[str, ...]:
+def _fused(seen: Mapping[str, int]) -> tuple[str, ...]:
     """The pairs whose second half is seen alone, and more often than the two as one."""
     return tuple(
         pair
         for pair in english.FUSED
-        if _count(plain, pair.split()[1]) > 5 * _count(plain, pair.replace(" ", ""))
+        if _count(seen, pair.split()[1]) > 5 * _count(seen, pair.replace(" ", ""))
     )
 
 
-def _abbreviations(marked: Counter[str], plain: Mapping[str, int]) -> tuple[str, ...]:
-    """The words seen more often with a full stop than without."""
-    stems = [word[:-1] for word in marked if word.endswith(".") and word[:-1].isalpha()]
-    return _listed([f"{stem}." for stem in stems if marked[f"{stem}."] > _count(plain, stem) + 1])
+def _abbreviations(dotted: Mapping[str, int], seen: Mapping[str, int]) -> tuple[str, ...]:
+    """The words seen more often with a full stop than without. Initials need no list."""
+    words = [word for word in dotted if word[-1] == "." and word[:-1].isalpha() and len(word) > 2]
+    return _listed([word for word in words if dotted[word] > seen.get(word[:-1], 0)])
 
 
 def _prefixes(hyphenated: Mapping[str, int]) -> tuple[str, ...]:
     """What begins at least two different hyphenated words."""
-    heads = Counter(word.partition("-")[0] for word in hyphenated if word[-1].isalpha())
+    heads = Counter(word.partition("-")[0].lower() for word in hyphenated)
     return _listed([head for head, types in heads.items() if types > 1 and head.isalpha()])

@@ -3,11 +3,12 @@
 from corpora.native cimport Bytes, Index, Ints
 
 cdef int CLITIC, ELISION, PREFIX, UNIT, WHOLE, DOMAIN
-cdef int ABBREVIATION, TITLE, NUMBERING, OPENING, BINDING, FUSED
+cdef int ABBREVIATION, TITLE, NUMBERING, OPENING, BINDING
+cdef int SHORT_NAME, SCHEME, CLOCK, FUSED
 
 cdef class Scanner:
     cdef Bytes text, kinds
-    cdef Ints table
+    cdef Ints hints, table
     cdef Index size
 
-    cdef int roles(self, Index start, Index end) noexcept nogil
+    cdef int roles(self, Index start, Index end, int wanted) noexcept nogil

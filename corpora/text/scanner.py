@@ -18,7 +18,8 @@ else:
 
 # Roles, as bits; english.py and Habits explain them. FUSED is multiplied by where to split.
 CLITIC, ELISION, PREFIX, UNIT, WHOLE, DOMAIN = 1, 2, 4, 8, 16, 32
-ABBREVIATION, TITLE, NUMBERING, OPENING, BINDING, FUSED = 64, 128, 256, 512, 1024, 2048
+ABBREVIATION, TITLE, NUMBERING, OPENING, BINDING = 64, 128, 256, 512, 1024
+SHORT_NAME, SCHEME, CLOCK, FUSED = 2048, 4096, 8192, 16384
 
 
 @cython.cclass
@@ -27,15 +28,26 @@ class Scanner:
         self.text: Bytes = text
         self.size: Index = len(text) - PADDING
         self.kinds: Bytes = KINDS
-        self.table: Ints = _table(habits)
+        self.hints, self.table = _tables(habits)
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def roles(self, start: Index, end: Index) -> cython.int:
-        """The roles of text[start:end], in any case."""
+    def roles(self, start: Index, end: Index, wanted: cython.int) -> cython.int:
+        """Which of the wanted roles text[start:end] has, in any case."""
+        if not self.hints[_sketch(self.text[start], self.text[end - 1], end - start)] & wanted:
+            return 0
         key: cython.int = _key(self.text, start, end)
-        return self.table[_slot(self.table, key) + 1]
+        return self.table[_slot(self.table, key) + 1] & wanted
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _sketch(first: Index, last: Index, length: Index) -> Index:
+    """Twelve bits from a word's ends and length, which rule out most words without a loop."""
+    return (first & 31) << 7 | (last & 31) << 2 | length & 3
 
 
 @cython.cfunc
@@ -65,29 +77,33 @@ def _slot(table: Ints, key: cython.int) -> Index:
 
 
 @lru_cache(maxsize=16)
-def _table(habits: Habits) -> memoryview:
+def _tables(habits: Habits) -> tuple[memoryview, memoryview]:
+    """The roles by sketch, and by key."""
+    stems = [word.removesuffix(".") for word in habits.abbreviations]
     lists: list[tuple[int, Iterable[str]]] = [
         (CLITIC, habits.clitics),
         (ELISION, habits.elisions),
         (PREFIX, habits.prefixes),
         (UNIT, english.UNITS if habits.split_units else ()),
-        (WHOLE, english.WHOLE),
+        (WHOLE, english.WHOLE + english.CLITICS),
+        (SCHEME, english.SCHEMES),
+        (CLOCK, english.CLOCK),
         (DOMAIN, english.DOMAINS),
-        (
-            ABBREVIATION,
-            english.ABBREVIATIONS + [word.removesuffix(".") for word in habits.abbreviations],
-        ),
+        (ABBREVIATION, english.ABBREVIATIONS),
+        (ABBREVIATION, [stem for stem in stems if not stem[:1].isupper()]),
+        (SHORT_NAME, [stem for stem in stems if stem[:1].isupper()]),  # Ill. but not ill.
         (TITLE, english.TITLES),
         (NUMBERING, english.NUMBERING),
         (OPENING, english.OPENING),
         (BINDING, english.BINDING),
     ]
-    entries = [(role, word) for role, words in lists for word in words]
+    entries = [(role, word) for role, words in lists for word in words if word]
     entries += [(FUSED * pair.index(" "), pair.replace(" ", "")) for pair in habits.fused]
     text = outline(" ".join([word for _, word in entries]).encode())[0]
     view: Bytes = text
-    array = np.zeros(16 << len(entries).bit_length(), np.int32)
-    table: OutInts = array.data
+    arrays = np.zeros(4096, np.int32).data, np.zeros(8 << len(entries).bit_length(), np.int32).data
+    hints: OutInts = arrays[0]
+    table: OutInts = arrays[1]
     start: Index = 0
     for role, _ in entries:
         end: Index = text.index(b" ", start)
@@ -95,5 +111,6 @@ def _table(habits: Habits) -> memoryview:
         slot: Index = _slot(table, key)
         table[slot] = key
         table[slot + 1] |= role
+        hints[_sketch(view[start], view[end - 1], end - start)] |= role
         start = end + 1
-    return array.data
+    return arrays

@@ -39,8 +39,8 @@ class Sentences(Scanner):
     first: Index  # the sentence's first token
     begun: Index  # where the sentence starts
     line: Index  # where the line's first token starts
-    settled: cython.bint  # what is remembered is what it would be had the whole text been read
-    restart = cython.declare(Index, visibility="readonly")  # the last one known, or 0
+    restarted: Index  # where the last restart is
+    restart = cython.declare(Index, visibility="readonly")  # the last that is certain, or 0
 
     def __init__(self, text: bytes, habits: Habits, starts: OutInts, ends: OutInts) -> None:
         super().__init__(text, habits)
@@ -73,22 +73,25 @@ class Sentences(Scanner):
         after: Index
         kept: Index = 0
         sentences: Index = 0
-        restarted: Index = self.start(0)
-        self.first, self.begun, self.line = 0, restarted, restarted
-        self.settled, self.restart = from_start, restarted if from_start else 0
+        settled: cython.bint = from_start  # all that is remembered is as in the whole text
+        self.first = 0
+        self.begun = self.line = self.restarted = self.start(0)
+        self.restart = self.begun if settled else 0
         with cython.nogil:
             while i < self.count:
+                if self.is_plain(i):
+                    kept, i = self.keep(i, kept, False), i + 1
+                    continue
                 stop: cython.bint = self.has(self.starts[i], alphabet.STOP)
                 after = self.past_closers(i) if stop else i + 1
                 end: Index = self.ends[after - 1]
                 following: Index = self.start(after)
                 breaks: Index = self.newlines(end, following) + 2 * (following - end > LONG_GAP)
-                if not (stop or breaks or after == self.count or end - self.begun > LONG_SENTENCE):
-                    kept, i = self.keep(i, kept, False), after
-                    continue
                 short: cython.bint = stop and self.abbreviates(i)
                 sure: cython.bint = breaks > 1 or (breaks and stop and self.is_final(i, after))
                 ending: cython.bint = sure or self.breaks_before(i, after, breaks)
+                if i > 1 and sure:  # a loose stop may be part of an ellipsis
+                    settled |= breaks > 1 or self.starts[i] == self.ends[i - 1]
                 while i < after:
                     kept, i, short = self.keep(i, kept, short and not ending), i + 1, False
                 if breaks:
@@ -97,10 +100,9 @@ class Sentences(Scanner):
                     continue
                 sentences += 1
                 bounds[sentences], self.first, self.begun = kept, after, following
-                self.settled |= sure and after > 2
-                if sure or self.restarts(after, breaks, following - restarted > RESTART_EVERY):
-                    self.line = restarted = following
-                    self.restart = following if self.settled else 0
+                if sure or self.restarts(after, breaks):
+                    self.line = self.restarted = following
+                    self.restart = following if settled else 0
         return kept, sentences
 
     @cython.cfunc
@@ -124,17 +126,17 @@ class Sentences(Scanner):
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def role(self, i: Index) -> cython.int:
-        return self.roles(self.starts[i], self.ends[i])
+    def plays(self, i: Index, roles: cython.int) -> cython.bint:
+        return self.roles(self.starts[i], self.ends[i], roles) != 0
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
     def newlines(self, start: Index, end: Index) -> Index:
-        found: Index = 0
-        while start < end:
-            found += self.text[start] == ord("\n")
-            start += 1
+        found: cython.int = 0
+        place: Index
+        for place in range(start, end):
+            found += self.text[place] == ord("\n")
         return found
 
     @cython.cfunc
@@ -147,6 +149,33 @@ class Sentences(Scanner):
             kept += 1
         self.ends[kept - 1] = self.ends[i]
         return kept
+
+    @cython.cfunc
+    @cython.inline
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def is_plain(self, i: Index) -> cython.bint:
+        """Whether token i is, as most are, plainly not the end of its sentence."""
+        end: Index = self.ends[i]
+        following: Index = self.start(i + 1)
+        if following == self.size or following - self.begun > LONG_SENTENCE:
+            return False
+        # With | in place of `or`, this is one branch that is seldom taken.
+        return not (
+            (following - end > 1)
+            | (self.text[end] == ord("\n"))
+            | self.has(self.starts[i], alphabet.STOP)
+            | self.has(following, alphabet.UPPER)
+        )
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def is_face(self, i: Index) -> cython.bint:
+        mark: cython.uchar = self.text[self.starts[i]]
+        if mark in b":;=^":
+            return self.length(i) > 1 and self.text[self.ends[i] - 1] in b")(DPp^"
+        return mark == alphabet.EMOJI
 
     @cython.cfunc
     @cython.nogil
@@ -165,10 +194,11 @@ class Sentences(Scanner):
         if not self.is_dot(i) or not self.has(self.starts[i - 1], alphabet.LETTER):
             return False
         dot: Index = self.starts[i]
-        role: cython.int = self.role(i - 1)
-        if role & scanner.NUMBERING and self.has(self.start(i + 1), alphabet.DIGIT):
+        if self.plays(i - 1, scanner.NUMBERING) and self.has(self.start(i + 1), alphabet.DIGIT):
             return True
-        if role & (scanner.ABBREVIATION | scanner.TITLE):
+        if self.plays(i - 1, scanner.ABBREVIATION | scanner.TITLE):
+            return True
+        if self.has(self.starts[i - 1], alphabet.UPPER) and self.plays(i - 1, scanner.SHORT_NAME):
             return True
         if self.length(i - 1) == 1:  # but the s of a word that was split is no initial
             alone: cython.bint = i - 1 == self.first or not self.has(dot - 2, alphabet.ALNUM)
@@ -187,13 +217,12 @@ class Sentences(Scanner):
             gap: Index = start - self.ends[after - 1]
             if gap > 1 or self.text[start - 1] == ord("\n"):
                 break
-            face: cython.bint = mark in b":;=" and self.text[self.ends[after] - 1] in b")(DPp"
             if mark == alphabet.CLOSER:  # after a space, French closes with » and German opens
                 closes: cython.bint = gap == 0 or not self.has(start + 1, alphabet.ALNUM)
             elif mark in b"\"'`" or mark == alphabet.OPENER:
                 closes = gap == 0 and self.text[self.ends[after]] in b" \n\"')],"
             else:
-                closes = face or mark == alphabet.EMOJI or mark in b")]}"
+                closes = self.is_face(after) or mark in b")]}"
             if not closes:
                 break
             after += 1
@@ -223,7 +252,7 @@ class Sentences(Scanner):
         """Whether the stop i, at the end of a line, ends a sentence whatever follows."""
         if self.text[self.starts[i]] in b"!?":
             return after == i + 1  # “Why?” she asked.
-        if self.is_dot(i) and self.role(i - 1) & scanner.NUMBERING:
+        if self.is_dot(i) and self.plays(i - 1, scanner.NUMBERING):
             return False
         return not (self.abbreviates(i) or self.is_ellipsis(i))
 
@@ -234,11 +263,36 @@ class Sentences(Scanner):
         """Whether a sentence ends with tokens i to `after`, going by what follows."""
         if after == self.count:
             return True
-        if self.ends[after - 1] - self.begun > LONG_SENTENCE and self.can_cut(after):
+        start: Index = self.starts[after]
+        if not self.has(start - 1, alphabet.APART):  # the text cannot be cut here
+            if start - self.restarted > RESTART_EVERY:
+                return False
+        elif start - self.begun > LONG_SENTENCE and self.text[start - 1] != alphabet.CLOSER:
             return True
         if self.has(self.starts[i], alphabet.STOP):
             return self.stop_ends(i, after) or (breaks > 0 and self.is_bullet(after))
-        return breaks > 0 and self.line_ends(after)
+        return self.line_ends(after) if breaks else self.stands_for_stop(i)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def stands_for_stop(self, i: Index) -> cython.bint:
+        """Whether a link, time, face, ruled line or bracket ends a sentence that has no stop."""
+        start: Index = self.starts[i]
+        end: Index = self.ends[i]
+        following: Index = self.starts[i + 1]
+        if following == end or not self.has(following, alphabet.UPPER):
+            return False
+        if self.is_face(i) or (end - start > 3 and self.text[end - 1] in b"-=_*"):
+            return True
+        if self.text[end - 1] in b")]>" or self.plays(i, scanner.CLOCK):
+            opens: cython.bint = self.plays(i + 1, scanner.OPENING)
+            return opens and self.has(following + 1, alphabet.LOWER)
+        place: Index
+        for place in range(start + 1, end - 3):
+            if self.text[place] in b"@:" and self.has(start, alphabet.LETTER):
+                return True
+        return False
 
     @cython.cfunc
     @cython.nogil
@@ -252,15 +306,18 @@ class Sentences(Scanner):
             return True
         capital: cython.bint = self.has(following, alphabet.UPPER)
         if self.abbreviates(i):
-            if self.role(i - 1) & scanner.TITLE or self.text[self.ends[after]] == ord("."):
+            if self.plays(i - 1, scanner.TITLE) or self.text[self.ends[after]] == ord("."):
                 return False
-            return capital and self.role(after) & scanner.OPENING != 0
+            return capital and self.plays(after, scanner.OPENING)
         if self.is_ellipsis(i):
-            return capital and self.length(after) > 1
+            return capital
         if following == self.ends[after - 1]:
             return capital and after == i + 1
-        if i == self.first + 1 and self.is_bullet(self.first):
-            return False
+        if self.is_dot(i) and self.is_bullet(i - 1):  # the number of an item, or just a number?
+            start: Index = self.starts[i - 1]
+            listed: cython.bint = start > 1 and self.text[start - 2] in b":*"
+            if i - 1 == self.first or (listed and self.text[start - 1] == ord(" ")):
+                return False
         if after > i + 1 and mark in b"!?" and self.text[self.starts[i + 1]] not in b":;=":
             return not self.has(following, alphabet.LOWER)
         return True
@@ -286,7 +343,7 @@ class Sentences(Scanner):
         capital: cython.bint = self.has(self.starts[after], alphabet.UPPER)
         if width >= UNWRAPPED:
             return capital
-        if self.role(after - 1) & scanner.BINDING and self.has(
+        if self.plays(after - 1, scanner.BINDING) and self.has(
             self.ends[after - 1] - 1, alphabet.LOWER
         ):
             return False
@@ -298,27 +355,19 @@ class Sentences(Scanner):
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def can_cut(self, i: Index) -> cython.bint:
-        """Whether the words before token i, and from it on, split the same alone."""
-        start: Index = self.starts[i]
-        return self.has(start - 1, alphabet.APART) or self.has(start, alphabet.APART)
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def restarts(self, i: Index, breaks: Index, overdue: cython.bint) -> cython.bint:
+    def restarts(self, i: Index, breaks: Index) -> cython.bint:
         """Whether the sentence at token i is a restart.
 
         Within a line it is, if the rest of the line is so long that its full width cannot matter.
         """
-        if i == self.count or not self.can_cut(i):
+        if i == self.count or not self.has(self.starts[i] - 1, alphabet.APART):
             return False
         if breaks:
             return True
-        place: Index
-        for place in range(self.starts[i], self.size):
-            if self.text[place] == ord("\n"):
-                return overdue
-            if place - self.starts[i] >= UNWRAPPED and self.text[place] != ord(" "):
-                return True
-        return False
+        start: Index = self.starts[i]
+        end: Index = min(start + UNWRAPPED, self.size)
+        while end < self.size and self.text[end] in b" \n":
+            end += 1
+        if self.newlines(start, end):
+            return start - self.restarted > RESTART_EVERY
+        return end < self.size

@@ -48,9 +48,11 @@ class Words(Scanner):
             while i < self.size:
                 if self.has(i, alphabet.ALNUM):
                     i = self.word(i)
-                elif self.text[i] not in b" \n":
+                    i += self.text[i] == ord(" ")
+                elif self.text[i] in b" \n":
+                    i += 1
+                else:
                     i = self.emit(i, self.symbol_end(i))
-                i += self.text[i] in b" \n"
         return self.count
 
     @cython.cfunc
@@ -63,7 +65,7 @@ class Words(Scanner):
     @cython.nogil
     @cython.exceptval(check=False)
     def skip(self, i: Index, kind: cython.int) -> Index:
-        while self.has(i, kind):
+        while self.kinds[self.text[i]] & kind:
             i += 1
         return i
 
@@ -76,6 +78,7 @@ class Words(Scanner):
         return end
 
     @cython.cfunc
+    @cython.inline
     @cython.nogil
     @cython.exceptval(check=False)
     def word(self, start: Index) -> Index:
@@ -92,7 +95,7 @@ class Words(Scanner):
         if self.has(start, alphabet.DIGIT):
             return self.number(start, end)
         if self.fused:
-            cut = start + self.roles(start, end) // scanner.FUSED
+            cut = start + self.roles(start, end, -scanner.FUSED) // scanner.FUSED
             if start < cut < end:
                 start = self.emit(start, cut)
         return self.emit(start, end)
@@ -106,15 +109,26 @@ class Words(Scanner):
         while True:
             if self.has(end + 1, alphabet.ALNUM) and self.joins(start, part, end):
                 part = end + 1
-            elif self.text[end] == ord(".") and end - part == 1 and self.goes_on(end + 1):
-                part = end + 2  # U.S.-led, U.S.'s
+            elif self.text[end] == ord(".") and self.goes_on(end + 1):
+                part = end + 2  # Calif.-based, U.S.'s
             else:
                 break
             end = self.skip(part, alphabet.ALNUM)
+        if self.text[end] == ord(".") and self.text[end + 1] in b".!?":
+            dotted: cython.bint = (
+                part > start
+                and end - part == 1
+                and self.text[part - 1] == ord(".")
+                and self.has(part, alphabet.LETTER)
+            )
+            short: cython.bint = dotted or self.roles(start, end, scanner.ABBREVIATION) != 0
+            return end + (short and self.text[end + 2] != ord("."))  # in the U.S.?
+        if self.text[end] == ord("$") and end - start <= 2 and self.has(start, alphabet.UPPER):
+            return end + 1  # US$
         if self.text[end] == ord("%") and self.has(end - 1, alphabet.DIGIT):
             return end + (not self.split_percent)
         if self.text[end] == ord("'") and self.text[end + 1] != ord("'"):
-            if self.roles(part, end + 1) & scanner.ELISION:
+            if self.roles(part, end + 1, scanner.ELISION):
                 return end + 1
             if self.final_apostrophes and self.text[end - 1] in b"snSN":
                 return end + 1
@@ -124,8 +138,10 @@ class Words(Scanner):
     @cython.nogil
     @cython.exceptval(check=False)
     def goes_on(self, i: Index) -> cython.bint:
-        hyphen: cython.bint = self.text[i] == ord("-") and not self.split_hyphens
-        return (hyphen or self.text[i] == ord("'")) and self.has(i + 1, alphabet.LETTER)
+        """Whether a word goes on at i, after a full stop."""
+        if self.text[i] == ord("-"):
+            return not self.split_hyphens and self.has(i + 1, alphabet.LETTER)
+        return self.text[i] == ord("'") and self.has(i + 1, alphabet.LOWER)
 
     @cython.cfunc
     @cython.nogil
@@ -143,16 +159,16 @@ class Words(Scanner):
             capital: cython.bint = self.has(i + 1, alphabet.UPPER)
             return i - part < 2 or not (capital and self.has(i + 2, alphabet.LOWER))
         if mark == ord("/"):
-            return digits or not self.split_slashes or self.roles(start, end) & scanner.WHOLE != 0
+            return digits or not self.split_slashes or self.roles(start, end, scanner.WHOLE) != 0
         if mark == ord("-"):
-            if not self.split_hyphens or self.roles(part, i) & scanner.PREFIX:
+            if not self.split_hyphens or self.roles(part, i, scanner.PREFIX):
                 return True
             # Telephone numbers and dates, but not ranges.
             more: cython.bint = part > start and self.text[part - 1] == ord("-")
             more |= self.text[end] == ord("-") and self.has(end + 1, alphabet.DIGIT)
             return digits and (more or (end - i == 5 and i - part != 4))
         if mark == ord("&"):
-            return i - part <= 2 and end - i <= 3
+            return i - part <= 3 and end - i <= 3
         return mark in b"'_"
 
     @cython.cfunc
@@ -166,11 +182,11 @@ class Words(Scanner):
             if self.text[i] != ord("'"):
                 continue
             stop: Index = min(self.skip(i + 1, alphabet.ALNUM), end)
-            if stop > i + 1 and i - start < 16 and self.roles(start, i + 1) & scanner.ELISION:
+            if stop > i + 1 and i - start < 16 and self.roles(start, i + 1, scanner.ELISION):
                 start = self.emit(start, i + 1)
             elif stop == end or self.text[stop] == ord("'"):
                 for cut in range(max(i - 1, start + 1), i + 1):
-                    if self.roles(cut, stop) & scanner.CLITIC:
+                    if self.roles(cut, stop, scanner.CLITIC):
                         start = self.emit(start, cut)
                         break
         if self.has(start, alphabet.DIGIT):
@@ -185,7 +201,7 @@ class Words(Scanner):
         i: Index = start
         while i < end and not self.has(i, alphabet.LETTER):
             i += 1
-        if i < end and self.has(i - 1, alphabet.DIGIT) and self.roles(i, end) & scanner.UNIT:
+        if i < end and self.has(i - 1, alphabet.DIGIT) and self.roles(i, end, scanner.UNIT):
             start = self.emit(start, i)
         return self.emit(start, end)
 
@@ -196,11 +212,14 @@ class Words(Scanner):
         """The end of the link or e-mail address whose first run is text[start:i], or 0."""
         if self.text[i] == ord(":"):
             slashes: cython.bint = self.text[i + 1] == ord("/") and self.text[i + 2] == ord("/")
-            return self.link_end(i) if slashes else 0
+            scheme: cython.bint = (
+                self.has(i + 1, alphabet.ALNUM) and self.roles(start, i, scanner.SCHEME) != 0
+            )
+            return self.link_end(i) if slashes or scheme else 0
         while i - start <= 64 and self.text[i] in b".-_+%" and self.has(i + 1, alphabet.ALNUM):
             dot: Index = i
             i = self.skip(i + 1, alphabet.ALNUM)
-            if self.text[dot] == ord(".") and self.roles(dot + 1, i) & scanner.DOMAIN:
+            if self.text[dot] == ord(".") and self.roles(dot + 1, i, scanner.DOMAIN):
                 if self.text[i] == ord("/"):
                     return self.link_end(i)
                 if self.text[i] not in b".-_+%@" or not self.has(i + 1, alphabet.ALNUM):
@@ -240,9 +259,9 @@ class Words(Scanner):
             end = self.marked_word_end(i)
         if end == i + 1:
             end = self.emoticon_end(i)
-        if end > i + 1 or mark in b'"()[]{}':
+        if end > i + 1 or mark in b'"()[]{},':
             return end
-        if mark in b".!?":
+        if mark in b"!?" or (mark == ord(".") and self.text[end] != mark):
             while self.text[end] in b".!?":
                 end += 1
         while self.text[end] == mark:
@@ -267,9 +286,9 @@ class Words(Scanner):
             return self.word_end(i + 1, end)
         if mark == ord("'"):
             if self.text[end] == ord("'"):
-                return end + 1 if self.roles(i, end + 1) & scanner.WHOLE else i + 1
+                return end + 1 if self.roles(i, end + 1, scanner.WHOLE) else i + 1
             year: cython.bint = self.skip(i + 1, alphabet.DIGIT) == i + 3
-            if year or self.roles(i, end) & (scanner.WHOLE | scanner.CLITIC):
+            if year or self.roles(i, end, scanner.WHOLE | scanner.CLITIC):
                 return end
         return i + 1
 
