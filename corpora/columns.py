@@ -72,7 +72,7 @@ def join_labelled(
     With `firsts`, group g takes its cells from `firsts[g]` on, so that groups can share cells.
     """
     count = int(bounds[-1])
-    if len(ids) and (len(ids) < count or ids.min() < -1 or ids.max() + 1 >= len(labels)):
+    if ids is not NO_INTS and not _are_valid(ids, count, len(labels) - 1):
         raise ValueError("each token needs a tag: -1, or an index into the names")
     column = column or Column(b"", NO_INTS, NO_INTS)
     labels = [label + separator for label in labels]
@@ -87,6 +87,10 @@ def join_labelled(
     groups = ints(ids).data, ints(bounds).data, ints(firsts).data, len(separator), closing
     emit.join(*_views(column), *table, *groups, out.data, edges.data)
     return _packed(out, edges)
+
+
+def _are_valid(ids: Ints, count: int, names: int) -> bool:
+    return len(ids) == count and bool(not count or (ids.min() >= -1 and ids.max() < names))
 
 
 def concat(*parts: Column | bytes) -> Column:

@@ -1,7 +1,7 @@
 """Tagged sentences, stored as arrays."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 from typing import overload
@@ -36,7 +36,7 @@ class Corpus(Sequence[Sentence]):
     def of(cls, sentences: Iterable[Iterable[tuple[str, str]]]) -> "Corpus":
         """A corpus from lists of (word, tag) pairs. Empty sentences are dropped."""
         if isinstance(sentences, Corpus):
-            return sentences
+            return checked(sentences)
         if isinstance(sentences, str | bytes) or not isinstance(sentences, Iterable):
             raise DataError(
                 f"expected sentences of (word, tag) pairs but found {sentences!r:.60}. "
@@ -55,19 +55,7 @@ class Corpus(Sequence[Sentence]):
         pair_ids = ints(ids)
         words, word_ids = merge_types([word for word, _ in pairs], pair_ids)
         tags, tag_ids = merge_types([tag for _, tag in pairs], pair_ids)
-        return cls(words, tags, word_ids, tag_ids, ints(bounds)).checked()
-
-    def checked(self) -> "Corpus":
-        """This corpus, if it has sentences and not too many tags."""
-        where = f"{self.name}: " if self.name else ""
-        if not self:
-            raise DataError(f"{where}there are no sentences.")
-        if len(self.fine_tags) > MAX_TAGS:
-            raise DataError(
-                f"{where}there are {len(self.fine_tags):,} distinct tags, and the limit is "
-                f"{MAX_TAGS:,}. Check that the words and the tags are not swapped."
-            )
-        return self
+        return checked(cls(words, tags, word_ids, tag_ids, ints(bounds)))
 
     def batch(self) -> Batch:
         """The words, without their tags."""
@@ -114,10 +102,18 @@ class Corpus(Sequence[Sentence]):
         tags, tag_ids = _used_types(self.fine_tags, self.tag_ids[tokens])
         return Corpus(words, tags, word_ids, tag_ids, bounds, self.name)
 
-    def with_fine_tags(self, tags: list[str]) -> "Corpus":
-        """This corpus with each fine tag renamed. Tags that get the same name become one."""
-        merged, tag_ids = merge_types(tags, self.tag_ids)
-        return replace(self, fine_tags=merged, tag_ids=tag_ids)
+
+def checked(corpus: Corpus) -> Corpus:
+    """The corpus, if it has sentences and not too many tags."""
+    where = f"{corpus.name}: " if corpus.name else ""
+    if not corpus:
+        raise DataError(f"{where}there are no sentences.")
+    if len(corpus.fine_tags) > MAX_TAGS:
+        raise DataError(
+            f"{where}there are {len(corpus.fine_tags):,} distinct tags, and the limit is "
+            f"{MAX_TAGS:,}. Check that the words and the tags are not swapped."
+        )
+    return corpus
 
 
 def merge_types(types: list[str], ids: Ints) -> tuple[list[str], Ints]:

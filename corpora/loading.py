@@ -9,7 +9,7 @@ import numpy as np
 
 from corpora import columns
 from corpora.columns import Column, Ints
-from corpora.corpus import Corpus, merge_types
+from corpora.corpus import Corpus, checked, merge_types
 from corpora.decoding import to_utf8
 from corpora.detection import Preview, format_of_corpus
 from corpora.errors import DataError
@@ -65,7 +65,7 @@ def load(
         split=(split or "all") if any(by_name) else None,
         named=by_name == [True],
     )
-    return _within_tag_limit(corpus, notify).checked()
+    return checked(_within_tag_limit(corpus, notify))
 
 
 def _files(source: str, corpus_names: Iterable[str]) -> Iterator[str]:
@@ -174,4 +174,6 @@ def _within_tag_limit(corpus: Corpus, notify: Notify) -> Corpus:
     if len(corpus.fine_tags) <= MAX_TAGS or not all("\t" in tag for tag in corpus.fine_tags):
         return corpus
     notify(f"{corpus.name}: XPOS is left out, as it makes more than {MAX_TAGS:,} tags.")
-    return corpus.with_fine_tags([tag.partition("\t")[0] + "\t_" for tag in corpus.fine_tags])
+    upos = [tag.partition("\t")[0] + "\t_" for tag in corpus.fine_tags]
+    fine_tags, tag_ids = merge_types(upos, corpus.tag_ids)
+    return replace(corpus, fine_tags=fine_tags, tag_ids=tag_ids)

@@ -17,6 +17,7 @@ BLOCK_BYTES = 512 << 10  # larger spends less on each block; smaller stays in th
 PATIENCE = 0.005  # seconds given to a pipe to fill a block: throughput against delay
 HEAD_BYTES = 64  # enough to tell a file's kind
 
+GZIP = b"\x1f\x8b"
 NOT_TEXT = {
     b"%PDF-": "a PDF file. Extract its text first, as with pdftotext",
     b"PK\x03\x04": "a Word, Excel or other zip file. Save it as plain text, or unpack it",
@@ -51,7 +52,7 @@ class Stream:
     def blocks(self) -> Iterator[bytes]:
         """The content. The first block holds `HEAD_BYTES`, or a line end, or all there is."""
         head, rest = _take_head(self._read())
-        if head.startswith(b"\x1f\x8b"):
+        if head.startswith(GZIP):
             head, rest = _take_head(self._gunzip(chain([head], rest)))
         for magic, kind in NOT_TEXT.items():
             if head.startswith(magic):
@@ -71,6 +72,8 @@ class Stream:
 
     def _read_some(self, most: int) -> bytes:
         try:
+            if self._is_pipe and not os.get_blocking(self.file.fileno()):
+                select.select([self.file], [], [])  # or a pause would look like the end
             part = self.file.read1(most)
         except OSError as error:
             raise DataError(f"{self.name}: cannot be read: {error.strerror}.") from None
@@ -109,7 +112,7 @@ def _take_head(blocks: Iterator[bytes]) -> tuple[bytes, Iterator[bytes]]:
     head = b""
     for block in blocks:
         head += block
-        if len(head) >= HEAD_BYTES or b"\n" in head or b"\r" in head:
+        if len(head) >= HEAD_BYTES or head.startswith(GZIP) or b"\n" in head or b"\r" in head:
             break
     return head, blocks
 

@@ -30,7 +30,7 @@ def _rows(text: bytes) -> Iterator[tuple[int, list[bytes]]]:
     for line in text.splitlines(keepends=True):
         row = line.strip()
         if row.startswith(b"#"):
-            yield position, [row]
+            yield position, [line.lstrip().rstrip(b"\t\r\n")]
         else:
             fields = row.split(b"\t") if row else []
             if b" " in row:

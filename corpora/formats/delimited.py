@@ -26,7 +26,14 @@ def safe_words(batch: Batch, stand_ins: Mapping[str, str]) -> Column:
     return columns.replace(words, SPACE_SYMBOLS if batch.format == "chars" else stand_ins)
 
 
+def token_lines(batch: Batch) -> Column:
+    """Each sentence's tokens, with spaces between them."""
+    return columns.join(safe_words(batch, LINE_BREAKERS), batch.bounds, b" ")
+
+
 class Style(NamedTuple):
+    """How a format lays out the tokens of a sentence."""
+
     before_tag: bytes
     between_tokens: bytes
     stand_ins: Mapping[str, str]

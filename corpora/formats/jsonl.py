@@ -8,7 +8,8 @@ from corpora.columns import Column, Ints
 from corpora.tagging import Paths, Tagging
 
 ESCAPES = {chr(code): f"\\u{code:04x}" for code in range(32)} | {'"': '\\"', "\\": "\\\\"}
-LINE_SEPARATORS = "\x85\u2028\u2029"  # legal in JSON, but some readers end a line at them
+# Legal in JSON as they are, but some readers end a line at them.
+LINE_SEPARATORS = {chr(code).encode(): b"\\u%04x" % code for code in (0x85, 0x2028, 0x2029)}
 PLACES = 12
 
 
@@ -17,7 +18,11 @@ def token_arrays(batch: Batch) -> Column:
     words = columns.replace(columns.words(batch), ESCAPES)
     joined = columns.join(words, batch.bounds, b'", "')
     quote = Column.of([b"", b'"']).take(columns.ints(np.diff(batch.bounds) > 0))
-    return columns.concat(b"[", quote, joined, quote, b"]")
+    arrays = columns.concat(b"[", quote, joined, quote, b"]")
+    for raw, escaped in LINE_SEPARATORS.items():
+        if raw[-1:] in arrays.text and raw in arrays.text:  # one byte is much quicker to rule out
+            arrays = Column.of([array.replace(raw, escaped) for array in arrays.cells()])
+    return arrays
 
 
 def render(batch: Batch, tagging: Tagging) -> bytes:
@@ -42,12 +47,7 @@ def render(batch: Batch, tagging: Tagging) -> bytes:
         parts += [b', "confidence": ', *array_or_null(confidence)]
     if tagging.paths is not None:
         parts += [b', "paths": [', _paths(tagging.paths, labels, bounds), b"]"]
-    lines = columns.concat(*parts, b"}\n").text
-    if not batch.text.isascii():
-        for separator in LINE_SEPARATORS:
-            if separator.encode() in batch.text:
-                lines = lines.replace(separator.encode(), b"\\u%04x" % ord(separator))
-    return lines
+    return columns.concat(*parts, b"}\n").text
 
 
 def _offsets(batch: Batch) -> Column:

@@ -1,0 +1,102 @@
+import codecs
+import gzip
+
+import pytest
+
+from corpora import DataError
+
+TEXT = "The café’s owner paid £5 .\nShe smiled .\n"
+SENTENCES = [line.split() for line in TEXT.splitlines()]
+BLOCKS = [1, 2, 3, 7, 1000]
+
+
+@pytest.mark.parametrize("name", ["bom-crlf", "cp1252", "utf16"])
+def test_every_saved_form_of_the_cafe_reads_as_the_utf8_one(files, data, name):
+    expected = files.tagged("slash", (data / "inputs/cafe-utf8.txt").read_bytes())
+    assert "naïve/" in expected
+    assert files.tagged("slash", (data / f"inputs/cafe-{name}.txt").read_bytes()) == expected
+    assert ["1252" in note for note in files.notes] == ([True] if name == "cp1252" else [])
+
+
+@pytest.mark.parametrize("block", BLOCKS)
+@pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+)
+def test_encoding_and_line_ends_are_found_however_the_bytes_arrive(files, encoding, ending, block):
+    content = TEXT.replace("\n", ending).encode(encoding)
+    assert files.sentences(content, "tokens", block=block) == SENTENCES
+    assert len(files.notes) == (encoding in ("utf-16-le", "utf-16-be", "cp1252"))
+
+
+@pytest.mark.parametrize("block", BLOCKS)
+def test_gzip_members_are_read_one_after_another(files, block):
+    content = gzip.compress(TEXT.encode()) + gzip.compress(TEXT.encode() * 50) + bytes(4)
+    assert files.sentences(content, "tokens", block=block) == SENTENCES * 51
+
+
+def test_a_gzip_file_that_is_cut_short_or_damaged_is_refused(files):
+    content = gzip.compress(TEXT.encode())
+    with pytest.raises(DataError, match="cut short"):
+        files.sentences(content[:-5])
+    with pytest.raises(DataError, match="damaged"):
+        files.sentences(content[:-8] + bytes(8))
+
+
+@pytest.mark.parametrize("block", BLOCKS)
+def test_a_stray_byte_in_utf8_is_read_as_windows_1252_with_one_note(files, block):
+    content = "né\n".encode() + b"caf\xe9 \x93a\x94\n" + "où\n".encode() + b"\xe9"
+    assert files.sentences(content, "tokens", block=block) == [
+        ["né"],
+        ["café", "“a”"],
+        ["où"],
+        ["é"],
+    ]
+    assert len(files.notes) == 1
+
+
+def test_windows_1252_that_begins_like_utf8_is_still_recognised(files):
+    text = "CAFÉ’S naïve crème"
+    assert files.sentences(text.encode("cp1252"), "tokens") == [text.split()]
+
+
+@pytest.mark.parametrize(
+    ("word", "encoding"), [("привет", "cp1251"), ("你好世界", "gbk"), ("カタカナ", "cp932")]
+)
+def test_another_code_page_must_be_named(files, word, encoding):
+    content = f"one\n{word}\n".encode(encoding)
+    with pytest.raises(DataError, match=r"line 2: .*--encoding"):
+        files.sentences(content, "tokens")
+    assert files.sentences(content, "tokens", encoding) == [["one"], [word]]
+
+
+@pytest.mark.parametrize("block", BLOCKS)
+def test_bytes_that_break_the_named_encoding_are_refused_with_their_line(files, block):
+    with pytest.raises(DataError, match="line 3: this is not valid utf-8"):
+        files.sentences("é\r\né\r\n".encode() + b"\xe9 c\nd\n", "tokens", "utf-8", block=block)
+
+
+@pytest.mark.parametrize("encoding", ["klingon", "hex"])
+def test_an_unknown_encoding_is_refused(files, encoding):
+    with pytest.raises(DataError, match="no encoding is called"):
+        files.sentences("a", "tokens", encoding)
+
+
+@pytest.mark.parametrize(
+    ("content", "kind"),
+    [
+        (b"%PDF-1.7\n", "PDF"),
+        (b"PK\x03\x04\x14\0", "Word"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", "Word"),
+        (b"{\\rtf1\\ansi", "RTF"),
+        (gzip.compress(b"%PDF-1.7\n", mtime=0), "PDF"),
+        (b"\x7fELF\x02\x01\x01\0\0\0", "binary"),
+    ],
+)
+def test_a_file_that_is_not_text_is_called_what_it_is(files, content, kind):
+    with pytest.raises(DataError, match=kind):
+        files.sentences(content)
+
+
+def test_marks_left_by_joining_files_are_dropped(files):
+    assert files.sentences((codecs.BOM_UTF8 + b"a b\n") * 2, "tokens") == [["a", "b"]] * 2

@@ -1,0 +1,102 @@
+import gzip
+import io
+import random
+import sys
+from itertools import chain
+
+import pytest
+
+import corpora
+from corpora import DataError, loading, named, streams
+
+RECIPE = [
+    [("Mix", "VB"), ("1/2", "CD"), ("cup", "NN"), (".", ".")],
+    [("Stir", "VB"), ("and/or", "CC"), ("shake", "VB"), ("#", "#"), ("2", "CD"), (".", ".")],
+]
+
+
+@pytest.mark.parametrize("name", ["clean.tsv", "spreadsheet.tsv", "slashes.txt"])
+def test_each_form_of_the_recipe_is_the_same_corpus(data, name):
+    corpus = corpora.load(data / f"inputs/train-{name}")
+    assert list(corpus) == RECIPE
+    assert corpus.fine_tags == ["VB", "CD", "NN", ".", "CC", "#"]
+    assert (corpus.split, corpus.named) == (None, False)
+
+
+def test_a_missing_tag_names_its_line(data, files):
+    with pytest.raises(DataError, match=r"train-missing-tag\.tsv, line 2"):
+        corpora.load(data / "inputs/train-missing-tag.tsv")
+    for token in ("well", "well/", "1/2/", "/RB"):
+        with pytest.raises(DataError, match=f"line 2: .*'{token}'"):
+            corpora.load(files.holding(f"a/B c/D e/F\n{token} g/H\n"))
+
+
+@pytest.mark.parametrize("text", ["", "\n \n", "word\ttag\n", "# a comment\n"])
+def test_an_empty_corpus_is_refused(files, text):
+    with pytest.raises(DataError, match="there are no sentences"):
+        corpora.load(files.holding(text))
+
+
+@pytest.mark.parametrize("text", ["Just some prose.\n", "word,tag\na,DT\n"])
+def test_a_file_with_no_tags_is_refused(files, text):
+    with pytest.raises(DataError, match="found no tags"):
+        corpora.load(files.holding(text))
+
+
+def test_a_folder_is_read_in_order_without_its_paperwork(tmp_path):
+    (tmp_path / "b").mkdir()
+    (tmp_path / ".git").mkdir()
+    (tmp_path / "b/two.gz").write_bytes(gzip.compress(b"(S (B two) (A one))"))
+    (tmp_path / "a.tsv").write_text("one\tA\n")
+    (tmp_path / "empty").touch()
+    for name in ("README.md", "LICENSE.txt", ".DS_Store", ".git/HEAD", "a.tsv~"):
+        (tmp_path / name).write_text("Not a corpus.")
+    corpus = corpora.load(tmp_path)
+    assert list(corpus) == [[("one", "A")], [("two", "B"), ("one", "A")]]
+    assert corpus.words == ["one", "two"]
+
+
+def test_standard_input_can_be_one_of_several_sources(files, monkeypatch):
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO("é/B\n".encode("utf-16"))))
+    assert list(corpora.load([files.holding("a\tA"), "-"])) == [[("a", "A")], [("é", "B")]]
+
+
+def test_a_named_corpus_records_its_name_and_split(monkeypatch):
+    monkeypatch.setattr(named, "read", lambda name, split, notify: iter(RECIPE))
+    corpus = corpora.load("brown", split="dev")
+    assert (list(corpus), corpus.name, corpus.split, corpus.named) == (RECIPE, "brown", "dev", True)
+
+
+def test_a_mistyped_name_gets_a_suggestion(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "train.tsv").touch()
+    for typed, meant in [("Brwon", "brown"), ("trian.tsv", "train.tsv")]:
+        with pytest.raises(DataError, match=f"Did you mean {meant}"):
+            corpora.load(typed)
+
+
+def test_the_limit_is_two_thousand_tags(files):
+    rows = [f"a\tT{n}\n" for n in range(2_001)]
+    assert len(corpora.load(files.holding("".join(rows[1:]))).fine_tags) == 2_000
+    with pytest.raises(DataError, match="2,001 distinct tags"):
+        corpora.load(files.holding("".join(rows)))
+
+
+def test_composed_and_decomposed_words_are_one_type(files):
+    corpus = corpora.load(files.holding("e\u0301/A b/A é/A"))
+    assert (corpus.words, corpus.word_ids.tolist()) == (["é", "b"], [0, 1, 0])
+
+
+@pytest.mark.parametrize("passage", [5_000, 1 << 20])
+def test_types_are_numbered_as_a_dict_would(files, monkeypatch, passage):
+    monkeypatch.setattr(streams, "BLOCK_BYTES", passage)
+    monkeypatch.setattr(loading, "PASSAGE_BYTES", passage)
+    rng = random.Random(0)
+    sentences = [
+        [("".join(rng.choices("aé", k=rng.randint(1, 18))), rng.choice("AB")) for _ in range(10)]
+        for _ in range(800)
+    ]
+    text = "\n".join("".join(f"{word}\t{tag}\n" for word, tag in pairs) for pairs in sentences)
+    corpus = corpora.load(files.holding(text))
+    assert list(corpus) == sentences
+    assert corpus.words == list(dict.fromkeys(word for word, _ in chain(*sentences)))
