@@ -32,7 +32,7 @@ ALIKE = {
     "`": "‘",
     "-": "‐‑−",
     "_": "·",
-    "?": "؟‽⁇⁈⁉;",
+    "?": "؟‽⁇⁈⁉",
     "!": "‼",
     ",": "،",
     ".": "．",
@@ -62,13 +62,12 @@ WORD_CODES = bytes([code for code in range(256) if not KINDS[code] & APART])
 
 def _code(point: int) -> int:
     """The outline's byte for a code point."""
-    char = chr(point)
+    char = unicodedata.normalize("NFD", chr(point))[0]
     if char.isspace():
         return ord("\n" if char in "\r\n" else " ")
     for code, chars in ALIKE.items():
         if char in chars:
             return ord(code)
-    char = unicodedata.normalize("NFD", char)[0]
     point, category = ord(char), unicodedata.category(char)
     if category == "Cc":
         return OTHER

@@ -60,14 +60,15 @@ class Habits:
     def learn(cls, words: Sequence[str], counts: np.ndarray) -> "Habits":
         """Infer the habits of a corpus in which `words[i]` occurs `counts[i]` times."""
         seen = dict(zip(words, counts.tolist(), strict=True))
-        marked = list(filterfalse(str.isalpha, seen))  # the few words that are not just letters
+        marked = list(filterfalse(str.isalnum, seen))  # the few words with a mark in them
 
         def having(mark: str) -> dict[str, int]:
             return {word: seen[word] for word in marked if mark in word}
 
         def splits(marks: str, whole: str) -> int:
             """How much more often these marks stand alone than in words of this pattern."""
-            inside = [n for m in marks for word, n in having(m).items() if re.match(whole, word)]
+            match = re.compile(whole).match
+            inside = [n for m in marks for word, n in having(m).items() if match(word)]
             return sum(seen.get(mark, 0) for mark in marks) - sum(inside)
 
         apostrophes: Counter[str] = Counter()
@@ -77,7 +78,7 @@ class Habits:
         plurals = sum(count for word, count in apostrophes.items() if word.endswith("s'"))
         hyphenated = {word: count for word, count in having("-").items() if word[-1].isalpha()}
         split_hyphens = seen.get("-", 0) > sum(hyphenated.values())
-        times = sum(seen[word] for word in marked if word.endswith("pm")) if split_hyphens else 0
+        times = sum(seen.get(f"{hour}pm", 0) for hour in range(1, 13))
         return cls(
             clitics=clitics,
             elisions=elisions,

@@ -39,6 +39,7 @@ class Sentences(Scanner):
     first: Index  # the sentence's first token
     begun: Index  # where the sentence starts
     line: Index  # where the line's first token starts
+    parted: Index  # where the last sentence starts that follows a character that stands apart
     restarted: Index  # where the last restart is
     restart = cython.declare(Index, visibility="readonly")  # the last that is certain, or 0
 
@@ -75,7 +76,7 @@ class Sentences(Scanner):
         sentences: Index = 0
         settled: cython.bint = from_start  # all that is remembered is as in the whole text
         self.first = 0
-        self.begun = self.line = self.restarted = self.start(0)
+        self.begun = self.line = self.parted = self.restarted = self.start(0)
         self.restart = self.begun if settled else 0
         with cython.nogil:
             while i < self.count:
@@ -100,6 +101,9 @@ class Sentences(Scanner):
                     continue
                 sentences += 1
                 bounds[sentences], self.first, self.begun = kept, after, following
+                if not self.has(following - 1, alphabet.APART):
+                    continue
+                self.parted = following
                 if sure or self.restarts(after, breaks):
                     self.line = self.restarted = following
                     self.restart = following if settled else 0
@@ -264,10 +268,12 @@ class Sentences(Scanner):
         if after == self.count:
             return True
         start: Index = self.starts[after]
+        # A quote opens or closes according to what follows it, so no break is forced there.
+        quote: cython.bint = self.text[start - 1] in (alphabet.OPENER, alphabet.CLOSER)
         if not self.has(start - 1, alphabet.APART):  # the text cannot be cut here
-            if start - self.restarted > RESTART_EVERY:
+            if start - self.parted > LONG_SENTENCE:
                 return False
-        elif start - self.begun > LONG_SENTENCE and self.text[start - 1] != alphabet.CLOSER:
+        elif start - self.begun > LONG_SENTENCE and not quote:
             return True
         if self.has(self.starts[i], alphabet.STOP):
             return self.stop_ends(i, after) or (breaks > 0 and self.is_bullet(after))
@@ -360,7 +366,7 @@ class Sentences(Scanner):
 
         Within a line it is, if the rest of the line is so long that its full width cannot matter.
         """
-        if i == self.count or not self.has(self.starts[i] - 1, alphabet.APART):
+        if i == self.count:
             return False
         if breaks:
             return True

@@ -35,7 +35,8 @@ def safe_cut(text: bytes, habits: Habits = DEFAULT_HABITS) -> int:
     """A late place at which running text can be cut, whatever follows; 0 if none is known yet.
 
     Tokenising the two parts with these habits gives what tokenising the whole gives. The text
-    may end in the middle of a character.
+    may end in the middle of a character. A place is always found in 32,000 characters, unless
+    they hold a very long run with no space in it.
     """
     for size in TAILS:
         if size < len(text) and (cut := _last_restart(text, len(text) - size, habits)):
@@ -50,6 +51,8 @@ def _words(line: bytes, start: int, habits: Habits) -> tuple[NDArray[np.int32], 
 
 
 def _last_restart(text: bytes, offset: int, habits: Habits) -> int:
+    while offset and text[offset] & 0xC0 == 0x80:  # the middle of a character
+        offset -= 1
     line, shifts = outline(text[offset:])
     # Leave out a word that may have begun before the offset, and one that may go on.
     start = len(line) - len(line.lstrip(WORD_CODES)) if offset else 0

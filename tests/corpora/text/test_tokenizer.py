@@ -82,6 +82,15 @@ def test_cutting_never_changes_the_result(seed, pieces, largest, repeats):
         assert streamed(text, sizes)[0] == split(text)
 
 
+def test_the_tail_may_begin_anywhere(monkeypatch):
+    text = "So été\ufeff12U.S.\nand .\u2028.\n. 🇫🇷 on.\n\nDr.\nWho".encode()
+    for size in range(1, len(text)):
+        monkeypatch.setattr("corpora.text.tokenizer.TAILS", (size,))
+        for end in range(len(text)):
+            cut = safe_cut(text[:end], HABITS)
+            assert split(text[:cut]) + split(text[cut:]) == split(text)
+
+
 @pytest.mark.parametrize(
     "unit",
     [
@@ -90,10 +99,10 @@ def test_cutting_never_changes_the_result(seed, pieces, largest, repeats):
     ],
 )
 def test_little_is_held_back_of_endless_text(unit):
-    text = ("So " + unit * (60_000 // len(unit))).encode()
+    text = ("So " + unit * (80_000 // len(unit))).encode()
     found, most = streamed(text, iter(lambda: 16_000, 0))
     assert found == split(text)
-    assert most < 26_000 * len(unit.encode()) / len(unit)
+    assert most < 32_000 * len(unit.encode()) / len(unit)
 
 
 @pytest.mark.parametrize("text", [b"It works.\n", b"Does it?\r\n", b'"Yes."\n', b"A title\n\n"])
