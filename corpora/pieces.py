@@ -35,7 +35,9 @@ class Passage(NamedTuple):
         """Drop the byte-order marks that joining files leaves at the start of lines."""
         if b"\xef" not in self.text:
             return self
-        return self._replace(text=re.sub(rb"\xef\xbb\xbf(?<![^\r\n]...)", b"", self.text))
+        # A mark alone on its line leaves a space, lest a CR before it and the LF become one end.
+        mark = rb"\xef\xbb\xbf(?<![^\r\n]...)(\n?)"
+        return self._replace(text=re.sub(mark, lambda found: found[1] and b" \n", self.text))
 
 
 def count_lines(text: bytes) -> int:

@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, NamedTuple
 from corpora.batch import Batch
 from corpora.decoding import to_utf8
 from corpora.detection import Preview, format_to_tag
+from corpora.errors import DataError
+from corpora.limits import MAX_TOKEN_BYTES
 from corpora.pieces import Cutter, Passage, after_last_line, check_limits, cut
 from corpora.streams import Stream, open_stream
 
@@ -82,7 +84,14 @@ def _untagged_format(format: str, habits: "Habits") -> tuple[Cutter, Callable[[P
     from corpora.text import safe_cut, tokenize
 
     def after_last_sentence(buffer: bytearray, searched: int) -> int:
-        return safe_cut(bytes(buffer), habits)
+        text = bytes(buffer)
+        length = safe_cut(text, habits)
+        if not length and len(text) > MAX_TOKEN_BYTES:
+            try:
+                check_limits(tokenize(text, habits, False), Passage(text, ""))
+            except DataError:
+                return len(text)  # to be refused now, with its line, and not once the run ends
+        return length
 
     lines = format == "lines"
     cutter = after_last_line if lines else after_last_sentence

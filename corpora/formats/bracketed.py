@@ -1,13 +1,12 @@
 """`bracketed`: Penn Treebank trees, read for their words and tags."""
 
 import re
-
-import numpy as np
+from codecs import BOM_UTF8
 
 from corpora.batch import Batch
 from corpora.columns import Column, ints
 from corpora.limits import MAX_TREE_DEPTH
-from corpora.pieces import Passage, excerpt
+from corpora.pieces import Passage, after_last_line, excerpt
 
 PART = re.compile(
     rb"""
@@ -24,17 +23,23 @@ TRACE = b"-NONE-"
 UNCLOSED = 'the tree that starts here is never closed. Add the missing ")".'
 
 
-def after_last_tree(buffer: bytearray, searched: int) -> int:
-    """Cut at the last line end that is outside every bracket."""
-    codes = np.frombuffer(buffer, np.uint8)
-    old, new = codes[:searched], codes[searched:]
-    depth = np.count_nonzero(old == ord("(")) - np.count_nonzero(old == ord(")"))
-    steps = (new == ord("(")).view(np.int8) - (new == ord(")")).view(np.int8)
-    depths = depth + steps.cumsum(dtype=np.int32)
-    if depths.max() > MAX_TREE_DEPTH:
-        return len(buffer)  # so that the parser refuses it now
-    cuts = np.flatnonzero((depths <= 0) & ((new == ord("\n")) | (new == ord("\r"))))
-    return searched + int(cuts[-1]) + 1 if len(cuts) else 0
+class TreeCutter:
+    """Cuts one file at the last line end that is outside every bracket."""
+
+    def __init__(self) -> None:
+        self._counted = 0  # bytes of the buffer whose brackets are in the depth
+        self._depth = 0
+
+    def __call__(self, buffer: bytearray, searched: int) -> int:
+        cut = 0
+        for line in buffer[self._counted : after_last_line(buffer, searched)].splitlines(True):
+            self._counted += len(line)
+            if self._depth or not NOTE.match(line.removeprefix(BOM_UTF8)):
+                self._depth += line.count(b"(") - line.count(b")")
+            if not 0 < self._depth <= MAX_TREE_DEPTH:  # whole, or fit for the parser to refuse
+                cut = self._counted
+        self._counted -= cut
+        return cut
 
 
 def parse(passage: Passage) -> tuple[Batch, Column]:

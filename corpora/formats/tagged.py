@@ -5,14 +5,7 @@ from collections.abc import Callable, Iterator
 from corpora.batch import Batch
 from corpora.columns import Column
 from corpora.formats import bracketed, conllu, slash, tsv
-from corpora.pieces import Passage, after_last_blank_line, after_last_line, cut
-
-CUTTERS = {
-    "slash": after_last_line,
-    "tsv": after_last_blank_line,
-    "conllu": after_last_blank_line,
-    "bracketed": bracketed.after_last_tree,
-}
+from corpora.pieces import Cutter, Passage, after_last_blank_line, after_last_line, cut
 
 
 class TaggedPassage:
@@ -36,8 +29,11 @@ class TaggedPassage:
 def tagged_passages(
     blocks: Iterator[bytes], name: str, format: str, notify: Callable[[str], None], least: int = 0
 ) -> Iterator[TaggedPassage]:
+    cutter: Cutter = after_last_line if format == "slash" else after_last_blank_line
+    if format == "bracketed":
+        cutter = bracketed.TreeCutter()
     layout = None
-    for passage in map(Passage.without_boms, cut(blocks, name, CUTTERS[format], least)):
+    for passage in map(Passage.without_boms, cut(blocks, name, cutter, least)):
         if format == "tsv" and layout is None:
             layout, passage = tsv.read_layout(passage, notify)
             if layout is None:

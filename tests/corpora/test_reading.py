@@ -168,6 +168,15 @@ def test_input_past_a_limit_is_refused_with_its_line(files, monkeypatch):
         files.batches("a\n\n" + "b\n" * 600_000, "tsv")
 
 
+def test_an_endless_word_in_running_text_is_refused_at_the_first_block(files):
+    path = files.holding("a" * 2_000_000)
+    with open_input(path, "text", None, Habits(), print) as source:
+        piece = next(source.pieces())
+        assert piece.size < 1_000_000
+        with pytest.raises(DataError, match="line 1: a token is longer"):
+            piece.batch()
+
+
 def test_a_missing_file_or_a_folder_is_refused(tmp_path):
     for path in (tmp_path / "absent", tmp_path):
         with (

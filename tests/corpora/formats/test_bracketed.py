@@ -3,6 +3,7 @@ import pytest
 import corpora
 
 TREES = """*x* Copyright (C) 1990 *x*
+# :)
 
 ( (S (NP-SBJ (DT The) (NN dog))
      (VP (VBD ran) (NP (-NONE- *T*-1)))
