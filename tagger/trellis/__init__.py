@@ -1,0 +1,1 @@
+"""The lattice, and every algorithm over it. Arrays in, arrays out."""

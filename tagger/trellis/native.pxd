@@ -1,0 +1,67 @@
+# cython: boundscheck=False, wraparound=False, initializedcheck=False
+# C types for the kernels. native.py stands in where they run uncompiled.
+
+ctypedef Py_ssize_t Index
+ctypedef unsigned long long Hash
+ctypedef const unsigned char[::1] Bytes
+ctypedef const signed char[::1] Chars
+ctypedef const int[::1] Ints
+ctypedef const long long[::1] Longs
+ctypedef const float[::1] Floats
+ctypedef const double[::1] Doubles
+ctypedef unsigned char[::1] OutBytes
+ctypedef short[::1] OutShorts
+ctypedef int[::1] OutInts
+ctypedef long long[::1] OutLongs
+ctypedef unsigned long long[::1] OutHashes
+ctypedef float[::1] OutFloats
+ctypedef double[::1] OutDoubles
+
+cdef extern from *:
+    """
+    #include <math.h>
+    #include <string.h>
+    #define HMM_IMPOSSIBLE (-INFINITY)
+    #ifdef __GNUC__
+    #define hmm_prefetch(address) __builtin_prefetch(address)
+    #else
+    #define hmm_prefetch(address)
+    #endif
+    """
+    const double IMPOSSIBLE "HMM_IMPOSSIBLE"
+    void hmm_prefetch(const void *address) noexcept nogil
+    void *memcpy(void *target, const void *source, size_t size) noexcept nogil
+
+
+cdef inline void prefetch(Longs array, Index i) noexcept nogil:
+    hmm_prefetch(&array[i])
+
+
+cdef inline Hash mix(Hash a, Hash b) noexcept nogil:
+    a = (a ^ b) * 0x9E3779B97F4A7C15ULL
+    a = (a ^ (a >> 32)) * 0xD6E8FEB86659FD93ULL
+    return (a ^ (a >> 32)) & 0x7FFFFFFFFFFFFFFFULL
+
+
+cdef inline Hash fingerprint(Bytes text, Index start, Index end) noexcept nogil:
+    cdef Hash chunk = 0, result = (end - start + 1) * 0x2545F4914F6CDD1DULL
+    while end - start >= 8:
+        memcpy(&chunk, &text[start], 8)
+        result = mix(result, chunk)
+        start += 8
+    if start + 8 <= text.shape[0]:  # read eight bytes and mask, to spare a loop and its branch
+        memcpy(&chunk, &text[start], 8)
+        chunk &= (1ULL << 8 * (end - start)) - 1
+    else:
+        chunk = 0
+        memcpy(&chunk, &text[start], end - start)
+    return mix(result, chunk)
+
+
+cdef inline float choose(bint condition, float yes, float no) noexcept nogil:
+    cdef unsigned int a = 0, b = 0
+    memcpy(&a, &yes, 4)
+    memcpy(&b, &no, 4)
+    b ^= (a ^ b) & -<unsigned int>condition
+    memcpy(&no, &b, 4)
+    return no

@@ -1,0 +1,39 @@
+"""What native.pxd declares, for kernels that run uncompiled.
+
+Kernels take `array.data`, not the array: a memoryview gives plain Python numbers, which do not
+wrap around as numpy's do.
+"""
+
+import math
+from typing import Any, TypeAlias
+
+Index = Hash = int
+_View: TypeAlias = Any
+Bytes = Chars = Ints = Longs = Floats = Doubles = _View
+OutBytes = OutShorts = OutInts = OutLongs = OutHashes = OutFloats = OutDoubles = _View
+
+IMPOSSIBLE = -math.inf  # log 0
+
+
+def prefetch(array: Longs, i: int) -> None:
+    """Hint that `array[i]` will be read soon."""
+
+
+def mix(a: int, b: int) -> int:
+    """Hash two numbers into one of 63 bits. Model files hold its results, so it cannot change."""
+    a = (a ^ b) * 0x9E3779B97F4A7C15 % 2**64
+    a = (a ^ (a >> 32)) * 0xD6E8FEB86659FD93 % 2**64
+    return (a ^ (a >> 32)) % 2**63
+
+
+def fingerprint(text: Bytes, start: int, end: int) -> int:
+    """Hash `text[start:end]`, eight bytes at a time."""
+    result = (end - start + 1) * 0x2545F4914F6CDD1D
+    for at in range(start, end + 1, 8):
+        result = mix(result, int.from_bytes(text[at : min(at + 8, end)], "little"))
+    return result
+
+
+def choose(condition: bool, yes: float, no: float) -> float:
+    """A conditional with no branch to mispredict."""
+    return yes if condition else no
