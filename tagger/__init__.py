@@ -1,0 +1,51 @@
+"""Hidden Markov model tagging and language modelling.
+
+>>> import tagger
+>>> tagger.load().tag(["The", "dog", "barked", "."])
+[('The', 'DET'), ('dog', 'NOUN'), ('barked', 'VERB'), ('.', '.')]
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from tagger.version import VERSION as __version__
+
+if TYPE_CHECKING:
+    from tagger.evaluation.evaluate import evaluate
+    from tagger.models.checks import ModelError
+    from tagger.models.file import load
+    from tagger.models.model import ImpossibleWarning, Model
+    from tagger.training.baum_welch import reestimate
+    from tagger.training.train import train
+
+__all__ = [
+    "ImpossibleWarning",
+    "Model",
+    "ModelError",
+    "__version__",
+    "evaluate",
+    "load",
+    "reestimate",
+    "train",
+]
+
+# Imported on first use, so that tagging does not wait for the code that trains.
+_HOMES = {
+    "ImpossibleWarning": "models.model",
+    "Model": "models.model",
+    "ModelError": "models.checks",
+    "evaluate": "evaluation.evaluate",
+    "load": "models.file",
+    "reestimate": "training.baum_welch",
+    "train": "training.train",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'tagger' has no attribute {name!r}")
+    return getattr(importlib.import_module(f"tagger.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,1 @@
+"""Immutable models that fill a lattice, and the model file."""

@@ -1,0 +1,203 @@
+"""Running the algorithms over a model's lattices: tags and scores for a block of text."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+import numpy as np
+
+from tagger.models.checks import Array
+from tagger.models.spans import Text, offsets, word_at
+from tagger.trellis.lattice import MAX_SIZE, FloatArray, IntArray, Lattice, TooLargeError
+from tagger.trellis.viterbi import Best, viterbi
+
+if TYPE_CHECKING:
+    from tagger.models.model import Model
+    from tagger.trellis.kbest import Paths
+
+# A lattice of several sentences stays about this small, so that it is read back from the cache.
+SLICE_TOKENS = 16_384
+SLICE_SIZE = 4_000_000  # nodes or edges
+
+Narrow = Callable[[Lattice], Lattice] | None
+Purpose = Literal["shortlist", "exact", "scoring"]
+
+
+class Prepared(NamedTuple):
+    """A text whose words a model has looked up."""
+
+    ids: IntArray  # (tokens,) in the model's vocabulary, or -1
+    build: Callable[
+        [IntArray, int, Narrow], Lattice
+    ]  # from some sentences' bounds and a size limit
+
+
+@dataclass(frozen=True)
+class Options:
+    """How to decode. The fields are the flags of `hmmtag tag`."""
+
+    tagset: str | None = None
+    decoder: str = "viterbi"
+    k_best: int | None = None
+    confidence: bool = False
+    exact: bool = False
+    beam: float | None = None
+    keep_mass: float | None = None
+    max_states: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.decoder not in ("viterbi", "posterior"):
+            raise ValueError(f"the decoder is viterbi or posterior, not {self.decoder!r}")
+        if self.k_best is not None and self.k_best < 1:
+            raise ValueError("k-best needs a k of at least 1")
+        if self.beam is not None and not self.beam >= 0:
+            raise ValueError("the beam is a ratio, such as 0.001 or 1000")
+        if self.keep_mass is not None and not 0 < self.keep_mass <= 1:
+            raise ValueError("the mass to keep is above 0 and at most 1")
+        if self.max_states is not None and self.max_states < 1:
+            raise ValueError("at least 1 state must be kept")
+
+    @property
+    def narrow(self) -> Narrow:
+        """The pruning asked for, if any."""
+        if self.beam is self.keep_mass is self.max_states is None:
+            return None
+        from tagger.trellis.pruning import prune
+
+        log_beam = -abs(math.log(self.beam)) if self.beam else -math.inf
+        most = min(self.max_states or MAX_SIZE, MAX_SIZE)
+        return lambda lattice: prune(lattice, log_beam, self.keep_mass or 1.0, most)
+
+
+class Decoded(NamedTuple):
+    states: IntArray  # (tokens,) 0 throughout an impossible sentence
+    confidence: FloatArray | None  # (tokens,)
+    paths: "Paths | None"
+    faults: dict[int, str]  # why each impossible sentence is
+    ids: IntArray  # (tokens,) in the model's vocabulary, or -1
+
+
+class Scored(NamedTuple):
+    log_probs: FloatArray  # (sentences,)
+    log_steps: FloatArray  # (tokens + sentences,) log P(a token or an end | all before it)
+    unknown: Array  # (tokens,) bool
+    faults: dict[int, str]
+
+
+def lattices(
+    prepared: Prepared, bounds: IntArray, narrow: Narrow = None
+) -> Iterator[tuple[int, Lattice]]:
+    """Lattices for a text's sentences, a few at a time, each with the number of its first."""
+    first, tokens = 0, SLICE_TOKENS
+    while first < len(bounds) - 1:
+        last = max(first + 1, int(np.searchsorted(bounds, bounds[first] + tokens, "right")) - 1)
+        last = min(last, first + tokens)
+        try:
+            limit = SLICE_SIZE if last > first + 1 else MAX_SIZE
+            lattice = prepared.build(bounds[first : last + 1], limit, narrow)
+        except TooLargeError:
+            if last == first + 1:
+                raise
+            tokens = max(int(bounds[last] - bounds[first]) // 3, 1)
+            continue
+        yield first, narrow(lattice) if narrow else lattice
+        first, tokens = last, min(tokens + tokens // 8 + 1, SLICE_TOKENS)
+
+
+def decode(model: "Model", text: Text, options: Options) -> Decoded:
+    tags = model.tagset(options.tagset).tags
+    prepared = model.prepare(text, "exact" if options.exact else "shortlist")
+    needs_posteriors = options.confidence or options.decoder == "posterior"
+    if needs_posteriors:
+        model.require_probabilities()
+    states = np.zeros(len(text.starts), np.int32)
+    confidence = np.zeros(len(states)) if options.confidence else None
+    paths, faults = [], {}
+    for first, lattice in lattices(prepared, text.bounds, options.narrow):
+        tokens = slice(text.bounds[first], text.bounds[first] + lattice.tokens)
+        best = viterbi(lattice)
+        nodes = best.path
+        faults.update(_faults(model, text, first, lattice, best))
+        if needs_posteriors:
+            from tagger.trellis import forward, posterior
+
+            node_tags = tags[lattice.states]
+            posteriors = forward.expect(lattice, forward.forward(lattice)).posteriors
+            if options.decoder == "posterior":
+                nodes = posterior.likeliest(lattice, posteriors, node_tags)
+            if confidence is not None:
+                confidence[tokens] = posterior.confidence(
+                    lattice, posteriors, node_tags, node_tags[nodes]
+                )
+        if options.k_best:
+            from tagger.trellis.kbest import k_best
+
+            paths.append(k_best(lattice, best, tags.take(lattice.states), options.k_best))
+        lattice.states.take(nodes, out=states[tokens], mode="wrap")  # node -1 is a boundary
+    return Decoded(
+        states, confidence, _joined(paths) if options.k_best else None, faults, prepared.ids
+    )
+
+
+def score(model: "Model", text: Text, narrow: Narrow = None) -> Scored:
+    from tagger.trellis.forward import forward
+
+    model.require_probabilities()
+    prepared = model.prepare(text, "scoring")
+    log_probs = np.empty(len(text.bounds) - 1)
+    log_steps = np.empty(len(text.starts) + len(log_probs))
+    faults = {}
+    for first, lattice in lattices(prepared, text.bounds, narrow):
+        sums = forward(lattice)
+        log_probs[first : first + lattice.sentences] = sums.log_probs
+        log_steps[text.bounds[first] + first :][: len(sums.log_scales) - 1] = sums.log_scales[1:]
+        if sums.log_probs.min() == -np.inf:
+            faults.update(_faults(model, text, first, lattice, viterbi(lattice)))
+    return Scored(log_probs, log_steps, ~model.is_scored(prepared.ids), faults)
+
+
+def _joined(parts: list["Paths"]) -> "Paths":
+    from tagger.trellis.kbest import Paths
+
+    none = np.zeros(0, np.int32)
+    return Paths(
+        offsets(np.concatenate([none, *(np.diff(part.bounds) for part in parts)])),
+        np.concatenate([np.zeros(0), *(part.log_probs for part in parts)]),
+        np.concatenate([none, *(part.tags for part in parts)]),
+    )
+
+
+def _faults(
+    model: "Model", text: Text, first: int, lattice: Lattice, best: Best
+) -> Iterator[tuple[int, str]]:
+    """Each impossible sentence of a lattice, and the word or transition at fault."""
+
+    def names(nodes: Array) -> str:
+        found = list(dict.fromkeys(map(model.state_name, lattice.states[nodes].tolist())))
+        return " or ".join(found[:4]) + (f" or {len(found) - 4} more" if len(found) > 4 else "")
+
+    impossible = np.flatnonzero(best.log_probs == -np.inf)
+    if not len(impossible):
+        return
+    boundaries = lattice.boundaries
+    for sentence in impossible.tolist():
+        edges = lattice.columns[boundaries[sentence] + 1 : boundaries[sentence + 1] + 1]
+        alive = best.log_deltas[edges[0] : edges[-1]] > -np.inf
+        place = int(np.append(np.logical_or.reduceat(alive, edges[:-1] - edges[0]), False).argmin())
+        before = "the start"
+        if place:
+            nodes = np.arange(edges[place - 1], edges[place])
+            before = names(nodes[best.log_deltas[nodes] > -np.inf])
+        if place == len(edges) - 1:
+            yield first + sentence, f"there is no transition from {before} to the end"
+            continue
+        word = f"{word_at(text, text.bounds[first + sentence] + place)!r} (token {place + 1})"
+        nodes = np.arange(edges[place], edges[place + 1])
+        if len(emitters := nodes[lattice.log_emissions[nodes] > -np.inf]):
+            yield (
+                first + sentence,
+                f"there is no transition from {before} to {names(emitters)} that emits {word}",
+            )
+        else:
+            yield first + sentence, f"no state emits {word}"

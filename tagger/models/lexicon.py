@@ -1,0 +1,112 @@
+"""The emissions of the refined model: which states each word may be in, and with what weight."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tagger.models.candidates import Reading, Rows, headlines
+from tagger.models.checks import Array, check, check_names, check_offsets, require
+from tagger.models.guesser import CASINGS, Guesser
+from tagger.models.hashing import fingerprints, intern
+from tagger.models.lookalikes import stand_ins
+from tagger.models.spans import Text, join, keys_of, split, tidy
+from tagger.models.vocabulary import Vocabulary
+from tagger.trellis.lattice import IntArray
+
+# An unknown word keeps the tags within this factor of its likeliest: on the shortlist, and in full.
+GUESS_RATIOS = {False: 150.0, True: 1000.0}
+# A new casing of a known word behaves as that word does, as if it had been seen doing so this often.
+CASING_COUNT = 0.5
+
+_NO_ROWS = Rows(*[np.zeros(0, np.int32)] * 3, np.zeros(0, np.float32))  # type: ignore[call-arg]
+
+
+@dataclass(frozen=True, eq=False)
+class Lexicon:
+    """A row of candidates for each word, and a last one for the unknown-word event.
+
+    The words of the training data come first, then stand-ins for tokens that it never wrote.
+    """
+
+    guesser: Guesser
+    counts: IntArray  # (words,) in the training data; 0 for a stand-in
+    scored: Array  # (words,) bool: whether perplexity knows the word
+    starts: IntArray  # (words + 2,) where each row begins; likeliest state first
+    short_ends: IntArray  # (words + 1,) where its shortlist ends
+    states: IntArray  # (candidates,)
+    log_emissions: Array  # (candidates,) float32
+    clitics: list[str]  # endings that the corpus writes as words of their own
+
+    def __post_init__(self) -> None:
+        words = len(self.vocabulary)
+        check("word counts", self.counts, np.int32, words, 0)
+        check("words", self.scored, np.bool_, words)
+        check("emissions", self.states, np.int32, None, 0)
+        check("emissions", self.log_emissions, np.float32, len(self.states), -1e30, 1e30)
+        check_offsets("emissions", self.starts, words + 1, len(self.states))
+        check("emissions", self.short_ends, np.int32, words + 1)
+        require((self.starts[:-1] < self.short_ends).all(), "emissions")
+        require((self.short_ends <= self.starts[1:]).all(), "emissions")
+        check_names("clitics", self.clitics)
+
+    @property
+    def vocabulary(self) -> Vocabulary:
+        return self.guesser.relatives.vocabulary
+
+    def rows(self, exact: bool) -> Rows:
+        ends = self.starts[1:] if exact else self.short_ends
+        return Rows(self.starts[:-1], ends, self.states, self.log_emissions)
+
+    def is_known(self, ids: IntArray) -> Array:
+        """Whether training saw each word, as it is or in another spelling."""
+        return (ids >= 0) & (self.scored[ids] | (self.counts[ids] > 0))
+
+    def is_scored(self, ids: IntArray) -> Array:
+        return (ids >= 0) & self.scored[ids]
+
+    def read_for_scoring(self, ids: IntArray) -> Reading:
+        """A true distribution: a token is a word of the vocabulary or the one unknown event."""
+        rows = np.where(self.is_scored(ids), ids, np.int32(len(self.scored)))
+        return Reading(
+            rows, np.zeros((0, 0), np.int32), np.zeros((0, 0)), self.rows(True), _NO_ROWS
+        )
+
+    def read_for_tagging(self, text: Text, ids: IntArray, exact: bool) -> Reading:
+        """Known words as they are; the rest as mixtures of their other casings and of guesses.
+
+        In a headline a capital says nothing, so there a word is the sum of all its casings.
+        """
+        in_headline = headlines(text)
+        odd = np.flatnonzero((ids < 0) | in_headline)
+        if not len(odd):
+            return self.read_for_scoring(ids)._replace(rows=ids, known=self.rows(exact))
+        keys = fingerprints(text.text, text.starts[odd], text.ends[odd]) ^ in_headline[odd]
+        types, firsts = intern(keys)
+        tokens = odd[firsts]
+        headline = in_headline[tokens]
+        words = tidy(join(text, tokens))
+
+        # The parts of a mixture: the casings, a guess as written, and a guess in lower case.
+        casings = self.guesser.relatives.casings(keys_of(split(words.lower())))
+        parts = np.full((len(tokens), CASINGS + 2), -1, np.int32)
+        parts[:, :CASINGS] = casings
+        log_shares = np.zeros(parts.shape)
+        casing_shares = np.log(CASING_COUNT / np.maximum(self.counts[casings], 1))
+        log_shares[:, :CASINGS] = np.where(headline[:, None], 0.0, casing_shares)
+        first_guess = len(self.short_ends)
+        new = casings[:, 0] < 0
+        parts[:, CASINGS] = np.where(headline & ~new, -1, first_guess + np.arange(len(tokens)))
+        lowered = np.flatnonzero(headline & new)
+        parts[lowered, CASINGS + 1] = first_guess + len(tokens) + np.arange(len(lowered))
+
+        substitutes = stand_ins(words, self.vocabulary, self.clitics)
+        replaced = new & (substitutes >= 0)
+        parts[replaced] = -1
+        parts[replaced, 0] = substitutes[replaced]
+
+        if len(lowered):
+            words += tidy(join(text, tokens[lowered])).lower()
+        rows = ids.copy()
+        rows[odd] = ~types
+        guessed = self.guesser.guess(words, GUESS_RATIOS[exact])
+        return Reading(rows, parts, log_shares, self.rows(exact), guessed)

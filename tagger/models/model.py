@@ -1,0 +1,214 @@
+"""What every model offers. A kind of model says only how it fills a lattice."""
+
+import math
+import os
+import warnings
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from tagger.models.about import About, Tagset
+from tagger.models.checks import Array, ModelError, require
+from tagger.models.decoding import Decoded, Options, Prepared, Purpose, decode, score
+from tagger.models.spans import Spans, Text, pack, unpack
+from tagger.models.threads import in_order
+from tagger.trellis.lattice import IntArray
+
+Words = Sequence[str]
+BLOCK_SENTENCES = 2000  # enough to amortise a call, and few enough to keep every thread busy
+UNKNOWN = "<unk>"  # how a sample prints the unknown-word event
+
+
+class ImpossibleWarning(UserWarning):
+    """A sentence has probability 0, and so no tags."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Model(ABC):
+    """A tagger. It never changes, so threads may share it.
+
+    The tagging methods take the options of `hmmtag tag` as keywords: `tagset`, `decoder`, `exact`,
+    `beam`, `keep_mass`, `max_states` and `jobs`. An impossible sentence gets None for each tag,
+    and an `ImpossibleWarning` that says why.
+    """
+
+    about: About
+    tagsets: dict[str, Tagset]
+
+    def __post_init__(self) -> None:
+        require({"native", self.about.tagset} <= set(self.tagsets), "tagsets")
+        require(all(len(one.tags) == self.state_count for one in self.tagsets.values()), "tagsets")
+
+    # What a kind of model supplies.
+
+    @abstractmethod
+    def prepare(self, text: Text, purpose: Purpose) -> Prepared:
+        """Look a text's words up, ready to build lattices of its sentences."""
+
+    @abstractmethod
+    def is_known(self, ids: IntArray) -> Array:
+        """Whether training saw each word of `Prepared.ids`."""
+
+    def is_scored(self, ids: IntArray) -> Array:
+        """Whether each word has a probability of its own, and is not the unknown-word event."""
+        return self.is_known(ids)
+
+    @property
+    @abstractmethod
+    def vocabulary_size(self) -> int:
+        """How many words have a probability of their own."""
+
+    @abstractmethod
+    def walker(self, uniform: Callable[[], float]) -> Callable[[], Iterator[tuple[str, int]]]:
+        """A function that draws a sentence, as (word, state) pairs, from these random numbers."""
+
+    @property
+    def has_end(self) -> bool:
+        """Whether the end of a sentence is an event that the model predicts."""
+        return True
+
+    def require_probabilities(self) -> None:  # noqa: B027
+        """Raise `ModelError` if the weights of a path are not probabilities."""
+
+    def state_name(self, state: int) -> str:
+        native = self.tagsets["native"]
+        return native.names[native.tags[state]]
+
+    # What follows from that.
+
+    @property
+    def state_count(self) -> int:
+        return len(self.tagsets["native"].tags)
+
+    def tagset(self, name: str | None = None) -> Tagset:
+        if (found := self.tagsets.get(name or self.about.tagset)) is None:
+            raise ModelError(
+                f"this model's tags have no mapping to the {name} tagset. "
+                f"It can print: {', '.join(self.tagsets)}."
+            )
+        return found
+
+    def predict(self, sentences: Iterable[Words], **options: Any) -> list[list[str]]:
+        """The tags of each sentence."""
+        names = self._names(options)
+        return self._each(
+            sentences, options, lambda spans, found: unpack(names.take(found.states), spans.bounds)
+        )
+
+    def tag_sents(self, sentences: Iterable[Words], **options: Any) -> list[list[tuple[str, str]]]:
+        """Each sentence as (word, tag) pairs."""
+        sentences = _listed(sentences)
+        tags = self.predict(sentences, **options)
+        return [list(zip(*pair, strict=True)) for pair in zip(sentences, tags, strict=True)]
+
+    def tag(self, words: Words, **options: Any) -> list[tuple[str, str]]:
+        """One sentence as (word, tag) pairs."""
+        return self.tag_sents([words], **options)[0]
+
+    def confidence(self, words: Words, **options: Any) -> list[tuple[str, float]]:
+        """Each word's tag, and the posterior probability of that tag."""
+        names = self._names(options)
+
+        def pairs(_: Spans, found: Decoded) -> list[Any]:
+            assert found.confidence is not None
+            return [list(zip(names[found.states], found.confidence.tolist(), strict=True))]
+
+        return self._each([words], {**options, "confidence": True}, pairs)[0]
+
+    def k_best(self, words: Words, k: int, **options: Any) -> list[tuple[list[str], float]]:
+        """Up to k different tag sequences, best first, each with its best path's log weight."""
+        names = np.array(self.tagset(options.get("tagset")).names, object)
+
+        def paths(spans: Spans, found: Decoded) -> list[Any]:
+            assert found.paths is not None
+            tags = names[found.paths.tags].reshape(len(found.paths.log_probs), len(spans.starts))
+            return [list(zip(tags.tolist(), found.paths.log_probs.tolist(), strict=True))]
+
+        return self._each([words], {**options, "k_best": k}, paths)[0]
+
+    def log_prob(self, words: Words) -> float:
+        """The natural log of a sentence's probability, summed over all its paths."""
+        return float(score(self, pack(_listed([words]))).log_probs[0])
+
+    def surprisal(self, words: Words) -> list[float]:
+        """In bits: each word's, given those before it, and then the end's if the model has one."""
+        log_steps = score(self, pack(_listed([words]))).log_steps
+        return (0.0 - log_steps[: len(log_steps) - (not self.has_end)] / math.log(2)).tolist()
+
+    def sample(
+        self,
+        n: int = 1,
+        seed: int | None = None,
+        length: int | None = None,
+        tagset: str | None = None,
+    ) -> list[list[tuple[str, str]]]:
+        """Draw n sentences of (word, tag) pairs, each cut off at `length` words if given."""
+        from tagger.models.sampling import draw
+
+        return list(draw(self, n, seed, length, tagset))
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the model, whole or not at all."""
+        from tagger.models.file import save
+
+        save(self, path)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        from tagger.models.file import dumps, loads
+
+        return loads, (dumps(self),)
+
+    def __repr__(self) -> str:
+        about = self.about
+        return f"<Model: {about.estimator}, order {about.order}, {about.tagset} tags>"
+
+    def _names(self, options: dict[str, Any]) -> Array:
+        """The tag of each state as a string; None for the boundary."""
+        name = options.get("tagset")
+        cache = self.__dict__.setdefault("_state_tags", {})
+        if name not in cache:
+            tagset = self.tagset(name)
+            cache[name] = np.array([*tagset.names, None], object)[tagset.tags]
+        return cache[name]
+
+    def _each(
+        self,
+        sentences: Iterable[Words],
+        options: dict[str, Any],
+        convert: Callable[[Spans, Decoded], list[Any]],
+    ) -> list[Any]:
+        """Decode blocks of sentences in threads, and convert each to a result a sentence."""
+        jobs = options.pop("jobs", None)
+        settings = Options(**options)
+        results: list[Any] = []
+        faults: list[str] = []
+
+        def work(block: list[Words]) -> tuple[list[Any], dict[int, str]]:
+            spans = pack(_listed(block))
+            found = decode(self, spans, settings)
+            return convert(spans, found), found.faults
+
+        def use(done: tuple[list[Any], dict[int, str]]) -> None:
+            faults.extend(
+                f"sentence {len(results) + i + 1} is impossible: {why}"
+                for i, why in done[1].items()
+            )
+            results.extend(done[0])
+
+        remaining = iter(sentences)
+        in_order(work, use, iter(lambda: list(islice(remaining, BLOCK_SENTENCES)), []), jobs)
+        for fault in faults:
+            warnings.warn(fault, ImpossibleWarning, stacklevel=3)
+        return results
+
+
+def _listed(sentences: Iterable[Words]) -> list[Words]:
+    """Sentences that can be read twice, even if they came as generators."""
+    sentences = list(sentences)
+    if all(issubclass(kind, Sequence) for kind in set(map(type, sentences))):
+        return sentences
+    return [list(words) for words in sentences]

@@ -1,0 +1,29 @@
+"""Drawing sentences as a model generates them."""
+
+import random
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from itertools import islice
+
+from tagger.models.checks import Array
+from tagger.models.model import Model
+
+ENDLESS_LENGTH = 20  # how much to draw from a model that has no end state
+LONGEST = 1_000_000  # where to give up on one that never reaches its own
+
+
+def pick(cumulative: Sequence[float] | Array, uniform: float) -> int:
+    """The outcome that a number in [0, 1) falls on, given running totals of their weights."""
+    return bisect_right(cumulative, uniform * cumulative[-1], hi=len(cumulative) - 1)
+
+
+def draw(
+    model: Model, n: int, seed: int | None, length: int | None, tagset: str | None
+) -> Iterator[list[tuple[str, str]]]:
+    model.require_probabilities()
+    printed = model.tagset(tagset)
+    tags = [printed.names[tag] for tag in printed.tags.tolist()]
+    walk = model.walker(random.Random(seed).random)
+    length = length or (LONGEST if model.has_end else ENDLESS_LENGTH)
+    for _ in range(n):
+        yield [(word, tags[state]) for word, state in islice(walk(), length)]

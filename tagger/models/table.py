@@ -1,0 +1,206 @@
+"""An HMM given by plain tables: a textbook model, one written by hand, or one re-estimated."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+import numpy as np
+
+from tagger.models.checks import Array, check, check_names, check_offsets, require
+from tagger.models.decoding import Narrow, Prepared, Purpose
+from tagger.models.model import UNKNOWN, Model
+from tagger.models.spans import Text, offsets
+from tagger.models.tiling import tile
+from tagger.models.vocabulary import Vocabulary
+from tagger.trellis.lattice import FloatArray, IntArray, Lattice, TooLargeError
+
+
+@dataclass(frozen=True, eq=False)
+class Machine:
+    """The histories that can be reached, and how one leads to another. History 0 is the start.
+
+    Outcome 0 is the end of the sequence, and outcome s is state s. Histories may share a row of
+    transitions, as the arcs into one state do where emissions are on arcs.
+    """
+
+    states: IntArray  # (histories,) the last state of each
+    rows: IntArray  # (histories,) its row of transitions
+    emitters: IntArray  # (histories,) the row of emissions that entering it draws from
+    successors: IntArray  # (histories · outcomes,) the history after each outcome; 0 for none
+    transitions: FloatArray  # (rows · outcomes,)
+    row_names: list[str]
+    ends: bool  # if not, a sequence may stop anywhere, at no cost
+
+    def __post_init__(self) -> None:
+        check_names("transitions", self.row_names)
+        check("transitions", self.states, np.int32, None, 0)
+        histories = len(self.states)
+        require(histories > 1 and self.row_names, "transitions")
+        check("transitions", self.states[1:], np.int32, None, 1, self.outcomes)
+        check("transitions", self.rows, np.int32, histories, 0, len(self.row_names))
+        check("transitions", self.emitters, np.int32, histories, 0)
+        check("transitions", self.successors, np.int32, histories * self.outcomes, 0, histories)
+        check(
+            "transitions",
+            self.transitions,
+            np.float64,
+            len(self.row_names) * self.outcomes,
+            0,
+            1.01,
+        )
+
+    @property
+    def outcomes(self) -> int:
+        return len(self.successors) // len(self.states)
+
+    @cached_property
+    def edges(self) -> tuple[IntArray, IntArray, Array]:
+        """The edge lists that `tile` takes, but with each edge's place in `transitions`."""
+        width = len(self.states) - 1
+        successors = self.successors.reshape(-1, self.outcomes)
+        sources, outcomes = np.nonzero(successors)
+        lists = successors[sources, outcomes] - 1 + width * (sources > 0)
+        everyone = np.arange(width + 1)
+        lists = np.concatenate([lists, 2 * width + (everyone == 0)])
+        sources, outcomes = np.append(sources, everyone), np.append(outcomes, 0 * everyone)
+        order = np.argsort(lists, kind="stable")
+        places = self.rows[sources] * np.int64(self.outcomes) + outcomes
+        bounds = offsets(np.bincount(lists, minlength=2 * width + 2))
+        return bounds, np.maximum(sources - 1, 0)[order].astype(np.int32), places[order]
+
+
+@dataclass(frozen=True, eq=False)
+class Emissions:
+    """P(symbol | emitter): a default for each emitter, and by symbol the exceptions to it."""
+
+    emitter_names: list[str]
+    defaults: FloatArray  # (emitters,)
+    starts: IntArray  # (symbols + 1,) the last symbol is the unknown-word event
+    emitters: IntArray  # (exceptions,)
+    probabilities: FloatArray  # (exceptions,)
+
+    def __post_init__(self) -> None:
+        check_names("emissions", self.emitter_names)
+        check("emissions", self.defaults, np.float64, len(self.emitter_names), 0, 1.01)
+        check("emissions", self.emitters, np.int32, None, 0, len(self.defaults))
+        check("emissions", self.probabilities, np.float64, len(self.emitters), 0, 1.01)
+        check_offsets("emissions", self.starts, len(self.starts) - 1, len(self.emitters))
+
+    @classmethod
+    def of(cls, emitter_names: list[str], table: FloatArray) -> "Emissions":
+        """From a full table, (symbols, emitters)."""
+        symbols, emitters = np.nonzero(table)
+        starts = offsets(np.count_nonzero(table, axis=1))
+        defaults = np.zeros(len(emitter_names))
+        return cls(
+            emitter_names, defaults, starts, emitters.astype(np.int32), table[symbols, emitters]
+        )
+
+    @cached_property
+    def symbols(self) -> Array:
+        """The symbol of each exception."""
+        return np.repeat(np.arange(len(self.starts) - 1), np.diff(self.starts))
+
+    def row(self, emitter: int) -> FloatArray:
+        result = np.full(len(self.starts) - 1, self.defaults[emitter])
+        listed = self.emitters == emitter
+        result[self.symbols[listed]] = self.probabilities[listed]
+        return result
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class TableModel(Model):
+    machine: Machine
+    emissions: Emissions
+    vocabulary: Vocabulary  # the symbols, then other spellings of them
+    symbols: IntArray  # (words + 1,) each word's symbol, and the unknown-word event
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require(self.machine.outcomes == self.state_count, "transitions")
+        require(self.machine.emitters.max() < len(self.emissions.defaults), "emissions")
+        check(
+            "words", self.symbols, np.int32, len(self.vocabulary) + 1, 0, self.vocabulary_size + 1
+        )
+        require(self.vocabulary_size <= len(self.vocabulary), "words")
+
+    @cached_property
+    def _log_tables(
+        self,
+    ) -> tuple[
+        tuple[IntArray, IntArray, FloatArray], tuple[FloatArray, IntArray, IntArray, FloatArray]
+    ]:
+        bounds, sources, places = self.machine.edges
+        emissions = self.emissions
+        with np.errstate(divide="ignore"):
+            log_transitions = np.log(self.machine.transitions[places])
+            log_defaults, log_listed = np.log(emissions.defaults), np.log(emissions.probabilities)
+        if not self.has_end:
+            log_transitions[bounds[-3] :] = 0.0
+        return (bounds, sources, log_transitions), (
+            log_defaults,
+            emissions.starts,
+            emissions.emitters,
+            log_listed,
+        )
+
+    def lattice(
+        self, symbols: IntArray, bounds: IntArray, limit: int, narrow: Narrow = None
+    ) -> Lattice:
+        machine = self.machine
+        if (
+            int(bounds[-1] - bounds[0]) * len(machine.states) * (8 if len(bounds) > 2 else 1)
+            > limit
+        ):
+            raise TooLargeError("nodes")
+        observed = symbols[bounds[0] : bounds[-1]]
+        return tile(
+            bounds - bounds[0],
+            observed,
+            machine.states[1:],
+            machine.emitters[1:],
+            *self._log_tables,
+        )
+
+    def prepare(self, text: Text, purpose: Purpose) -> Prepared:
+        ids = self.vocabulary.find(text)
+        symbols = self.symbols.take(ids)
+        return Prepared(ids, lambda bounds, limit, _: self.lattice(symbols, bounds, limit))
+
+    def is_known(self, ids: IntArray) -> Array:
+        return ids >= 0
+
+    @property
+    def vocabulary_size(self) -> int:
+        return len(self.emissions.starts) - 2
+
+    @property
+    def has_end(self) -> bool:
+        return self.machine.ends
+
+    def walker(self, uniform: Callable[[], float]) -> Callable[[], Iterator[tuple[str, int]]]:
+        from tagger.models.sampling import pick
+
+        machine = self.machine
+        words = [*self.vocabulary.words[: self.vocabulary_size], UNKNOWN]
+        transitions = machine.transitions.reshape(-1, machine.outcomes)
+
+        @cache
+        def emitted(emitter: int) -> list[float]:
+            return self.emissions.row(emitter).cumsum().tolist()
+
+        @cache
+        def tables(history: int) -> tuple[list[float], list[int], int]:
+            successors = machine.successors.reshape(-1, machine.outcomes)[history]
+            cumulative = transitions[machine.rows[history]].cumsum()
+            return cumulative.tolist(), successors.tolist(), int(machine.emitters[history])
+
+        def walk() -> Iterator[tuple[str, int]]:
+            cumulative, successors, _ = tables(0)
+            while cumulative[-1] > 0 and (state := pick(cumulative, uniform())):  # 0: a dead end
+                cumulative, successors, emitter = tables(successors[state])
+                if emitted(emitter)[-1] == 0:
+                    return
+                yield words[pick(emitted(emitter), uniform())], state
+
+        return walk

@@ -1,0 +1,51 @@
+"""Work on blocks in threads, and use the results in order."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Iterable
+from itertools import islice
+from typing import Any, TypeVar
+
+Block = TypeVar("Block")
+Result = TypeVar("Result")
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def in_order(
+    work: Callable[[Block], Result],
+    use: Callable[[Result], Any],
+    blocks: Iterable[Block],
+    jobs: int | None,
+) -> None:
+    """`use(work(block))` for each block, holding few at a time. `jobs` defaults to every core.
+
+    A result is used as soon as it is ready, even while the next block is slow to come.
+    """
+    jobs = jobs or cores()
+    blocks = iter(blocks)
+    for block in blocks if jobs == 1 else islice(blocks, 1):  # a small input starts no thread
+        use(work(block))
+    if (block_or_none := next(blocks, None)) is None:
+        return
+
+    from concurrent.futures import Future, ThreadPoolExecutor
+    from itertools import chain
+
+    def deliver(result: Future[Result], before: Future[None] | None) -> None:
+        if before:
+            before.result()  # nothing is used after a failure
+        use(result.result())
+
+    pending: deque[Future[None]] = deque()
+    last = None
+    with ThreadPoolExecutor(jobs) as workers, ThreadPoolExecutor(1) as courier:
+        for block in chain([block_or_none], blocks):
+            last = courier.submit(deliver, workers.submit(work, block), last)
+            pending.append(last)
+            while pending and (len(pending) > jobs + 1 or pending[0].done()):
+                pending.popleft().result()
+        for delivery in pending:
+            delivery.result()

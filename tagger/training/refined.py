@@ -1,0 +1,50 @@
+"""Training the refined model."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from corpora import Corpus
+from tagger.models.about import About
+from tagger.models.backoff import BackoffTransitions, Views
+from tagger.models.bigram import BigramTransitions
+from tagger.models.hashing import combine, intern
+from tagger.models.refined import RefinedModel
+from tagger.training.counts import Counts, count, ngrams
+from tagger.training.emissions import train_lexicon
+from tagger.training.flatten import flatten
+from tagger.training.smoothing import smooth
+from tagger.training.standins import with_stand_ins
+from tagger.training.tagsets import printed
+
+
+def train_refined(corpus: Corpus, about: About) -> RefinedModel:
+    counts = count(corpus, about.min_count)
+    with ThreadPoolExecutor(1) as helper:  # the two halves share nothing but the counts
+        lexicon = helper.submit(
+            train_lexicon, counts, about.min_count, list(about.habits["clitics"])
+        )
+        transitions = _transitions(counts, about.order)
+        tags = [counts.tags[tag] for tag in counts.state_tags[1:].tolist()]
+        words = counts.vocabulary.words
+        owners = [
+            words[owner] if owner >= 0 else None for owner in counts.state_owners[1:].tolist()
+        ]
+        tagsets = printed(about.scheme, tags, owners)
+    model = RefinedModel(
+        about, tagsets, lexicon.result(), transitions, counts.state_owners, len(tags) + 1
+    )
+    return with_stand_ins(model)
+
+
+def views_of(counts: Counts) -> Views:
+    owners = counts.state_owners
+    lower = np.where(owners >= 0, counts.lower_ids[np.maximum(owners, 0)], -1)
+    forms, _ = intern(combine(counts.state_tags.astype(np.int64) << 32, lower))
+    return Views(np.arange(len(owners), dtype=np.int32), forms, counts.state_tags)
+
+
+def _transitions(counts: Counts, order: int) -> BigramTransitions | BackoffTransitions:
+    grams, seen = ngrams(counts.token_states, counts.bounds, order)
+    smoothed = smooth(views_of(counts), grams, seen)
+    return flatten(smoothed, *grams) if order == 2 else smoothed

@@ -1,0 +1,82 @@
+"""`train`: choose an estimator, and record what the model was trained on."""
+
+import math
+from collections.abc import Callable, Iterable
+
+import numpy as np
+
+from corpora import Corpus, DataError, tagsets
+from corpora.named import NAMES
+from corpora.text import Habits
+from tagger.models.about import About
+from tagger.models.model import Model
+from tagger.models.sketch import sketch
+from tagger.models.spans import join_words, keys_of, split
+
+ESTIMATORS = ("refined", "textbook", "perceptron")
+ORDERS = (2, 3, 4)
+
+Progress = Callable[[int, int], None]  # called with the steps done and the steps in all
+
+
+def train(
+    sentences: Iterable[Iterable[tuple[str, str]]],
+    estimator: str = "refined",
+    order: int = 2,
+    *,
+    tagset: str | None = None,
+    add_k: float = 0.1,
+    min_count: int = 1,
+    seed: int = 0,
+    progress: Progress | None = None,
+) -> Model:
+    """Train on a `Corpus`, or on any lists of (word, tag) pairs.
+
+    `tagset` is what the model prints by default. `add_k` is for the textbook estimator and `seed`
+    for the perceptron. A word seen fewer than `min_count` times is unknown in perplexity.
+    """
+    if estimator not in ESTIMATORS:
+        raise ValueError(f"the estimator is one of {', '.join(ESTIMATORS)}, not {estimator!r}")
+    if order not in ORDERS:
+        raise ValueError(f"the order is 2, 3 or 4, not {order!r}")
+    if not 0 <= add_k < math.inf or min_count < 1:
+        raise ValueError("add_k must be at least 0, and min_count at least 1")
+    corpus = Corpus.of(sentences)
+    scheme = tagsets.detect(corpus.fine_tags, np.bincount(corpus.tag_ids).tolist())
+    about = About(
+        estimator=estimator,
+        order=int(order),
+        tagset=_tagset(corpus, scheme, tagset),
+        scheme=scheme,
+        corpus=corpus.name,
+        split=(corpus.split or "all") if corpus.named else "",
+        sentences=len(corpus),
+        tokens=len(corpus.word_ids),
+        min_count=int(min_count),
+        settings={"textbook": {"add_k": float(add_k)}, "perceptron": {"seed": seed}}.get(
+            estimator, {}
+        ),
+        habits=Habits.learn(corpus.words, np.bincount(corpus.word_ids)).to_json(),
+        sketch=sketch(keys_of(split(join_words(corpus.words)))[corpus.word_ids], corpus.bounds),
+    )
+    if estimator == "textbook":
+        from tagger.training.textbook import train_textbook
+
+        return train_textbook(corpus, about, add_k)
+    from tagger.training.refined import train_refined
+
+    return train_refined(corpus, about)
+
+
+def _tagset(corpus: Corpus, scheme: str, asked: str | None) -> str:
+    if asked is not None and asked not in tagsets.TARGETS:
+        raise ValueError(f"the tagset is one of {', '.join(tagsets.TARGETS)}, not {asked!r}")
+    target = asked or tagsets.default_target(scheme, corpus.named and corpus.name in NAMES)
+    if unmapped := tagsets.unmapped(scheme, corpus.fine_tags, target):
+        shown = ", ".join(repr(tag.replace("\t", " ")) for tag in unmapped[:8]) + ", ..." * (
+            len(unmapped) > 8
+        )
+        raise DataError(
+            f"these tags have no mapping to the {target} tagset: {shown}. Use --tagset native."
+        )
+    return target
