@@ -1,0 +1,95 @@
+"""The `hmmtag` command: the only code that prints or exits."""
+
+import importlib
+import os
+import signal
+import sys
+import warnings
+from typing import Any
+
+import click
+
+from tagger.cli.messages import note, quiet_option
+from tagger.version import VERSION
+
+# Each lives in a module of its own, imported only when it runs.
+COMMANDS = ("train", "tag", "eval", "score", "sample", "reestimate", "explain", "info", "dp")
+
+
+class Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        return importlib.import_module(f"tagger.cli.{cmd_name}").command
+
+    def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
+        if args[0] not in COMMANDS and not args[0].startswith("-") and not ctx.resilient_parsing:
+            from difflib import get_close_matches
+
+            close = get_close_matches(args[0], COMMANDS, 1)
+            ctx.fail(
+                f"No such command {args[0]!r}."
+                + "".join(f" Did you mean {name!r}?" for name in close)
+            )
+        return super().resolve_command(ctx, args)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        """Run a command, and turn each kind of failure into a message and an exit code."""
+        from corpora import DataError
+        from tagger.models.checks import ModelError
+        from tagger.trellis.lattice import TooLargeError
+        from tagger.views.text import visible
+
+        try:
+            with warnings.catch_warnings():
+                warnings.showwarning = lambda message, *_, **__: note(str(message))
+                return super().invoke(ctx)
+        except (DataError, ModelError, TooLargeError) as error:
+            message = str(error)
+        except MemoryError:
+            message = (
+                "there is not enough memory for this. Try shorter sentences or a smaller model."
+            )
+        except KeyboardInterrupt:
+            ctx.exit(128 + signal.SIGINT)
+        except OSError as error:
+            _abandon_output()
+            if isinstance(error, BrokenPipeError):
+                ctx.exit(0)
+            message = f"{error.filename or 'cannot write the output'}: {error.strerror or error}."
+        raise click.ClickException("\n".join(map(visible, message.split("\n"))))
+
+
+def _abandon_output() -> None:
+    """Python would try to write what is left of it on the way out, and complain again."""
+    try:
+        sys.stdout.flush()
+    except (OSError, AttributeError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+
+
+@click.group(
+    cls=Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100}
+)
+@click.version_option(VERSION, "--version", prog_name="hmmtag", message="%(prog)s %(version)s")
+@quiet_option
+def hmmtag() -> None:
+    """Tag parts of speech, and score text, with hidden Markov models.
+
+    \b
+    Example:
+      echo "Time flies like an arrow." | hmmtag tag
+    """
+
+
+def main() -> None:
+    # Nothing here uses BLAS, and starting its threads would be a fifth of a short run.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # so that clean-up runs
+    for stream in sys.stdout, sys.stderr:
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    hmmtag(prog_name="hmmtag")

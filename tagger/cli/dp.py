@@ -21,8 +21,8 @@ from tagger.dp.solution import Solution
 MAX_MEGABYTES = 32
 
 
-@click.group()
-def dp() -> None:
+@click.group("dp")
+def command() -> None:
     """Run Viterbi on problems other than tagging.
 
     Each command prints the best answers with their scores, and how many answers exist.
@@ -62,7 +62,7 @@ def _weight_option(name: str, meaning: str) -> Callable[[Callable[..., None]], A
     )
 
 
-@dp.command("rna")
+@command.command("rna")
 @click.argument("sequence")
 @_shared_options
 def rna_command(sequence: str, k: int, as_json: bool, encoding: str | None) -> None:
@@ -80,7 +80,7 @@ def rna_command(sequence: str, k: int, as_json: bool, encoding: str | None) -> N
     _report(solution, as_json, "structures")
 
 
-@dp.command("cky")
+@command.command("cky")
 @click.argument("file", metavar="GRAMMAR")
 @click.argument("sentence", nargs=-1, required=True)
 @_shared_options
@@ -102,7 +102,7 @@ def cky_command(
     _report(solution, as_json, "parses")
 
 
-@dp.command("graph")
+@command.command("graph")
 @click.argument("file", default="-")
 @click.option("--source", help="Where paths start.  [default: the vertex that no edge enters]")
 @click.option("--target", help="Where paths end.  [default: the vertex that no edge leaves]")
@@ -134,7 +134,7 @@ def graph_command(
     _report(solution, as_json, "paths", " -> ".join)
 
 
-@dp.command("grid")
+@command.command("grid")
 @click.argument("file", default="-")
 @_weight_option("cell", "Earned by a cell whose pixel is just like its label.")
 @_weight_option("above", "Earned by a cell with the same label as the one above.")

@@ -1,0 +1,1 @@
+"""Accuracy, perplexity, confusions and intervals, as data."""

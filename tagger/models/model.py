@@ -74,6 +74,14 @@ class Model(ABC):
     def require_probabilities(self) -> None:  # noqa: B027
         """Raise `ModelError` if the weights of a path are not probabilities."""
 
+    @property
+    def has_probabilities(self) -> bool:
+        try:
+            self.require_probabilities()
+        except ModelError:
+            return False
+        return True
+
     def state_name(self, state: int) -> str:
         native = self.tagsets["native"]
         return native.names[native.tags[state]]

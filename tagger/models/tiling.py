@@ -86,3 +86,25 @@ def tile(
             node += 1
         columns[len(columns) - 1] = node
     return result
+
+
+def count_emissions(
+    lattice: Lattice,
+    posteriors: FloatArray,
+    symbols: IntArray,
+    emitters: IntArray,
+    counts: FloatArray,
+) -> None:
+    """Add the posteriors of a tiled lattice's nodes to `counts`, (symbols, emitters)."""
+    firsts: Ints = lattice.columns[lattice.token_columns].data
+    shares: Doubles = posteriors.data
+    observed: Ints = symbols.data
+    column_emitters: Ints = emitters.data
+    cells: OutDoubles = counts.reshape(-1).data
+    width: Index = counts.shape[1]
+    token: Index
+    i: Index
+    with cython.nogil:
+        for token in range(len(observed)):
+            for i in range(len(column_emitters)):
+                cells[observed[token] * width + column_emitters[i]] += shares[firsts[token] + i]

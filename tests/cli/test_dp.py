@@ -5,7 +5,7 @@ from decimal import Decimal
 import pytest
 from click.testing import CliRunner
 
-from tagger.cli.dp import dp
+from tagger.cli.dp import command as dp
 
 
 def run(*arguments, input=None):

@@ -1,0 +1,5 @@
+"""`hmmtag explain`."""
+
+import click
+
+command = click.Command("explain")

@@ -1,0 +1,130 @@
+"""The options that several commands share."""
+
+import math
+import os
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from corpora.reading import FORMATS, TAGGED_FORMATS
+from tagger.cli.messages import note, quiet_option
+from tagger.models.file import load
+from tagger.models.model import Model
+from tagger.trellis.viterbi import COMPILED
+
+DEFAULT_MODEL = "model.hmm"
+TAGSETS = ("universal", "native", "upos", "penn")
+
+Decorator = Callable[[Any], Any]
+
+
+class Finite(click.FloatRange):
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if not math.isfinite(number := super().convert(value, param, ctx)):
+            self.fail(f"{value} is not a finite number.", param, ctx)
+        return number
+
+
+def together(*decorators: Decorator) -> Decorator:
+    def apply(command: Any) -> Any:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return apply
+
+
+def model_path(path: str | None) -> str | None:
+    """The model that a command will use; None is the bundled one."""
+    return path or (DEFAULT_MODEL if os.path.exists(DEFAULT_MODEL) else None)
+
+
+def warn_if_uncompiled() -> None:
+    if not COMPILED:
+        note(
+            "hmmtag is uncompiled, and so about 100 times slower. Install it again with a C compiler."
+        )
+
+
+def open_model(path: str | None) -> Model:
+    warn_if_uncompiled()
+    return load(model_path(path))
+
+
+def _from(formats: tuple[str, ...]) -> Decorator:
+    return together(
+        click.option(
+            "-f",
+            "--from",
+            "from_format",
+            type=click.Choice(formats),
+            help="The input's format.  [default: detected]",
+        ),
+        click.option(
+            "--encoding", metavar="NAME", help="The input's encoding.  [default: detected]"
+        ),
+    )
+
+
+# Paths are not checked here: a missing file is bad data, with exit code 1, and not bad usage.
+PATH = click.Path(allow_dash=True, readable=False)
+COUNT = click.IntRange(min=1)
+
+model = click.option(
+    "-m",
+    "--model",
+    "model_file",
+    type=PATH,
+    envvar="HMMTAG_MODEL",
+    help=f"A model file.  [default: $HMMTAG_MODEL, else {DEFAULT_MODEL}, else the bundled one]",
+)
+tagset = click.option(
+    "--tagset", type=click.Choice(TAGSETS), help="The tags to give.  [default: the model's]"
+)
+text_input = _from(FORMATS)
+corpus_input = together(
+    click.argument("sources", metavar="[CORPUS]...", nargs=-1, type=PATH),
+    click.option(
+        "--split", type=click.Choice(["train", "dev", "test", "all"]), help="Of a named corpus."
+    ),
+    _from(TAGGED_FORMATS),
+)
+jobs = click.option(
+    "-j", "--jobs", type=click.IntRange(1, 1024), metavar="N", help="Threads.  [default: all cores]"
+)
+common = together(jobs, quiet_option)
+decoder = together(
+    click.option(
+        "--decoder",
+        type=click.Choice(["viterbi", "posterior"]),
+        default="viterbi",
+        help="The likeliest sequence (default), or each token's likeliest tag.",
+    ),
+    click.option("--exact", is_flag=True, help="Consider even a word's least likely states."),
+)
+pruning = together(
+    click.option(
+        "--beam",
+        type=Finite(min=0),
+        metavar="RATIO",
+        help="Keep states within this ratio of the best: 0.001 and 1000 mean the same.",
+    ),
+    click.option(
+        "--keep-mass",
+        type=Finite(0, 1, min_open=True),
+        metavar="P",
+        help="Keep the best states that hold this share of the probability.",
+    ),
+    click.option("--max-states", type=COUNT, metavar="N", help="Keep at most N states a token."),
+)
+streaming = together(
+    click.argument("files", metavar="[FILE]...", nargs=-1, type=PATH),
+    model,
+    text_input,
+    click.option("-o", "--output", type=PATH, help="A file; with --scheduler, a folder."),
+    click.option(
+        "--scheduler", metavar="ADDRESS", help="Run on this Dask cluster; `local` starts one here."
+    ),
+    common,
+)
