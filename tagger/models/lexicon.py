@@ -1,6 +1,7 @@
 """The emissions of the refined model: which states each word may be in, and with what weight."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -36,6 +37,8 @@ class Lexicon:
     states: IntArray  # (candidates,)
     log_emissions: Array  # (candidates,) float32
     clitics: list[str]  # endings that the corpus writes as words of their own
+    # (2 · n,) pairs of a word and the stand-in whose row tags it; perplexity keeps to its own
+    detours: IntArray = field(default_factory=lambda: np.zeros(0, np.int32))
 
     def __post_init__(self) -> None:
         words = len(self.vocabulary)
@@ -48,14 +51,22 @@ class Lexicon:
         require((self.starts[:-1] < self.short_ends).all(), "emissions")
         require((self.short_ends <= self.starts[1:]).all(), "emissions")
         check_names("clitics", self.clitics)
+        check("stand-ins", self.detours, np.int32, len(self.detours) // 2 * 2, 0, words)
 
     @property
     def vocabulary(self) -> Vocabulary:
         return self.guesser.relatives.vocabulary
 
     def rows(self, exact: bool) -> Rows:
-        ends = self.starts[1:] if exact else self.short_ends
-        return Rows(self.starts[:-1], ends, self.states, self.log_emissions)
+        """The rows for tagging."""
+        starts, short_ends, ends = self._detoured
+        return Rows(starts, ends if exact else short_ends, self.states, self.log_emissions)
+
+    @cached_property
+    def _detoured(self) -> IntArray:
+        edges = np.stack([self.starts[:-1], self.short_ends, self.starts[1:]])
+        edges[:, self.detours[::2]] = edges[:, self.detours[1::2]]
+        return edges
 
     def is_known(self, ids: IntArray) -> Array:
         """Whether training saw each word, as it is or in another spelling."""
@@ -67,9 +78,8 @@ class Lexicon:
     def read_for_scoring(self, ids: IntArray) -> Reading:
         """A true distribution: a token is a word of the vocabulary or the one unknown event."""
         rows = np.where(self.is_scored(ids), ids, np.int32(len(self.scored)))
-        return Reading(
-            rows, np.zeros((0, 0), np.int32), np.zeros((0, 0)), self.rows(True), _NO_ROWS
-        )
+        known = Rows(self.starts[:-1], self.starts[1:], self.states, self.log_emissions)
+        return Reading(rows, np.zeros((0, 0), np.int32), np.zeros((0, 0)), known, _NO_ROWS)
 
     def read_for_tagging(self, text: Text, ids: IntArray, exact: bool) -> Reading:
         """Known words as they are; the rest as mixtures of their other casings and of guesses.
@@ -101,7 +111,7 @@ class Lexicon:
 
         substitutes = stand_ins(words, self.vocabulary, self.clitics)
         replaced = new & (substitutes >= 0)
-        parts[replaced] = -1
+        parts[replaced, CASINGS] = -1
         parts[replaced, 0] = substitutes[replaced]
 
         if len(lowered):

@@ -1,15 +1,223 @@
 """Entries for tokens that a corpus never wrote, borrowed from those that it did."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
-from tagger.models.refined import RefinedModel
+import numpy as np
 
+from corpora import standins, tagsets
+from corpora.standins import Choices, Like
+from tagger.models.about import Tagset
+from tagger.models.backoff import BackoffTransitions, Views
+from tagger.models.bigram import BigramTransitions
+from tagger.models.checks import Array
+from tagger.models.lexicon import Lexicon
+from tagger.models.lookalikes import kind_of, unusual
+from tagger.models.refined import CAPITAL, SMALL, RefinedModel
+from tagger.models.spans import offsets, tidy
+from tagger.models.vocabulary import Vocabulary
 
-def with_stand_ins(model: RefinedModel) -> RefinedModel:
-    """The model, with more words and states after those of its corpus."""
-    return model
+ENOUGH = 10  # tokens of a word, or words of a kind, for the corpus to speak for itself
+SHORT, SHORT_SHARE = 2, 0.2  # a word this short is often an abbreviation in another case: CA
+COMMONEST = 50  # words that show a corpus's language
+
+Row = dict[int, float]  # a word's states, and its emission from each
 
 
 def respellings(words: Sequence[str]) -> dict[str, int]:
     """Other spellings of some of these words, such as “ for ``, each with its word's place."""
-    return {}
+    places = {word: place for place, word in enumerate(words)}
+    return {spelling: found[0] for spelling, found in _respellings(places).items()}
+
+
+def with_stand_ins(model: RefinedModel) -> RefinedModel:
+    """The model, with more words and states after those of its corpus."""
+    lender = _Lender(model)
+    lexicon, places = model.lexicon, lender.places
+    rows: dict[str, Row] = {}
+    scored = set()
+    respelt = _respellings(places)
+    for spelling, found in respelt.items():
+        rows[spelling] = {state: p for place in found for state, p in lender.row(place).items()}
+        if lexicon.scored[found].all():
+            scored.add(spelling)
+    for token, choices in _wanted(model, places):
+        if token not in rows and (row := lender.lend(token, choices, len(places) + len(rows))):
+            rows[token] = row
+    if not rows:
+        return model
+
+    # A word of the corpus keeps its own row for perplexity, and is tagged from its new one.
+    added = {word: len(places) + i for i, word in enumerate(rows)}
+    detours = {places[word]: place for word, place in added.items() if word in places}
+    detours |= {added[x]: detours[found[0]] for x, found in respelt.items() if found[0] in detours}
+    lexicon = _extended(lexicon, rows, scored, np.array([*detours.items()], np.int32).ravel())
+    copied = np.array([state for state, _ in lender.copies], int)
+    return replace(
+        model,
+        lexicon=lexicon,
+        transitions=_with_copies(model.transitions, copied),
+        owners=np.append(model.owners, np.array(lender.owners, np.int32)),
+        tagsets={
+            target: _with_tags(tagset, [tags[i] for _, tags in lender.copies])
+            for i, (target, tagset) in enumerate(model.tagsets.items())
+        },
+    )
+
+
+def _respellings(places: dict[str, int]) -> dict[str, list[int]]:
+    """Each missing spelling and the words that it may be: " is both `` and ''."""
+    found: dict[str, list[int]] = {}
+    for family in standins.MARKS:
+        for place in [places[mark] for mark in family if mark in places][:1]:
+            for mark in family:
+                found.setdefault(mark, []).append(place)
+    for word in [word for word in places if "\\" in word or not word.isascii()]:
+        typed = tidy(word)
+        for escape, plain in standins.ESCAPES.items():
+            typed = typed.replace(escape, plain)
+        found.setdefault(typed, [places[word]])
+    return {spelling: some for spelling, some in found.items() if spelling not in places}
+
+
+def _wanted(model: RefinedModel, places: dict[str, int]) -> Iterator[tuple[str, Choices]]:
+    """The tokens and kinds that this corpus needs help with. Of two for a token, the first wins."""
+    vocabulary, counts = model.lexicon.vocabulary, model.lexicon.counts
+    english = set(vocabulary.words[:COMMONEST]) >= standins.ENGLISH_SIGNS
+    if english and model.about.scheme == "brown":
+        yield from ((token, [likes]) for token, likes in standins.BROWN.items())
+    kinds = Counter(kind_of(word) for _, word in unusual(vocabulary.joined))
+    for token, choices in (standins.NEUTRAL | (standins.ENGLISH if english else {})).items():
+        if (counts[places[token]] if token in places else kinds[token]) < ENOUGH:
+            yield token, choices
+
+
+class _Lender:
+    """Makes rows out of a model's own, and notes the states that must be copied for them."""
+
+    def __init__(self, model: RefinedModel) -> None:
+        self.model = model
+        words = model.lexicon.vocabulary.words
+        self.places = dict(zip(words, range(len(words)), strict=True))
+        self.copies: dict[tuple[int, tuple[str, ...]], int] = {}  # by original and printed tags
+        self.owners: list[int] = []
+
+    def row(self, place: int) -> Row:
+        lexicon = self.model.lexicon
+        span = slice(lexicon.starts[place], lexicon.starts[place + 1])
+        emissions = np.exp(lexicon.log_emissions[span], dtype=float)
+        return dict(zip(lexicon.states[span].tolist(), emissions.tolist(), strict=True))
+
+    def lend(self, token: str, choices: Choices, owner: int) -> Row:
+        """The row of the first choice that the corpus can supply, added to the token's own."""
+        likes = next((likes for likes in choices if self._supplies(likes)), [])
+        share = SHORT_SHARE if len(token) <= SHORT and token.isalpha() else 1.0
+        row: Row = {}
+        for like in likes:
+            for original, emission in self._borrowed(like).items():
+                state = self._printing(original, like, token, owner)
+                row[state] = row.get(state, 0.0) + share * like.count * emission
+        if row and token in self.places:
+            for state, emission in self.row(self.places[token]).items():
+                row[state] = row.get(state, 0.0) + emission
+        return row
+
+    def _supplies(self, likes: list[Like]) -> bool:
+        scheme = self.model.about.scheme
+        return any(map(self._borrowed, likes)) and all(
+            scheme != "other" and tagsets.convert(like.prints, None, scheme, target)
+            for like in likes
+            if like.prints
+            for target in self.model.tagsets
+        )
+
+    def _borrowed(self, like: Like) -> Row:
+        """The states of a word that have the tag asked for, weighed as for one token of it."""
+        lexicon, owners = self.model.lexicon, self.model.owners
+        if like.word in (standins.RARE, standins.RARE_CAPITAL):
+            guesser = lexicon.guesser
+            owner = SMALL if like.word == standins.RARE else CAPITAL
+            mine = owners[guesser.states] == owner
+            sizes = dict(zip(guesser.states[mine].tolist(), guesser.log_sizes[mine], strict=True))
+            states = [state for state in sizes if self._has_tag(state, like.tag)]
+            largest = sorted(states, key=sizes.__getitem__)[-1:]
+            return {state: float(np.exp(-sizes[state])) for state in largest}
+        if (place := self.places.get(like.word)) is None:
+            return {}
+        shortlist = list(self.row(place).items())[
+            : lexicon.short_ends[place] - lexicon.starts[place]
+        ]
+        count = int(lexicon.counts[place])
+        return {state: p / count for state, p in shortlist if self._has_tag(state, like.tag)}
+
+    def _has_tag(self, state: int, tag: str) -> bool:
+        named = (self.model.tagsets.get(target) for target in ("native", "upos"))
+        return not tag or any(one and one.names[one.tags[state]].upper() == tag for one in named)
+
+    def _printing(self, state: int, like: Like, token: str, owner: int) -> int:
+        """The state, or a copy of it that prints the tags asked for."""
+        if not (like.prints or like.derives):
+            return state
+        word, scheme = standins.EXAMPLES.get(token, token), self.model.about.scheme
+        usual, tags = [], []
+        for target, tagset in self.model.tagsets.items():
+            tag = (target in ("upos", "penn") and like.derives) or like.prints
+            usual.append(tagset.names[tagset.tags[state]])
+            tags.append((tag and tagsets.convert(tag, word, scheme, target)) or usual[-1])
+        if tags == usual:
+            return state
+        if (key := (state, tuple(tags))) not in self.copies:
+            self.copies[key] = self.model.state_count + len(self.copies)
+            self.owners.append(owner)
+        return self.copies[key]
+
+
+def _extended(lexicon: Lexicon, rows: dict[str, Row], scored: set[str], detours: Array) -> Lexicon:
+    """The lexicon with more words. The row of the unknown-word event stays last."""
+    relatives, none = lexicon.guesser.relatives, np.full(len(rows), -1, np.int32)
+    relatives = replace(
+        relatives,
+        vocabulary=Vocabulary(
+            np.append(lexicon.vocabulary.letters, Vocabulary.of(list(rows)).letters)
+        ),
+        habits=np.append(relatives.habits, none),
+        sidelines=np.append(relatives.sidelines, none),
+        next_casings=np.append(relatives.next_casings, none),
+    )
+    at = lexicon.starts[-2]
+    starts = at + offsets([len(row) for row in rows.values()])
+    added = starts[-1] - at
+    emissions = [emission for row in rows.values() for emission in row.values()]
+    return replace(
+        lexicon,
+        guesser=replace(lexicon.guesser, relatives=relatives),
+        counts=np.append(lexicon.counts, none + 1),
+        scored=np.append(lexicon.scored, [word in scored for word in rows]),
+        starts=np.concatenate([lexicon.starts[:-2], starts, lexicon.starts[-1:] + added]),
+        short_ends=np.concatenate(
+            [lexicon.short_ends[:-1], starts[1:], lexicon.short_ends[-1:] + added]
+        ),
+        states=np.insert(lexicon.states, at, [state for row in rows.values() for state in row]),
+        log_emissions=np.insert(lexicon.log_emissions, at, np.log(emissions)),
+        detours=detours,
+    )
+
+
+def _with_copies(
+    transitions: BigramTransitions | BackoffTransitions, states: Array
+) -> BigramTransitions | BackoffTransitions:
+    """The transitions with a further state that behaves as each of these."""
+    order = np.append(np.arange(len(transitions)), states)
+    if isinstance(transitions, BigramTransitions):
+        records = transitions.records.reshape(len(transitions), -1)
+        return replace(transitions, records=records[order].ravel())
+    views = transitions.views
+    return replace(
+        transitions, views=Views(views.states[order], views.forms[order], views.tags[order])
+    )
+
+
+def _with_tags(tagset: Tagset, tags: list[str]) -> Tagset:
+    names = list(dict.fromkeys([*tagset.names, *tags]))
+    return Tagset(names, np.append(tagset.tags, np.array([*map(names.index, tags)], np.int32)))
