@@ -101,10 +101,9 @@ def _link(transitions: BigramTransitions, candidates: Candidates, limit: Index) 
     edges: Index = 0
     with cython.nogil:
         for column in range(1, len(rows)):
-            key: Index = (rows[column - 1] + 0x7FFFFFFF) * 0x7FFFFFFF + rows[column]
-            slot: Index = 2 * (
-                (rows[column - 1] * cython.cast(Index, 2531) + rows[column]) & (MEMO - 1)
-            )
+            last_row: Index = rows[column - 1]
+            key: Index = (last_row + 0x40000000 << 31) + rows[column] + 0x40000000  # never -1
+            slot: Index = 2 * ((last_row * 2531 + rows[column]) & (MEMO - 1))
             new: Index = memo[slot] != key
             memo[slot + 1] = blocks[column] = memo[slot + 1] + new * (edges - memo[slot + 1])
             memo[slot] = key
