@@ -14,7 +14,8 @@ class Like(NamedTuple):
     tag: str = ""  # only where the word has this tag, native or UPOS
     prints: str = ""  # the native tag to print, if not the word's
     count: float = 20.0  # as if the token had been seen so often; it competes with other casings
-    derives: str = ""  # the tag to derive UPOS and Penn tags from, if not the one printed
+    upos: str = ""  # these two, where they are not what the native tag gives
+    penn: str = ""
 
 
 # The spellings of one mark. The first that a corpus has serves for those that it lacks.
@@ -52,9 +53,9 @@ ESCAPES = {"\\/": "/", "\\*": "*"}
 Choices = list[list[Like]]
 
 
-def _either(words: str) -> Choices:
+def _either(words: str, count: float = 20.0) -> Choices:
     """From "a+b c": as both a and b, or else as c."""
-    return [[Like(word) for word in choice.split("+")] for choice in words.split()]
+    return [[Like(word, count=count) for word in choice.split("+")] for choice in words.split()]
 
 
 def _each(tokens: str, choices: Choices) -> dict[str, Choices]:
@@ -82,8 +83,8 @@ NEUTRAL: dict[str, Choices] = {
     **_each("<link> <handle> <hashtag> <Host>", _NAME),
     **_each("<emoticon> <emoji>", _FACE),
     **_each("<date> <price> <percentage>", _NUMBER),
-    **_each("[ { -LSB- -LCB- <opening>", _either("( -LRB-")),
-    **_each("] } -RSB- -RCB- <closing>", _either(") -RRB-")),
+    **_each("[ { -LSB- -LCB- <opening>", _either("( -LRB-", 1000)),
+    **_each("] } -RSB- -RCB- <closing>", _either(") -RRB-", 1000)),
     **_each("` ‘ ‚ ‹", _either('`` “ " «')),
     **_each("' ›", _either("'' ” \" »")),
     **_each("-- — – ― -", _either("-- — – - ,")),
@@ -106,6 +107,7 @@ _INFORMAL = table(
         "you": "u ya yall y'all",
         "your+you're your": "ur",
         "are": "r",
+        "fine": "ok okay",
         "I'm I": "im",
         "I've I": "ive",
         "you're you": "youre",
@@ -182,40 +184,75 @@ ENGLISH: dict[str, Choices] = {
 
 _POSSESSIVE = [
     Like(RARE_CAPITAL, "NP$", "$", 3000),
-    Like(RARE, "NN$", "$", 3000),
+    Like(RARE, "NN$", "$", 10_000),
     Like("its", "PP$", "$", 3000),
+    Like("their", "PP$", "$", 3000),
+    Like("of", "IN", "$", 300),
+    Like("the", "AT", "$", 3000),
 ]
-_IS = [Like("is", "BEZ", count=1000), Like("has", "HVZ", "HVZ", 100), Like("us", count=10)]
-_CURRENCY = [Like(RARE, "CD", "NN"), Like("the", "AT", "NN")]
-_AMOUNT = [Like(RARE, "NNS")]
-_HYPHEN = [Like("--", count=100), Like("and", "CC", "--", 100)]
+_IS = [Like("is", "BEZ", count=1000), Like("has", "HVZ", "HVZ", 300), Like("us", count=100)]
+_CLITICS = {
+    "'s": _POSSESSIVE + _IS,
+    "n't": [Like("not", "*")],
+    "'m": [Like("am", "BEM")],
+    "'re": [Like("are", "BER")],
+    "'ve": [Like("have", "HV", "HV")],
+    "'ll": [Like("will", "MD")],
+    "'d": [Like("would", "MD"), Like("had", "HVD", "HVD", 10)],
+}
+_CURRENCY = [Like(RARE, "CD", "NN")]
 
 # For the tags of the Brown corpus, which keeps contractions, prices and compounds whole. These
-# apply however often the corpus has the token.
+# apply however often the corpus has the token, beside what it says of it.
 BROWN: dict[str, list[Like]] = {
-    **dict.fromkeys(["'s", "'S", "`s"], _POSSESSIVE + _IS),
-    **dict.fromkeys(["n't", "N'T", "nt"], [Like("not", "*")]),
-    **dict.fromkeys(["'m", "'M"], [Like("am", "BEM")]),
-    **dict.fromkeys(["'re", "'RE"], [Like("are", "BER")]),
-    **dict.fromkeys(["'ve", "'VE", "ve"], [Like("have", "HV", "HV")]),
-    **dict.fromkeys(["'ll", "'LL", "ll"], [Like("will", "MD")]),
-    **dict.fromkeys(["'d", "'D"], [Like("would", "MD"), Like("had", "HVD", "HVD", 10)]),
+    **{
+        spelling: likes
+        for clitic, likes in _CLITICS.items()
+        for spelling in (clitic, clitic.upper(), clitic.replace("'", "`"))
+    },
+    **{clitic.replace("'", ""): _CLITICS[clitic] for clitic in ("n't", "'ve", "'ll")},
     **dict.fromkeys(["$", "US$", "#", "<currency>"], _CURRENCY),
     "s": [like._replace(count=like.count / 100) for like in _POSSESSIVE + _IS],
-    "'": [like._replace(count=like.count / 30) for like in _POSSESSIVE],
-    "%": [Like("percent", "NN", "NN"), Like(RARE, "NNS", "NN")],
-    "-": _HYPHEN,
+    "'": [
+        Like("of", "IN", "$", 100),
+        Like("``", "", "'", 200, penn="``"),
+        Like("''", "", "'", 300),
+    ],
+    "‘": [Like("``", count=1000)],
+    '"': [Like(")", ")", "''", 500), Like(".", ".", "''", 150)],
+    "%": [Like("percent", "NN", "NN")],
+    "-": [Like("--", count=2000), *(Like(RARE, tag, "--", 2000) for tag in ("JJ", "NN", "RB"))],
     "/": [Like("or", "CC", "IN")],
     "@": [Like("at", "IN")],
     "+": [Like("and", "CC", "SYM")],
-    "<foreign price>": _AMOUNT,
+    "<foreign price>": [Like(RARE, "NNS")],
     "<ellipsis>": [Like(".", ".", "."), Like("--", "--"), Like(",", ",", "--")],
     "<acronym>": [
-        Like(RARE_CAPITAL, "NP", "NN", 0.5, "NP"),
-        Like(RARE_CAPITAL, "NN", "", 0.5, "NP"),
+        Like(RARE_CAPITAL, "NP", "NN", 0.5, "PROPN", "NNP"),
+        Like(RARE_CAPITAL, "NN", "", 0.5, "PROPN", "NNP"),
     ],
-    "US": [Like(RARE_CAPITAL, "NP", count=100), Like("American", "JJ", "NP", 50)],
-    "Thanks": [Like(RARE_CAPITAL, "NNS"), Like(RARE, "NNS")],
+    **{
+        name: [Like(RARE_CAPITAL, "NN", "", 200, "PROPN", "NNP")]
+        for name in ("US", "USA", "UK", "UN", "EU", "FBI", "NATO", "DC")
+    },
+    "Thanks": [Like(RARE_CAPITAL, "NNS", count=200)],
+    # One Brown tag, two UPOS: the rarer use is told by the company that it keeps.
+    "have": [
+        Like("make", "VB", "HV", 15_000, "VERB", "VB"),
+        Like("want", "VB", "HV", 30_000, "VERB"),
+    ],
+    "has": [Like(RARE, "VBZ", "HVZ", 18_000, "VERB")],
+    "had": [Like("took", "VBD", "HVD", 60_000, "VERB")],
+    "do": [
+        Like("make", "VB", "DO", 30_000, "VERB", "VB"),
+        Like(RARE, "VB", "DO", 18_000, "VERB", "VB"),
+    ],
+    "did": [Like(RARE, "VBD", "DOD", 1000, "VERB")],
+    "this": [Like("it", "PPO", "DT", 5000, "PRON"), Like("it", "PPS", "DT", 10_000, "PRON")],
+    "This": [Like("It", "PPS", "DT", 6000, "PRON")],
+    "These": [Like("They", "PPSS", "DTS", 900, "PRON")],
+    "those": [Like("people", "NNS", "DTS", 4000, "PRON")],
+    "as": [Like("if", "CS", "CS", 60_000, "SCONJ")],
 }
 
 # A token of a kind, for tags that depend on the word.

@@ -63,6 +63,11 @@ _PENN = table(
 
 _BRACKETS = table({"-LRB-": "( [ {", "-RRB-": ") ] }"})
 _PARTICIPLES = "according concerning excluding following including regarding"
+_ADJECTIVES = """
+    complicated concerned detailed disappointed excited experienced interested limited pleased
+    related satisfied scared sophisticated surprised tired troubled worried
+"""
+_ACTIVITIES = "advertising banking engineering manufacturing marketing parking publishing trading"
 _DAYS = "monday tuesday wednesday thursday friday saturday sunday"
 _PENN_BY_WORD = {
     "'": table({"``": "` ‘"}),
@@ -72,12 +77,14 @@ _PENN_BY_WORD = {
     "ABN": table({"JJ": "many", "NN": "half"}),
     "AP": table({"JJR": "fewer less lesser more", "JJS": "fewest least most", "NN": "plenty"}),
     "CS": table({"RB": "then"}),
-    "IN": table({"TO": "to", "VBG": _PARTICIPLES}),
+    "IN": table({"RB": "rather", "TO": "to", "VBG": _PARTICIPLES}),
     "NN": table({"#": "#", "$": "$ £ € ¥"}),
     "NNS": table({"#": "#", "$": "$ £ € ¥", "NN": "%"}),
     "NR": table({"NNP": _DAYS}),
     "QL": table({"RBR": "less more", "RBS": "least most", "WRB": "how"}),
-    "RB": table({"IN": "about because", "VBG": "according"}),
+    "RB": table({"IN": "about because", "UH": "yes", "VBG": "according"}),
+    "VBG": table({"NN": _ACTIVITIES}),
+    "VBN": table({"JJ": _ADJECTIVES}),
     "WDT": table({"WP": "what"}),
     "WPO": table({"WDT": "that"}),
     "WPS": table({"WDT": "that"}),
@@ -93,9 +100,12 @@ _UNIVERSAL_OF_WHOLE_TAG = table(
 _UPOS = table({"ADP": "IN", "AUX": "BE BED BEDZ BEG BEM BEN BER BEZ", "PRON": "PN", "SCONJ": "CS"})
 _UPOS_BY_WORD = {
     "CS": table({"ADP": "as like than", "ADV": "so"}),
-    "HV": table({"VERB": "have"}),
-    "IN": table({"PUNCT": "- – :", "SYM": "/ + = @", "VERB": _PARTICIPLES}),
-    "RB": table({"ADV": "about", "INTJ": "no yes"}),
+    "HVD": table({"AUX": "had"}),
+    "IN": table({"ADV": "rather", "PUNCT": "- – :", "SYM": "/ + = @", "VERB": _PARTICIPLES}),
+    "RB": table(
+        {"ADJ": "due prior", "ADP": "because", "ADV": "about", "INTJ": "no yes", "NOUN": "etc."}
+    ),
+    "RP": table({"ADV": "in over"}),
     "VB": table({"INTJ": "please"}),
 }
 
@@ -135,6 +145,8 @@ def to_upos(tag: str, word: str) -> str | None:
         return "PROPN" if "-TL" in tag else "X"
     if plain.endswith("*"):  # only auxiliaries take n't
         return "PART" if base == "*" else "AUX"
+    if base == "JJ" and "-TL" in tag and word in ("north", "south", "east", "west"):
+        return "PROPN"
     if base == "VBN" and "-TL" in tag:
         return "ADJ" if word == "united" else "PROPN"
     known = _UPOS_BY_WORD.get(base, {}).get(word) or _UPOS.get(base)

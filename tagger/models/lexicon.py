@@ -9,7 +9,7 @@ from tagger.models.candidates import Reading, Rows, headlines
 from tagger.models.checks import Array, check, check_names, check_offsets, require
 from tagger.models.guesser import CASINGS, Guesser
 from tagger.models.hashing import fingerprints, intern
-from tagger.models.lookalikes import stand_ins
+from tagger.models.lookalikes import pair_quotes, stand_ins
 from tagger.models.spans import Text, join, keys_of, split, tidy
 from tagger.models.vocabulary import Vocabulary
 from tagger.trellis.lattice import IntArray
@@ -68,6 +68,12 @@ class Lexicon:
         edges[:, self.detours[::2]] = edges[:, self.detours[1::2]]
         return edges
 
+    @cached_property
+    def _quotes(self) -> IntArray | None:
+        """The straight, opening and closing quote, if the corpus wrote only the last two."""
+        ids = self.vocabulary.find(split('"\0“\0”\0'))
+        return ids if ids.min() >= 0 and not self.counts[ids[0]] else None
+
     def is_known(self, ids: IntArray) -> Array:
         """Whether training saw each word, as it is or in another spelling."""
         return (ids >= 0) & (self.scored[ids] | (self.counts[ids] > 0))
@@ -86,6 +92,8 @@ class Lexicon:
 
         In a headline a capital says nothing, so there a word is the sum of all its casings.
         """
+        if self._quotes is not None:
+            ids = pair_quotes(ids, text.bounds, self._quotes)
         in_headline = headlines(text)
         odd = np.flatnonzero((ids < 0) | in_headline)
         if not len(odd):

@@ -38,7 +38,7 @@ def stand_ins(words: str, vocabulary: Vocabulary, clitics: list[str]) -> IntArra
     places, names, hosts = [], [], []
     endings = tuple(clitics)
     for place, word in unusual(words, apostrophes=bool(clitics)):
-        host = _host(word, endings) if endings and "'" in word else ""
+        host = host_of(word, endings) if endings and "'" in word else ""
         if host or (kind := kind_of(word)):
             places.append(place)
             names.append(("<Host>" if host[0].isupper() else "<host>") if host else kind)
@@ -57,6 +57,21 @@ def stand_ins(words: str, vocabulary: Vocabulary, clitics: list[str]) -> IntArra
                 found = np.where((ids >= 0) & (spans.starts < spans.ends), ids, found)
         result[places] = found
     return result
+
+
+def pair_quotes(ids: IntArray, bounds: IntArray, quotes: IntArray) -> IntArray:
+    """The ids, with straight quotes read as opening and closing in turn.
+
+    `quotes` has the ids of the three marks. A sentence with an odd number is left to the model.
+    """
+    places = np.flatnonzero(ids == quotes[0])
+    if not len(places):
+        return ids
+    sentences = bounds.searchsorted(places, "right")
+    paired = places[np.bincount(sentences)[sentences] % 2 == 0]
+    ids = ids.copy()
+    ids[paired[::2]], ids[paired[1::2]] = quotes[1:]
+    return ids
 
 
 def unusual(words: str, apostrophes: bool = False) -> Iterator[tuple[int, str]]:
@@ -122,7 +137,7 @@ def _kind_of_number(word: str) -> str:
     return "<date>" if max(map(word.count, "/:.")) > 1 else ""
 
 
-def _host(word: str, clitics: tuple[str, ...]) -> str:
+def host_of(word: str, clitics: tuple[str, ...]) -> str:
     """What is left of a word without its clitics and its final apostrophe; "" if it has none."""
     host = word.removesuffix("'")
     for _ in range(2):  # as in shouldn't've

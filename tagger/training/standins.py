@@ -1,8 +1,9 @@
 """Entries for tokens that a corpus never wrote, borrowed from those that it did."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from tagger.models.backoff import BackoffTransitions, Views
 from tagger.models.bigram import BigramTransitions
 from tagger.models.checks import Array
 from tagger.models.lexicon import Lexicon
-from tagger.models.lookalikes import kind_of, unusual
+from tagger.models.lookalikes import host_of, kind_of, unusual
 from tagger.models.refined import CAPITAL, SMALL, RefinedModel
 from tagger.models.spans import offsets, tidy
 from tagger.models.vocabulary import Vocabulary
@@ -25,6 +26,12 @@ COMMONEST = 50  # words that show a corpus's language
 Row = dict[int, float]  # a word's states, and its emission from each
 
 
+class _Entry(NamedTuple):
+    word: str
+    row: Row
+    scored: bool
+
+
 def respellings(words: Sequence[str]) -> dict[str, int]:
     """Other spellings of some of these words, such as “ for ``, each with its word's place."""
     places = {word: place for place, word in enumerate(words)}
@@ -34,25 +41,30 @@ def respellings(words: Sequence[str]) -> dict[str, int]:
 def with_stand_ins(model: RefinedModel) -> RefinedModel:
     """The model, with more words and states after those of its corpus."""
     lender = _Lender(model)
-    lexicon, places = model.lexicon, lender.places
-    rows: dict[str, Row] = {}
-    scored = set()
+    places = lender.places
     respelt = _respellings(places)
+    entries = [
+        _Entry(spelling, lender.row(*found), bool(model.lexicon.scored[found].all()))
+        for spelling, found in respelt.items()
+    ]
+    firsts = {spelling: len(places) + i for i, spelling in enumerate(respelt)}
+
+    # A token that has a row already keeps it for perplexity, and is tagged from its new one.
+    detours = {}
+    for token, choices in _wanted(model, places).items():
+        place = len(places) + len(entries)
+        if row := lender.lend(token, choices, place):
+            own = [places[token]] if token in places else respelt.get(token, [])
+            entries.append(_Entry(token, _sum(row, lender.row(*own)), False))
+            if own:
+                detours[places.get(token, firsts.get(token))] = place
     for spelling, found in respelt.items():
-        rows[spelling] = {state: p for place in found for state, p in lender.row(place).items()}
-        if lexicon.scored[found].all():
-            scored.add(spelling)
-    for token, choices in _wanted(model, places):
-        if token not in rows and (row := lender.lend(token, choices, len(places) + len(rows))):
-            rows[token] = row
-    if not rows:
+        if len(found) == 1 and found[0] in detours:
+            detours.setdefault(firsts[spelling], detours[found[0]])
+    if not entries:
         return model
 
-    # A word of the corpus keeps its own row for perplexity, and is tagged from its new one.
-    added = {word: len(places) + i for i, word in enumerate(rows)}
-    detours = {places[word]: place for word, place in added.items() if word in places}
-    detours |= {added[x]: detours[found[0]] for x, found in respelt.items() if found[0] in detours}
-    lexicon = _extended(lexicon, rows, scored, np.array([*detours.items()], np.int32).ravel())
+    lexicon = _extended(model.lexicon, entries, np.array([*detours.items()], np.int32).ravel())
     copied = np.array([state for state, _ in lender.copies], int)
     return replace(
         model,
@@ -81,16 +93,25 @@ def _respellings(places: dict[str, int]) -> dict[str, list[int]]:
     return {spelling: some for spelling, some in found.items() if spelling not in places}
 
 
-def _wanted(model: RefinedModel, places: dict[str, int]) -> Iterator[tuple[str, Choices]]:
-    """The tokens and kinds that this corpus needs help with. Of two for a token, the first wins."""
+def _wanted(model: RefinedModel, places: dict[str, int]) -> dict[str, Choices]:
+    """The tokens and kinds that this corpus needs help with."""
     vocabulary, counts = model.lexicon.vocabulary, model.lexicon.counts
+    clitics = tuple(model.lexicon.clitics)
     english = set(vocabulary.words[:COMMONEST]) >= standins.ENGLISH_SIGNS
+    rare = [word for at, word in unusual(vocabulary.joined, bool(clitics)) if counts[at] < ENOUGH]
+    kinds = Counter(map(kind_of, rare))
+    # Where the corpus splits clitics off, one left on its host is a slip: "it's" for "its".
+    slips = {word: [[Like(host)]] for word in rare if (host := host_of(word, clitics))}
+    wanted = {
+        token: choices
+        for token, choices in (
+            slips | standins.NEUTRAL | (standins.ENGLISH if english else {})
+        ).items()
+        if (counts[places[token]] if token in places else kinds[token]) < ENOUGH
+    }
     if english and model.about.scheme == "brown":
-        yield from ((token, [likes]) for token, likes in standins.BROWN.items())
-    kinds = Counter(kind_of(word) for _, word in unusual(vocabulary.joined))
-    for token, choices in (standins.NEUTRAL | (standins.ENGLISH if english else {})).items():
-        if (counts[places[token]] if token in places else kinds[token]) < ENOUGH:
-            yield token, choices
+        wanted |= {token: [likes] for token, likes in standins.BROWN.items()}
+    return wanted
 
 
 class _Lender:
@@ -103,25 +124,24 @@ class _Lender:
         self.copies: dict[tuple[int, tuple[str, ...]], int] = {}  # by original and printed tags
         self.owners: list[int] = []
 
-    def row(self, place: int) -> Row:
+    def row(self, *places: int) -> Row:
+        """The row of a token that is any one of these words."""
         lexicon = self.model.lexicon
-        span = slice(lexicon.starts[place], lexicon.starts[place + 1])
-        emissions = np.exp(lexicon.log_emissions[span], dtype=float)
-        return dict(zip(lexicon.states[span].tolist(), emissions.tolist(), strict=True))
+        spans = [slice(lexicon.starts[place], lexicon.starts[place + 1]) for place in places]
+        pairs = [(lexicon.states[span], np.exp(lexicon.log_emissions[span])) for span in spans]
+        return _sum(*(dict(zip(states.tolist(), p.tolist(), strict=True)) for states, p in pairs))
 
     def lend(self, token: str, choices: Choices, owner: int) -> Row:
-        """The row of the first choice that the corpus can supply, added to the token's own."""
+        """The row of the first choice that the corpus can supply, which may be none."""
         likes = next((likes for likes in choices if self._supplies(likes)), [])
         share = SHORT_SHARE if len(token) <= SHORT and token.isalpha() else 1.0
-        row: Row = {}
-        for like in likes:
-            for original, emission in self._borrowed(like).items():
-                state = self._printing(original, like, token, owner)
-                row[state] = row.get(state, 0.0) + share * like.count * emission
-        if row and token in self.places:
-            for state, emission in self.row(self.places[token]).items():
-                row[state] = row.get(state, 0.0) + emission
-        return row
+        return _sum(
+            *(
+                {self._printing(state, like, token, owner): share * like.count * emission}
+                for like in likes
+                for state, emission in self._borrowed(like).items()
+            )
+        )
 
     def _supplies(self, likes: list[Like]) -> bool:
         scheme = self.model.about.scheme
@@ -157,14 +177,13 @@ class _Lender:
 
     def _printing(self, state: int, like: Like, token: str, owner: int) -> int:
         """The state, or a copy of it that prints the tags asked for."""
-        if not (like.prints or like.derives):
-            return state
         word, scheme = standins.EXAMPLES.get(token, token), self.model.about.scheme
         usual, tags = [], []
         for target, tagset in self.model.tagsets.items():
-            tag = (target in ("upos", "penn") and like.derives) or like.prints
             usual.append(tagset.names[tagset.tags[state]])
-            tags.append((tag and tagsets.convert(tag, word, scheme, target)) or usual[-1])
+            converted = like.prints and tagsets.convert(like.prints, word, scheme, target)
+            exception = {"upos": like.upos, "penn": like.penn}.get(target)
+            tags.append(exception or converted or usual[-1])
         if tags == usual:
             return state
         if (key := (state, tuple(tags))) not in self.copies:
@@ -173,32 +192,39 @@ class _Lender:
         return self.copies[key]
 
 
-def _extended(lexicon: Lexicon, rows: dict[str, Row], scored: set[str], detours: Array) -> Lexicon:
+def _sum(*rows: Row) -> Row:
+    total: Row = {}
+    for row in rows:
+        for state, emission in row.items():
+            total[state] = total.get(state, 0.0) + emission
+    return total
+
+
+def _extended(lexicon: Lexicon, entries: list[_Entry], detours: Array) -> Lexicon:
     """The lexicon with more words. The row of the unknown-word event stays last."""
+    words, rows, scored = zip(*entries, strict=True)
     relatives, none = lexicon.guesser.relatives, np.full(len(rows), -1, np.int32)
     relatives = replace(
         relatives,
-        vocabulary=Vocabulary(
-            np.append(lexicon.vocabulary.letters, Vocabulary.of(list(rows)).letters)
-        ),
+        vocabulary=Vocabulary(np.append(lexicon.vocabulary.letters, Vocabulary.of(words).letters)),
         habits=np.append(relatives.habits, none),
         sidelines=np.append(relatives.sidelines, none),
         next_casings=np.append(relatives.next_casings, none),
     )
     at = lexicon.starts[-2]
-    starts = at + offsets([len(row) for row in rows.values()])
+    starts = at + offsets([len(row) for row in rows])
     added = starts[-1] - at
-    emissions = [emission for row in rows.values() for emission in row.values()]
+    emissions = [emission for row in rows for emission in row.values()]
     return replace(
         lexicon,
         guesser=replace(lexicon.guesser, relatives=relatives),
         counts=np.append(lexicon.counts, none + 1),
-        scored=np.append(lexicon.scored, [word in scored for word in rows]),
+        scored=np.append(lexicon.scored, scored),
         starts=np.concatenate([lexicon.starts[:-2], starts, lexicon.starts[-1:] + added]),
         short_ends=np.concatenate(
             [lexicon.short_ends[:-1], starts[1:], lexicon.short_ends[-1:] + added]
         ),
-        states=np.insert(lexicon.states, at, [state for row in rows.values() for state in row]),
+        states=np.insert(lexicon.states, at, [state for row in rows for state in row]),
         log_emissions=np.insert(lexicon.log_emissions, at, np.log(emissions)),
         detours=detours,
     )
