@@ -12,6 +12,7 @@ from tagger.version import VERSION as __version__
 
 if TYPE_CHECKING:
     from tagger.evaluation.evaluate import evaluate
+    from tagger.integrations.nltk import pos_tag, pos_tag_sents
     from tagger.models.checks import ModelError
     from tagger.models.file import load
     from tagger.models.model import ImpossibleWarning, Model
@@ -25,6 +26,8 @@ __all__ = [
     "__version__",
     "evaluate",
     "load",
+    "pos_tag",
+    "pos_tag_sents",
     "reestimate",
     "train",
 ]
@@ -36,6 +39,8 @@ _HOMES = {
     "ModelError": "models.checks",
     "evaluate": "evaluation.evaluate",
     "load": "models.file",
+    "pos_tag": "integrations.nltk",
+    "pos_tag_sents": "integrations.nltk",
     "reestimate": "training.baum_welch",
     "train": "training.train",
 }

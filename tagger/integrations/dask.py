@@ -1,0 +1,101 @@
+"""Tag or score many files on a Dask cluster, into an output each."""
+
+import io
+from collections.abc import Callable, Sequence
+from functools import partial
+from importlib.util import find_spec
+
+from corpora import DataError
+from tagger.integrations.shards import Result, Shard, plan, sweep
+from tagger.models.model import Model
+from tagger.models.threads import cores
+from tagger.models.totals import Totals
+from tagger.pipeline import Job, run
+
+MOST_FAILURES = 20  # files whose errors are given one by one
+
+
+def distribute(
+    model: Model,
+    job: Job,
+    files: Sequence[str],
+    folder: str,
+    scheduler: str,
+    jobs: int | None = None,
+    notify: Callable[[str], None] = lambda note: None,
+    update: Callable[[int, int], None] = lambda done, total: None,
+) -> Totals:
+    """Write the outputs that the folder lacks, and return the totals over all the files.
+
+    `jobs` is the threads of a "local" cluster in all, and on any other the threads for each file.
+    `update` is told the files done and the files in all. A bad file raises `DataError`, but only
+    once the others are done.
+    """
+    if not (find_spec("dask") and find_spec("distributed")):
+        raise DataError("--scheduler needs Dask. Install hmmtag with its extra, hmmtag[dask].")
+    run(model, job, [], io.BytesIO())  # a job that the model cannot do fails here, and only once
+    listed = plan(model, job, files, folder)
+    shards = list(dict.fromkeys(listed))
+    totals: dict[Shard, Totals] = {}
+    failures: dict[Shard, str] = {}
+
+    def use(shard: Shard, outcome: Result | Exception) -> None:
+        if isinstance(outcome, Exception):
+            failures[shard] = _explain(shard, outcome)
+        else:
+            totals[shard] = outcome.totals
+            for note in outcome.notes:
+                notify(note)
+        update(len(totals) + len(failures), len(shards))
+
+    left = []
+    for shard in shards:
+        try:
+            outcome: Result | Exception | None = shard.finished()
+        except (OSError, DataError) as error:
+            outcome = error
+        if outcome is None:
+            left.append(shard)
+        else:
+            use(shard, outcome)
+    if totals:
+        notify(f"Skipping {len(totals):,} of {len(shards):,} files, already done in {folder}.")
+    sweep(shards)
+    if left:
+        _make(model, job, left, scheduler, jobs, use, notify)
+    if failures:
+        lines = [failures[shard] for shard in shards if shard in failures][:MOST_FAILURES]
+        summary = f"{len(failures):,} of {len(shards):,} files failed."
+        rest = f" The outputs of the others are in {folder}." if totals else ""
+        raise DataError("\n".join([*lines, summary + rest]))
+    return sum((totals[shard] for shard in listed), Totals())  # in order, to round alike each time
+
+
+def _make(
+    model: Model,
+    job: Job,
+    shards: list[Shard],
+    scheduler: str,
+    jobs: int | None,
+    use: Callable[[Shard, Result | Exception], None],
+    notify: Callable[[str], None],
+) -> None:
+    from tagger.integrations.cluster import connect, each
+
+    workers = min(jobs or cores(), len(shards))
+    threads = (jobs or cores()) // workers if scheduler == "local" else jobs or 1
+    work = partial(Shard.make, model=model, job=job, threads=threads)
+    with connect(scheduler, workers) as client:
+        try:
+            each(client, work, shards, use, notify)
+        finally:
+            sweep(shards)
+
+
+def _explain(shard: Shard, error: Exception) -> str:
+    """What went wrong, beginning with the file's name."""
+    source, reason = str(shard.source), str(error) or type(error).__name__
+    if isinstance(error, OSError) and error.strerror:
+        failed = "cannot be read" if error.filename == source else f"cannot write {shard.output}"
+        reason = f"{failed}: {error.strerror}."
+    return reason if reason.startswith(source) else f"{source}: {reason}"
