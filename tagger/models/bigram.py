@@ -6,9 +6,10 @@ With t and t′ the tags of states s and s′,
     log P(s′ | s) = pair(s, s′)                              if training saw the pair,
                     tags(t, t′) + out(s, t′) + in(t, s′)     otherwise.
 
-`pair`, `out` and `in` are sparse, with a row a state; `out` and `in` have a default a row. All
-the rows interlock in one array of slots (row displacement, after Tarjan and Yao): column c of a
-row is at the row's base plus c, if that slot bears the row's name.
+`pair`, `out` and `in` are sparse, with rows by state; `out` and `in` have a default a row. All the
+rows interlock in one array of slots (row displacement, after Tarjan and Yao): column c of a row is
+at the row's base plus c, if that slot bears the row's name. A pair goes in a row of its rarer
+state, which is the higher-numbered. That keeps every row short, and the commonest pairs together.
 """
 
 from dataclasses import dataclass
@@ -36,11 +37,13 @@ else:
 # A state's record, eight 32-bit numbers: half a cache line.
 TAG = cython.declare(cython.Py_ssize_t, 0)
 STATE = cython.declare(cython.Py_ssize_t, 1)  # itself, or the state that it stands in for
-PAIR = cython.declare(cython.Py_ssize_t, 2)  # the three bases; no two rows have the same, so a
-OUT = cython.declare(cython.Py_ssize_t, 3)  # base is also its row's name
-IN = cython.declare(cython.Py_ssize_t, 4)
-OUT_DEFAULT = cython.declare(cython.Py_ssize_t, 5)
-IN_DEFAULT = cython.declare(cython.Py_ssize_t, 6)
+# Four bases. No two rows have the same, so a base is also its row's name.
+PAIR_OUT = cython.declare(cython.Py_ssize_t, 2)  # pairs from it, to itself or a commoner state
+PAIR_IN = cython.declare(cython.Py_ssize_t, 3)  # pairs to it, from a commoner state
+OUT = cython.declare(cython.Py_ssize_t, 4)
+IN = cython.declare(cython.Py_ssize_t, 5)
+OUT_DEFAULT = cython.declare(cython.Py_ssize_t, 6)
+IN_DEFAULT = cython.declare(cython.Py_ssize_t, 7)
 
 MEMO = cython.declare(cython.Py_ssize_t, 4096)  # pairs of columns remembered; fits the cache
 
@@ -62,7 +65,9 @@ class BigramTransitions:
         fields, slots = self.records.reshape(-1, 8).T, len(self.slots) // 2
         check("transitions", fields[TAG], np.int32, None, 0, self.tag_count)
         check("transitions", fields[STATE], np.int32, None, 0, len(self))
-        check("transitions", fields[PAIR], np.int32, None, 0, slots - fields[STATE].max())
+        for base in PAIR_OUT, PAIR_IN:
+            check("transitions", np.add(fields[base], fields[STATE]), np.int32, None, 0, slots)
+            check("transitions", fields[base], np.int32, None, 0, slots)
         for base, default in (OUT, OUT_DEFAULT), (IN, IN_DEFAULT):
             check("transitions", fields[base], np.int32, None, 0, slots - self.tag_count + 1)
             check("transitions", fields[default].view(np.float32), np.float32, None, -1e30, 1e30)
@@ -138,25 +143,21 @@ def _link(transitions: BigramTransitions, candidates: Candidates, limit: Index) 
                 target: Index = 8 * states[node]
                 state: Index = records[target + STATE]
                 tag: Index = records[target + TAG]
-                into: Index = records[target + IN]
                 for place in range(before):
                     source: Index = 8 * states[first + place]
-                    pair: Index = records[source + PAIR]
-                    out: Index = records[source + OUT]
+                    last_state: Index = records[source + STATE]
                     last_tag: Index = records[source + TAG]
                     weight: cython.float = log_tags[tag * tag_count + last_tag]
-                    weight += choose(
-                        names[2 * (out + tag)] == out,
-                        values[2 * (out + tag) + 1],
-                        defaults[source + OUT_DEFAULT],
+                    weight += _entry(
+                        names, values, records[source + OUT], tag, defaults[source + OUT_DEFAULT]
                     )
-                    weight += choose(
-                        names[2 * (into + last_tag)] == into,
-                        values[2 * (into + last_tag) + 1],
-                        defaults[target + IN_DEFAULT],
+                    weight += _entry(
+                        names, values, records[target + IN], last_tag, defaults[target + IN_DEFAULT]
                     )
-                    log_transitions[edge] = choose(
-                        names[2 * (pair + state)] == pair, values[2 * (pair + state) + 1], weight
+                    field: Index = source + PAIR_OUT
+                    field += (last_state < state) * (target + PAIR_IN - field)
+                    log_transitions[edge] = _entry(
+                        names, values, records[field], min(last_state, state), weight
                     )
                     sources[edge] = place
                     edge += 1
@@ -170,3 +171,13 @@ def _link(transitions: BigramTransitions, candidates: Candidates, limit: Index) 
         source_array,
         weight_array,
     )
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _entry(
+    names: Ints, values: Floats, base: Index, column: Index, default: cython.float
+) -> cython.float:
+    return choose(names[2 * (base + column)] == base, values[2 * (base + column) + 1], default)

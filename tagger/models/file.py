@@ -30,7 +30,8 @@ BUNDLED = os.path.join(os.path.dirname(os.path.dirname(__file__)), "data", "brow
 
 _PREAMBLE = struct.Struct("<8sIIQQ")
 _CHECKED_FROM = 16
-_DTYPES = ("|b1", "|i1", "|u1", "<i4", "<u4", "<i8", "<f4", "<f8")
+_SHORT = "<i2"  # how an array of int32 is stored when its values allow
+_DTYPES = (_SHORT, "|b1", "|i1", "|u1", "<i4", "<u4", "<i8", "<f4", "<f8")
 # The only classes that a file can name, by their modules here.
 _PARTS = {
     "about": ("About", "Tagset"),
@@ -105,6 +106,8 @@ def dumps(model: Model) -> bytes:
                 "offset": len(body),
                 "size": len(value),
             }
+            if value.dtype == np.int32 and np.array_equal(short := value.astype(np.int16), value):
+                place["dtype"], value = _SHORT, short
             body.extend(np.ascontiguousarray(value).data)
             return place
         fields = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
@@ -140,7 +143,8 @@ def loads(data: bytes) -> Model:
     def array(dtype: str, offset: int, size: int) -> Array:
         if dtype not in _DTYPES or offset % 64 or min(offset, size) < 0:
             raise ModelError("its arrays are not valid")
-        return np.frombuffer(data, dtype, size, body + offset)
+        stored = np.frombuffer(data, dtype, size, body + offset)
+        return stored.astype(np.int32) if dtype == _SHORT else stored
 
     def part(fields: dict[str, Any]) -> Any:
         if (name := fields.pop("$", None)) is None:

@@ -9,11 +9,11 @@ from tagger.training.counts import Counts
 from tagger.training.guesser import train_guesser
 
 GUESSED_COUNT = 29  # a word seen at most this often may take tags that it was not seen with
-DISCOUNT = 0.75  # taken from each count of a word in an open state
+DISCOUNT = 0.5  # taken from each count of a word in an open state
 GUESS_ONCE, GUESS_MORE = 0.125, 0.3  # the count that the guesser shares out, by the word's own
-GUESS_RATIO = 100.0  # among the tags within this factor of its best
-UNKNOWN_COUNT = 0.8  # of the unknown-word event, for each word that a state emitted once
-UNKNOWN_COVERAGE = 0.985  # of those words; the other states never emit it, to keep scoring fast
+GUESS_RATIO = 50.0  # among the tags within this factor of its best
+UNKNOWN_COUNT = 1.1  # of the unknown-word event, for each word that a state emitted once
+UNKNOWN_COVERAGE = 0.96  # of those words; the other states never emit it, to keep scoring fast
 FEWEST_UNKNOWN = 24  # states
 SHORTLIST = 0.003  # a state with less of a word than this share of its best is left out in tagging
 

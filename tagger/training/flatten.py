@@ -69,10 +69,11 @@ def flatten(
     pairs = chain(smoothed.tag_levels, "s", sources, targets)
     pairs *= chain(smoothed.state_levels, "s", sources, targets)
 
-    rows = np.concatenate([sources, out_rows + len(states), in_rows + 2 * len(states)])
-    columns = np.concatenate([targets, out_tags, in_tags])
+    pair_rows = np.where(sources < targets, targets + len(states), sources)
+    rows = np.concatenate([pair_rows, out_rows + 2 * len(states), in_rows + 3 * len(states)])
+    columns = np.concatenate([np.minimum(sources, targets), out_tags, in_tags])
     order = np.argsort(rows, kind="stable")
-    bases = displace(offsets(np.bincount(rows, minlength=3 * len(states))), columns[order])
+    bases = displace(offsets(np.bincount(rows, minlength=4 * len(states))), columns[order])
     slots = np.zeros((bases.max() + max(len(states), tag_count), 2), np.int32)
     slots[:, 0] = -1
     slots[bases[rows] + columns, 0] = bases[rows]
@@ -83,10 +84,9 @@ def flatten(
     records = [
         tags,
         states,
-        *bases.reshape(3, -1),
+        *bases.reshape(4, -1),
         _bits(out_defaults),
         _bits(in_defaults),
-        0 * tags,
     ]
     log_tags = np.log(tag_given_tag * tag_gammas).astype(np.float32)
     return BigramTransitions(

@@ -13,14 +13,14 @@ from tagger.training.kernels import adagrad
 from tagger.trellis.lattice import IntArray
 
 RARE_COUNT = 5  # it learns from words seen at most this often
-COVERAGE = 0.995  # the share of them whose tags it can give; each tag costs a byte a feature
+COVERAGE = 0.993  # the share of them whose tags it can give; each tag costs a byte a feature
 MOST_CLASSES = 512
-FEATURE_COUNT = 3  # a feature of fewer words is dropped, where there are many words
+FEATURE_COUNT = 5  # a feature of fewer words is dropped, where there are many words
 ENDINGS = 4
-EPOCHS = 4
+EPOCHS = 3
 FEWEST_STEPS = 20_000  # a small corpus gets more epochs
-RATE = 0.2
-INERTIA = 0.01  # Adagrad's first sum of squares, which keeps small gradients' steps small
+RATE = 0.12
+INERTIA = 0.002  # Adagrad's first sum of squares, which keeps small gradients' steps small
 
 
 def train_guesser(counts: Counts, first_guessed: int) -> tuple[Guesser, IntArray]:

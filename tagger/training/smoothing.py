@@ -19,6 +19,7 @@ class Recipe(NamedTuple):
     # Pushes each discount this share of the way to its whole count. The usual estimate assumes that
     # new text is like a held-out token; another document is less like the training data than that.
     caution: float = 0.0
+    trust: float = 1.0  # the rest of the level's mass goes to its backoff however much it has seen
 
 
 # By pattern, each after those that it backs off to. A model takes those that its order can see.
@@ -79,6 +80,7 @@ def _level(
     totals = np.bincount(context_ids, counts)
     # The last level has seen every outcome, so it keeps all its mass.
     discounts = _discounts(counts, recipe.caution) if recipe.backoff else np.zeros(len(counts))
+    discounts += (1 - recipe.trust) * (counts - discounts)
     gammas = np.append(np.bincount(context_ids, discounts) / totals, 1).astype(np.float32)
     alphas = np.append((counts - discounts) / totals[context_ids], 0).astype(np.float32)
     return Level(
