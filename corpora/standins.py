@@ -13,7 +13,7 @@ class Like(NamedTuple):
     word: str
     tag: str = ""  # only where the word has this tag, native or UPOS
     prints: str = ""  # the native tag to print, if not the word's
-    count: float = 20.0  # as if the token had been seen so often; it competes with other casings
+    seen: float = 20.0  # as if the token had been seen so often; it competes with other casings
     upos: str = ""  # these two, where they are not what the native tag gives
     penn: str = ""
 
@@ -53,9 +53,9 @@ ESCAPES = {"\\/": "/", "\\*": "*"}
 Choices = list[list[Like]]
 
 
-def _either(words: str, count: float = 20.0) -> Choices:
+def _either(words: str, seen: float = 20.0) -> Choices:
     """From "a+b c": as both a and b, or else as c."""
-    return [[Like(word, count=count) for word in choice.split("+")] for choice in words.split()]
+    return [[Like(word, seen=seen) for word in choice.split("+")] for choice in words.split()]
 
 
 def _each(tokens: str, choices: Choices) -> dict[str, Choices]:
@@ -91,7 +91,7 @@ NEUTRAL: dict[str, Choices] = {
     "<foreign price>": _NUMBER,
     "<signed number>": _NUMBER,
     "<host>": _NOUN,
-    "<symbol>": _SYMBOL,
+    **_each("<symbol> × ÷", _SYMBOL),
     "<currency>": _either("$ € £") + _SYMBOL,
     "<ellipsis>": _either("... … .+--"),
     "<stop>": _either("!+?+."),
@@ -107,7 +107,6 @@ _INFORMAL = table(
         "you": "u ya yall y'all",
         "your+you're your": "ur",
         "are": "r",
-        "fine": "ok okay",
         "I'm I": "im",
         "I've I": "ive",
         "you're you": "youre",
@@ -175,22 +174,30 @@ _INTERJECTION = [
     [Like(RARE, "INTJ"), Like("oh"), Like("yes")],
 ]
 
+_CONTRACTIONS = """
+    I'm I've I'll I'd you're you've you'll you'd he's he'll he'd she's she'll she'd it's it'll
+    we're we've we'll we'd they're they've they'll they'd
+"""
+
 ENGLISH: dict[str, Choices] = {
     **{token: _either(words) for token, words in (_INFORMAL | _DRAWN_OUT).items()},
     **_each("lol lmao rofl omg wtf haha hahaha hehe yay ugh meh hmm hmmm", _INTERJECTION),
     **_each("yep yup nope nah wow oops hey hi", _INTERJECTION),
+    # Before an adjective, a bare pronoun would pass for a possessive.
+    **{
+        form: [[Like(form.partition("'")[0], "PRP", seen=1000)]]
+        for word in _CONTRACTIONS.split()
+        for form in (word, word.capitalize())
+    },
     **_each("na ta", [[Like("to", "PART")]]),
 }
 
 _POSSESSIVE = [
-    Like(RARE_CAPITAL, "NP$", "$", 3000),
-    Like(RARE, "NN$", "$", 10_000),
-    Like("its", "PP$", "$", 3000),
-    Like("their", "PP$", "$", 3000),
-    Like("of", "IN", "$", 300),
-    Like("the", "AT", "$", 3000),
+    Like(RARE_CAPITAL, "NP$", "$", 2000),
+    Like(RARE, "NN$", "$", 5000),
+    Like("the", "AT", "$", 12_000),
 ]
-_IS = [Like("is", "BEZ", count=1000), Like("has", "HVZ", "HVZ", 300), Like("us", count=100)]
+_IS = [Like("is", "BEZ", seen=1000), Like("has", "HVZ", "HVZ", 300), Like("us", seen=100)]
 _CLITICS = {
     "'s": _POSSESSIVE + _IS,
     "n't": [Like("not", "*")],
@@ -203,7 +210,8 @@ _CLITICS = {
 _CURRENCY = [Like(RARE, "CD", "NN")]
 
 # For the tags of the Brown corpus, which keeps contractions, prices and compounds whole. These
-# apply however often the corpus has the token, beside what it says of it.
+# apply however often the corpus has the token, beside what it says of it. The larger counts were
+# tuned on the train files of EWT and the Treebank sample.
 BROWN: dict[str, list[Like]] = {
     **{
         spelling: likes
@@ -212,16 +220,16 @@ BROWN: dict[str, list[Like]] = {
     },
     **{clitic.replace("'", ""): _CLITICS[clitic] for clitic in ("n't", "'ve", "'ll")},
     **dict.fromkeys(["$", "US$", "#", "<currency>"], _CURRENCY),
-    "s": [like._replace(count=like.count / 100) for like in _POSSESSIVE + _IS],
+    "s": [like._replace(seen=like.seen / 100) for like in _POSSESSIVE + _IS],
     "'": [
         Like("of", "IN", "$", 100),
         Like("``", "", "'", 200, penn="``"),
         Like("''", "", "'", 300),
     ],
-    "‘": [Like("``", count=1000)],
+    "‘": [Like("``", seen=1000)],
     '"': [Like(")", ")", "''", 500), Like(".", ".", "''", 150)],
     "%": [Like("percent", "NN", "NN")],
-    "-": [Like("--", count=2000), *(Like(RARE, tag, "--", 2000) for tag in ("JJ", "NN", "RB"))],
+    "-": [Like("--", seen=2000), *(Like(RARE, tag, "--", 2000) for tag in ("JJ", "NN", "RB"))],
     "/": [Like("or", "CC", "IN")],
     "@": [Like("at", "IN")],
     "+": [Like("and", "CC", "SYM")],
@@ -235,7 +243,8 @@ BROWN: dict[str, list[Like]] = {
         name: [Like(RARE_CAPITAL, "NN", "", 200, "PROPN", "NNP")]
         for name in ("US", "USA", "UK", "UN", "EU", "FBI", "NATO", "DC")
     },
-    "Thanks": [Like(RARE_CAPITAL, "NNS", count=200)],
+    **{word: [Like("fine", "JJ"), Like("oh", "UH")] for word in ("ok", "okay")},
+    "Thanks": [Like(RARE_CAPITAL, "NNS", seen=200)],
     # One Brown tag, two UPOS: the rarer use is told by the company that it keeps.
     "have": [
         Like("make", "VB", "HV", 15_000, "VERB", "VB"),

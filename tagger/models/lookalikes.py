@@ -114,7 +114,7 @@ def _is_face(word: str) -> bool:
 
 def _kind_of_marks(word: str) -> str:
     category = unicodedata.category(word[0])
-    if category == "Sc":
+    if category == "Sc" and len(word) == 1:
         return "<currency>"
     if word[0] >= "\U0001f000" or "☀" <= word[0] <= "➿" or "\ufe0f" in word or word[0] in "⭐⌚⏰":
         return "<emoji>"
@@ -122,7 +122,7 @@ def _kind_of_marks(word: str) -> str:
         return "<ellipsis>"
     if not word.strip(".,!?…‼⁇⁈⁉‽。！？"):
         return "<stop>"
-    if word[0] not in "<>|~^`" and not word.startswith("==") and category[0] == "S":
+    if category[0] == "S" and len(word) <= 2 and word[0] not in "<>|~^`":  # else a decoration
         return "<symbol>"
     return {"Ps": "<opening>", "Pe": "<closing>"}.get(category, "<marks>")
 

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -123,6 +124,7 @@ class _Lender:
         self.places = dict(zip(words, range(len(words)), strict=True))
         self.copies: dict[tuple[int, tuple[str, ...]], int] = {}  # by original and printed tags
         self.owners: list[int] = []
+        self._borrowed = cache(self._borrow)
 
     def row(self, *places: int) -> Row:
         """The row of a token that is any one of these words."""
@@ -137,39 +139,39 @@ class _Lender:
         share = SHORT_SHARE if len(token) <= SHORT and token.isalpha() else 1.0
         return _sum(
             *(
-                {self._printing(state, like, token, owner): share * like.count * emission}
+                {self._printing(state, like, token, owner): share * like.seen * emission}
                 for like in likes
-                for state, emission in self._borrowed(like).items()
+                for state, emission in self._borrowed(like.word, like.tag).items()
             )
         )
 
     def _supplies(self, likes: list[Like]) -> bool:
         scheme = self.model.about.scheme
-        return any(map(self._borrowed, likes)) and all(
+        return any(self._borrowed(like.word, like.tag) for like in likes) and all(
             scheme != "other" and tagsets.convert(like.prints, None, scheme, target)
             for like in likes
             if like.prints
             for target in self.model.tagsets
         )
 
-    def _borrowed(self, like: Like) -> Row:
+    def _borrow(self, word: str, tag: str) -> Row:
         """The states of a word that have the tag asked for, weighed as for one token of it."""
         lexicon, owners = self.model.lexicon, self.model.owners
-        if like.word in (standins.RARE, standins.RARE_CAPITAL):
+        if word in (standins.RARE, standins.RARE_CAPITAL):
             guesser = lexicon.guesser
-            owner = SMALL if like.word == standins.RARE else CAPITAL
+            owner = SMALL if word == standins.RARE else CAPITAL
             mine = owners[guesser.states] == owner
             sizes = dict(zip(guesser.states[mine].tolist(), guesser.log_sizes[mine], strict=True))
-            states = [state for state in sizes if self._has_tag(state, like.tag)]
+            states = [state for state in sizes if self._has_tag(state, tag)]
             largest = sorted(states, key=sizes.__getitem__)[-1:]
             return {state: float(np.exp(-sizes[state])) for state in largest}
-        if (place := self.places.get(like.word)) is None:
+        if (place := self.places.get(word)) is None:
             return {}
         shortlist = list(self.row(place).items())[
             : lexicon.short_ends[place] - lexicon.starts[place]
         ]
         count = int(lexicon.counts[place])
-        return {state: p / count for state, p in shortlist if self._has_tag(state, like.tag)}
+        return {state: p / count for state, p in shortlist if self._has_tag(state, tag)}
 
     def _has_tag(self, state: int, tag: str) -> bool:
         named = (self.model.tagsets.get(target) for target in ("native", "upos"))
