@@ -39,6 +39,8 @@ _PARTS = {
     "bigram": ("BigramTransitions",),
     "guesser": ("Guesser", "Relatives"),
     "lexicon": ("Lexicon",),
+    "perceptron": ("PerceptronModel", "Weights"),
+    "perceptron_features": ("Classes",),
     "refined": ("RefinedModel",),
     "table": ("Emissions", "Machine", "TableModel"),
     "vocabulary": ("Vocabulary",),

@@ -39,6 +39,8 @@ def train(
         raise ValueError(f"the estimator is one of {', '.join(ESTIMATORS)}, not {estimator!r}")
     if order not in ORDERS:
         raise ValueError(f"the order is 2, 3 or 4, not {order!r}")
+    if estimator == "perceptron" and order != 2:
+        raise ValueError(f"the perceptron has only order 2, not {order!r}")
     if not 0 <= add_k < math.inf or min_count < 1:
         raise ValueError("add_k must be at least 0, and min_count at least 1")
     corpus = Corpus.of(sentences)
@@ -63,6 +65,10 @@ def train(
         from tagger.training.textbook import train_textbook
 
         return train_textbook(corpus, about, add_k)
+    if estimator == "perceptron":
+        from tagger.training.perceptron import train_perceptron
+
+        return train_perceptron(corpus, about, seed, progress)
     from tagger.training.refined import train_refined
 
     return train_refined(corpus, about)

@@ -1,0 +1,120 @@
+"""What the perceptron looks at. Its weights mean nothing if these tables change."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from tagger.models import spelling
+from tagger.models.checks import check, require
+from tagger.models.decoding import Prepared
+from tagger.models.hashing import Keys, intern
+from tagger.models.perceptron_kernels import OPINIONS, Features, hash_contexts, shortlist
+from tagger.models.refined import RefinedModel
+from tagger.models.spans import Text, join, keys_of, split, tidy
+from tagger.trellis.forward import expect, forward
+from tagger.trellis.lattice import IntArray, Lattice
+
+# The labels that are weighed have this share of the best one's posterior, and their tags this share
+# of the label's best. Smaller shares are slower.
+FLOORS = 1e-4, 0.02
+RARITIES = (1, 2, 4, 10, 50)  # word counts are told apart at these
+MOST_CLASSES = 1 << 14
+
+# The first columns of `spelling.features`. A cased suffix goes with the class of the first letter.
+_SPELLING = (
+    "shape",
+    "length",
+    *(f"suffix{size}" for size in range(1, 7)),
+    *(f"cased{size}" for size in range(1, 4)),
+    *(f"prefix{size}" for size in range(1, 5)),
+)
+ATTRIBUTES = (*OPINIONS, "style", "word", "written", "initial", "rarity", *_SPELLING)
+
+# A context is up to three attributes, each of the token or of one at an offset from it.
+CONTEXTS = """
+    word written shape length rarity,initial style,initial,label style,initial,rarity
+    suffix1 suffix2 suffix3 suffix4 cased2 prefix1 prefix2 prefix3
+    tag usual choices label,rival
+
+    word-1 word+1 word-2 word+2 suffix3-1 suffix3+1 shape-1 shape+1 shape-1,shape,shape+1
+    word-1,word word,word+1 word-1,word+1 word,word-2 word,word+2 word-2,word-1 word+1,word+2
+
+    tag-1 tag+1 tag-2 tag+2 tag-1,tag+1 choices-1 choices+1 choices-2 choices+2
+    label-2,label-1 label-1,label+1 label+1,label+2 label-3,label-2,label-1 label+1,label+2,label+3
+
+    word,tag-1 word,tag+1 word,choices+1 word-1,label-2 word+1,label+2 suffix2,tag-1 suffix2,tag+1
+    word,label-2,label-1 word,label-1,label+1 word,label+1,label+2
+"""
+
+
+def _template(context: str) -> list[tuple[int, int]]:
+    parts = re.findall(r"(\w+)([+-]\d)?", context)
+    pairs = [(ATTRIBUTES.index(name), int(offset or 0)) for name, offset in parts]
+    return pairs + [(-1, 0)] * (3 - len(pairs))
+
+
+TEMPLATES = np.array([_template(context) for context in ["", *CONTEXTS.split()]], np.int32)
+
+
+@dataclass(frozen=True, eq=False)
+class Classes:
+    """The two classes that each state of an HMM shares weights with. The boundary's are 0."""
+
+    labels: IntArray  # (states,) a number for what it prints by default
+    tags: IntArray  # (states,) a number for that and its native tag
+
+    def __post_init__(self) -> None:
+        check("classes", self.labels, np.int32, None, 0, MOST_CLASSES)
+        check("classes", self.tags, np.int32, len(self.labels), 0, MOST_CLASSES)
+        require(len(self.labels), "classes")
+
+
+class Describer:
+    """Finds the features of a text's sentences, with the help of an HMM."""
+
+    def __init__(self, hmm: RefinedModel, classes: Classes, text: Text) -> None:
+        self.classes = classes
+        self.prepared: Prepared = hmm.prepare(text, "shortlist")
+        self.types, firsts = intern(keys_of(text))
+        ids = self.prepared.ids[firsts]
+        counts = np.where(ids >= 0, hmm.lexicon.counts[ids], 0)
+        self.table = _attributes(tidy(join(text, firsts)), counts)
+
+    def features(self, bounds: IntArray, limit: int, exact: bool = False) -> Features:
+        """Of the sentences with these bounds; if `exact`, for all the candidates of the HMM."""
+        lattice = self.prepared.build(bounds, limit, None)
+        posteriors = expect(lattice, forward(lattice)).posteriors
+        floors = (0.0, 0.0) if exact else FLOORS
+        short = shortlist(lattice, posteriors, self.classes.labels, self.classes.tags, floors)
+        rows = np.insert(self.types[bounds[0] : bounds[-1]] + 1, lattice.bounds, 0)
+        attributes = self.table.take(rows, axis=0)
+        attributes[:, : len(OPINIONS)] = short.opinions
+        column = dict(zip(ATTRIBUTES, attributes.T, strict=True))
+        column["style"][:] = _styles(lattice, column["initial"])
+        contexts = hash_contexts(short.lattice, attributes, TEMPLATES)
+        return Features(short, contexts, column["word"], column["rarity"])
+
+
+def _attributes(words: str, counts: IntArray) -> Keys:
+    """For the boundary and then each of some joined words, those that need no sentence."""
+    lower, shapes = split(words.lower()), spelling.shapes_of(words)
+    spelt = spelling.features(lower, shapes, np.zeros((len(counts), 0), np.int32), 0)
+    table = np.zeros((1 + len(counts), len(ATTRIBUTES)), np.int64)
+    column = dict(zip(ATTRIBUTES, table[1:].T, strict=True))
+    column["word"][:] = keys_of(lower)
+    column["written"][:] = keys_of(split(words))
+    column["initial"][:] = np.frombuffer(shapes.text, np.uint8)[shapes.starts]
+    column["rarity"][:] = np.searchsorted(RARITIES, counts, "right")
+    table[1:, -len(_SPELLING) :] = np.maximum(spelt[:, : len(_SPELLING)], 1)
+    return table
+
+
+def _styles(lattice: Lattice, initials: Keys) -> Keys:
+    """How freely each column's sentence uses capitals, and whether it is short."""
+    starts = lattice.boundaries
+    sizes = np.diff(starts, append=len(initials))
+    capitals = np.add.reduceat(initials == ord("A"), starts, dtype=np.int64)
+    small = np.add.reduceat(initials == ord("a"), starts, dtype=np.int64)
+    share = np.sign(capitals) + 4 * capitals // (capitals + small + 1)
+    return np.repeat(2 * share + (sizes < 6), sizes)
