@@ -72,7 +72,7 @@ def test_a_treebank_model_of_any_order_reads_text_as_typed(treebank, text):
 
 def test_a_web_treebank_model_reads_whole_contractions(ewt):
     model = tagger.train(corpora.load(ewt["train"]))
-    check(model, "I think it's_PRP late and they're_PRP tired , so don't_VB go .", "penn")
+    check(model, "I think it's_PRP late and they're_PRP tired , so we don't_VBP go .", "penn")
 
 
 def test_a_brown_model_tags_the_web_treebank(brown, ewt):
