@@ -1,0 +1,106 @@
+import pickle
+import subprocess
+import sys
+
+import pytest
+
+import tagger
+
+spacy = pytest.importorskip("spacy")
+
+TEXT = "The dog barks. My dog wants to run."
+TAGS = ["DT", "NN", "VBZ", ".", "PRP$", "NN", "VBZ", "TO", "VB", "."]
+POS = ["DET", "NOUN", "VERB", "PUNCT", "PRON", "NOUN", "VERB", "PART", "VERB", "PUNCT"]
+
+
+def tags(doc):
+    return [token.tag_ for token in doc]
+
+
+@pytest.fixture
+def pipeline(tmp_path):
+    """Makes a pipeline around a model, whose file is then deleted."""
+    import tagger.integrations.spacy  # noqa: F401 - a checkout that is not installed has no entry point
+
+    def make(model):
+        model.save(path := tmp_path / "original.hmm")
+        nlp = spacy.blank("en")
+        nlp.add_pipe("hmmtag", config={"model": str(path)})
+        path.unlink()
+        return nlp
+
+    return make
+
+
+@pytest.fixture
+def by_position(pipeline):
+    """Tags a sentence's first word FIRST and the rest LATER, and so shows where sentences start."""
+    sentence = [("x", "FIRST"), *[("x", "LATER")] * 3]
+    return pipeline(tagger.train([sentence] * 9, "textbook"))
+
+
+def test_spacy_finds_it_by_entry_point_and_it_uses_the_bundled_model():
+    code = """if True:
+        import spacy
+        nlp = spacy.blank("en")
+        nlp.add_pipe("hmmtag")
+        print(*(f"{token}/{token.tag_}/{token.pos_}" for token in nlp("She didn't go.")))
+    """
+    printed = subprocess.check_output([sys.executable, "-c", code], text=True)
+    assert printed == "She/PRP/PRON did/VBD/AUX n't/RB/PART go/VB/VERB ././PUNCT\n"
+
+
+def test_it_sets_tags_and_parts_of_speech_and_no_sentences(pipeline, model):
+    doc = pipeline(model)(TEXT)
+    assert tags(doc) == TAGS
+    assert [token.pos_ for token in doc] == POS
+    assert not doc.has_annotation("SENT_START")
+
+
+def test_white_space_is_tagged_as_spacy_does_and_hidden_from_the_model(pipeline, model):
+    doc = pipeline(model)(" The  dog\tbarks.\n\n")
+    assert tags(doc) == ["_SP", "DT", "_SP", "NN", "_SP", "VBZ", ".", "_SP"]
+    assert {token.pos_ for token in doc if token.is_space} == {"SPACE"}
+
+
+def test_it_finds_sentences_where_the_doc_has_none(by_position):
+    doc = by_position("Éé 日本語 met Dr. Lee. They left\n\nA heading")
+    assert [token.text for token in doc if token.tag_ == "FIRST"] == ["Éé", "They", "A"]
+
+
+def test_it_keeps_to_the_sentences_that_the_doc_has(by_position):
+    words, starts = ["Go", ".", "Stop", "now"], [True, False, False, True]
+    doc = by_position(spacy.tokens.Doc(by_position.vocab, words, sent_starts=starts))
+    assert tags(doc) == ["FIRST", "LATER", "LATER", "FIRST"]
+
+
+def test_a_model_without_upos_sets_only_tags(by_position):
+    doc = by_position("x  x")
+    assert tags(doc) == ["FIRST", "_SP", "LATER"]
+    assert not doc.has_annotation("POS")
+
+
+def test_an_impossible_sentence_is_left_untagged(pipeline, gold):
+    nlp = pipeline(tagger.train(gold, "textbook", add_k=0))
+    with pytest.warns(tagger.ImpossibleWarning):
+        assert tags(nlp("The dog barks. Zebras graze.")) == [*TAGS[:4], "", "", ""]
+
+
+def test_pipe_tags_batches_in_order(pipeline, model):
+    docs = pipeline(model).pipe([TEXT, "", " ", "The dog barks.", TEXT], batch_size=2)
+    assert list(map(tags, docs)) == [TAGS, [], ["_SP"], TAGS[:4], TAGS]
+
+
+def test_the_model_travels_inside_the_pipeline(pipeline, model, tmp_path):
+    nlp = pipeline(model)
+    nlp.to_disk(tmp_path / "saved")
+    rebuilt = spacy.lang.en.English.from_config(nlp.config).from_bytes(nlp.to_bytes())
+    for copy in spacy.load(tmp_path / "saved"), rebuilt, pickle.loads(pickle.dumps(nlp)):
+        assert tags(copy(TEXT)) == TAGS
+
+
+def test_a_missing_model_is_named_at_first_use(pipeline):
+    nlp = spacy.blank("en")
+    nlp.add_pipe("hmmtag", config={"model": "no-such.hmm"})
+    with pytest.raises(tagger.ModelError, match=r"no-such\.hmm"):
+        nlp(TEXT)
