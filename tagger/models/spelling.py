@@ -42,6 +42,7 @@ STRIPS = cython.declare(cython.Py_ssize_t, 4)  # the most characters taken off t
 SHORTEST = cython.declare(cython.Py_ssize_t, 3)  # a shorter stem is known only by chance
 LONGEST = cython.declare(cython.Py_ssize_t, 48)  # bytes; a longer word has no relatives
 HYPHEN = cython.declare(cython.int, ord("-"))
+SIZES = SUFFIXES, PREFIXES, STRIPS  # for Python, which cannot see a declared variable
 
 
 class _Shapes(dict[int, str]):
@@ -65,19 +66,6 @@ _SHAPES = _Shapes()
 
 def shapes_of(words: str) -> Spans:
     return split(words.translate(_SHAPES))
-
-
-def describe(word: str, endings: Sequence[str]) -> tuple[list[str], list[str]]:
-    """What the columns of `relatives` look up for a word, and what those of `features` begin with."""
-    lower = word.lower()
-    forms = [lower[:-k] for k in range(1, STRIPS + 1)]
-    forms += [lower[: len(lower) - k] + ending for k in range(STRIPS) for ending in endings]
-    forms += [lower.rpartition("-")[2], lower.partition("-")[0]]
-    forms += [lower[k:] for k in range(1, PREFIXES + 2)]
-    names = [f"shape {word.translate(_SHAPES)}", f"length {len(word)}"]
-    names += [f"suffix -{lower[-k:]}" for k in (*range(1, SUFFIXES + 1), 1, 2, 3)]
-    names += [f"prefix {lower[:k]}-" for k in range(1, PREFIXES + 1)]
-    return forms, names
 
 
 def relatives(lower: Spans, endings: Sequence[str]) -> Keys:

@@ -1,0 +1,166 @@
+"""An explanation's figures and remarks as strings, for the terminal and the page alike."""
+
+import math
+from collections.abc import Iterator
+from decimal import Decimal, localcontext
+
+from tagger.evaluation.clues import refined_part
+from tagger.evaluation.explanation import END, Cell, Column, Explanation
+from tagger.models.refined import RefinedModel
+from tagger.views.fitting import clip
+
+PATH_NAMES = ("Best", "Runner-up")
+MARKS = ("*", "+")  # of a cell on each of those paths
+# Significant digits: enough to check a cell by hand, to read a trained model, and of a total.
+DIGITS, FEW_DIGITS, TOTAL_DIGITS = 6, 3, 11
+LOG_ROUGH = -100.0  # a longer sum of logarithms has rounding errors in its last digits
+
+
+def probability(log_value: float, digits: int) -> str:
+    """exp(log_value), even where a float would underflow."""
+    if log_value == -math.inf:
+        return "0"
+    with localcontext(prec=digits, Emin=-(10**9), Emax=10**9):
+        value = Decimal(log_value).exp().normalize()
+    return format(value, "f" if -3 <= value.adjusted() < digits else "e")
+
+
+def weight(explanation: Explanation, log_value: float, digits: int = DIGITS) -> str:
+    """A probability if the model has them, or else the weight as it is."""
+    if not explanation.model.has_probabilities:
+        return f"{log_value:z.2f}"
+    if log_value < LOG_ROUGH:
+        digits = min(digits, DIGITS)
+    return probability(log_value, digits if explanation.by_hand else FEW_DIGITS)
+
+
+def share(posterior: float, places: int) -> str:
+    return "" if math.isnan(posterior) else f"{posterior:.{places}f}"
+
+
+def figures(explanation: Explanation, cell: Cell) -> dict[str, str]:
+    """What there is to say of a cell, by heading. Every cell has the same headings."""
+    boundary = not cell.tag
+    result = {
+        "transition": "-" if cell.back is None else weight(explanation, cell.log_transition),
+        "emission": "-" if boundary else weight(explanation, cell.log_emission),
+        "viterbi": weight(explanation, cell.log_viterbi),
+    }
+    if explanation.by_hand:
+        result["forward"] = weight(explanation, cell.log_forward)
+        result["backward"] = weight(explanation, cell.log_backward)
+    if explanation.paths and explanation.model.has_probabilities:
+        result["posterior"] = share(cell.posterior, DIGITS if explanation.by_hand else FEW_DIGITS)
+    return result
+
+
+def short_name(cell: Cell, size: int) -> str:
+    """A cell's name in at most `size` columns. A history first loses its oldest states."""
+    states = cell.name.split(" ")
+    names = [cell.name, *(" ".join(["…", *states[i:]]) for i in range(1, len(states)))]
+    return next((name for name in names if clip(name, size) == name), clip(names[-1], size))
+
+
+def shows_tags(explanation: Explanation) -> bool:
+    """Whether some cell's name does not end in its tag."""
+    cells = (cell for column in explanation.columns[1:-1] for cell in column.cells)
+    return any(cell.tag != cell.name and not cell.name.endswith(f" {cell.tag}") for cell in cells)
+
+
+def steps(explanation: Explanation) -> list[tuple[int, Column]]:
+    """The columns to list, by number: the tokens, and the end if the model predicts one."""
+    return list(enumerate(explanation.columns))[1 : None if explanation.model.has_end else -1]
+
+
+def path_of(explanation: Explanation, column: int, place: int) -> int | None:
+    """The better of the paths through a cell."""
+    return next((i for i, p in enumerate(explanation.paths) if p.places[column] == place), None)
+
+
+def omissions(column: Column) -> str:
+    parts = [f"{column.left_out:,} weaker"] * bool(column.left_out)
+    parts += [f"{column.unreached:,} that no path reaches"] * bool(column.unreached)
+    return f"left out: {' and '.join(parts)}" if parts else ""
+
+
+def description(explanation: Explanation) -> str:
+    about = explanation.model.about
+    kind = about.estimator.replace("handwritten", "hand-written")
+    return f"A {kind} model of order {about.order}"
+
+
+def legend(explanation: Explanation) -> Iterator[str]:
+    """What the headings mean."""
+    model = explanation.model
+    if model.has_probabilities:
+        yield "viterbi (δ) = δ of the back-pointer (from) × transition × emission."
+    else:
+        yield "viterbi (δ) = δ of the back-pointer (from) + transition + emission."
+        yield "These are weights, not probabilities, so there are no posteriors."
+    if explanation.by_hand:
+        rest = f"the later symbols{f' and {END}' * model.has_end}"
+        yield (
+            f"forward = P(the symbols so far, this state); backward = P({rest} | this state); "
+            "posterior = forward × backward / total."
+        )
+    if model.about.order > 2:
+        yield "A row is a history: a state, after as many earlier ones as all its paths share."
+    if refined_part(model):
+        yield (
+            "A state is a tag with its own word, or with any rarer word: […] in small letters, "
+            "[A…] with a capital."
+        )
+    if isinstance(model, RefinedModel):
+        yield (
+            "Tagging drops a word's least likely states and weighs an unknown word by its "
+            "spelling, so for the sentence's probability use hmmtag score."
+        )
+
+
+def totals(explanation: Explanation) -> list[tuple[str, str]]:
+    """The sum over all paths, as each algorithm finds it."""
+    if not explanation.model.has_probabilities:
+        return []
+    start, end = explanation.columns[0].cells[0], explanation.columns[-1].cells[0]
+    return [
+        ("Total by forward", weight(explanation, end.log_forward, TOTAL_DIGITS)),
+        ("Total by backward", weight(explanation, start.log_backward, TOTAL_DIGITS)),
+    ]
+
+
+def path_weights(explanation: Explanation) -> Iterator[str]:
+    log_total = explanation.columns[-1].cells[0].log_forward
+    for path in explanation.paths:
+        figure = weight(explanation, path.log_weight, TOTAL_DIGITS)
+        if math.isnan(log_total):
+            yield f"weight {figure}"
+        else:
+            percent = probability(path.log_weight - log_total + math.log(100), FEW_DIGITS)
+            yield f"{figure}, or {percent}% of the total"
+
+
+def verdict(explanation: Explanation) -> str:
+    """Why there are fewer than two paths, if there are."""
+    if explanation.fault:
+        return f"The sentence is impossible: {explanation.fault}."
+    return "No other sequence of tags is among the candidates." * (len(explanation.paths) == 1)
+
+
+def word_remarks(explanation: Explanation) -> Iterator[tuple[str, str, list[tuple[str, str]]]]:
+    """Each word that was not simply looked up, what became of it, and its telling features."""
+    for token in sorted({*explanation.unknown, *explanation.clues}):
+        read_as, contest = explanation.clues.get(token, ([], None))
+        remark = "is unknown." if token in explanation.unknown else "is in a headline."
+        if read_as:
+            remark += f" It takes candidates from {', '.join(read_as)}."
+        features = []
+        if contest:
+            tag, rival, log_odds, telling = contest
+            odds = f"by {probability(abs(log_odds), FEW_DIGITS)} to 1"
+            if log_odds >= 0:
+                remark += f" Its spelling favours {tag} over {rival} {odds}."
+            else:
+                remark += f" Its spelling favours {rival} {odds}, but it is tagged {tag}."
+            features = [(name, f"×{probability(log, FEW_DIGITS)}") for name, log in telling]
+            remark += f" Most in favour of {tag}:" * bool(features)
+        yield explanation.words[token], remark, features

@@ -1,0 +1,64 @@
+"""An evaluation as one page, for one model or for two side by side."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from tagger.evaluation import breakdown
+from tagger.evaluation.comparison import Comparison
+from tagger.evaluation.evaluate import Evaluation
+from tagger.views.fitting import clip
+from tagger.views.pages import render
+from tagger.views.summary import percent
+
+MAPPED_TAGS = 17  # in the heat map: all of the UPOS tags, and few enough to take in
+LISTED_TAGS = 20  # the rest are folded away
+ERRORS = 20
+SHADES = 6  # as in page.css
+
+
+def report_page(result: Evaluation) -> str:
+    comparisons = result.comparisons
+    figures = [result, result["against"]] if len(comparisons) > 1 else [result]
+    mapped = breakdown.confused_tags(comparisons, MAPPED_TAGS)
+    models = [
+        _model(name, comparison, found, mapped)
+        for name, comparison, found in zip(
+            ("This model", "The other model"), comparisons, figures, strict=False
+        )
+    ]
+    counts = breakdown.gold_counts(comparisons[0])
+    tags = list(dict.fromkeys([*counts, *(tag for model in models for tag in model["scores"])]))
+    # One scale for both models, set by the worst confusion of one named tag with another.
+    errors = [model["matrix"][:-1, :-1] * (1 - np.eye(len(mapped))) for model in models]
+    most = np.max(errors, initial=1)
+    source, bands = breakdown.frequency_bands(comparisons)
+    return render(
+        "report.html",
+        result=result,
+        corpus=comparisons[0].corpus,
+        models=models,
+        mapped=mapped,
+        tags=tags,
+        listed=LISTED_TAGS,
+        counts=counts,
+        source=source,
+        bands=bands,
+        percent=percent,
+        clip=clip,
+        shade=lambda count: math.ceil(SHADES * math.sqrt(min(count / most, 1))),
+    )
+
+
+def _model(name: str, comparison: Comparison, figures: Any, mapped: list[str]) -> dict[str, Any]:
+    names = [*comparison.names, "no tag"]
+    return {
+        "name": name,
+        "figures": figures,
+        "accuracies": breakdown.accuracies(comparison),
+        "matrix": breakdown.confusion_matrix(comparison, mapped),
+        "scores": breakdown.tag_scores(comparison),
+        "errors": breakdown.worst_errors(comparison, ERRORS),
+        "tag_at": lambda token: names[comparison.predicted[token]],
+    }

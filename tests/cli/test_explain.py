@@ -1,0 +1,118 @@
+import re
+from decimal import Decimal
+
+import pytest
+from click.testing import CliRunner
+
+import tagger
+from tagger.cli import hmmtag
+
+
+@pytest.fixture
+def run(data):
+    def run(model, *arguments, **settings):
+        path = data / "examples" / f"{model}.toml" if isinstance(model, str) else model
+        command = ["explain", "-m", *map(str, [path, *arguments])]
+        return CliRunner().invoke(hmmtag, command, catch_exceptions=False, **settings)
+
+    return run
+
+
+def rows(result):
+    return [line.split() for line in result.stdout.splitlines()]
+
+
+def test_the_dna_example_has_its_published_answers(run):
+    result = run("dna", "ACCGTGCA")
+    assert re.findall(r"Total by (\w+) +(\S+)", result.stdout) == [
+        ("forward", "1.4223610494e-5"),
+        ("backward", "1.4223610494e-5"),
+    ]
+    assert re.findall(r"path: (\S+),.*\n +(.*)", result.stdout) == [
+        ("1.64025e-7", "L H H H L H H L"),
+        ("1.57464e-7", "L H H H L L L L"),
+    ]
+    assert ["*", "H", "L", "0.4", "0.3", "0.018"] in rows(result)  # 0.15 × 0.4 × 0.3
+    posteriors = re.findall(r"^  . H +[\d.e-]+ +[\d.e-]+ +(0\.\d{6})$", result.stdout, re.M)
+    assert list(map(float, posteriors)) == pytest.approx(
+        [0.4109, 0.5520, 0.5643, 0.5478, 0.3685, 0.5459, 0.5450, 0.3580], abs=5e-5
+    )
+
+
+@pytest.mark.parametrize(
+    ("model", "symbols", "total", "best"),
+    [
+        ("state-output", "toe", "0.568", "A D B"),
+        ("arc-output", "toe", "0.236608", "A D B"),
+        ("classes", "toy", "0.0011088", "C V V"),
+        ("overlapping-classes", "rry", "0.03410176", "V C V"),
+    ],
+)
+def test_the_other_examples_have_theirs(run, model, symbols, total, best):
+    output = run(model, symbols).stdout
+    assert re.findall(r"Total by \w+ +(\S+)", output) == [total, total]
+    assert re.search(r"Best path.*\n +(.*)", output)[1] == best
+
+
+def test_the_longest_sequence_does_not_underflow(run):
+    high, low = Decimal(1), Decimal(0)
+    for _ in range(1000):
+        high, low = (5 * high + 4 * low) * 2 / 100, (5 * high + 6 * low) * 3 / 100
+    output = run("dna", "A" * 1000).stdout
+    totals = re.findall(r"Total by \w+ +(\S+)", output)
+    assert list(map(Decimal, totals)) == [Decimal(f"{high + low:.5e}")] * 2
+    assert max(map(len, output.splitlines())) <= 80
+
+
+@pytest.mark.parametrize(
+    ("model", "symbols", "why"),
+    [("dna", "ACXG", "no state emits 'X'"), ("classes", "ttt", "no transition from C to C")],
+)
+def test_an_impossible_sentence_is_explained(run, tmp_path, model, symbols, why):
+    result = run(model, symbols, "--html", tmp_path / "page.html")
+    assert result.exit_code == 0
+    assert why in result.stdout
+    assert "Best path" not in result.stdout and "nan" not in result.stdout
+    assert "The sentence is impossible" in (tmp_path / "page.html").read_text("utf-8")
+
+
+def test_symbols_may_have_spaces_between_them(run):
+    assert run("dna", "A C G").stdout == run("dna", "ACG").stdout
+
+
+@pytest.mark.parametrize(
+    ("flags", "tokens"),
+    [([], ["a", "b", "!"]), (["-f", "tokens"], ["a", "b!"])],
+)
+def test_from_chooses_the_tokens(run, tmp_path, flags, tokens):
+    tagger.train([[("a", "X"), ("bee", "Y"), ("!", "Z")]]).save(tmp_path / "m.hmm")
+    output = run(tmp_path / "m.hmm", "a b!", *flags).stdout
+    assert re.findall(r"^\d+: (.*)", output, re.M) == [*tokens, "</s>"]
+
+
+@pytest.mark.parametrize(("no_color", "coloured"), [(None, True), ("", True), ("1", False)])
+def test_a_terminal_gets_colour_unless_no_color_is_set(run, no_color, coloured):
+    result = run("dna", "AC", color=True, env={"NO_COLOR": no_color})
+    assert ("\x1b[" in result.stdout) == coloured
+
+
+def test_a_page_on_standard_output_comes_alone(run):
+    output = run("dna", "AC", "--html", "-").stdout
+    assert output.startswith("<!DOCTYPE html>") and output.endswith("</html>\n")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "why"),
+    [
+        ([""], "empty"),
+        (["A" * 1001], "at most 1,000"),
+        (["A\udcff"], "not valid text"),
+        (["AC", "--tagset", "upos"], "no mapping to the upos"),
+        (["AC", "--html", "no/such/folder.html"], "No such file"),
+    ],
+    ids=["empty", "long", "bytes", "tagset", "folder"],
+)
+def test_bad_input_gets_an_error_that_names_it(run, arguments, why):
+    result = run("dna", *arguments)
+    assert (result.exit_code, result.stdout) == (1, "")
+    assert why in result.stderr
