@@ -1,5 +1,6 @@
 """Call one function on many items on a Dask cluster, and say plainly what goes wrong there."""
 
+import asyncio
 import logging
 import pickle
 import queue
@@ -16,6 +17,8 @@ from typing import Any
 
 import dask
 from distributed import Client, Future, KilledWorker, LocalCluster, WorkerPlugin, get_worker
+from distributed.core import rpc
+from distributed.security import Security
 
 from corpora import DataError
 
@@ -30,6 +33,8 @@ def connect(address: str, local_workers: int) -> Iterator[Client]:
     """A client of the scheduler at this address or, for "local", of a cluster started for it."""
     with _silence(), ExitStack() as stack:
         try:
+            if address != "local":
+                asyncio.run(_probe(address))
             target = _start_local(local_workers, stack) if address == "local" else address
             client = Client(target, timeout=CONNECT_SECONDS, set_as_default=False)
         except Exception as error:  # a wrong address fails in many ways, as deep as it gets
@@ -77,6 +82,23 @@ def each(
             with suppress(OSError, ValueError):  # the scheduler is gone, or never got the plugin
                 client.cancel(list(futures))
                 client.unregister_worker_plugin(name)
+
+
+async def _probe(address: str) -> None:
+    """A client would wait for ever on a port that is open but silent, such as a web server's."""
+    security = Security().get_connection_args("client")
+    try:
+        async with (
+            asyncio.timeout(CONNECT_SECONDS),
+            rpc(address, connection_args=security) as server,
+        ):
+            identity = await server.identity()
+    except TimeoutError:
+        raise ConnectionError(f"no answer in {CONNECT_SECONDS:g} seconds") from None
+    except MemoryError:  # another protocol's greeting, read as a message's length
+        identity = {}
+    if "workers" not in identity:
+        raise ConnectionError("something else answers there")
 
 
 def _portable(name: str, work: bytes) -> tuple[WorkerPlugin, Callable[[bytes], Any]]:

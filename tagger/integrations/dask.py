@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Callable, Sequence
+from contextlib import ExitStack
 from functools import partial
 from importlib.util import find_spec
 
@@ -85,11 +86,11 @@ def _make(
     workers = min(jobs or cores(), len(shards))
     threads = (jobs or cores()) // workers if scheduler == "local" else jobs or 1
     work = partial(Shard.make, model=model, job=job, threads=threads)
-    with connect(scheduler, workers) as client:
-        try:
-            each(client, work, shards, use, notify)
-        finally:
-            sweep(shards)
+    with ExitStack() as stack:
+        stack.callback(sweep, shards)  # what a local worker left as it was closed
+        client = stack.enter_context(connect(scheduler, workers))
+        stack.callback(sweep, shards)  # which stops any work that is still going on
+        each(client, work, shards, use, notify)
 
 
 def _explain(shard: Shard, error: Exception) -> str:

@@ -162,12 +162,20 @@ def test_a_cluster_with_no_workers_is_given_up(model, files, monkeypatch):
         distribute(model, Job(), files, "out", empty.scheduler.address)
 
 
-def test_an_unreachable_scheduler_is_given_up(model, files, monkeypatch):
+@pytest.mark.parametrize("listening", [False, True])
+def test_an_unreachable_scheduler_is_given_up(model, files, monkeypatch, listening):
     monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.3)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
+        if listening:
+            deaf.listen()
         with pytest.raises(DataError, match="cannot reach a Dask scheduler"):
             distribute(model, Job(), files, "out", f"127.0.0.1:{deaf.getsockname()[1]}")
+
+
+def test_a_workers_address_is_not_a_schedulers(model, files, address, client):
+    with pytest.raises(DataError, match="something else answers"):
+        distribute(model, Job(), files, "out", next(iter(client.nthreads())))
 
 
 def test_a_missing_extra_is_named(model, files, monkeypatch):
@@ -184,3 +192,13 @@ def test_the_command_prints_the_same_total_and_nothing_else(model, files):
     spread = subprocess.run([*command, *options], capture_output=True, check=True)
     assert (spread.stdout, spread.stderr) == (b"", alone.stderr)
     assert joined(files, "scores.tsv") == alone.stdout
+
+
+def test_a_malformed_address_is_an_error_and_nothing_else(model, files):
+    model.save("model.hmm")
+    options = ["--scheduler", "127.0.0.1:port", "-o", "out"]
+    ended = subprocess.run(
+        [sys.executable, "-m", "tagger", "tag", *files, *options], capture_output=True, text=True
+    )
+    assert ended.returncode == 1
+    assert ended.stderr.endswith("that `dask scheduler` prints, or `local`.\n")
