@@ -213,7 +213,7 @@ def _needed(levels: list[Level], length: int) -> list[str]:
 
 def _check_size(edges: int, limit: int) -> None:
     if edges * EDGE_COST > limit:
-        raise TooLargeError("edges")
+        raise TooLargeError("edges", "Split it into shorter ones, or prune with --max-states 20.")
 
 
 def _join_all(candidates: Candidates, limit: int) -> Lattice:

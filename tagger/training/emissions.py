@@ -44,18 +44,28 @@ def train_lexicon(counts: Counts, min_count: int, clitics: list[str]) -> Lexicon
     weights = np.concatenate([seen, guessed, UNKNOWN_COUNT * novelty[unknown_states]])
     totals = np.bincount(states, weights)
 
-    # In perplexity, the unknown-word event also has the mass of the words under `min_count`.
+    # In perplexity, the mass of the words under `min_count` passes to the unknown-word event. A state
+    # that never emits that event must still sum to 1, so it gives its share to one of the rarest
+    # words left, off the shortlist.
     scored = counts.word_counts >= min_count
-    hidden = ~np.append(scored, True)[words]
-    words = np.append(words, np.full(hidden.sum(), word_count))
-    states, weights = np.append(states, states[hidden]), np.append(weights, weights[hidden])
+    hidden = np.bincount(states, weights * ~np.append(scored, True)[words])
+    givers = np.flatnonzero(hidden)
+    heirs = (scored.sum() - 1 - np.arange(len(givers))) % max(scored.sum(), 1)
+    heirs[np.isin(givers, unknown_states) | ~scored.any()] = word_count
+    own = np.append(weights, np.zeros(len(givers)))
+    words, states = np.append(words, heirs), np.append(states, givers)
 
     ids, firsts = intern(combine(words << 32, states))
-    words, states, weights = words[firsts], states[firsts], np.bincount(ids, weights)
-    order = np.argsort(words + 1 / (1 + weights), kind="stable")  # by word, heaviest first
-    words, states, weights = words[order], states[order], weights[order]
+    own, weights = np.bincount(ids, own), np.bincount(ids, np.append(weights, hidden[givers]))
+    order = np.argsort(words[firsts] + 1 / (2 + own), kind="stable")  # by word, heaviest first
+    words, states, own, weights = (
+        words[firsts][order],
+        states[firsts][order],
+        own[order],
+        weights[order],
+    )
     starts = offsets(np.bincount(words))
-    shortlisted = weights >= SHORTLIST * weights[starts[words]]
+    shortlisted = own >= SHORTLIST * own[starts[words]]
     return Lexicon(
         guesser=guesser,
         counts=counts.word_counts,

@@ -13,7 +13,7 @@ from tagger.training.kernels import adagrad
 from tagger.trellis.lattice import IntArray
 
 RARE_COUNT = 5  # it learns from words seen at most this often
-COVERAGE = 0.993  # the share of them whose tags it can give; each tag costs a byte a feature
+COVERAGE = 0.995  # the share of them whose tags it can give; each tag costs a byte a feature
 MOST_CLASSES = 512
 FEATURE_COUNT = 5  # a feature of fewer words is dropped, where there are many words
 ENDINGS = 4

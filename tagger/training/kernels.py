@@ -23,6 +23,7 @@ else:
 
 NEGLIGIBLE = cython.declare(cython.float, 0.004)  # a gradient this small moves no weight
 FULL = cython.declare(cython.ulonglong, 0xFFFFFFFFFFFFFFFF)
+LOOK_BACK = cython.declare(cython.Py_ssize_t, 48)  # blocks; more packs tighter, and takes longer
 
 
 def adagrad(
@@ -111,7 +112,7 @@ def displace(bounds: IntArray, columns: IntArray) -> IntArray:
         for turn in range(len(order)):
             row: Index = order[turn]
             size: Index = starts[row + 1] - starts[row]
-            block = max(block - 8, 0) if 8 * size > 7 * last_size else 0
+            block = max(block - LOOK_BACK, 0) if 8 * size > 7 * last_size else 0
             last_size = size if block == 0 else last_size
             while True:
                 clash: Hash = used[block]
