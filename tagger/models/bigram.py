@@ -19,33 +19,48 @@ import numpy as np
 
 from tagger.models.candidates import Candidates
 from tagger.models.checks import Array, check, require
-from tagger.trellis.lattice import IntArray, Lattice, TooLargeError
+from tagger.trellis.lattice import FloatArray, IntArray, Lattice, TooLargeError
 
 if cython.compiled:
     from cython.cimports.tagger.trellis.native import (
         Floats,
         Index,
         Ints,
+        Longs,
         OutDoubles,
         OutInts,
         OutLongs,
         choose,
+        prefetch,
     )
 else:
-    from tagger.trellis.native import Floats, Index, Ints, OutDoubles, OutInts, OutLongs, choose
+    from tagger.trellis.native import (
+        Floats,
+        Index,
+        Ints,
+        Longs,
+        OutDoubles,
+        OutInts,
+        OutLongs,
+        choose,
+        prefetch,
+    )
 
 # A state's record, eight 32-bit numbers: half a cache line.
-TAG = cython.declare(cython.Py_ssize_t, 0)
-STATE = cython.declare(cython.Py_ssize_t, 1)  # itself, or the state that it stands in for
+TAG = cython.declare(cython.const[cython.int], 0)
+STATE = cython.declare(cython.const[cython.int], 1)  # itself, or the state that it stands in for
 # Four bases. No two rows have the same, so a base is also its row's name.
-PAIR_OUT = cython.declare(cython.Py_ssize_t, 2)  # pairs from it, to itself or a commoner state
-PAIR_IN = cython.declare(cython.Py_ssize_t, 3)  # pairs to it, from a commoner state
-OUT = cython.declare(cython.Py_ssize_t, 4)
-IN = cython.declare(cython.Py_ssize_t, 5)
-OUT_DEFAULT = cython.declare(cython.Py_ssize_t, 6)
-IN_DEFAULT = cython.declare(cython.Py_ssize_t, 7)
+PAIR_OUT = cython.declare(
+    cython.const[cython.int], 2
+)  # pairs from it, to itself or a commoner state
+PAIR_IN = cython.declare(cython.const[cython.int], 3)  # pairs to it, from a commoner state
+OUT = cython.declare(cython.const[cython.int], 4)
+IN = cython.declare(cython.const[cython.int], 5)
+OUT_DEFAULT = cython.declare(cython.const[cython.int], 6)
+IN_DEFAULT = cython.declare(cython.const[cython.int], 7)
 
-MEMO = cython.declare(cython.Py_ssize_t, 4096)  # pairs of columns remembered; fits the cache
+CHUNK = cython.declare(cython.const[cython.int], 64)  # edges whose slots are on their way at once
+MEMO = cython.declare(cython.const[cython.int], 4096)  # pairs of columns remembered; fits the cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,99 +93,134 @@ class BigramTransitions:
 
     def link(self, candidates: Candidates, limit: int, narrow: object = None) -> Lattice:
         """Join each candidate to all those before it, with at most `limit` edges."""
-        return _link(self, candidates, limit)
+        first_edges, last_edges, sources, pairs = _edges(candidates, limit)
+        return Lattice(
+            candidates.bounds,
+            candidates.columns,
+            candidates.states,
+            candidates.log_emissions,
+            first_edges,
+            last_edges,
+            sources,
+            _weigh(self, pairs),
+        )
 
 
-def _link(transitions: BigramTransitions, candidates: Candidates, limit: Index) -> Lattice:
+def _edges(candidates: Candidates, limit: Index) -> tuple[IntArray, IntArray, IntArray, IntArray]:
+    """A lattice's `first_edges`, `last_edges` and `sources`, and each edge's two states in turn.
+
+    A pair of words that came lately, such as "of the", shares the edges made for it then.
+    """
     columns: Ints = candidates.columns.data
     states: Ints = candidates.states.data
     rows: Ints = candidates.rows.data
-    records: Ints = transitions.records.data
-    defaults: Floats = transitions.records.view(np.float32).data
-    names: Ints = transitions.slots.data
-    values: Floats = transitions.slots.view(np.float32).data
-    log_tags: Floats = transitions.log_tags.data
-    tag_count: Index = transitions.tag_count
+    memo: OutLongs = np.full(2 * MEMO, -1, np.int64).data
+    blocks: OutInts = np.empty(len(rows), np.int32).data  # where each column's edges begin
     column: Index
     node: Index
     place: Index
-
-    # A pair of words that came lately, such as "of the", shares the edges made for it then.
-    first_array, last_array = np.zeros((2, len(states)), np.int32)
-    first_edges: OutInts = first_array.data
-    last_edges: OutInts = last_array.data
-    memo: OutLongs = np.full(2 * MEMO, -1, np.int64).data
-    blocks: OutInts = np.empty(len(rows), np.int32).data
-    fresh: OutInts = np.empty(len(rows), np.int32).data
-    count: Index = 0
-    edges: Index = 0
+    edge: Index = 0
+    made: Index
     with cython.nogil:
         for column in range(1, len(rows)):
             last_row: Index = rows[column - 1]
             key: Index = (last_row + 0x40000000 << 31) + rows[column] + 0x40000000  # never -1
             slot: Index = 2 * ((last_row * 2531 + rows[column]) & (MEMO - 1))
             new: Index = memo[slot] != key
-            memo[slot + 1] = blocks[column] = memo[slot + 1] + new * (edges - memo[slot + 1])
+            memo[slot + 1] = blocks[column] = memo[slot + 1] + new * (edge - memo[slot + 1])
             memo[slot] = key
-            fresh[count] = column
-            count += new
             before: Index = columns[column] - columns[column - 1]
-            edges += new * before * (columns[column + 1] - columns[column])
-            if edges > limit:
+            edge += new * before * (columns[column + 1] - columns[column])
+            if edge > limit:
                 break
-    if edges > limit:
+    if edge > limit:
         raise TooLargeError("edges")
 
-    source_array, weight_array = np.empty(edges, np.int32), np.empty(edges)
-    sources: OutInts = source_array.data
-    log_transitions: OutDoubles = weight_array.data
+    nodes = len(states)
+    result = (
+        np.empty(nodes, np.int32),
+        np.empty(nodes, np.int32),
+        np.empty(edge, np.int32),
+        np.empty(2 * edge, np.int32),
+    )
+    first_edges: OutInts = result[0].data
+    last_edges: OutInts = result[1].data
+    sources: OutInts = result[2].data
+    pairs: OutInts = result[3].data
     with cython.nogil:
-        column = 0
-        edge: Index = 0
-        for node in range(1, len(states)):
-            new = node == columns[column + 1]
-            column += new
-            before = columns[column] - columns[column - 1]
-            first_edges[node] = edge = blocks[column] + (node - columns[column]) * before
-            last_edges[node] = edge + before
-
-        edge = 0
-        for slot in range(count):
-            column = fresh[slot]
+        first_edges[0] = last_edges[0] = made = 0
+        for column in range(1, len(rows)):
             first: Index = columns[column - 1]
             before = columns[column] - first
+            edge = blocks[column]
+            fresh: Index = before if edge == made else 0
             for node in range(columns[column], columns[column + 1]):
-                target: Index = 8 * states[node]
+                for place in range(fresh):
+                    sources[edge + place] = place
+                    pairs[2 * (edge + place)] = states[first + place]
+                    pairs[2 * (edge + place) + 1] = states[node]
+                first_edges[node] = edge
+                edge += before
+                last_edges[node] = edge
+            made = max(made, edge)
+    return result
+
+
+def _weigh(transitions: BigramTransitions, edges: IntArray) -> FloatArray:
+    """log P(s′ | s) for each pair of states.
+
+    The time goes in waiting for memory. So the slots of a few edges are first found and asked for,
+    and only then read.
+    """
+    result = np.empty(len(edges) // 2)
+    log_transitions: OutDoubles = result.data
+    pairs: Ints = edges.data
+    records: Ints = transitions.records.data
+    defaults: Floats = transitions.records.view(np.float32).data
+    slots: Longs = transitions.slots.view(np.int64).data
+    names: Ints = transitions.slots.data
+    values: Floats = transitions.slots.view(np.float32).data
+    log_tags: Floats = transitions.log_tags.data
+    tag_count: Index = transitions.tag_count
+    wanted: OutInts = np.empty(8 * CHUNK, np.int32).data  # for each edge: 3 slots, their names
+    chunk: Index
+    edge: Index
+    with cython.nogil:
+        for chunk in range((len(log_transitions) + CHUNK - 1) // CHUNK):
+            first: Index = chunk * CHUNK
+            last: Index = min(first + CHUNK, len(log_transitions))
+            for edge in range(first, last):
+                source: Index = 8 * pairs[2 * edge]
+                target: Index = 8 * pairs[2 * edge + 1]
+                last_state: Index = records[source + STATE]
                 state: Index = records[target + STATE]
-                tag: Index = records[target + TAG]
-                for place in range(before):
-                    source: Index = 8 * states[first + place]
-                    last_state: Index = records[source + STATE]
-                    last_tag: Index = records[source + TAG]
-                    weight: cython.float = log_tags[tag * tag_count + last_tag]
-                    weight += _entry(
-                        names, values, records[source + OUT], tag, defaults[source + OUT_DEFAULT]
-                    )
-                    weight += _entry(
-                        names, values, records[target + IN], last_tag, defaults[target + IN_DEFAULT]
-                    )
-                    field: Index = source + PAIR_OUT
-                    field += (last_state < state) * (target + PAIR_IN - field)
-                    log_transitions[edge] = _entry(
-                        names, values, records[field], min(last_state, state), weight
-                    )
-                    sources[edge] = place
-                    edge += 1
-    return Lattice(
-        candidates.bounds,
-        candidates.columns,
-        candidates.states,
-        candidates.log_emissions,
-        first_array,
-        last_array,
-        source_array,
-        weight_array,
-    )
+                field: Index = source + PAIR_OUT
+                field += (last_state < state) * (target + PAIR_IN - field)
+                at: Index = 8 * (edge - first)
+                _want(slots, wanted, at, records[source + OUT], records[target + TAG])
+                _want(slots, wanted, at + 2, records[target + IN], records[source + TAG])
+                _want(slots, wanted, at + 4, records[field], min(last_state, state))
+                wanted[at + 6] = records[target + TAG] * tag_count + records[source + TAG]
+            for edge in range(first, last):
+                at = 8 * (edge - first)
+                weight: cython.float = log_tags[wanted[at + 6]]
+                weight += _entry(
+                    names, values, wanted, at, defaults[8 * pairs[2 * edge] + OUT_DEFAULT]
+                )
+                weight += _entry(
+                    names, values, wanted, at + 2, defaults[8 * pairs[2 * edge + 1] + IN_DEFAULT]
+                )
+                log_transitions[edge] = _entry(names, values, wanted, at + 4, weight)
+    return result
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _want(slots: Longs, wanted: OutInts, at: Index, base: Index, column: Index) -> cython.void:
+    prefetch(slots, base + column)
+    wanted[at], wanted[at + 1] = 2 * (base + column), base
 
 
 @cython.cfunc
@@ -178,6 +228,6 @@ def _link(transitions: BigramTransitions, candidates: Candidates, limit: Index) 
 @cython.nogil
 @cython.exceptval(check=False)
 def _entry(
-    names: Ints, values: Floats, base: Index, column: Index, default: cython.float
+    names: Ints, values: Floats, wanted: OutInts, at: Index, default: cython.float
 ) -> cython.float:
-    return choose(names[2 * (base + column)] == base, values[2 * (base + column) + 1], default)
+    return choose(names[wanted[at]] == wanted[at + 1], values[wanted[at] + 1], default)

@@ -19,11 +19,13 @@ if cython.compiled:
         Floats,
         Index,
         Ints,
+        Longs,
         OutBytes,
         OutDoubles,
         OutFloats,
         OutInts,
         OutShorts,
+        prefetch,
     )
 else:
     from tagger.trellis.native import (
@@ -33,11 +35,13 @@ else:
         Floats,
         Index,
         Ints,
+        Longs,
         OutBytes,
         OutDoubles,
         OutFloats,
         OutInts,
         OutShorts,
+        prefetch,
     )
 
 # 1 for a small letter and 2 for a capital, among the characters of one or two bytes.
@@ -174,6 +178,7 @@ def likely_classes(
     out_scores: OutFloats = behind.data
     ids: Ints = features.ravel().data
     table: Chars = weights.data
+    lines: Longs = weights[: len(weights) // 8 * 8].view(np.int64).data
     scores: OutShorts = np.empty(classes, np.int16).data
     word: Index
     i: Index
@@ -181,6 +186,9 @@ def likely_classes(
     size: Index = 0
     with cython.nogil:
         for word in range(count):
+            for i in range((word + 1) * width, min(word + 2, count) * width):
+                prefetch(lines, max(ids[i], 0) * classes // 8)
+                prefetch(lines, (max(ids[i], 0) + 1) * classes // 8 - 1)
             for c in range(classes):
                 scores[c] = 0
             for i in range(word * width, (word + 1) * width):

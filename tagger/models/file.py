@@ -13,6 +13,7 @@ Numbers are little-endian. A part of a model is a dataclass that checks its own 
 
 import dataclasses
 import importlib
+import io
 import json
 import os
 import struct
@@ -53,11 +54,11 @@ def load(path: str | os.PathLike[str] | None = None) -> Model:
     path = BUNDLED if path is None else os.fspath(path)
     try:
         with open(path, "rb") as file:
-            data = file.read()
-        if path.lower().endswith(".toml") and not data.startswith(MAGIC):
+            data = _contents(file)
+        if path.lower().endswith(".toml") and data[: len(MAGIC)] != MAGIC:
             from tagger.models.handwritten import parse
 
-            return parse(_decoded(data))
+            return parse(_decoded(bytes(data)))
         return loads(data)
     except OSError as error:
         raise ModelError(
@@ -122,13 +123,13 @@ def dumps(model: Model) -> bytes:
     return b"".join([MAGIC, struct.pack("<II", VERSION, checksum), lengths, header, body])
 
 
-def loads(data: bytes) -> Model:
-    if not data or not MAGIC.startswith(data[: len(MAGIC)]):
+def loads(data: bytes | memoryview) -> Model:
+    if not data or not MAGIC.startswith(bytes(data[: len(MAGIC)])):
         raise ModelError(
             "this is not an hmmtag model. `hmmtag train` makes one; the name of one written by hand ends in .toml."
         )
     _, version, checksum, header_size, size = _PREAMBLE.unpack(
-        data[: _PREAMBLE.size].ljust(_PREAMBLE.size, b"\0")
+        bytes(data[: _PREAMBLE.size]).ljust(_PREAMBLE.size, b"\0")
     )
     if version > VERSION:
         raise ModelError(
@@ -156,7 +157,7 @@ def loads(data: bytes) -> Model:
         return getattr(importlib.import_module(f"{__package__}.{_MODULES[name]}"), name)(**fields)
 
     try:
-        model = json.loads(data[_PREAMBLE.size : body], object_hook=part)
+        model = json.loads(bytes(data[_PREAMBLE.size : body]), object_hook=part)
         if not isinstance(model, Model) or body % 64:
             raise ModelError("it holds no model")
     except ModelError as error:
@@ -164,6 +165,12 @@ def loads(data: bytes) -> Model:
     except (ValueError, TypeError, LookupError, AttributeError, ArithmeticError, RecursionError):
         raise ModelError("the model is damaged: its header is not valid. Train it again.") from None
     return model
+
+
+def _contents(file: io.BufferedReader) -> bytes | memoryview:
+    """In numpy's memory, for which it asks for huge pages: they make lookups a good deal faster."""
+    buffer = np.empty(os.fstat(file.fileno()).st_size, np.uint8).data
+    return buffer[: file.readinto(buffer)] if buffer else file.read()
 
 
 def _decoded(data: bytes) -> str:

@@ -40,7 +40,7 @@ else:
 
 Keys = NDArray[np.int64]  # never negative, but for -1, which is no key
 
-AHEAD = cython.declare(cython.Py_ssize_t, 16)  # keys; enough to hide a trip to memory
+AHEAD = cython.declare(cython.const[cython.int], 16)  # keys; enough to hide a trip to memory
 
 
 def fingerprints(text: Bytes, starts: IntArray, ends: IntArray) -> Keys:

@@ -36,12 +36,12 @@ else:
         mix,
     )
 
-SUFFIXES = cython.declare(cython.Py_ssize_t, 6)  # the longest suffix, in characters
-PREFIXES = cython.declare(cython.Py_ssize_t, 4)
-STRIPS = cython.declare(cython.Py_ssize_t, 4)  # the most characters taken off to find a stem
-SHORTEST = cython.declare(cython.Py_ssize_t, 3)  # a shorter stem is known only by chance
-LONGEST = cython.declare(cython.Py_ssize_t, 48)  # bytes; a longer word has no relatives
-HYPHEN = cython.declare(cython.int, ord("-"))
+SUFFIXES = cython.declare(cython.const[cython.int], 6)  # the longest suffix, in characters
+PREFIXES = cython.declare(cython.const[cython.int], 4)
+STRIPS = cython.declare(cython.const[cython.int], 4)  # the most characters taken off to find a stem
+SHORTEST = cython.declare(cython.const[cython.int], 3)  # a shorter stem is known only by chance
+LONGEST = cython.declare(cython.const[cython.int], 48)  # bytes; a longer word has no relatives
+HYPHEN = cython.declare(cython.const[cython.int], ord("-"))
 SIZES = SUFFIXES, PREFIXES, STRIPS  # for Python, which cannot see a declared variable
 
 

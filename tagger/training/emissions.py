@@ -1,7 +1,11 @@
 """The refined model's emissions: counts, a share from the guesser, and the unknown-word event."""
 
+from typing import NamedTuple
+
 import numpy as np
 
+from tagger.models.checks import Array
+from tagger.models.guesser import Guesser
 from tagger.models.hashing import combine, intern
 from tagger.models.lexicon import Lexicon
 from tagger.models.spans import offsets
@@ -15,64 +19,87 @@ GUESS_RATIO = 50.0  # among the tags within this factor of its best
 UNKNOWN_COUNT = 1.1  # of the unknown-word event, for each word that a state emitted once
 UNKNOWN_COVERAGE = 0.96  # of those words; the other states never emit it, to keep scoring fast
 FEWEST_UNKNOWN = 24  # states
-SHORTLIST = 0.003  # a state with less of a word than this share of its best is left out in tagging
+# Tagging leaves out a state that has less of a word than this share of its best state's: the first
+# if it would print another tag, the second if the same. That halves the edges of a lattice.
+SHORTLIST = 0.003, 0.02
 
 
-def train_lexicon(counts: Counts, min_count: int, clitics: list[str]) -> Lexicon:
-    word_count, state_count = len(counts.word_counts), len(counts.state_tags)
-    is_open = counts.state_owners < 0
-    seen = counts.pair_counts - DISCOUNT * is_open[counts.pair_states]
+class Cells(NamedTuple):
+    """How often each state is taken to have emitted each word. The unknown word comes last."""
 
-    first = int(counts.rare(GUESSED_COUNT).argmax())
-    guesser, features = train_guesser(counts, first)
-    guesses = guesser.probabilities(features, counts.capitals[first:], GUESS_RATIO)
-    guessed_words = np.repeat(np.arange(first, word_count), guesses.ends - guesses.starts)
-    guessed = np.exp(guesses.log_weights) * np.where(
-        counts.word_counts[guessed_words] == 1, GUESS_ONCE, GUESS_MORE
-    )
+    words: Array
+    states: Array
+    weights: Array
 
-    once = counts.rare(1)[counts.pair_words]
-    novelty = np.bincount(counts.pair_states[once], minlength=state_count)
-    order = np.argsort(-novelty, kind="stable")[: np.count_nonzero(novelty)]
-    needed = np.searchsorted(novelty[order].cumsum(), UNKNOWN_COVERAGE * novelty.sum()) + 1
-    unknown_states = order[: max(needed, FEWEST_UNKNOWN)]
+    @classmethod
+    def joined(cls, *parts: "Cells") -> "Cells":
+        return cls(*map(np.concatenate, zip(*parts, strict=True)))
 
-    words = np.concatenate(
-        [counts.pair_words, guessed_words, np.full(len(unknown_states), word_count)]
-    )
-    states = np.concatenate([counts.pair_states, guesser.states[guesses.states], unknown_states])
-    weights = np.concatenate([seen, guessed, UNKNOWN_COUNT * novelty[unknown_states]])
-    totals = np.bincount(states, weights)
 
-    # In perplexity, the mass of the words under `min_count` passes to the unknown-word event. A state
-    # that never emits that event must still sum to 1, so it gives its share to one of the rarest
-    # words left, off the shortlist.
+def train_lexicon(counts: Counts, min_count: int, clitics: list[str], printed: Array) -> Lexicon:
+    """`printed` is each state's tag in each tagset that matters: (tagsets, states)."""
+    is_open = counts.state_owners[counts.pair_states] < 0
+    seen = Cells(counts.pair_words, counts.pair_states, counts.pair_counts - DISCOUNT * is_open)
+    guesser, guessed = _guessed(counts)
+    unknown = _unknown(counts)
+    cells = Cells.joined(seen, guessed, unknown)
+    totals = np.bincount(cells.states, cells.weights)
     scored = counts.word_counts >= min_count
-    hidden = np.bincount(states, weights * ~np.append(scored, True)[words])
-    givers = np.flatnonzero(hidden)
-    heirs = (scored.sum() - 1 - np.arange(len(givers))) % max(scored.sum(), 1)
-    heirs[np.isin(givers, unknown_states) | ~scored.any()] = word_count
-    own = np.append(weights, np.zeros(len(givers)))
-    words, states = np.append(words, heirs), np.append(states, givers)
+    words, states, weights = Cells.joined(cells, _inherited(cells, scored, unknown.states))
 
-    ids, firsts = intern(combine(words << 32, states))
-    own, weights = np.bincount(ids, own), np.bincount(ids, np.append(weights, hidden[givers]))
-    order = np.argsort(words[firsts] + 1 / (2 + own), kind="stable")  # by word, heaviest first
-    words, states, own, weights = (
-        words[firsts][order],
-        states[firsts][order],
-        own[order],
-        weights[order],
-    )
+    # One cell for each word and state, by word and heaviest first. What it inherits is not its own.
+    ids, firsts = intern(combine(words.astype(np.int64) << 32, states))
+    own = np.bincount(ids[: len(cells.weights)], cells.weights, len(firsts))
+    order = np.argsort(words[firsts] + 1 / (2 + own), kind="stable")
+    own, weights = own[order], np.bincount(ids, weights)[order]
+    words, states = words[firsts[order]], states[firsts[order]]
     starts = offsets(np.bincount(words))
-    shortlisted = own >= SHORTLIST * own[starts[words]]
+
+    bests = starts[words]
+    alike = (printed[:, states] == printed[:, states[bests]]).all(axis=0)
+    shortlisted = own >= np.where(alike, SHORTLIST[1], SHORTLIST[0]) * own[bests]
+    order = np.argsort(2 * words + ~shortlisted, kind="stable")
     return Lexicon(
         guesser=guesser,
         counts=counts.word_counts,
         scored=scored,
         starts=starts,
         short_ends=starts[:-1] + np.bincount(words, shortlisted).astype(np.int32),
-        states=states.astype(np.int32),
-        log_emissions=np.log(weights / totals[states]).astype(np.float32),
+        states=states[order].astype(np.int32),
+        log_emissions=np.log(weights / totals[states])[order].astype(np.float32),
         clitics=clitics,
     )
+
+
+def _guessed(counts: Counts) -> tuple[Guesser, Cells]:
+    first = int(counts.rare(GUESSED_COUNT).argmax())
+    guesser, features = train_guesser(counts, first)
+    guesses = guesser.probabilities(features, counts.capitals[first:], GUESS_RATIO)
+    words = np.repeat(np.arange(first, len(counts.word_counts)), guesses.ends - guesses.starts)
+    shares = np.where(counts.word_counts[words] == 1, GUESS_ONCE, GUESS_MORE)
+    return guesser, Cells(
+        words, guesser.states[guesses.states], shares * np.exp(guesses.log_weights)
+    )
+
+
+def _unknown(counts: Counts) -> Cells:
+    novelty = np.bincount(counts.pair_states[counts.rare(1)[counts.pair_words]])
+    order = np.argsort(-novelty, kind="stable")[: np.count_nonzero(novelty)]
+    needed = np.searchsorted(novelty[order].cumsum(), UNKNOWN_COVERAGE * novelty.sum()) + 1
+    states = order[: max(needed, FEWEST_UNKNOWN)]
+    return Cells(
+        np.full(len(states), len(counts.word_counts)), states, UNKNOWN_COUNT * novelty[states]
+    )
+
+
+def _inherited(cells: Cells, scored: Array, unknown_states: Array) -> Cells:
+    """Where the mass of the words under `min_count` goes in perplexity: to the unknown word.
+
+    A state that never emits the unknown word must still sum to 1, so it gives its small share to
+    one of the rarest words left.
+    """
+    hidden = np.bincount(cells.states, cells.weights * ~np.append(scored, True)[cells.words])
+    givers = np.flatnonzero(hidden)
+    heirs = (scored.sum() - 1 - np.arange(len(givers))) % max(scored.sum(), 1)
+    heirs[np.isin(givers, unknown_states) | ~scored.any()] = len(scored)
+    return Cells(heirs, givers, hidden[givers])

@@ -21,9 +21,13 @@ if cython.compiled:
 else:
     from tagger.trellis.native import Floats, Hash, Index, Ints, OutFloats, OutHashes, OutInts
 
-NEGLIGIBLE = cython.declare(cython.float, 0.004)  # a gradient this small moves no weight
+NEGLIGIBLE = cython.declare(
+    cython.const[cython.float], 0.004
+)  # a gradient this small moves no weight
 FULL = cython.declare(cython.ulonglong, 0xFFFFFFFFFFFFFFFF)
-LOOK_BACK = cython.declare(cython.Py_ssize_t, 48)  # blocks; more packs tighter, and takes longer
+LOOK_BACK = cython.declare(
+    cython.const[cython.int], 48
+)  # blocks; more packs tighter, and takes longer
 
 
 def adagrad(

@@ -21,18 +21,20 @@ from tagger.training.tagsets import printed
 def train_refined(corpus: Corpus, about: About) -> RefinedModel:
     counts = count(corpus, about.min_count)
     with ThreadPoolExecutor(1) as helper:  # the two halves share nothing but the counts
-        lexicon = helper.submit(
-            train_lexicon, counts, about.min_count, list(about.habits["clitics"])
-        )
-        transitions = _transitions(counts, about.order)
+        transitions = helper.submit(_transitions, counts, about.order)
         tags = [counts.tags[tag] for tag in counts.state_tags[1:].tolist()]
         words = counts.vocabulary.words
         owners = [
             words[owner] if owner >= 0 else None for owner in counts.state_owners[1:].tolist()
         ]
         tagsets = printed(about.scheme, tags, owners)
+        clitics = list(about.habits["clitics"])
+        wanted = [
+            one.tags for name, one in tagsets.items() if name != "native" or name == about.tagset
+        ]
+        lexicon = train_lexicon(counts, about.min_count, clitics, np.stack(wanted))
     model = RefinedModel(
-        about, tagsets, lexicon.result(), transitions, counts.state_owners, len(tags) + 1
+        about, tagsets, lexicon, transitions.result(), counts.state_owners, len(tags) + 1
     )
     return with_stand_ins(model)
 

@@ -20,8 +20,10 @@ if cython.compiled:
 else:
     from tagger.trellis.native import IMPOSSIBLE, Doubles, Index, Ints, OutDoubles
 
-FAINT = cython.declare(cython.double, -460.0)  # log 1e-200
-SAFE = cython.declare(cython.double, 1e-150)  # a sum this large owes nothing to faint terms
+FAINT = cython.declare(cython.const[cython.double], -460.0)  # log 1e-200
+SAFE = cython.declare(
+    cython.const[cython.double], 1e-150
+)  # a sum this large owes nothing to faint terms
 
 
 class Forward(NamedTuple):

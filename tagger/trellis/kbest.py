@@ -43,8 +43,8 @@ else:
         mix,
     )
 
-NONE = cython.declare(cython.int, -1)  # no such item
-UNASKED = cython.declare(cython.int, -2)  # not worked out yet
+NONE = cython.declare(cython.const[cython.int], -1)  # no such item
+UNASKED = cython.declare(cython.const[cython.int], -2)  # not worked out yet
 
 
 class Paths(NamedTuple):
