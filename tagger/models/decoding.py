@@ -16,9 +16,9 @@ if TYPE_CHECKING:
     from tagger.models.model import Model
     from tagger.trellis.kbest import Paths
 
-# A lattice of several sentences stays about this small, so that it is read back from the cache.
-SLICE_TOKENS = 16_384
-SLICE_SIZE = 4_000_000  # nodes or edges
+# A lattice of several sentences has about this many nodes, so that it is read back from the cache.
+SLICE_NODES = 40_000
+SLICE_SIZE = 8_000_000  # and at most this many nodes or edges
 
 Narrow = Callable[[Lattice], Lattice] | None
 Purpose = Literal["shortlist", "exact", "scoring"]
@@ -89,7 +89,7 @@ def lattices(
     prepared: Prepared, bounds: IntArray, narrow: Narrow = None
 ) -> Iterator[tuple[int, Lattice]]:
     """Lattices for a text's sentences, a few at a time, each with the number of its first."""
-    first, tokens = 0, SLICE_TOKENS
+    first, tokens = 0, SLICE_NODES // 4
     while first < len(bounds) - 1:
         last = max(first + 1, int(np.searchsorted(bounds, bounds[first] + tokens, "right")) - 1)
         last = min(last, first + tokens)
@@ -102,7 +102,8 @@ def lattices(
             tokens = max(int(bounds[last] - bounds[first]) // 3, 1)
             continue
         yield first, narrow(lattice) if narrow else lattice
-        first, tokens = last, min(tokens + tokens // 8 + 1, SLICE_TOKENS)
+        fitting = SLICE_NODES * (lattice.tokens + lattice.sentences) // len(lattice.states)
+        first, tokens = last, min(fitting, 2 * tokens) + 1
 
 
 def decode(model: "Model", text: Text, options: Options) -> Decoded:

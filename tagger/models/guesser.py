@@ -14,6 +14,7 @@ from tagger.models.vocabulary import Vocabulary
 from tagger.trellis.lattice import IntArray
 
 STEP = 1 / 24  # a weight is a signed byte, in these units
+SHARPNESS = 1.35  # a power on q: of a new word, its spelling says more than its sparse contexts do
 MOST_TAGS = 10  # that a guess may hold
 CASINGS = 3  # of one word that are looked at, such as "us", "US" and "Us"
 
@@ -88,7 +89,7 @@ class Guesser:
         """
         features = self.index.find(self.relatives.features(words))
         rows = self.probabilities(features, capitalised(words), ratio)
-        log_weights = rows.log_weights - self.log_sizes[rows.states]
+        log_weights = np.float32(SHARPNESS) * rows.log_weights - self.log_sizes[rows.states]
         return rows._replace(states=self.states[rows.states], log_weights=log_weights)
 
     def probabilities(self, features: IntArray, capitals: Array, ratio: float) -> Rows:

@@ -15,7 +15,7 @@ from tagger.models.vocabulary import Vocabulary
 from tagger.trellis.lattice import IntArray
 
 # An unknown word keeps the tags within this factor of its likeliest: on the shortlist, and in full.
-GUESS_RATIOS = {False: 50.0, True: 1000.0}
+GUESS_RATIOS = {False: 40.0, True: 1000.0}
 # A new casing of a known word behaves as that word does, as if it had been seen doing so this often.
 CASING_COUNT = 1.0
 

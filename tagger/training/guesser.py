@@ -8,14 +8,14 @@ from tagger.models.guesser import STEP, Guesser, Relatives
 from tagger.models.hashing import intern
 from tagger.models.refined import CAPITAL
 from tagger.models.spans import join_words, offsets, tidy
-from tagger.training.counts import Counts, ranks
+from tagger.training.counts import OWN_COUNT, Counts, ranks
 from tagger.training.kernels import adagrad
 from tagger.trellis.lattice import IntArray
 
-RARE_COUNT = 5  # it learns from words seen at most this often
+RARE_COUNT = OWN_COUNT - 1  # it learns from words seen at most this often: those in open states
 COVERAGE = 0.995  # the share of them whose tags it can give; each tag costs a byte a feature
 MOST_CLASSES = 512
-FEATURE_COUNT = 5  # a feature of fewer words is dropped, where there are many words
+FEATURE_COUNT = 10  # a feature of fewer words is dropped, where there are many words
 ENDINGS = 4
 EPOCHS = 3
 FEWEST_STEPS = 20_000  # a small corpus gets more epochs
