@@ -23,77 +23,68 @@ from tagger.trellis.lattice import FloatArray, IntArray, Lattice, TooLargeError
 
 if cython.compiled:
     from cython.cimports.tagger.trellis.native import (
-        Floats,
         Index,
         Ints,
         Longs,
         OutDoubles,
         OutInts,
         OutLongs,
-        choose,
         prefetch,
     )
 else:
-    from tagger.trellis.native import (
-        Floats,
-        Index,
-        Ints,
-        Longs,
-        OutDoubles,
-        OutInts,
-        OutLongs,
-        choose,
-        prefetch,
-    )
+    from tagger.trellis.native import Index, Ints, Longs, OutDoubles, OutInts, OutLongs, prefetch
 
-# A state's record, eight 32-bit numbers: half a cache line.
+# A state's record is eight numbers, half a cache line: its tag; itself, or the state that it stands
+# in for; the bases of its four rows; and two defaults. No two rows have one base, so a base is also
+# its row's name.
 TAG = cython.declare(cython.const[cython.int], 0)
-STATE = cython.declare(cython.const[cython.int], 1)  # itself, or the state that it stands in for
-# Four bases. No two rows have the same, so a base is also its row's name.
-PAIR_OUT = cython.declare(
-    cython.const[cython.int], 2
-)  # pairs from it, to itself or a commoner state
-PAIR_IN = cython.declare(cython.const[cython.int], 3)  # pairs to it, from a commoner state
+STATE = cython.declare(cython.const[cython.int], 1)
+PAIR_IN = cython.declare(cython.const[cython.int], 2)  # to it, from a commoner state
+PAIR_OUT = cython.declare(cython.const[cython.int], 3)  # from it, to itself or a commoner one
 OUT = cython.declare(cython.const[cython.int], 4)
 IN = cython.declare(cython.const[cython.int], 5)
 OUT_DEFAULT = cython.declare(cython.const[cython.int], 6)
 IN_DEFAULT = cython.declare(cython.const[cython.int], 7)
 
-CHUNK = cython.declare(cython.const[cython.int], 64)  # edges whose slots are on their way at once
-MEMO = cython.declare(cython.const[cython.int], 4096)  # pairs of columns remembered; fits the cache
+# A log weight is a whole number of these: finer than a float32, and chosen with no branch.
+UNIT = cython.declare(cython.const[cython.double], 5.9604644775390625e-08)  # 2⁻²⁴
+AHEAD = cython.declare(cython.const[cython.int], 16)  # edges whose slots are on their way
+MEMO = cython.declare(cython.const[cython.int], 4096)  # pairs of columns remembered
 
 
 @dataclass(frozen=True, eq=False)
 class BigramTransitions:
     tag_count: int
-    records: IntArray  # (states · 8,) the defaults are the bits of float32s
-    slots: IntArray  # (slots · 2,) a row's name and the bits of a float32
-    log_tags: Array  # (tags · tags,) float32, by t′ and then t
+    records: IntArray  # (states · 8,)
+    slots: Array  # (slots,) int64: a log weight in the high half, a row's name in the low
+    log_tags: IntArray  # (tags · tags,) by t′ and then t
 
     def __post_init__(self) -> None:
         check("transitions", self.records, np.int32)
-        check("transitions", self.slots, np.int32)
-        check("transitions", self.log_tags, np.float32, self.tag_count**2, -1e30, 1e30)
-        require(
-            self.tag_count > 0 and len(self.records) % 8 == len(self.slots) % 2 == 0, "transitions"
-        )
-        fields, slots = self.records.reshape(-1, 8).T, len(self.slots) // 2
+        check("transitions", self.slots, np.int64)
+        check("transitions", self.log_tags, np.int32, self.tag_count**2)
+        require(self.tag_count > 0 and len(self.records) % 8 == 0, "transitions")
+        fields, slots = self.records.reshape(-1, 8).T, len(self.slots)
         check("transitions", fields[TAG], np.int32, None, 0, self.tag_count)
-        check("transitions", fields[STATE], np.int32, None, 0, len(self))
-        for base in PAIR_OUT, PAIR_IN:
-            check("transitions", np.add(fields[base], fields[STATE]), np.int32, None, 0, slots)
-            check("transitions", fields[base], np.int32, None, 0, slots)
-        for base, default in (OUT, OUT_DEFAULT), (IN, IN_DEFAULT):
+        check("transitions", states := fields[STATE], np.int32, None, 0, len(self))
+        for base in PAIR_IN, PAIR_OUT:
+            require(
+                fields[base].min() >= 0 and (fields[base][states] < slots - states).all(),
+                "transitions",
+            )
+        for base in OUT, IN:
             check("transitions", fields[base], np.int32, None, 0, slots - self.tag_count + 1)
-            check("transitions", fields[default].view(np.float32), np.float32, None, -1e30, 1e30)
-        require(np.isfinite(self.slots.view(np.float32)[1::2]).all(), "transitions")
 
     def __len__(self) -> int:
         return len(self.records) // 8
 
+    @staticmethod
+    def units(probabilities: Array) -> IntArray:
+        return np.rint(np.log(probabilities, dtype=float) / UNIT).astype(np.int32)
+
     def link(self, candidates: Candidates, limit: int, narrow: object = None) -> Lattice:
         """Join each candidate to all those before it, with at most `limit` edges."""
-        first_edges, last_edges, sources, pairs = _edges(candidates, limit)
+        first_edges, last_edges, sources, pairs = _edges(candidates, self.records.data, limit)
         return Lattice(
             candidates.bounds,
             candidates.columns,
@@ -106,7 +97,9 @@ class BigramTransitions:
         )
 
 
-def _edges(candidates: Candidates, limit: Index) -> tuple[IntArray, IntArray, IntArray, IntArray]:
+def _edges(
+    candidates: Candidates, records: Ints, limit: Index
+) -> tuple[IntArray, IntArray, IntArray, IntArray]:
     """A lattice's `first_edges`, `last_edges` and `sources`, and each edge's two states in turn.
 
     A pair of words that came lately, such as "of the", shares the edges made for it then.
@@ -155,10 +148,11 @@ def _edges(candidates: Candidates, limit: Index) -> tuple[IntArray, IntArray, In
             edge = blocks[column]
             fresh: Index = before if edge == made else 0
             for node in range(columns[column], columns[column + 1]):
+                state: Index = records[8 * states[node] + STATE]
                 for place in range(fresh):
                     sources[edge + place] = place
-                    pairs[2 * (edge + place)] = states[first + place]
-                    pairs[2 * (edge + place) + 1] = states[node]
+                    pairs[2 * (edge + place)] = records[8 * states[first + place] + STATE]
+                    pairs[2 * (edge + place) + 1] = state
                 first_edges[node] = edge
                 edge += before
                 last_edges[node] = edge
@@ -169,48 +163,35 @@ def _edges(candidates: Candidates, limit: Index) -> tuple[IntArray, IntArray, In
 def _weigh(transitions: BigramTransitions, edges: IntArray) -> FloatArray:
     """log P(s′ | s) for each pair of states.
 
-    The time goes in waiting for memory. So the slots of a few edges are first found and asked for,
-    and only then read.
+    The time would go in waiting for memory, so an edge's slots are asked for well before its turn.
     """
     result = np.empty(len(edges) // 2)
     log_transitions: OutDoubles = result.data
     pairs: Ints = edges.data
     records: Ints = transitions.records.data
-    defaults: Floats = transitions.records.view(np.float32).data
-    slots: Longs = transitions.slots.view(np.int64).data
-    names: Ints = transitions.slots.data
-    values: Floats = transitions.slots.view(np.float32).data
-    log_tags: Floats = transitions.log_tags.data
+    slots: Longs = transitions.slots.data
+    log_tags: Ints = transitions.log_tags.data
     tag_count: Index = transitions.tag_count
-    wanted: OutInts = np.empty(8 * CHUNK, np.int32).data  # for each edge: 3 slots, their names
-    chunk: Index
+    count: Index = len(log_transitions)
     edge: Index
     with cython.nogil:
-        for chunk in range((len(log_transitions) + CHUNK - 1) // CHUNK):
-            first: Index = chunk * CHUNK
-            last: Index = min(first + CHUNK, len(log_transitions))
-            for edge in range(first, last):
-                source: Index = 8 * pairs[2 * edge]
-                target: Index = 8 * pairs[2 * edge + 1]
-                last_state: Index = records[source + STATE]
-                state: Index = records[target + STATE]
-                field: Index = source + PAIR_OUT
-                field += (last_state < state) * (target + PAIR_IN - field)
-                at: Index = 8 * (edge - first)
-                _want(slots, wanted, at, records[source + OUT], records[target + TAG])
-                _want(slots, wanted, at + 2, records[target + IN], records[source + TAG])
-                _want(slots, wanted, at + 4, records[field], min(last_state, state))
-                wanted[at + 6] = records[target + TAG] * tag_count + records[source + TAG]
-            for edge in range(first, last):
-                at = 8 * (edge - first)
-                weight: cython.float = log_tags[wanted[at + 6]]
-                weight += _entry(
-                    names, values, wanted, at, defaults[8 * pairs[2 * edge] + OUT_DEFAULT]
-                )
-                weight += _entry(
-                    names, values, wanted, at + 2, defaults[8 * pairs[2 * edge + 1] + IN_DEFAULT]
-                )
-                log_transitions[edge] = _entry(names, values, wanted, at + 4, weight)
+        for edge in range(count):
+            source: Index = pairs[2 * min(edge + AHEAD, count - 1)]
+            target: Index = pairs[2 * min(edge + AHEAD, count - 1) + 1]
+            prefetch(slots, records[8 * source + OUT] + records[8 * target + TAG])
+            prefetch(slots, records[8 * target + IN] + records[8 * source + TAG])
+            prefetch(slots, records[_pair_field(source, target)] + min(source, target))
+
+            source, target = pairs[2 * edge], pairs[2 * edge + 1]
+            last_tag: Index = records[8 * source + TAG]
+            tag: Index = records[8 * target + TAG]
+            weight: Index = log_tags[tag * tag_count + last_tag]
+            row: Index = records[8 * source + OUT]
+            weight += _entry(slots[row + tag], row, records[8 * source + OUT_DEFAULT])
+            row = records[8 * target + IN]
+            weight += _entry(slots[row + last_tag], row, records[8 * target + IN_DEFAULT])
+            row = records[_pair_field(source, target)]
+            log_transitions[edge] = UNIT * _entry(slots[row + min(source, target)], row, weight)
     return result
 
 
@@ -218,16 +199,14 @@ def _weigh(transitions: BigramTransitions, edges: IntArray) -> FloatArray:
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def _want(slots: Longs, wanted: OutInts, at: Index, base: Index, column: Index) -> cython.void:
-    prefetch(slots, base + column)
-    wanted[at], wanted[at + 1] = 2 * (base + column), base
+def _pair_field(source: Index, target: Index) -> Index:
+    return max(8 * source + PAIR_OUT, 8 * target + PAIR_IN)
 
 
 @cython.cfunc
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def _entry(
-    names: Ints, values: Floats, wanted: OutInts, at: Index, default: cython.float
-) -> cython.float:
-    return choose(names[wanted[at]] == wanted[at + 1], values[wanted[at] + 1], default)
+def _entry(slot: Index, row: Index, default: Index) -> Index:
+    weight: Index = slot >> 32
+    return weight if slot & 0xFFFFFFFF == row else default

@@ -69,30 +69,19 @@ def flatten(
     pairs = chain(smoothed.tag_levels, "s", sources, targets)
     pairs *= chain(smoothed.state_levels, "s", sources, targets)
 
-    pair_rows = np.where(sources < targets, targets + len(states), sources)
+    pair_rows = np.where(sources < targets, targets, sources + len(states))
     rows = np.concatenate([pair_rows, out_rows + 2 * len(states), in_rows + 3 * len(states)])
     columns = np.concatenate([np.minimum(sources, targets), out_tags, in_tags])
     order = np.argsort(rows, kind="stable")
     bases = displace(offsets(np.bincount(rows, minlength=4 * len(states))), columns[order])
-    slots = np.zeros((bases.max() + max(len(states), tag_count), 2), np.int32)
-    slots[:, 0] = -1
-    slots[bases[rows] + columns, 0] = bases[rows]
-    slots[bases[rows] + columns, 1] = _bits(np.concatenate([pairs, outs, ins]))
+    units = BigramTransitions.units
+    weights = units(np.concatenate([pairs, outs, ins])).astype(np.int64)
+    slots = np.full(bases.max() + max(len(states), tag_count), -1, np.int64)
+    slots[bases[rows] + columns] = weights << 32 | bases[rows]
 
-    out_defaults = gamma("tag", "s", states) * gamma("tag", "f", states)
-    in_defaults = chain(smoothed.state_levels, "", states, states)
-    records = [
-        tags,
-        states,
-        *bases.reshape(4, -1),
-        _bits(out_defaults),
-        _bits(in_defaults),
-    ]
-    log_tags = np.log(tag_given_tag * tag_gammas).astype(np.float32)
+    out_defaults = units(gamma("tag", "s", states) * gamma("tag", "f", states))
+    in_defaults = units(chain(smoothed.state_levels, "", states, states))
+    records = np.stack([tags, states, *bases.reshape(4, -1), out_defaults, in_defaults], axis=1)
     return BigramTransitions(
-        tag_count, np.stack(records, 1, dtype=np.int32).ravel(), slots.ravel(), log_tags
+        tag_count, records.astype(np.int32).ravel(), slots, units(tag_given_tag * tag_gammas)
     )
-
-
-def _bits(probabilities: Array) -> IntArray:
-    return np.log(probabilities).astype(np.float32).view(np.int32)

@@ -56,12 +56,3 @@ cdef inline Hash fingerprint(Bytes text, Index start, Index end) noexcept nogil:
         chunk = 0
         memcpy(&chunk, &text[start], end - start)
     return mix(result, chunk)
-
-
-cdef inline float choose(bint condition, float yes, float no) noexcept nogil:
-    cdef unsigned int a = 0, b = 0
-    memcpy(&a, &yes, 4)
-    memcpy(&b, &no, 4)
-    b ^= (a ^ b) & -<unsigned int>condition
-    memcpy(&no, &b, 4)
-    return no

@@ -32,8 +32,3 @@ def fingerprint(text: Bytes, start: int, end: int) -> int:
     for at in range(start, end + 1, 8):
         result = mix(result, int.from_bytes(text[at : min(at + 8, end)], "little"))
     return result
-
-
-def choose(condition: bool, yes: float, no: float) -> float:
-    """A conditional with no branch to mispredict."""
-    return yes if condition else no
