@@ -209,4 +209,4 @@ def _pair_field(source: Index, target: Index) -> Index:
 @cython.exceptval(check=False)
 def _entry(slot: Index, row: Index, default: Index) -> Index:
     weight: Index = slot >> 32
-    return weight if slot & 0xFFFFFFFF == row else default
+    return weight if slot & 0x7FFFFFFF == row else default
