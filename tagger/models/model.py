@@ -104,7 +104,7 @@ class Model(ABC):
         """The tags of each sentence."""
         names = self._names(options)
         return self._each(
-            sentences, options, lambda spans, found: unpack(names.take(found.states), spans.bounds)
+            sentences, options, lambda spans, found: unpack(names, found.states, spans.bounds)
         )
 
     def tag_sents(self, sentences: Iterable[Words], **options: Any) -> list[list[tuple[str, str]]]:
@@ -121,9 +121,17 @@ class Model(ABC):
         """Each word's tag, and the posterior probability of that tag."""
         names = self._names(options)
 
-        def pairs(_: Spans, found: Decoded) -> list[Any]:
+        def pairs(spans: Spans, found: Decoded) -> list[Any]:
             assert found.confidence is not None
-            return [list(zip(names[found.states], found.confidence.tolist(), strict=True))]
+            return [
+                list(
+                    zip(
+                        unpack(names, found.states, spans.bounds)[0],
+                        found.confidence.tolist(),
+                        strict=True,
+                    )
+                )
+            ]
 
         return self._each([words], {**options, "confidence": True}, pairs)[0]
 
@@ -174,13 +182,13 @@ class Model(ABC):
         about = self.about
         return f"<Model: {about.estimator}, order {about.order}, {about.tagset} tags>"
 
-    def _names(self, options: dict[str, Any]) -> Array:
+    def _names(self, options: dict[str, Any]) -> list[str | None]:
         """The tag of each state as a string; None for the boundary."""
         name = options.get("tagset")
         cache = self.__dict__.setdefault("_state_tags", {})
         if name not in cache:
             tagset = self.tagset(name)
-            cache[name] = np.array([*tagset.names, None], object)[tagset.tags]
+            cache[name] = np.array([*tagset.names, None], object)[tagset.tags].tolist()
         return cache[name]
 
     def _each(

@@ -1,15 +1,22 @@
+# cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
 """Sentences as spans of one UTF-8 buffer: what a model reads, with no Python object a token."""
 
 import unicodedata
 from collections.abc import Sequence
-from itertools import chain, pairwise
+from itertools import chain
 from typing import Any, NamedTuple, Protocol
 
+import cython
 import numpy as np
 
 from tagger.models.checks import Array
 from tagger.models.hashing import Keys, fingerprints
 from tagger.trellis.lattice import IntArray
+
+if cython.compiled:
+    from cython.cimports.tagger.trellis.native import Bytes, Index, Ints, OutBytes, OutInts
+else:
+    from tagger.trellis.native import Bytes, Index, Ints, OutBytes, OutInts
 
 
 class Text(Protocol):
@@ -45,23 +52,43 @@ def split(joined: str) -> Spans:
 
     Words travel joined so that one call of a string method, such as `lower`, serves them all.
     """
-    text = joined.encode(errors="replace")
-    ends = np.flatnonzero(np.frombuffer(text, np.uint8) == 0).astype(np.int32)
-    starts = np.zeros_like(ends)
-    np.add(ends[:-1], 1, out=starts[1:])
-    return Spans(text, starts, ends, np.array([0, len(ends)], np.int32))
+    encoded = joined.encode(errors="replace")
+    text: Bytes = encoded
+    count: Index = 0
+    at: Index
+    for at in range(len(text)):
+        count += text[at] == 0
+    starts, ends = np.zeros((2, count + 1), np.int32)
+    firsts: OutInts = starts.data
+    lasts: OutInts = ends.data
+    word: Index = 0
+    for at in range(len(text)):
+        lasts[word] = at
+        word += text[at] == 0
+    for word in range(count):
+        firsts[word + 1] = lasts[word] + 1
+    return Spans(encoded, starts[:count], ends[:count], np.array([0, count], np.int32))
 
 
-def join(text: Text, tokens: Array) -> str:
+def join(source: Text, tokens: Array) -> str:
     """Some tokens of a text, each ending in a NUL."""
-    starts = text.starts[tokens]
-    sizes = text.ends[tokens] - starts + 1
-    if not text.text:
-        return "\0" * len(tokens)
-    joined = np.frombuffer(text.text, np.uint8).take(ranges(starts, sizes), mode="clip")
-    np.maximum(joined, 1, out=joined)
-    joined[np.cumsum(sizes) - 1] = 0
-    return joined.tobytes().decode(errors="replace")
+    text: Bytes = source.text
+    starts: Ints = source.starts[tokens].data
+    ends: Ints = source.ends[tokens].data
+    size: Index = 0
+    token: Index
+    at: Index
+    for token in range(len(starts)):
+        size += ends[token] - starts[token] + 1
+    result = bytearray(size)
+    joined: OutBytes = result
+    size = 0
+    for token in range(len(starts)):
+        for at in range(starts[token], ends[token]):
+            joined[size] = max(text[at], 1)
+            size += 1
+        size += 1
+    return result.decode(errors="replace")
 
 
 def join_words(words: Sequence[str]) -> str:
@@ -81,7 +108,7 @@ def tidy(words: str) -> str:
 def ranges(starts: Array, sizes: Array) -> Array:
     """`range(start, start + size)` for each start and size, end to end."""
     ends = np.cumsum(sizes)
-    return np.repeat(starts - ends + sizes, sizes) + np.arange(ends[-1] if len(ends) else 0)
+    return np.repeat(starts - ends + sizes, sizes) + np.arange(sizes.sum())
 
 
 def offsets(sizes: Array | Sequence[int]) -> IntArray:
@@ -100,12 +127,22 @@ def pack(sentences: Sequence[Sequence[str]]) -> Spans:
         spans = split("\0".join(map("\0".join, filter(len, sentences))) + "\0")
     except TypeError as error:
         raise TypeError(f"a word must be a string ({error})") from None
-    if len(spans.ends) != bounds[-1]:
+    if len(spans.ends) != bounds[len(sentences)]:
         spans = split(join_words(list(chain.from_iterable(sentences))))
     return spans._replace(bounds=bounds)
 
 
-def unpack(values: Array, bounds: IntArray) -> list[list[Any]]:
-    """A value a token, as a list a sentence."""
-    flat = values.tolist()
-    return [flat[first:last] for first, last in pairwise(bounds.tolist())]
+def unpack(names: list[Any], ids: IntArray, bounds: IntArray) -> list[list[Any]]:
+    """The name of each token's id, as a list a sentence."""
+    numbers: Ints = ids.data
+    edges: Ints = bounds.data
+    sentence: Index
+    token: Index
+    result = []
+    for sentence in range(len(edges) - 1):
+        first: Index = edges[sentence]
+        named: list[Any] = [None] * (edges[sentence + 1] - first)
+        for token in range(len(named)):
+            named[token] = names[numbers[first + token]]
+        result.append(named)
+    return result
