@@ -17,34 +17,30 @@ from tagger.trellis.lattice import IntArray, Lattice
 
 # The labels that are weighed have this share of the best one's posterior, and their tags this share
 # of the label's best. Smaller shares are slower.
-FLOORS = 1e-4, 0.02
+FLOORS = 0.001, 0.2
 RARITIES = (1, 2, 4, 10, 50)  # word counts are told apart at these
 MOST_CLASSES = 1 << 14
 
-# The first columns of `spelling.features`. A cased suffix goes with the class of the first letter.
-_SPELLING = (
-    "shape",
-    "length",
-    *(f"suffix{size}" for size in range(1, 7)),
-    *(f"cased{size}" for size in range(1, 4)),
-    *(f"prefix{size}" for size in range(1, 5)),
-)
+# Some columns of `spelling.features`.
+_SPELLING = {
+    "shape": 0,
+    **{f"suffix{size}": 1 + size for size in (1, 2, 3, 4)},
+    **{f"prefix{size}": 4 + spelling.SIZES[0] + size for size in (1, 2, 3)},
+}
 ATTRIBUTES = (*OPINIONS, "style", "word", "written", "initial", "rarity", *_SPELLING)
 
 # A context is up to three attributes, each of the token or of one at an offset from it.
 CONTEXTS = """
-    word written shape length rarity,initial style,initial,label style,initial,rarity
-    suffix1 suffix2 suffix3 suffix4 cased2 prefix1 prefix2 prefix3
-    tag usual choices label,rival
+    word written shape suffix1 suffix2 suffix3 suffix4 prefix1 prefix2 prefix3
+    rarity,initial style,initial,label style,initial,rarity tag usual choices
 
-    word-1 word+1 word-2 word+2 suffix3-1 suffix3+1 shape-1 shape+1 shape-1,shape,shape+1
-    word-1,word word,word+1 word-1,word+1 word,word-2 word,word+2 word-2,word-1 word+1,word+2
+    word-2 word-1 word+1 word+2 word-1,word word,word+1 word+1,word+2
+    suffix3+1 shape-1,shape,shape+1
 
-    tag-1 tag+1 tag-2 tag+2 tag-1,tag+1 choices-1 choices+1 choices-2 choices+2
+    tag-2 tag-1 tag+1 tag+2 choices-1 choices+1 choices+2
     label-2,label-1 label-1,label+1 label+1,label+2 label-3,label-2,label-1 label+1,label+2,label+3
 
-    word,tag-1 word,tag+1 word,choices+1 word-1,label-2 word+1,label+2 suffix2,tag-1 suffix2,tag+1
-    word,label-2,label-1 word,label-1,label+1 word,label+1,label+2
+    word,tag-1 word,tag+1 word,label-2,label-1 word,label-1,label+1 word,label+1,label+2
 """
 
 
@@ -106,7 +102,7 @@ def _attributes(words: str, counts: IntArray) -> Keys:
     column["written"][:] = keys_of(split(words))
     column["initial"][:] = np.frombuffer(shapes.text, np.uint8)[shapes.starts]
     column["rarity"][:] = np.searchsorted(RARITIES, counts, "right")
-    table[1:, -len(_SPELLING) :] = np.maximum(spelt[:, : len(_SPELLING)], 1)
+    table[1:, -len(_SPELLING) :] = np.maximum(spelt[:, list(_SPELLING.values())], 1)
     return table
 
 

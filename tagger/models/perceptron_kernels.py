@@ -45,11 +45,10 @@ else:
         mix,
     )
 
-# What the HMM thinks of a token: its likeliest label and tag, a label that comes second, the set of
-# labels that it may have, and the tag that it has most often.
-OPINIONS = ("label", "tag", "rival", "choices", "usual")
-RIVAL = cython.declare(cython.double, 0.05)  # the least posterior of a rival
-FAINTEST = cython.declare(cython.double, 1e-4)  # smaller posteriors are not told apart
+# What the HMM thinks of a token: its likeliest label and tag, the set of labels that it may have,
+# and the tag that it has most often.
+OPINIONS = ("label", "tag", "choices", "usual")
+FAINTEST = cython.declare(cython.double, 0.001)  # smaller posteriors are not told apart
 
 
 class Shortlist(NamedTuple):
@@ -100,7 +99,6 @@ def shortlist(
                 peaks[label] = max(peaks[label], posteriors[node])
                 choices |= cython.cast(Index, 1) << label % 62
                 best = node if posteriors[node] > posteriors[best] else best
-            rival: Index = 0
             for node in range(columns[column], columns[column + 1]):
                 label = labels[states[node]]
                 if (
@@ -110,16 +108,13 @@ def shortlist(
                     doubt: cython.double = -log(min(max(sums[label], FAINTEST), 1.0))
                     kept[size], doubts[size] = node, cython.cast(cython.int, 4 * sqrt(doubt))
                     size += 1
-                    if label != labels[states[best]] and sums[label] > max(sums[rival], RIVAL):
-                        rival = label
             for node in range(columns[column], columns[column + 1]):
                 sums[labels[states[node]]] = peaks[labels[states[node]]] = 0.0
             kept_columns[column + 1] = size
-            opinions[5 * column] = labels[states[best]]
-            opinions[5 * column + 1] = tags[states[best]]
-            opinions[5 * column + 2] = rival
-            opinions[5 * column + 3] = choices
-            opinions[5 * column + 4] = tags[states[columns[column]]]
+            opinions[4 * column] = labels[states[best]]
+            opinions[4 * column + 1] = tags[states[best]]
+            opinions[4 * column + 2] = choices
+            opinions[4 * column + 3] = tags[states[columns[column]]]
     short = _sublattice(lattice, kept_array[:size], column_array)
     classes = state_labels.take(short.states), state_tags.take(short.states)
     return Shortlist(short, *classes, doubt_array[:size].copy(), opinion_array)
@@ -191,7 +186,7 @@ def hash_contexts(lattice: Lattice, attributes: Keys, templates: IntArray) -> In
                 if columns[column + 1] - columns[column] == 1:
                     continue
                 for template in range(count):
-                    key: Hash = mix(template, 1 << 30)
+                    key: Hash = cython.cast(Hash, template) << 40
                     for part in range(3 * template, 3 * template + 3):
                         if parts[2 * part] < 0:
                             break
@@ -278,7 +273,7 @@ class Features:
     @cython.nogil
     @cython.exceptval(check=False)
     def _node(self, column: Index, node: Index, slots: OutInts) -> Index:
-        """List a node's features in `slots`, and return how many there are."""
+        """List a node's features in `slots`, and return how many there are: an even number."""
         width: Index = self.width
         row: Index = self.rows[column] * width
         label: cython.int = self.labels[node]
@@ -290,7 +285,8 @@ class Features:
         slots[2 * width] = _slot(1, self.doubts[node], 0)
         slots[2 * width + 1] = _slot(2, self.doubts[node], label)
         slots[2 * width + 2] = _slot(3, self.doubts[node], self.rarities[column])
-        return 2 * width + 3
+        slots[2 * width + 3] = _slot(4, self.doubts[node], tag)
+        return 2 * width + 4
 
     @cython.cfunc
     @cython.inline
@@ -299,10 +295,10 @@ class Features:
     def _edge(self, column: Index, source: Index, node: Index, slots: OutInts) -> Index:
         """The same for an edge."""
         pair: Index = self.labels[source] << 14 | self.labels[node]
-        slots[0] = _slot(4, pair, 0)
-        slots[1] = _slot(5, self.tags[source], self.tags[node])
-        slots[2] = _slot(6, pair, self.words[column])
-        slots[3] = _slot(7, pair, self.words[column - 1])
+        slots[0] = _slot(5, pair, 0)
+        slots[1] = _slot(6, self.tags[source], self.tags[node])
+        slots[2] = _slot(7, pair, self.words[column])
+        slots[3] = _slot(8, pair, self.words[column - 1])
         return 4
 
 
@@ -319,11 +315,14 @@ def _slot(kind: Hash, number: Hash, key: Hash) -> Index:
 @cython.nogil
 @cython.exceptval(check=False)
 def _sum(weights: Floats, slots: OutInts, count: Index) -> cython.double:
-    total: cython.double = 0.0
+    mask: Index = len(weights) - 1
+    even: cython.double = 0.0  # two sums, so that one addition need not wait for the last
+    odd: cython.double = 0.0
     i: Index
-    for i in range(count):
-        total += weights[slots[i] & (len(weights) - 1)]
-    return total
+    for i in range(0, count, 2):
+        even += weights[slots[i] & mask]
+        odd += weights[slots[i + 1] & mask]
+    return even + odd
 
 
 @cython.cfunc

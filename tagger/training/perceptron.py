@@ -17,14 +17,14 @@ from tagger.training.refined import train_refined
 from tagger.trellis.lattice import MAX_SIZE, FloatArray, IntArray, Lattice
 from tagger.trellis.viterbi import viterbi
 
-FOLDS = 6  # more make the held-out HMMs more like the final one, and take longer
-EPOCHS = 8
-STEP = 0.04  # of an update, against the HMM's log probabilities
+FOLDS = 4  # more make the held-out HMMs more like the final one, and take longer
+EPOCHS = 6
+STEP = 0.05  # of an update, against the HMM's log probabilities
 MARGIN = 6.0  # by which the right path should win, for each wrong label and each wrong tag
-BATCHES = 400  # updates an epoch, if that leaves each no more than BATCH_TOKENS
+BATCHES = 80  # updates an epoch, if that leaves each no more than BATCH_TOKENS
 BATCH_TOKENS = 2000
-SLOTS = 16  # for each token, up to MOST_SLOTS; with fewer, more features share a weight
-MOST_SLOTS = 1 << 22
+SLOTS = 8  # for each token, up to MOST_SLOTS; with fewer, more features share a weight
+MOST_SLOTS = 1 << 21
 
 
 class Batch(NamedTuple):

@@ -90,7 +90,7 @@ def test_a_sentence_is_tagged_alike_whatever_stands_beside_it(model, monkeypatch
     assert list(map(len, alone)) == list(map(len, sentences))
     assert model.predict(sentences) == alone
     monkeypatch.setattr("tagger.models.model.BLOCK_SENTENCES", 7)
-    monkeypatch.setattr("tagger.models.decoding.SLICE_TOKENS", 9)
+    monkeypatch.setattr("tagger.models.decoding.SLICE_NODES", 40)
     assert model.predict(sentences, jobs=3) == alone
 
 
@@ -163,10 +163,8 @@ def test_parts_that_a_kernel_could_not_index_are_refused(model, make):
         ("written", "é", "e\u0301", "É"),
         ("initial", "Ёж", "Ox", "ёж"),
         ("shape", "Ab-12", "Wxyz-3", "Ab12"),
-        ("length", "abc", "xyz", "abcd"),
         ("suffix1", "abé", "xyé", "abe"),
         ("suffix3", "walking", "Sing", "sang"),
-        ("cased2", "Walked", "Red", "red"),
         ("prefix2", "undo", "Until", "upon"),
     ],
 )
