@@ -1,10 +1,12 @@
 """What every model offers. A kind of model says only how it fills a lattice."""
 
+import gc
 import math
 import os
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any
@@ -110,8 +112,9 @@ class Model(ABC):
     def tag_sents(self, sentences: Iterable[Words], **options: Any) -> list[list[tuple[str, str]]]:
         """Each sentence as (word, tag) pairs."""
         sentences = _listed(sentences)
-        tags = self.predict(sentences, **options)
-        return [list(zip(*pair, strict=True)) for pair in zip(sentences, tags, strict=True)]
+        with _collector_paused(sentences):
+            tags = self.predict(sentences, **options)
+            return [list(zip(*pair, strict=True)) for pair in zip(sentences, tags, strict=True)]
 
     def tag(self, words: Words, **options: Any) -> list[tuple[str, str]]:
         """One sentence as (word, tag) pairs."""
@@ -216,10 +219,27 @@ class Model(ABC):
             results.extend(done[0])
 
         remaining = iter(sentences)
-        in_order(work, use, iter(lambda: list(islice(remaining, BLOCK_SENTENCES)), []), jobs)
+        with _collector_paused(sentences):
+            in_order(work, use, iter(lambda: list(islice(remaining, BLOCK_SENTENCES)), []), jobs)
         for fault in faults:
             warnings.warn(fault, ImpossibleWarning, stacklevel=3)
         return results
+
+
+@contextmanager
+def _collector_paused(sentences: Iterable[Words]) -> Iterator[None]:
+    """A list a sentence makes the garbage collector walk the whole heap, in vain, again and again.
+
+    It runs as usual for a generator, whose own code may leave garbage.
+    """
+    pause = isinstance(sentences, list) and len(sentences) > BLOCK_SENTENCES and gc.isenabled()
+    if pause:
+        gc.disable()
+    try:
+        yield
+    finally:
+        if pause:
+            gc.enable()
 
 
 def _listed(sentences: Iterable[Words]) -> list[Words]:
