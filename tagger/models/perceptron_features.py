@@ -81,6 +81,7 @@ class Describer:
         """Of the sentences with these bounds; if `exact`, for all the candidates of the HMM."""
         lattice = self.prepared.build(bounds, limit, None)
         posteriors = expect(lattice, forward(lattice)).posteriors
+        np.fmin(posteriors, 1.0, out=posteriors)  # a damaged model's NaN would empty a column
         floors = (0.0, 0.0) if exact else FLOORS
         short = shortlist(lattice, posteriors, self.classes.labels, self.classes.tags, floors)
         rows = np.insert(self.types[bounds[0] : bounds[-1]] + 1, lattice.bounds, 0)
