@@ -6,8 +6,10 @@
 """
 
 import importlib
+import sys
 from typing import TYPE_CHECKING, Any
 
+from tagger.trellis import native
 from tagger.version import VERSION as __version__
 
 if TYPE_CHECKING:
@@ -31,6 +33,9 @@ __all__ = [
     "reestimate",
     "train",
 ]
+
+# Where the kernels run uncompiled, their C imports find the Python stand-in under this name.
+sys.modules["cython.cimports.tagger.trellis.native"] = native
 
 # Imported on first use, so that tagging does not wait for the code that trains.
 _HOMES = {

@@ -16,23 +16,19 @@ from dataclasses import dataclass
 
 import cython
 import numpy as np
+from cython.cimports.tagger.trellis.native import (
+    Index,
+    Ints,
+    Longs,
+    OutDoubles,
+    OutInts,
+    OutLongs,
+    prefetch,
+)
 
 from tagger.models.candidates import Candidates
 from tagger.models.checks import Array, check, require
 from tagger.trellis.lattice import FloatArray, IntArray, Lattice, TooLargeError
-
-if cython.compiled:
-    from cython.cimports.tagger.trellis.native import (
-        Index,
-        Ints,
-        Longs,
-        OutDoubles,
-        OutInts,
-        OutLongs,
-        prefetch,
-    )
-else:
-    from tagger.trellis.native import Index, Ints, Longs, OutDoubles, OutInts, OutLongs, prefetch
 
 # A state's record is eight numbers, half a cache line: its tag; itself, or the state that it stands
 # in for; the bases of its four rows; and two defaults. No two rows have one base, so a base is also

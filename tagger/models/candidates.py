@@ -6,43 +6,25 @@ from typing import NamedTuple
 
 import cython
 import numpy as np
+from cython.cimports.tagger.trellis.native import (
+    Bytes,
+    Chars,
+    Doubles,
+    Floats,
+    Index,
+    Ints,
+    Longs,
+    OutBytes,
+    OutDoubles,
+    OutFloats,
+    OutInts,
+    OutShorts,
+    prefetch,
+)
 
 from tagger.models.checks import Array
 from tagger.models.spans import Text
 from tagger.trellis.lattice import MAX_SIZE, FloatArray, IntArray, TooLargeError
-
-if cython.compiled:
-    from cython.cimports.tagger.trellis.native import (
-        Bytes,
-        Chars,
-        Doubles,
-        Floats,
-        Index,
-        Ints,
-        Longs,
-        OutBytes,
-        OutDoubles,
-        OutFloats,
-        OutInts,
-        OutShorts,
-        prefetch,
-    )
-else:
-    from tagger.trellis.native import (
-        Bytes,
-        Chars,
-        Doubles,
-        Floats,
-        Index,
-        Ints,
-        Longs,
-        OutBytes,
-        OutDoubles,
-        OutFloats,
-        OutInts,
-        OutShorts,
-        prefetch,
-    )
 
 # 1 for a small letter and 2 for a capital, among the characters of one or two bytes.
 CASES = bytes(c.islower() + 2 * c.isupper() for c in map(chr, range(0x800)))

@@ -114,7 +114,8 @@ def decode(model: "Model", text: Text, options: Options) -> Decoded:
         model.require_probabilities()
     states = np.zeros(len(text.starts), np.int32)
     confidence = np.zeros(len(states)) if options.confidence else None
-    paths, faults = [], {}
+    paths = []
+    faults: dict[int, str] = {}
     for first, lattice in lattices(prepared, text.bounds, options.narrow):
         tokens = slice(text.bounds[first], text.bounds[first] + lattice.tokens)
         best = viterbi(lattice)
@@ -148,7 +149,7 @@ def score(model: "Model", text: Text, narrow: Narrow = None) -> Scored:
     prepared = model.prepare(text, "scoring")
     log_probs = np.empty(len(text.bounds) - 1)
     log_steps = np.empty(len(text.starts) + len(log_probs))
-    faults = {}
+    faults: dict[int, str] = {}
     for first, lattice in lattices(prepared, text.bounds, narrow):
         sums = forward(lattice)
         log_probs[first : first + lattice.sentences] = sums.log_probs

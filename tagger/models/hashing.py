@@ -9,34 +9,20 @@ from typing import Any
 
 import cython
 import numpy as np
+from cython.cimports.tagger.trellis.native import (
+    Bytes,
+    Index,
+    Ints,
+    Longs,
+    OutInts,
+    OutLongs,
+    fingerprint,
+    mix,
+    prefetch,
+)
 from numpy.typing import NDArray
 
 from tagger.trellis.lattice import IntArray
-
-if cython.compiled:
-    from cython.cimports.tagger.trellis.native import (
-        Bytes,
-        Index,
-        Ints,
-        Longs,
-        OutInts,
-        OutLongs,
-        fingerprint,
-        mix,
-        prefetch,
-    )
-else:
-    from tagger.trellis.native import (
-        Bytes,
-        Index,
-        Ints,
-        Longs,
-        OutInts,
-        OutLongs,
-        fingerprint,
-        mix,
-        prefetch,
-    )
 
 Keys = NDArray[np.int64]  # never negative, but for -1, which is no key
 

@@ -16,7 +16,7 @@ from tagger.trellis.lattice import IntArray
 
 # An unknown word keeps the tags within this factor of its likeliest: on the shortlist, and in full.
 GUESS_RATIOS = {False: 40.0, True: 1000.0}
-# A new casing of a known word behaves as that word does, as if it had been seen doing so this often.
+# A new casing of a known word behaves as that word does, as if seen doing so this often.
 CASING_COUNT = 1.0
 
 _NO_ROWS = Rows(*[np.zeros(0, np.int32)] * 3, np.zeros(0, np.float32))  # type: ignore[call-arg]

@@ -6,17 +6,12 @@ from collections.abc import Sequence
 from itertools import chain
 from typing import Any, NamedTuple, Protocol
 
-import cython
 import numpy as np
+from cython.cimports.tagger.trellis.native import Bytes, Index, Ints, OutBytes, OutInts
 
 from tagger.models.checks import Array
 from tagger.models.hashing import Keys, fingerprints
 from tagger.trellis.lattice import IntArray
-
-if cython.compiled:
-    from cython.cimports.tagger.trellis.native import Bytes, Index, Ints, OutBytes, OutInts
-else:
-    from tagger.trellis.native import Bytes, Index, Ints, OutBytes, OutInts
 
 
 class Text(Protocol):

@@ -6,35 +6,21 @@ from collections.abc import Sequence
 
 import cython
 import numpy as np
+from cython.cimports.tagger.trellis.native import (
+    Bytes,
+    Hash,
+    Index,
+    Ints,
+    OutBytes,
+    OutInts,
+    OutLongs,
+    fingerprint,
+    mix,
+)
 
 from tagger.models.hashing import Keys
 from tagger.models.spans import Spans, join_words, split
 from tagger.trellis.lattice import IntArray
-
-if cython.compiled:
-    from cython.cimports.tagger.trellis.native import (
-        Bytes,
-        Hash,
-        Index,
-        Ints,
-        OutBytes,
-        OutInts,
-        OutLongs,
-        fingerprint,
-        mix,
-    )
-else:
-    from tagger.trellis.native import (
-        Bytes,
-        Hash,
-        Index,
-        Ints,
-        OutBytes,
-        OutInts,
-        OutLongs,
-        fingerprint,
-        mix,
-    )
 
 SUFFIXES = cython.declare(cython.const[cython.int], 6)  # the longest suffix, in characters
 PREFIXES = cython.declare(cython.const[cython.int], 4)

@@ -3,13 +3,9 @@
 
 import cython
 import numpy as np
+from cython.cimports.tagger.trellis.native import Doubles, Index, Ints, OutDoubles, OutInts
 
 from tagger.trellis.lattice import FloatArray, IntArray, Lattice
-
-if cython.compiled:
-    from cython.cimports.tagger.trellis.native import Doubles, Index, Ints, OutDoubles, OutInts
-else:
-    from tagger.trellis.native import Doubles, Index, Ints, OutDoubles, OutInts
 
 
 def tile(

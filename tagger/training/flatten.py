@@ -55,10 +55,9 @@ def flatten(
     seen = seen[np.argsort(forms[sources[seen]], kind="stable")]
     by_form = offsets(np.bincount(forms[sources[seen]], minlength=forms.max() + 1))
     sizes = np.diff(by_form)[forms]
-    out_rows, after = states.repeat(sizes), targets[seen[ranges(by_form[forms], sizes)]]
-    out_tags = tags[after]
-    tag_factor = chain(smoothed.tag_levels, "s", out_rows, after)
-    outs = tag_factor * gamma("state", "s", out_rows, after)
+    out_rows, nexts = states.repeat(sizes), targets[seen[ranges(by_form[forms], sizes)]]
+    out_tags = tags[nexts]
+    outs = chain(smoothed.tag_levels, "s", out_rows, nexts) * gamma("state", "s", out_rows, nexts)
     outs /= tag_given_tag[out_tags * tag_count + tags[out_rows]]
 
     _, seen = intern(combine(targets.astype(np.int64) << 32, tags[sources]))

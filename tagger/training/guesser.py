@@ -47,7 +47,7 @@ def train_guesser(counts: Counts, first_guessed: int) -> tuple[Guesser, IntArray
     mass = np.bincount(pair_tags, shares)
     order, classes = ranks(mass)
     needed = int(np.searchsorted(mass[order].cumsum(), COVERAGE * examples)) + 1
-    size = min(-(-needed // 16) * 16, MOST_CLASSES, np.count_nonzero(mass))  # whole vectors
+    size = min(-(-needed // 16) * 16, MOST_CLASSES, int(np.count_nonzero(mass)))  # whole vectors
     covered = classes[pair_tags] < size
     owners = pair_words[covered] - first_rare
     totals = np.bincount(owners, shares[covered], examples)

@@ -4,22 +4,18 @@
 import cython
 import numpy as np
 from cython.cimports.libc.math import exp, sqrt
+from cython.cimports.tagger.trellis.native import (
+    Floats,
+    Hash,
+    Index,
+    Ints,
+    OutFloats,
+    OutHashes,
+    OutInts,
+)
 
 from tagger.models.checks import Array
 from tagger.trellis.lattice import IntArray
-
-if cython.compiled:
-    from cython.cimports.tagger.trellis.native import (
-        Floats,
-        Hash,
-        Index,
-        Ints,
-        OutFloats,
-        OutHashes,
-        OutInts,
-    )
-else:
-    from tagger.trellis.native import Floats, Hash, Index, Ints, OutFloats, OutHashes, OutInts
 
 NEGLIGIBLE = cython.declare(
     cython.const[cython.float], 0.004

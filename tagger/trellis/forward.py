@@ -12,13 +12,9 @@ from typing import NamedTuple
 import cython
 import numpy as np
 from cython.cimports.libc.math import exp, log
+from cython.cimports.tagger.trellis.native import IMPOSSIBLE, Doubles, Index, Ints, OutDoubles
 
 from tagger.trellis.lattice import FloatArray, Lattice
-
-if cython.compiled:
-    from cython.cimports.tagger.trellis.native import IMPOSSIBLE, Doubles, Index, Ints, OutDoubles
-else:
-    from tagger.trellis.native import IMPOSSIBLE, Doubles, Index, Ints, OutDoubles
 
 FAINT = cython.declare(cython.const[cython.double], -460.0)  # log 1e-200
 SAFE = cython.declare(

@@ -14,34 +14,20 @@ from typing import NamedTuple
 
 import cython
 import numpy as np
+from cython.cimports.tagger.trellis.native import (
+    IMPOSSIBLE,
+    Doubles,
+    Hash,
+    Index,
+    Ints,
+    OutDoubles,
+    OutHashes,
+    OutInts,
+    mix,
+)
 
 from tagger.trellis.lattice import MAX_SIZE, FloatArray, IntArray, Lattice, TooLargeError
 from tagger.trellis.viterbi import Best
-
-if cython.compiled:
-    from cython.cimports.tagger.trellis.native import (
-        IMPOSSIBLE,
-        Doubles,
-        Hash,
-        Index,
-        Ints,
-        OutDoubles,
-        OutHashes,
-        OutInts,
-        mix,
-    )
-else:
-    from tagger.trellis.native import (
-        IMPOSSIBLE,
-        Doubles,
-        Hash,
-        Index,
-        Ints,
-        OutDoubles,
-        OutHashes,
-        OutInts,
-        mix,
-    )
 
 NONE = cython.declare(cython.const[cython.int], -1)  # no such item
 UNASKED = cython.declare(cython.const[cython.int], -2)  # not worked out yet

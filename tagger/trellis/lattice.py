@@ -31,8 +31,8 @@ class Lattice:
                   |   Time  flies   |   It   rains  |
 
     A path weighs the sum of its nodes' emissions and its edges' transitions. Edges are listed by
-    the node that they enter, in order of source, and nodes may share a list. So a model whose columns
-    are all alike hands over its transition table as it is.
+    the node that they enter, in order of source, and nodes may share a list. So a model whose
+    columns are all alike hands over its transition table as it is.
     """
 
     bounds: IntArray  # (sentences + 1,) sentence s is tokens bounds[s] to bounds[s + 1]

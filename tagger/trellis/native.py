@@ -5,17 +5,16 @@ wrap around as numpy's do.
 """
 
 import math
-from typing import Any, TypeAlias
+from typing import Any
 
 Index = Hash = int
-_View: TypeAlias = Any
-Bytes = Chars = Ints = Longs = Floats = Doubles = _View
-OutBytes = OutShorts = OutInts = OutLongs = OutHashes = OutFloats = OutDoubles = _View
+Bytes = Chars = Ints = Longs = Floats = Doubles = memoryview
+OutBytes = OutShorts = OutInts = OutLongs = OutHashes = OutFloats = OutDoubles = memoryview
 
 IMPOSSIBLE = -math.inf  # log 0
 
 
-def prefetch(array: Longs, i: int) -> None:
+def prefetch(array: Any, i: int) -> None:
     """Hint that `array[i]` will be read soon."""
 
 
@@ -26,7 +25,7 @@ def mix(a: int, b: int) -> int:
     return (a ^ (a >> 32)) % 2**63
 
 
-def fingerprint(text: Bytes, start: int, end: int) -> int:
+def fingerprint(text: bytes, start: int, end: int) -> int:
     """Hash `text[start:end]`, eight bytes at a time."""
     result = (end - start + 1) * 0x2545F4914F6CDD1D
     for at in range(start, end + 1, 8):

@@ -6,20 +6,16 @@ import dataclasses
 import cython
 import numpy as np
 from cython.cimports.libc.math import exp
+from cython.cimports.tagger.trellis.native import (
+    IMPOSSIBLE,
+    Doubles,
+    Index,
+    Ints,
+    OutDoubles,
+    OutInts,
+)
 
 from tagger.trellis.lattice import Lattice
-
-if cython.compiled:
-    from cython.cimports.tagger.trellis.native import (
-        IMPOSSIBLE,
-        Doubles,
-        Index,
-        Ints,
-        OutDoubles,
-        OutInts,
-    )
-else:
-    from tagger.trellis.native import IMPOSSIBLE, Doubles, Index, Ints, OutDoubles, OutInts
 
 
 def prune(

@@ -5,20 +5,16 @@ from typing import NamedTuple
 
 import cython
 import numpy as np
+from cython.cimports.tagger.trellis.native import (
+    IMPOSSIBLE,
+    Doubles,
+    Index,
+    Ints,
+    OutDoubles,
+    OutInts,
+)
 
 from tagger.trellis.lattice import FloatArray, IntArray, Lattice
-
-if cython.compiled:
-    from cython.cimports.tagger.trellis.native import (
-        IMPOSSIBLE,
-        Doubles,
-        Index,
-        Ints,
-        OutDoubles,
-        OutInts,
-    )
-else:
-    from tagger.trellis.native import IMPOSSIBLE, Doubles, Index, Ints, OutDoubles, OutInts
 
 COMPILED: bool = cython.compiled
 
