@@ -71,7 +71,7 @@ class Corpus(Sequence[Sentence]):
     def __getitem__(self, index: slice) -> "Corpus": ...
     def __getitem__(self, index: int | slice) -> "Sentence | Corpus":
         if isinstance(index, slice):
-            return self._select(np.arange(len(self))[index])
+            return self.select(np.arange(len(self))[index])
         if not -len(self) <= index < len(self):
             raise IndexError(f"no sentence {index} in a corpus of {len(self)}")
         index %= len(self)
@@ -93,7 +93,7 @@ class Corpus(Sequence[Sentence]):
         tags = map(self._shown_tags.__getitem__, self.tag_ids[first:last].tolist())
         return list(zip(words, tags, strict=True))
 
-    def _select(self, sentences: np.ndarray) -> "Corpus":
+    def select(self, sentences: np.ndarray) -> "Corpus":
         """Some sentences, with only the types that they use. They are no longer a named split."""
         lengths = np.diff(self.bounds)[sentences]
         bounds = ints(np.append(0, lengths.cumsum()))

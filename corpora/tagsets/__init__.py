@@ -5,6 +5,7 @@ A corpus's *fine tags* are its tags as written; for CoNLL-U, "UPOS<TAB>XPOS". Th
 """
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
 
 from corpora.tagsets import brown, coarse, penn
 
@@ -46,6 +47,7 @@ def detect(fine_tags: Sequence[str], counts: Sequence[int] | None = None) -> str
     return best
 
 
+@lru_cache(1 << 16)  # cross-validation asks again for every fold
 def convert(tag: str, word: str | None, scheme: str, target: str) -> str | None:
     """A fine tag in the target tagset, or None if it has no mapping.
 

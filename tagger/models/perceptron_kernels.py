@@ -11,39 +11,23 @@ from typing import NamedTuple
 import cython
 import numpy as np
 from cython.cimports.libc.math import log, sqrt
+from cython.cimports.tagger.trellis.native import (
+    Doubles,
+    Floats,
+    Hash,
+    Index,
+    Ints,
+    Longs,
+    OutDoubles,
+    OutFloats,
+    OutInts,
+    OutLongs,
+    mix,
+)
 
 from tagger.models.checks import Array
 from tagger.models.hashing import Keys
 from tagger.trellis.lattice import FloatArray, IntArray, Lattice
-
-if cython.compiled:
-    from cython.cimports.tagger.trellis.native import (
-        Doubles,
-        Floats,
-        Hash,
-        Index,
-        Ints,
-        Longs,
-        OutDoubles,
-        OutFloats,
-        OutInts,
-        OutLongs,
-        mix,
-    )
-else:
-    from tagger.trellis.native import (
-        Doubles,
-        Floats,
-        Hash,
-        Index,
-        Ints,
-        Longs,
-        OutDoubles,
-        OutFloats,
-        OutInts,
-        OutLongs,
-        mix,
-    )
 
 # What the HMM thinks of a token: its likeliest label and tag, the set of labels that it may have,
 # and the tag that it has most often.

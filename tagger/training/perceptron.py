@@ -82,8 +82,8 @@ def train_perceptron(
     batches: list[Batch] = []
     size = min(len(corpus.word_ids) // BATCHES + 1, BATCH_TOKENS)
     for done, fold in enumerate(folds, 2):
-        others = train_refined(corpus._select(np.delete(np.arange(len(corpus)), fold)), hmm.about)
-        batches += _batches(others, corpus._select(random.permutation(fold)), numbering, size)
+        others = train_refined(corpus.select(np.delete(np.arange(len(corpus)), fold)), hmm.about)
+        batches += _batches(others, corpus.select(random.permutation(fold)), numbering, size)
         report(done, steps)
 
     slots = min(1 << (SLOTS * len(corpus.word_ids)).bit_length(), MOST_SLOTS)
