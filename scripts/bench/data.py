@@ -1,0 +1,148 @@
+"""The benchmark's texts, all made from Brown.
+
+A long text repeats the dev and test splits. Each repeat respells the words that training did not
+see, so that new words keep arriving at their real rate and no cache of guesses stays warm.
+"""
+
+import random
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache, cached_property
+from itertools import count
+from pathlib import Path
+
+import corpora
+import tagger
+from corpora.tagsets import convert
+
+Tagged = list[list[tuple[str, str]]]
+
+KINDS = ("aeiou", "bcdfghjklmnpqrstvwxyz", "0123456789")
+ENDING = 3  # letters that a respelt word keeps, with its shape, so that it is guessed as before
+PARAGRAPH = 5  # sentences
+TYPED = {"``": "“", "''": "”"}
+OPENING, CLOSING = {"``", "(", "["}, {"''", ")", "]", ".", ",", ";", ":", "?", "!"}
+
+
+def respell(words: Iterable[str], repeat: int) -> dict[str, str]:
+    """Swap vowels for vowels, consonants for consonants and digits for digits, but for repeat 0."""
+    shuffler = random.Random(repeat)
+    old = "".join(KINDS)
+    new = "".join("".join(shuffler.sample(kind, len(kind))) for kind in KINDS) if repeat else old
+    table = str.maketrans(old + old.upper(), new + new.upper())
+    cuts = {word: max(2, len(word) - ENDING) for word in words}
+    return {word: word[:cut].translate(table) + word[cut:] for word, cut in cuts.items()}
+
+
+def as_tokens(sentences: list[list[str]]) -> list[str]:
+    """The words, and what comes between them, of a file with a sentence a line."""
+    return [
+        piece
+        for words in sentences
+        for i, word in enumerate(words, 1)
+        for piece in (word, " " if i < len(words) else "\n")
+    ]
+
+
+def as_prose(sentences: list[list[str]]) -> list[str]:
+    """The same as a person would type them: in paragraphs, with punctuation set close."""
+    pieces = []
+    for number, words in enumerate(sentences, 1):
+        for word, following in zip(words, [*words[1:], None], strict=True):
+            close = following and (word in OPENING or following in CLOSING)
+            pieces += [TYPED.get(word, word), "" if close else " "]
+        if number % PARAGRAPH == 0 or number == len(sentences):
+            pieces[-1] = "\n\n"
+    return pieces
+
+
+def words_of(sentences: Iterable[list[tuple[str, str]]]) -> list[list[str]]:
+    return [[word for word, _ in sentence] for sentence in sentences]
+
+
+def first(sentences: list[list[str]], tokens: int) -> list[list[str]]:
+    """The fewest leading sentences that hold this many tokens, or all of them."""
+    for number, words in enumerate(sentences, 1):
+        if (tokens := tokens - len(words)) <= 0:
+            return sentences[:number]
+    return sentences
+
+
+@cache
+def _universal(tag: str) -> str:
+    return str(convert(tag, None, "brown", "universal"))
+
+
+class Data:
+    """Brown's splits, and files made from them on demand. A quick run has a twentieth of each."""
+
+    def __init__(self, folder: Path, quick: bool) -> None:
+        self.folder, self.quick = folder, quick
+        self.shrink = 20 if quick else 1
+        self.native = list(corpora.load("brown", "train")[:: self.shrink])
+        self.train, self.dev, self.test = (
+            [[(word, _universal(tag)) for word, tag in sentence] for sentence in split]
+            for split in (
+                self.native,
+                corpora.load("brown", "dev")[:: self.shrink],
+                corpora.load("brown", "test")[:: self.shrink],
+            )
+        )
+        self.counts = Counter(word for sentence in self.train for word, _ in sentence)
+        self.held_out = words_of(self.dev + self.test)
+        random.Random(0).shuffle(self.held_out)  # so that any part of it has every genre
+        self.held_out_tokens = sum(map(len, self.held_out))
+        self.unknown = {word for words in self.held_out for word in words} - set(self.counts)
+
+    def rounds(self, full: int) -> int:
+        return 1 if self.quick else full
+
+    @cached_property
+    def model(self) -> Path:
+        """The default model's file."""
+        tagger.train(self.native, tagset="universal").save(path := self.folder / "default.hmm")
+        return path
+
+    @cached_property
+    def sentence(self) -> Path:
+        (path := self.folder / "sentence").write_text("Time flies like an arrow .\n")
+        return path
+
+    def samples(self, tokens: int) -> Iterator[list[list[str]]]:
+        """Lists of sentences, each of about this many tokens, and with new words of its own."""
+        tokens //= self.shrink
+        repeats = self._repeats(as_tokens(first(self.held_out, tokens)), self.unknown)
+        while True:
+            text = "".join(next(repeats) for _ in range(self._times(tokens)))
+            yield [line.split(" ") for line in text.splitlines()]
+
+    def text(self, tokens: int, layout: Callable[[list[list[str]]], list[str]] = as_tokens) -> Path:
+        """A file of about this many tokens."""
+        name, times = f"{tokens}.{layout.__name__}", self._times(tokens // self.shrink)
+        pieces = layout(first(self.held_out, tokens // self.shrink))
+        return self._write(name, self._repeats(pieces, self.unknown), times)
+
+    def tsv(self, name: str, sentences: Tagged, times: int = 1) -> Path:
+        """A training file. Each repeat respells the words seen once."""
+        pieces = []
+        for sentence in sentences:
+            pieces += [piece for word, tag in sentence for piece in (word, f"\t{tag}\n")] + ["\n"]
+        rare = {word for word, seen in self.counts.items() if seen == 1}
+        return self._write(f"{name}.tsv", self._repeats(pieces, rare), times)
+
+    def _times(self, tokens: int) -> int:
+        return max(1, round(tokens / self.held_out_tokens))
+
+    def _repeats(self, pieces: list[str], changing: set[str]) -> Iterator[str]:
+        places = [(i, piece) for i, piece in enumerate(pieces) if piece in changing]
+        for repeat in count():
+            spellings = respell(changing, repeat)
+            for i, word in places:
+                pieces[i] = spellings[word]
+            yield "".join(pieces)
+
+    def _write(self, name: str, repeats: Iterator[str], times: int) -> Path:
+        if not (path := self.folder / name).exists():
+            with path.open("w", encoding="utf-8") as file:
+                file.writelines(next(repeats) for _ in range(times))
+        return path

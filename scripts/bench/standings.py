@@ -1,0 +1,155 @@
+"""The table of taggers: each trained on Brown's train split, and measured on the same text."""
+
+import os
+import statistics
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache, partial
+from pathlib import Path
+
+from scripts.bench.data import Data, Tagged, words_of
+from scripts.bench.peers import PEERS, Hmmtag, Peer
+from scripts.bench.timing import HMMTAG, Command, Cost, clock, race, run
+from scripts.figures import Figure, markdown
+
+TIMES = "{:.2f}×"
+PATIENCE = 3.0  # seconds: a training that takes longer is not repeated
+TUNING_SENTENCES = 1000  # of the dev split, for a peer that is slow to tag
+MEMORY_TOKENS = 20_000
+
+
+@dataclass(frozen=True)
+class Standing:
+    setting: str
+    accuracy: float
+    training_seconds: float
+    tokens_per_second: float
+    tokens_timed: int
+    startup_seconds: float
+    peak_megabytes: float
+    model_megabytes: float
+
+
+def accuracy(peer: Peer, gold: Tagged) -> float:
+    return statistics.fmean(
+        tag == right
+        for sentence, tags in zip(gold, peer.tags(words_of(gold)), strict=True)
+        for (_, right), tag in zip(sentence, tags, strict=True)
+    )
+
+
+@cache
+def trained(name: str, data: Data) -> tuple[Path, str, float]:
+    """Train a tagger at its best setting on dev: its folder, that setting, and the seconds."""
+    print(f"Training {name}", file=sys.stderr)
+    peer = PEERS[name]
+    peer.fit([["a", "b"]], [["NN", "VB"]], peer.settings[0])  # imports are no part of training
+    sentences = data.native if isinstance(peer, Hmmtag) else data.train
+    fit = partial(peer.fit, words_of(sentences), [[tag for _, tag in one] for one in sentences])
+    dev = data.dev[:: max(1, len(data.dev) // TUNING_SENTENCES) if peer.library == "nltk" else 1]
+    seconds, scores = [], {}
+    for setting in peer.settings:
+        seconds.append(clock(fit, setting).seconds)
+        scores[setting] = accuracy(peer, dev) if len(peer.settings) > 1 else 0.0
+    best = max(scores, key=scores.__getitem__)
+    if len(peer.settings) > 1:
+        seconds.append(clock(fit, best).seconds)
+    while len(seconds) < data.rounds(3) and seconds[0] < PATIENCE:
+        seconds.append(clock(fit, best).seconds)
+    (folder := data.folder / name).mkdir()
+    peer.save(str(folder))
+    return folder, f"{peer.setting_name} {best}" * (best is not None), statistics.median(seconds)
+
+
+def tag_command(name: str, data: Data) -> Command:
+    """A new process that loads the tagger, and turns tokens on its input into word/TAG."""
+    folder = trained(name, data)[0]
+    if isinstance(PEERS[name], Hmmtag):
+        return [*HMMTAG, "tag", "--from", "tokens", "-m", folder / "model"]
+    return peer_command(name, "tag", str(folder))
+
+
+def peer_command(*arguments: str) -> Command:
+    script = "import sys; from scripts.bench.peers import main; main(*sys.argv[1:])"
+    return [sys.executable, "-c", script, *arguments]
+
+
+def measure(data: Data) -> dict[str, Standing | None]:
+    """None for a peer that is not installed."""
+    peers = {name: peer for name, peer in PEERS.items() if peer.installed()}
+    commands = {name: tag_command(name, data) for name in peers}
+    accuracies = {name: accuracy(peer, data.test) for name, peer in peers.items()}  # and warms up
+    samples = {name: data.samples(peer.tokens) for name, peer in peers.items()}
+    sizes = {name: sum(map(len, next(samples[name]))) for name in peers}
+
+    def predict(name: str) -> Cost:
+        return clock(peers[name].predict, next(samples[name]))
+
+    speeds = race({name: partial(predict, name) for name in peers}, data.rounds(5))
+    peaks = {name: run(commands[name], data.text(MEMORY_TOKENS)).megabytes for name in peers}
+    starts = race(
+        {name: partial(run, commands[name], data.sentence) for name in peers}, data.rounds(3)
+    )
+    standings: dict[str, Standing | None] = dict.fromkeys(PEERS)
+    for name in peers:
+        folder, setting, seconds = trained(name, data)
+        standings[name] = Standing(
+            setting,
+            accuracies[name],
+            seconds,
+            sizes[name] / speeds[name].seconds,
+            sizes[name],
+            starts[name].seconds,
+            peaks[name],
+            sum(map(os.path.getsize, folder.iterdir())) / 1e6,
+        )
+    return standings
+
+
+def figures(standings: dict[str, Standing | None]) -> Iterator[Figure]:
+    def ratio(above: str, below: str, field: str = "tokens_per_second") -> float | None:
+        top, bottom = standings[above], standings[below]
+        return getattr(top, field) / getattr(bottom, field) if top and bottom else None
+
+    for peer, must, aim in ("NLTK TnT", 5, 30), ("rustling HMM", 1.2, 3):
+        name = f"`model.predict` against {peer}, speed"
+        yield Figure(name, ratio("hmmtag", peer), "≥", must, aim, TIMES)
+    training = ratio("NLTK perceptron", "hmmtag perceptron", "training_seconds")
+    yield Figure("Perceptron against NLTK's, training speed", training, "≥", 3, 10, TIMES)
+    tagging = ratio("hmmtag perceptron", "NLTK perceptron")
+    yield Figure("Perceptron against NLTK's, tagging speed", tagging, "≥", 8, 30, TIMES)
+
+
+def table(standings: dict[str, Standing | None]) -> str:
+    header = [
+        "Tagger",
+        "accuracy",
+        "training",
+        "tokens/s",
+        "timed on",
+        "start-up",
+        "memory",
+        "model",
+    ]
+    rows = [
+        [
+            f"{name} ({one.setting})" if one.setting else name,
+            f"{one.accuracy:.2%}",
+            f"{one.training_seconds:.1f} s",
+            f"{float(f'{one.tokens_per_second:.3g}'):,.0f}",
+            f"{one.tokens_timed:,}",
+            f"{one.startup_seconds:.2f} s",
+            f"{one.peak_megabytes:.0f} MB",
+            f"{one.model_megabytes:.1f} MB",
+        ]
+        if one
+        else [name, "missing", *[""] * (len(header) - 2)]
+        for name, one in standings.items()
+    ]
+    return markdown(header, rows) + (
+        "\n\nAccuracy is on Brown's test split, in universal tags; hmmtag also learns from the "
+        "finer ones. Training and tokens/s are calls on lists of strings, on every core that a "
+        "tagger can use. Start-up is a new process that tags one sentence, and memory is the peak "
+        f"of one that tags {MEMORY_TOKENS:,} tokens."
+    )
