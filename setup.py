@@ -1,25 +1,76 @@
 """Compile the kernels: the modules whose first line is `# cython: ...`.
 
-They are valid Python too, so a machine with no C compiler installs them as they are.
+They are valid Python too, so a machine with no C compiler installs them as they are. It is all of
+them or none, since a compiled kernel cannot call one that is not.
 """
 
 import os
 import sys
+import tempfile
 from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+from setuptools.errors import CCompilerError, ExecError, PlatformError
 
 # No -march and no fused multiply-add: a wheel runs, and rounds alike, on any processor.
 FLAGS = [] if sys.platform == "win32" else ["-O3", "-g0", "-fno-math-errno", "-ffp-contract=off"]
+# Cython's support for memoryviews, built and imported once instead of inside every kernel.
+SHARED = "corpora._cython"
 
-kernels = [
-    Extension(".".join(path.with_suffix("").parts), [str(path)], extra_compile_args=FLAGS)
-    for package in ("corpora", "tagger")
-    for path in sorted(Path(package).rglob("*.py"))
-    if path.read_bytes().startswith(b"# cython:")
-]
-extensions = cythonize(kernels, build_dir="build/cython", language_level=3)
-for extension in extensions:
-    extension.optional = True
-setup(ext_modules=extensions, options={"build_ext": {"parallel": os.cpu_count()}})
+
+class BuildKernels(build_ext):
+    def finalize_options(self) -> None:
+        super().finalize_options()
+        self.parallel = self.parallel or os.cpu_count()
+
+    def run(self) -> None:
+        if self.inplace:  # pip offers a new folder each time, which would rebuild everything
+            self.build_lib = "build/kernels"
+        super().run()
+
+    def build_extensions(self) -> None:
+        if not self.can_compile():
+            self.warn("there is no working C compiler, so hmmtag will run uncompiled, and slowly")
+            for extension in self.extensions:  # what an earlier build left may be out of date
+                built = Path(self.get_ext_fullpath(extension.name))
+                built.unlink(missing_ok=True)
+                if self.build_lib == "build/kernels":
+                    built.relative_to(self.build_lib).unlink(missing_ok=True)
+            self.extensions = []
+            return
+        translated = cythonize(
+            self.extensions,
+            build_dir="build/cython",
+            language_level=3,
+            nthreads=self.parallel,
+            shared_utility_qualified_name=SHARED,
+        )
+        sources = {extension.name: extension.sources for extension in translated}
+        for extension in self.extensions:
+            extension.sources = sources[extension.name]
+        super().build_extensions()
+
+    def can_compile(self) -> bool:
+        """Whether there are a compiler, a linker and Python's headers."""
+        with tempfile.TemporaryDirectory() as folder:
+            source = Path(folder, "probe.c")
+            source.write_text("#include <Python.h>\nint probe(void) { return 0; }\n")
+            try:
+                objects = self.compiler.compile([str(source)], folder)
+                self.compiler.link_shared_object(objects, "probe.so", folder)
+            except (CCompilerError, ExecError, PlatformError, OSError):
+                return False
+        return True
+
+
+if __name__ == "__main__":
+    kernels = [
+        Extension(".".join(path.with_suffix("").parts), [path.as_posix()], extra_compile_args=FLAGS)
+        for package in ("corpora", "tagger")
+        for path in sorted(Path(package).rglob("*.py"))
+        if path.read_bytes().startswith(b"# cython:")
+    ]
+    shared = Extension(SHARED, [], extra_compile_args=FLAGS)
+    setup(ext_modules=[shared, *kernels], cmdclass={"build_ext": BuildKernels})
