@@ -39,6 +39,7 @@ class Level:
 
     def __post_init__(self) -> None:
         require(set(self.pattern) <= set("sft-"), "levels")
+        require(all(0 <= weight <= 1 for weight in self.backoff.values()), "levels")
         check("levels", self.contexts, np.int64)
         check("levels", self.events, np.int64)
         check("levels", self.gammas, np.float32, len(self.contexts) + 1, 0, 2)
