@@ -36,6 +36,12 @@ class Commands(click.Group):
             )
         return super().resolve_command(ctx, args)
 
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        try:
+            return super().parse_args(ctx, args)
+        except OSError as error:  # in printing the help or the version
+            raise click.ClickException(_output_fault(ctx, error)) from None
+
     def invoke(self, ctx: click.Context) -> Any:
         """Run a command, and turn each kind of failure into a message and an exit code."""
         from corpora import DataError
@@ -56,19 +62,19 @@ class Commands(click.Group):
         except KeyboardInterrupt:
             ctx.exit(128 + signal.SIGINT)
         except OSError as error:
-            _abandon_output()
-            if isinstance(error, BrokenPipeError):
-                ctx.exit(0)
-            message = f"{error.filename or 'cannot write the output'}: {error.strerror or error}."
+            message = _output_fault(ctx, error)
         raise click.ClickException("\n".join(map(visible, message.split("\n"))))
 
 
-def _abandon_output() -> None:
-    """Python would try to write what is left of it on the way out, and complain again."""
+def _output_fault(ctx: click.Context, error: OSError) -> str:
+    """What to say of a failed write. A closed pipe needs nothing said, and ends the command."""
     try:
         sys.stdout.flush()
-    except (OSError, AttributeError):
+    except (OSError, AttributeError):  # Python would try again on the way out, and complain again
         os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    if isinstance(error, BrokenPipeError):
+        ctx.exit(0)
+    return f"{error.filename or 'cannot write the output'}: {error.strerror or error}."
 
 
 @click.group(

@@ -55,7 +55,8 @@ def command(
       hmmtag eval --perplexity
       hmmtag eval held-out.conllu -m new.hmm --against old.hmm --report report.html
     """
-    model = options.open_model(model_file)
+    options.protect("an input", [*sources, against], report)
+    model = options.open_model(model_file, report)
     if not sources and not model.about.split:
         raise click.UsageError(
             "this model was not trained on a named corpus, so give a CORPUS to evaluate it on."

@@ -49,19 +49,11 @@ def command(model_file: str | None, as_json: bool, jobs: int | None) -> None:
         click.echo(json.dumps(facts, indent=2))
         return
     facts["tagsets"] = ", ".join(model.tagsets)
-    facts["tags"] = (
-        f"{len(tags):,}: " + " ".join(tags[:MOST_TAGS]) + " ..." * (len(tags) > MOST_TAGS)
-    )
-    click.echo(
-        table(
-            [
-                (key.replace("_", " "), _shown(value))
-                for key, value in facts.items()
-                if value is not None
-            ],
-            "<<",
-        )
-    )
+    facts["tags"] = f"{len(tags):,}: {' '.join(tags[:MOST_TAGS])}{' ...' * (len(tags) > MOST_TAGS)}"
+    rows = [
+        (key.replace("_", " "), _shown(fact)) for key, fact in facts.items() if fact is not None
+    ]
+    click.echo(table(rows, "<<"))
 
 
 def _shown(value: object) -> str:

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import click
@@ -43,13 +43,31 @@ def model_path(path: str | None) -> str | None:
 def warn_if_uncompiled() -> None:
     if not COMPILED:
         note(
-            "hmmtag is uncompiled, and so about 100 times slower. Install it again with a C compiler."
+            "hmmtag is uncompiled, and so about 100 times slower. "
+            "Install it again with a C compiler."
         )
 
 
-def open_model(path: str | None) -> Model:
+def open_model(path: str | None, output: str | None = None) -> Model:
+    """The model to use, for a command that will write something else to `output`."""
+    protect("the model", [model_path(path)], output)
     warn_if_uncompiled()
     return load(model_path(path))
+
+
+def protect(what: str, inputs: Iterable[str | None], output: str | None) -> None:
+    """Refuse an output that would take the place of one of these inputs."""
+    files = [path for path in inputs if path and os.path.isfile(path)]
+    if output and os.path.isfile(output) and any(os.path.samefile(one, output) for one in files):
+        raise click.UsageError(f"the output names {output}, which is {what}. Give another name.")
+
+
+def _encoding(context: click.Context, option: click.Parameter, name: str | None) -> str | None:
+    try:
+        "".encode(name or "utf-8")
+    except (LookupError, ValueError):
+        raise click.BadParameter(f"no encoding is called {name!r}. Try utf-8 or cp1252.") from None
+    return name
 
 
 def _from(formats: tuple[str, ...]) -> Decorator:
@@ -62,7 +80,10 @@ def _from(formats: tuple[str, ...]) -> Decorator:
             help="The input's format.  [default: detected]",
         ),
         click.option(
-            "--encoding", metavar="NAME", help="The input's encoding.  [default: detected]"
+            "--encoding",
+            metavar="NAME",
+            callback=_encoding,
+            help="The input's encoding.  [default: detected]",
         ),
     )
 

@@ -2,6 +2,8 @@
 
 import click
 
+from corpora.batch import Batch
+from corpora.formats.tagged import tagged_passages
 from corpora.reading import open_input
 from corpora.text import Habits
 from tagger.cli import options
@@ -72,13 +74,11 @@ def command(
     Example:
       hmmtag reestimate genome.txt --from chars --states 2 -o learnt.toml
     """
-    if (
-        states
-        and click.get_current_context().get_parameter_source("model_file")
-        == click.core.ParameterSource.COMMANDLINE
-    ):
+    named_by = click.get_current_context().get_parameter_source("model_file")
+    if states and named_by == click.core.ParameterSource.COMMANDLINE:
         raise click.UsageError("give --model or --states, not both.")
     model = None if states else reestimable(options.open_model(model_file))
+    habits = habits_of(model) if model else Habits()
     steps = 0
 
     def report(step: int, log_likelihood: float) -> None:
@@ -87,14 +87,25 @@ def command(
         note(f"iteration {step}: log likelihood {log_likelihood:.6f}")
 
     with model_writer(output, files) as save:
-        batches = []
-        for path in files or ["-"]:
-            with open_input(
-                path, from_format, encoding, habits_of(model) if model else Habits(), note
-            ) as source:
-                batches += [piece.batch() for piece in source.pieces()]
+        batches = [
+            one for path in files or ["-"] for one in _read(path, from_format, encoding, habits)
+        ]
         start = model or random_model(batches, states or 0, seed)
         save(baum_welch(start, batches, iterations, tolerance, jobs, report))
-    note(
-        f"Wrote {output}: {'converged' if steps < iterations else 'stopped'} after {steps} iterations."
-    )
+    outcome = "converged" if steps < iterations else "stopped"
+    note(f"Wrote {output}: {outcome} after {steps} iteration{'s' * (steps != 1)}.")
+
+
+def _read(path: str, format: str | None, encoding: str | None, habits: Habits) -> list[Batch]:
+    """A file's sentences. In what `hmmtag sample` prints, the tags are no part of the words."""
+    with open_input(path, format, encoding, habits, note) as source:
+        batches = [piece.batch() for piece in source.pieces()]
+    texts = [batch.text for batch in batches]
+    if format or source.format != "text" or not _is_slash(texts):
+        return batches
+    note(f"{source.name}: read as word/TAG text, without its tags; --from overrides that guess.")
+    return [tagged.words() for tagged in tagged_passages(iter(texts), source.name, "slash", note)]
+
+
+def _is_slash(texts: list[bytes]) -> bool:
+    return bool(texts) and all(b"/" in token[1:-1] for text in texts for token in text.split())

@@ -25,7 +25,9 @@ BLOCK = 200  # sentences written at a time
     metavar="N",
     help="How many sentences.",
 )
-@click.option("--seed", type=int, metavar="S", help="Draw the same ones each time.")
+@click.option(
+    "--seed", type=click.IntRange(min=0), metavar="S", help="Draw the same ones each time."
+)
 @click.option(
     "--length",
     type=options.COUNT,
@@ -60,7 +62,7 @@ def command(
     Example:
       hmmtag sample -n 3 --seed 1
     """
-    model = options.open_model(model_file)
+    model = options.open_model(model_file, output)
     names = model.tagset(tagset).names
     numbers = {name: number for number, name in enumerate(names)}
     sentences = draw(model, count, seed, length, tagset)

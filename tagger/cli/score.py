@@ -46,17 +46,18 @@ def command(
     Example:
       echo "The dog barked." | hmmtag score --per-token
     """
-    model = options.open_model(model_file)
+    model = options.open_model(model_file, output)
     job = Job(True, Options(**pruning), per_token, from_format, to_format, encoding)
     totals = stream(model, job, files, output, scheduler, jobs)
     if totals.tokens:
-        every, known = (
-            totals.perplexity(model.has_end, known_only) for known_only in (False, True)
-        )
+        every = _figure(totals.perplexity(model.has_end))
+        known = _figure(totals.perplexity(model.has_end, known_only=True))
         note(
-            f"perplexity {_figure(every)} ({_figure(known)} without unknown words), log probability {totals.log_prob:.4f}; "
+            f"perplexity {every} ({known} without unknown words), "
+            f"log probability {totals.log_prob:.4f}; "
             f"{totals.sentences:,} sentences, {totals.tokens:,} tokens, "
-            f"{totals.unknown_tokens / totals.tokens:.2%} unknown to a vocabulary of {model.vocabulary_size:,}"
+            f"{totals.unknown_tokens / totals.tokens:.2%} unknown "
+            f"to a vocabulary of {model.vocabulary_size:,}"
             + ("; pruned, so an upper bound" if job.options.narrow else "")
         )
 

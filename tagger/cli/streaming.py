@@ -10,6 +10,7 @@ import click
 
 from corpora.output import atomic
 from tagger.cli.messages import note, progress
+from tagger.cli.options import protect
 from tagger.models.model import Model
 from tagger.models.totals import Totals
 from tagger.pipeline import Job, run
@@ -50,6 +51,8 @@ def stream(
         with progress(label, unit=" files") as update:
             return distribute(model, job, files, str(output), scheduler, jobs, note, update)
 
+    if output in (None, "-"):  # `hmmtag tag FILE >> FILE` would read its own output for ever
+        protect("also an input", files, "/dev/stdout")
     size = sum(map(os.path.getsize, files)) if files and all(map(os.path.isfile, files)) else None
     done = 0
     with opened(output) as file, progress(label, unit="B", unit_scale=True) as update:

@@ -48,4 +48,4 @@ def command(
     job = Job(
         options=Options(**decoding), from_format=from_format, to_format=to_format, encoding=encoding
     )
-    stream(options.open_model(model_file), job, files, output, scheduler, jobs)
+    stream(options.open_model(model_file, output), job, files, output, scheduler, jobs)

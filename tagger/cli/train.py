@@ -78,6 +78,7 @@ def command(
         save(model)
     about = model.about
     note(
-        f"Wrote {output}: {about.estimator}, order {about.order}, from {about.sentences:,} sentences, "
-        f"{about.tokens:,} tokens and {len(model.tagset().names):,} tags ({about.tagset})."
+        f"Wrote {output}: {about.estimator}, order {about.order}, "
+        f"from {about.sentences:,} sentences, {about.tokens:,} tokens "
+        f"and {len(corpus.fine_tags):,} tags. It gives {about.tagset} tags."
     )

@@ -1,7 +1,7 @@
 """A model's tags beside a corpus's, token by token, and the measures that follow from them."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -83,7 +83,7 @@ def blocks(corpus: Corpus) -> Iterator[Batch]:
 
 
 def compare(
-    model: Model, corpus: Corpus, options: Options, jobs: int | None, advance: Any
+    model: Model, corpus: Corpus, options: Options, jobs: int | None, advance: Callable[[int], None]
 ) -> Comparison:
     """`advance` is told how many tokens each block had."""
     options = replace(options, confidence=model.has_probabilities)

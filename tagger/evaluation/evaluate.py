@@ -74,28 +74,21 @@ def evaluate(
 
     result = Evaluation(figures[0], tagset=settings.tagset)
     result.comparisons = comparisons
-    result["warnings"] = [
+    warnings = result["warnings"] = [
         note
-        for i, one in enumerate(comparisons)
-        for note in _warnings(one, "the other" if i else "the")
+        for one, article in zip(comparisons, ["the", "the other"], strict=False)
+        for note in _warnings(one, article)
     ]
     if settings.tagset != (asked.tagset or model.about.tagset):
-        result["warnings"].append(
-            f"the tagsets differ, so the tags are compared as {settings.tagset} tags."
-        )
+        warnings.append(f"the tagsets differ, so the tags are compared as {settings.tagset} tags.")
+    if len({one["vocabulary"] for one in figures if "vocabulary" in one}) > 1:
+        warnings.append("the vocabularies differ, so the perplexities do not compare.")
     if against:
         gains = comparisons[0].right_by_sentence - comparisons[1].right_by_sentence
-        difference = float(gains.sum() / len(corpus.word_ids))
         result["against"] = figures[1] | {
-            "difference": difference,
+            "difference": float(gains.sum() / len(corpus.word_ids)),
             "interval": interval(gains, np.diff(corpus.bounds)),
         }
-        if figures[0].get("vocabulary") != figures[1].get(
-            "vocabulary", figures[0].get("vocabulary")
-        ):
-            result["warnings"].append(
-                "the vocabularies differ, so the perplexities do not compare."
-            )
     return result
 
 
@@ -173,12 +166,11 @@ def _warnings(comparison: Comparison, article: str) -> list[str]:
     ]
     if len(faults) > 3:
         notes.append(f"{len(faults) - 3:,} more sentences are impossible under {article} model.")
-    if (
-        share := overlap(comparison.model.about.sketch, keys_of(corpus.batch()), corpus.bounds)
-    ) > OVERLAP:
+    share = overlap(comparison.model.about.sketch, keys_of(corpus.batch()), corpus.bounds)
+    if share > OVERLAP:
         notes.append(
-            f"{article} model was trained on about {share:.0%} of this data, so its figures are too good. "
-            "Evaluate on held-out data."
+            f"{article} model was trained on about {share:.0%} of this data, "
+            "so its figures are too good. Evaluate on held-out data."
         )
     return notes
 

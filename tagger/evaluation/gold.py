@@ -17,7 +17,7 @@ def scheme_of(corpus: Corpus) -> str:
 
 
 def common_tagset(models: Sequence[Model], corpus: Corpus, asked: str | None) -> str:
-    """The tagset asked for; or the first model's own if that will do, or else the finest that will."""
+    """The tagset asked for; else the first model's own if it will do, or the finest that will."""
     scheme = scheme_of(corpus)
     reasons = []
     for name in [asked] if asked else [models[0].about.tagset, "native", "upos", "universal"]:
@@ -58,11 +58,14 @@ def _objection(model: Model, corpus: Corpus, scheme: str, name: str) -> str | No
     theirs, ours = tagsets.detect(list(set(native))), tagsets.detect(names)
     shared = np.isin(native, names)
     share = shared[corpus.tag_ids].mean()
-    # Brown's tags and Penn's overlap enough to pass for one another. A small sample can look like either.
+    # Brown's tags and Penn's overlap so much that a small sample can pass for either.
     rivals = theirs != ours and "other" not in (theirs, ours)
     if share < (0.98 if rivals else SHARED_TOKENS) and not (theirs == ours != "other" and share):
         lacking = [tag for tag, has in zip(native, shared, strict=True) if not has]
-        return f"it has another tagset: {1 - share:.0%} of its tokens have a tag that the model lacks ({_some(lacking)})"
+        return (
+            f"it has another tagset: {1 - share:.0%} of its tokens "
+            f"have a tag that the model lacks ({_some(lacking)})"
+        )
     return None
 
 

@@ -18,6 +18,7 @@ import json
 import os
 import struct
 import zlib
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -69,17 +70,26 @@ def load(path: str | os.PathLike[str] | None = None) -> Model:
 
 
 def save(model: Model, path: str | os.PathLike[str]) -> None:
+    """Replace a file whole or not at all. A pipe or a device is written to, never replaced."""
     data = serialise(model, os.fspath(path))
+    if os.path.exists(path) and not os.path.isfile(path):
+        with open(path, "wb") as file:
+            file.write(data)
+        return
     target = os.path.realpath(path)
-    partial = f"{target}.{os.urandom(4).hex()}.part"
+    partial = os.path.join(os.path.dirname(target), f".hmmtag-{os.urandom(8).hex()}.tmp")
     try:
         with open(partial, "xb") as file:
+            with suppress(OSError):  # the file may be new, or on a file system with no modes
+                os.chmod(partial, os.stat(target).st_mode & 0o777)
             file.write(data)
             file.flush()
             os.fsync(file.fileno())
         os.replace(partial, target)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, os.fspath(path)) from None
     finally:
-        if os.path.exists(partial):
+        with suppress(OSError):
             os.unlink(partial)
 
 
@@ -123,17 +133,20 @@ def dumps(model: Model) -> bytes:
     return b"".join([MAGIC, struct.pack("<II", VERSION, checksum), lengths, header, body])
 
 
-def loads(data: bytes | memoryview) -> Model:
+def _header_size(data: bytes | memoryview) -> int:
+    """From the preamble, once that shows the file to be a whole model that this code can read."""
     if not data or not MAGIC.startswith(bytes(data[: len(MAGIC)])):
         raise ModelError(
-            "this is not an hmmtag model. `hmmtag train` makes one; the name of one written by hand ends in .toml."
+            "this is not an hmmtag model. `hmmtag train` makes one; "
+            "the name of one written by hand ends in .toml."
         )
     _, version, checksum, header_size, size = _PREAMBLE.unpack(
         bytes(data[: _PREAMBLE.size]).ljust(_PREAMBLE.size, b"\0")
     )
     if version > VERSION:
         raise ModelError(
-            f"the model is in format {version}, newer than this hmmtag reads ({VERSION}). Upgrade hmmtag."
+            f"the model is in format {version}, newer than this hmmtag reads ({VERSION}). "
+            "Upgrade hmmtag."
         )
     if len(data) < max(size, _PREAMBLE.size):
         raise ModelError(f"the model is truncated, at {len(data):,} bytes. Copy or train it again.")
@@ -141,7 +154,11 @@ def loads(data: bytes | memoryview) -> Model:
         raise ModelError(
             "the model is damaged: its checksum does not match. Copy or train it again."
         )
-    body = _PREAMBLE.size + header_size
+    return header_size
+
+
+def loads(data: bytes | memoryview) -> Model:
+    body = _PREAMBLE.size + _header_size(data)
 
     def array(dtype: str, offset: int, size: int) -> Array:
         if dtype not in _DTYPES or offset % 64 or min(offset, size) < 0:

@@ -3,6 +3,7 @@
 import json
 import tomllib
 from collections.abc import Iterator
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -11,8 +12,9 @@ from tagger.models.about import About, Tagset
 from tagger.models.checks import ModelError
 from tagger.models.model import UNKNOWN
 from tagger.models.spans import tidy
-from tagger.models.table import Emissions, Machine, TableModel
+from tagger.models.table import START, Emissions, Machine, TableModel
 from tagger.models.vocabulary import Vocabulary
+from tagger.trellis.lattice import IntArray
 
 END = "</s>"
 TOLERANCE = 1e-5  # on a row's sum, so that a third may be written 0.333333
@@ -32,42 +34,23 @@ def parse(source: str) -> TableModel:
         )
     if not isinstance(start := document.get("start"), str) or not start.split():
         raise ModelError('it needs the history before the first symbol, such as start = "x".')
-    transitions = _rows(document, "transitions", " ")
+    transitions = _rows(document, "transitions", None)
     emissions = _rows(document, "emissions", ">")
     start = " ".join(start.split())
     if start not in transitions:
         raise ModelError(f"start is {start!r}, which has no row in [transitions].")
 
-    named = [
-        name
-        for row in (*transitions, *transitions.values())
-        for name in (row.split() if isinstance(row, str) else row)
-    ]
     entered = {state for row in transitions.values() for state in row} - {END}
+    named = chain(*map(str.split, transitions), *transitions.values())
     states = [state for state in dict.fromkeys(named) if state in entered]
     _check_names(start, transitions, emissions, entered)
-    machine = _machine(tuple(start.split()), states, transitions, emissions)
-
-    words = list(
-        dict.fromkeys(word for row in emissions.values() for word in row if word != UNKNOWN)
-    )
-    numbers = {word: number for number, word in enumerate([*words, UNKNOWN])}
-    table = np.zeros((len(numbers), len(emissions)))
-    for emitter, row in enumerate(emissions.values()):
-        table[[numbers[word] for word in row], emitter] = list(row.values())
-    spellings = words + [tidy(word) for word in words if tidy(word) not in numbers]
-    symbols = [
-        *range(len(words)),
-        *(numbers[word] for word in words if tidy(word) not in numbers),
-        len(words),
-    ]
+    if not any(share for state, share in transitions[start].items() if state != END):
+        raise ModelError("its start leads to no state.")
     return TableModel(
         About("handwritten", order=max(len(history.split()) for history in transitions) + 1),
         {"native": Tagset.of(states)},
-        machine,
-        Emissions.of(list(emissions), table),
-        Vocabulary.of(spellings or [UNKNOWN]),
-        np.array(symbols if words else [0, 0], np.int32),
+        _machine(tuple(start.split()), states, transitions, emissions),
+        *_emissions(emissions),
     )
 
 
@@ -76,7 +59,7 @@ def unparse(model: TableModel) -> str:
     machine, emissions = model.machine, model.emissions
     outcomes = [END, *map(model.state_name, range(1, model.state_count))]
     words = [*model.vocabulary.words[: model.vocabulary_size], UNKNOWN]
-    if odd := [name for name in outcomes if len(name.split()) != 1] + [END] * (END in outcomes[1:]):
+    if odd := _misread(outcomes[1:], trained=model.about.estimator != "handwritten"):
         raise ModelError(f"a state named {odd[0]!r} cannot be written in TOML. Save it as .hmm.")
     if UNKNOWN in words[:-1]:
         raise ModelError(f"a word spelt {UNKNOWN} cannot be written in TOML. Save it as .hmm.")
@@ -103,7 +86,29 @@ def unparse(model: TableModel) -> str:
     )
 
 
-def _rows(document: dict[str, Any], section: str, separator: str) -> Rows:
+def _misread(states: list[str], trained: bool) -> list[str]:
+    """The states whose names would be read as a history, the end, the start or an arc."""
+    reserved = {END}
+    if trained:
+        reserved |= {START, *(f"{one}>{other}" for one in [START, *states] for other in states)}
+    return [name for name in states if name.split() != [name] or name in reserved]
+
+
+def _emissions(rows: Rows) -> tuple[Emissions, Vocabulary, IntArray]:
+    """The table, the spellings that a symbol may have, and the symbol of each."""
+    words = [word for word in dict.fromkeys(chain(*rows.values())) if word != UNKNOWN]
+    numbers = {word: number for number, word in enumerate([*words, UNKNOWN])}
+    table = np.zeros((len(numbers), len(rows)))
+    for emitter, row in enumerate(rows.values()):
+        table[[numbers[word] for word in row], emitter] = list(row.values())
+    spellings = {word: numbers[word] for word in words or [UNKNOWN]}
+    for word in words:
+        spellings.setdefault(tidy(word), numbers[word])
+    symbols = np.array([*spellings.values(), numbers[UNKNOWN]], np.int32)
+    return Emissions.of(list(rows), table), Vocabulary.of(list(spellings)), symbols
+
+
+def _rows(document: dict[str, Any], section: str, separator: str | None) -> Rows:
     """A section's rows, checked, by their keys with stray spaces removed."""
     rows = document.get(section)
     if not isinstance(rows, dict) or not rows:
@@ -123,11 +128,7 @@ def _rows(document: dict[str, Any], section: str, separator: str) -> Rows:
                 )
         if abs((total := sum(row.values())) - 1) > TOLERANCE:
             raise ModelError(f"{where} sums to {total:.7g}, not 1.")
-        name = (
-            " ".join(key.split())
-            if separator == " "
-            else separator.join(part.strip() for part in key.split(separator))
-        )
+        name = (separator or " ").join(part.strip() for part in key.split(separator))
         if name in result or not name:
             raise ModelError(f"{where} is empty or written twice.")
         result[name] = row
@@ -139,19 +140,20 @@ def _check_names(start: str, transitions: Rows, emissions: Rows, entered: set[st
     arcs = {
         f"{history.split()[-1]}>{state}" for history, row in transitions.items() for state in row
     }
+    emitting = {state for key in emissions for state in (key, *key.split(">"))}
     for history, row in transitions.items():
         last = history.split()[-1]
-        for state in row:
-            if state != END and row[state] and not {state, f"{last}>{state}"} & set(emissions):
+        for state, share in row.items():
+            emits = state in emissions or f"{last}>{state}" in emissions
+            if not (state == END or emits or (share == 0 and state in emitting)):
                 raise ModelError(
                     f"row {history!r} of [transitions] leads to the unknown state {state!r}: "
                     f"[emissions] has no row {state!r} or {last + '>' + state!r}."
                 )
     sources = {state for history in transitions for state in history.split()}
-    emitting = {state for key in emissions for state in (key, *key.split(">"))}
-    for state in sorted(sources - known - emitting):
+    if strays := sorted(sources - known - emitting):
         raise ModelError(
-            f"[transitions] has a row for the unknown state {state!r}, which nothing leads to."
+            f"[transitions] has a row for the unknown state {strays[0]!r}, which nothing leads to."
         )
     for key in emissions:
         if key not in known | sources | arcs:
@@ -195,8 +197,6 @@ def _machine(start: History, states: list[str], transitions: Rows, emissions: Ro
                 numbers[after] = len(found)
                 found.append(after)
             successors[-1][outcome + 1] = numbers[after]
-    if len(found) == 1:
-        raise ModelError("its start leads to no state.")
 
     # In the order that the states were written, which is the order that a trellis is drawn in.
     last_states = np.array([0] + [outcomes[history[-1]] for history, _ in found[1:]], np.int32)

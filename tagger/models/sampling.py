@@ -1,6 +1,7 @@
 """Drawing sentences as a model generates them."""
 
 import random
+import sys
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from itertools import islice
@@ -20,10 +21,12 @@ def pick(cumulative: Sequence[float] | Array, uniform: float) -> int:
 def draw(
     model: Model, n: int, seed: int | None, length: int | None, tagset: str | None
 ) -> Iterator[list[tuple[str, str]]]:
+    if n < 0 or (seed or 0) < 0 or (length is not None and length < 1):
+        raise ValueError("n and the seed must be at least 0, and the length at least 1")
     model.require_probabilities()
     printed = model.tagset(tagset)
     tags = [printed.names[tag] for tag in printed.tags.tolist()]
     walk = model.walker(random.Random(seed).random)
     length = length or (LONGEST if model.has_end else ENDLESS_LENGTH)
-    for _ in range(n):
-        yield [(word, tags[state]) for word, state in islice(walk(), length)]
+    length = min(length, sys.maxsize)
+    return ([(word, tags[state]) for word, state in islice(walk(), length)] for _ in range(n))

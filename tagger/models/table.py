@@ -7,12 +7,15 @@ from functools import cache, cached_property
 import numpy as np
 
 from tagger.models.checks import Array, check, check_names, check_offsets, require
-from tagger.models.decoding import Narrow, Prepared, Purpose
+from tagger.models.decoding import Prepared, Purpose
 from tagger.models.model import UNKNOWN, Model
 from tagger.models.spans import Text, offsets
 from tagger.models.tiling import tile
 from tagger.models.vocabulary import Vocabulary
 from tagger.trellis.lattice import FloatArray, IntArray, Lattice, TooLargeError
+
+START = "<s>"  # what a trained model calls the history before the first word
+NODE_COST = 8  # in edges, so that a lattice of several sentences stays in the cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,41 +128,27 @@ class TableModel(Model):
         require(self.vocabulary_size <= len(self.vocabulary), "words")
 
     @cached_property
-    def _log_tables(
-        self,
-    ) -> tuple[
-        tuple[IntArray, IntArray, FloatArray], tuple[FloatArray, IntArray, IntArray, FloatArray]
-    ]:
+    def _log_edges(self) -> tuple[IntArray, IntArray, FloatArray]:
         bounds, sources, places = self.machine.edges
-        emissions = self.emissions
-        with np.errstate(divide="ignore"):
-            log_transitions = np.log(self.machine.transitions[places])
-            log_defaults, log_listed = np.log(emissions.defaults), np.log(emissions.probabilities)
+        log_transitions = _log(self.machine.transitions[places])
         if not self.has_end:
-            log_transitions[bounds[-3] :] = 0.0
-        return (bounds, sources, log_transitions), (
-            log_defaults,
-            emissions.starts,
-            emissions.emitters,
-            log_listed,
-        )
+            log_transitions[bounds[-3] :] = 0.0  # the last two lists lead to the end
+        return bounds, sources, log_transitions
 
-    def lattice(
-        self, symbols: IntArray, bounds: IntArray, limit: int, narrow: Narrow = None
-    ) -> Lattice:
-        machine = self.machine
-        if (
-            int(bounds[-1] - bounds[0]) * len(machine.states) * (8 if len(bounds) > 2 else 1)
-            > limit
-        ):
-            raise TooLargeError("nodes")
+    @cached_property
+    def _log_emissions(self) -> tuple[FloatArray, IntArray, IntArray, FloatArray]:
+        table = self.emissions
+        return _log(table.defaults), table.starts, table.emitters, _log(table.probabilities)
+
+    def lattice(self, symbols: IntArray, bounds: IntArray, limit: int) -> Lattice:
+        """Of the sentences with these bounds, among all those that `symbols` holds."""
         observed = symbols[bounds[0] : bounds[-1]]
+        cost = NODE_COST if len(bounds) > 2 else 1  # one sentence cannot be split
+        if len(observed) * len(self.machine.states) * cost > limit:
+            raise TooLargeError("nodes")
+        states, emitters = self.machine.states[1:], self.machine.emitters[1:]
         return tile(
-            bounds - bounds[0],
-            observed,
-            machine.states[1:],
-            machine.emitters[1:],
-            *self._log_tables,
+            bounds - bounds[0], observed, states, emitters, self._log_edges, self._log_emissions
         )
 
     def prepare(self, text: Text, purpose: Purpose) -> Prepared:
@@ -204,3 +193,8 @@ class TableModel(Model):
                 yield words[pick(emitted(emitter), uniform())], state
 
         return walk
+
+
+def _log(probabilities: FloatArray) -> FloatArray:
+    with np.errstate(divide="ignore"):
+        return np.log(probabilities)

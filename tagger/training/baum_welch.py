@@ -14,7 +14,7 @@ from tagger.models.decoding import Prepared, lattices, score
 from tagger.models.hashing import intern
 from tagger.models.model import UNKNOWN, ImpossibleWarning, Model
 from tagger.models.spans import Text, join, keys_of, offsets, pack
-from tagger.models.table import Emissions, Machine, TableModel
+from tagger.models.table import START, Emissions, Machine, TableModel
 from tagger.models.threads import in_order
 from tagger.models.tiling import count_emissions
 from tagger.models.vocabulary import Vocabulary
@@ -45,7 +45,9 @@ def reestimate(
     """
     if (model is None) == (states is None):
         raise ValueError("give a model to start from or a number of states, but not both")
-    texts = [pack(list(sentences))]
+    if iterations < 0:
+        raise ValueError("the number of iterations is at least 0")
+    texts = [pack([one if isinstance(one, Sequence) else list(one) for one in sentences])]
     start = model or random_model(texts, states or 0, seed)
     return baum_welch(reestimable(start), texts, iterations, tolerance, jobs, report)
 
@@ -54,7 +56,8 @@ def reestimable(model: Model) -> TableModel:
     if not isinstance(model, TableModel):
         raise ModelError(
             f"a {model.about.estimator} model cannot be re-estimated. Start from a textbook one "
-            "(`hmmtag train --estimator textbook`), one written by hand, or a random one (--states N)."
+            "(`hmmtag train --estimator textbook`), one written by hand, "
+            "or a random one (--states N)."
         )
     return model
 
@@ -95,7 +98,7 @@ def random_model(texts: Sequence[Text], states: int, seed: int) -> TableModel:
             np.maximum(numbers - 1, 0),
             successors,
             transitions.ravel(),
-            ["<s>", *names],
+            [START, *names],
             ends=True,
         ),
         Emissions.of(names, emissions / emissions.sum(axis=0)),

@@ -9,14 +9,13 @@ from tagger.models.about import About, Tagset
 from tagger.models.checks import Array
 from tagger.models.hashing import combine, intern
 from tagger.models.spans import offsets
-from tagger.models.table import Emissions, Machine, TableModel
+from tagger.models.table import START, Emissions, Machine, TableModel
 from tagger.models.vocabulary import Vocabulary
 from tagger.training.counts import ngrams
 from tagger.training.standins import respellings
 from tagger.training.tagsets import printed
 from tagger.trellis.lattice import FloatArray, IntArray
 
-START = "<s>"
 MOST_TRANSITIONS = 30_000_000
 
 

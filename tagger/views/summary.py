@@ -1,9 +1,11 @@
 """An evaluation as tables for a terminal."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from tagger.views.text import table, visible
+
+Rows = Iterator[tuple[str, str, str]]  # a label, a figure and a remark
 
 
 def percent(share: float | None) -> str:
@@ -11,67 +13,7 @@ def percent(share: float | None) -> str:
 
 
 def summary(result: Mapping[str, Any]) -> str:
-    known = result["tokens"] - result["unknown_tokens"]
-    rows = [
-        (
-            "Accuracy",
-            percent(result["accuracy"]),
-            f"{result['correct']:,} of {result['tokens']:,} tokens",
-        ),
-        ("  known words", percent(result["known_accuracy"]), f"{known:,} tokens"),
-        (
-            "  unknown words",
-            percent(result["unknown_accuracy"]),
-            f"{result['unknown_tokens']:,} tokens",
-        ),
-        (
-            "  whole sentences",
-            percent(result["sentence_accuracy"]),
-            f"{result['sentences']:,} sentences",
-        ),
-    ]
-    if result["impossible_sentences"]:
-        rows.append(
-            (
-                "Impossible sentences",
-                f"{result['impossible_sentences']:,}",
-                "their tokens count as wrong",
-            )
-        )
-    if result["calibration_error"] is not None:
-        rows.append(
-            (
-                "Calibration error",
-                f"{result['calibration_error']:.4f}",
-                "of --confidence, in 10 bins",
-            )
-        )
-    if "perplexity" in result:
-        vocabulary = (
-            f"vocabulary {result['vocabulary']:,}, {percent(result['unknown_rate'])} unknown"
-        )
-        vocabulary += "; pruned, so an upper bound" * result["pruned"]
-        rows.append(("Perplexity", _figure(result["perplexity"]), vocabulary))
-        rows.append(("  known words", _figure(result["perplexity_known"]), ""))
-    if against := result.get("against"):
-        low, high = (f"{100 * end:+.2f}" for end in against["interval"])
-        rows.append(("The other model", percent(against["accuracy"]), ""))
-        rows.append(
-            (
-                "  difference",
-                f"{100 * against['difference']:+.2f}",
-                f"points; 95% interval {low} to {high}",
-            )
-        )
-        if "perplexity" in against:
-            rows.append(
-                (
-                    "  its perplexity",
-                    _figure(against["perplexity"]),
-                    f"vocabulary {against['vocabulary']:,}",
-                )
-            )
-    parts = [table(rows, "<><")]
+    parts = [table([*_accuracy(result), *_perplexity(result), *_against(result)], "<><")]
     if result["confusions"]:
         confusions = [
             (c["gold"], c["predicted"], f"{c['count']:,}", " ".join(w[:16] for w in c["words"]))
@@ -79,6 +21,38 @@ def summary(result: Mapping[str, Any]) -> str:
         ]
         parts.append(table([("Gold", "Tagged", "Count", "Commonest words"), *confusions], "<<><"))
     return "\n\n".join([*parts, visible(result["signature"])])
+
+
+def _accuracy(result: Mapping[str, Any]) -> Rows:
+    tokens, unknown, sentences = result["tokens"], result["unknown_tokens"], result["sentences"]
+    yield "Accuracy", percent(result["accuracy"]), f"{result['correct']:,} of {tokens:,} tokens"
+    yield "  known words", percent(result["known_accuracy"]), f"{tokens - unknown:,} tokens"
+    yield "  unknown words", percent(result["unknown_accuracy"]), f"{unknown:,} tokens"
+    yield "  whole sentences", percent(result["sentence_accuracy"]), f"{sentences:,} sentences"
+    if impossible := result["impossible_sentences"]:
+        yield "Impossible sentences", f"{impossible:,}", "their tokens count as wrong"
+    if (error := result["calibration_error"]) is not None:
+        yield "Calibration error", f"{error:.4f}", "of --confidence, in 10 bins"
+
+
+def _perplexity(result: Mapping[str, Any]) -> Rows:
+    if "perplexity" in result:
+        remark = f"vocabulary {result['vocabulary']:,}, {percent(result['unknown_rate'])} unknown"
+        remark += "; pruned, so an upper bound" * result["pruned"]
+        yield "Perplexity", _figure(result["perplexity"]), remark
+        yield "  known words", _figure(result["perplexity_known"]), ""
+
+
+def _against(result: Mapping[str, Any]) -> Rows:
+    if other := result.get("against"):
+        difference, low, high = (
+            f"{100 * share:+.2f}" for share in (other["difference"], *other["interval"])
+        )
+        yield "The other model", percent(other["accuracy"]), ""
+        yield "  difference", difference, f"points; 95% interval {low} to {high}"
+        if "perplexity" in other:
+            remark = f"vocabulary {other['vocabulary']:,}"
+            yield "  its perplexity", _figure(other["perplexity"]), remark
 
 
 def _figure(perplexity: float | None) -> str:
