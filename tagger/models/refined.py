@@ -9,7 +9,7 @@ import numpy as np
 
 from tagger.models.bigram import BigramTransitions
 from tagger.models.candidates import Candidates, Reading, gather
-from tagger.models.checks import Array, check
+from tagger.models.checks import Array, check, require
 from tagger.models.decoding import Narrow, Prepared, Purpose
 from tagger.models.lexicon import Lexicon
 from tagger.models.model import UNKNOWN, Model
@@ -93,6 +93,7 @@ class RefinedModel(Model):
         @cache
         def emitted(state: int) -> tuple[Array, FloatArray]:
             places = np.flatnonzero(drawn & (lexicon.states == state))
+            require(len(places), "emissions")
             return rows[places], np.exp(lexicon.log_emissions[places], dtype=float).cumsum()
 
         def walk() -> Iterator[tuple[str, int]]:
