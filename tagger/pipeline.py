@@ -1,17 +1,18 @@
 """From files to bytes: read pieces, tag or score them in threads, and write them in order."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Generator, Sequence
+from contextlib import closing
 from dataclasses import dataclass, field
-from typing import BinaryIO
+from itertools import islice
+from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
 from corpora import DataError
-from corpora.batch import Batch
 from corpora.reading import Piece, open_input
 from corpora.text import Habits
 from corpora.writing import Labels, Paths, Tagging, Writer, writer
-from tagger.models.decoding import Options, decode, score
+from tagger.models.decoding import Decoded, Options, decode, score
 from tagger.models.model import Model
 from tagger.models.threads import in_order
 from tagger.models.totals import Totals
@@ -49,94 +50,89 @@ def run(
         model.require_probabilities()
     model.tagset(job.options.tagset)
     stream = _Stream(model, job, output, notify, advance)
-    for path in paths:
-        with open_input(path, job.from_format, job.encoding, habits_of(model), notify) as source:
-            stream.open(source.name, source.format)
-            in_order(stream.work, stream.use, source.pieces(), jobs)
+    with closing(stream.pieces(paths)) as pieces:
+        in_order(stream.work, stream.use, pieces, jobs)
     if stream.totals.impossible > MOST_FAULTS:
         notify(f"{stream.totals.impossible:,} sentences in all are impossible under this model.")
     return stream.totals
 
 
-@dataclass(frozen=True)
-class _Done:
+@dataclass
+class _Place:
+    """How far the output has come through one file."""
+
+    name: str
+    unit: str  # what to call a sentence of it
+    sentences: int = 0
+
+
+class _Done(NamedTuple):
     rendered: bytes
     totals: Totals
     faults: dict[int, str]
+    place: _Place
     sentences: int  # blank lines too
     size: int
 
 
+@dataclass
 class _Stream:
     """`work` runs in any thread; `use` runs on its results in order."""
 
-    def __init__(
-        self,
-        model: Model,
-        job: Job,
-        output: BinaryIO,
-        notify: Callable[[str], None],
-        advance: Callable[[int], object],
-    ) -> None:
-        self.model, self.job, self.output = model, job, output
-        self.notify, self.advance = notify, advance
-        self.totals = Totals()
-        self.format = job.to_format
-        self.writer: Writer | None = None
+    model: Model
+    job: Job
+    output: BinaryIO
+    notify: Callable[[str], None]
+    advance: Callable[[int], object]
+    totals: Totals = field(default_factory=Totals)
+    format: str = ""  # of the output; the first file may decide it
+    writer: Writer | None = None  # for tagging
 
-    def open(self, name: str, format: str) -> None:
-        self.name, self.sentences = name, 0
-        self.unit = "line" if format in ("lines", "tokens", "chars") else "sentence"
-        if self.writer or self.job.scoring:
-            return
-        self.format = self.format or (format if format in ("tsv", "conllu") else "slash")
-        self.writer = writer(self.format)
-        options = self.job.options
-        if options.k_best and options.confidence and self.format != "jsonl":
-            raise DataError(
-                "only jsonl has room for both --k-best and --confidence. Add --to jsonl."
-            )
-        if (options.k_best or options.confidence) and self.format == "conllu":
-            raise DataError("CoNLL-U has no place for --k-best or --confidence. Add --to jsonl.")
+    def pieces(self, paths: Sequence[str]) -> Generator[tuple[_Place, Piece], None, None]:
+        """Those of all the files in turn, so that many small files keep the threads busy too."""
+        job, habits = self.job, habits_of(self.model)
+        for path in paths:
+            with open_input(path, job.from_format, job.encoding, habits, self.notify) as source:
+                if not self.format:
+                    self.format = _output_format(job, source.format)
+                    self.writer = None if job.scoring else writer(self.format)
+                by_line = source.format in ("lines", "tokens", "chars")
+                place = _Place(source.name, "line" if by_line else "sentence")
+                yield from ((place, piece) for piece in source.pieces())
 
-    def work(self, piece: Piece) -> _Done:
+    def work(self, item: tuple[_Place, Piece]) -> _Done:
+        place, piece = item
         batch = piece.batch()
         lengths = np.diff(batch.bounds)
         if self.writer:
-            tagging, faults = self._tag(batch)
-            rendered = self.writer.render(batch, tagging)
+            decoded = decode(self.model, batch, self.job.options)
+            rendered = self.writer.render(batch, self._tagging(decoded))
+            faults = {
+                sentence: why for sentence, why in decoded.faults.items() if lengths[sentence]
+            }
+            totals = Totals(int(np.count_nonzero(lengths)), len(batch.starts), len(faults))
         else:
             from tagger.views.scores import render
 
             scored = score(self.model, batch, self.job.options.narrow)
-            faults = scored.faults
-            rendered = render(
-                batch, scored, self.model.has_end, self.format or "tsv", self.job.per_token
-            )
-        faults = {sentence: why for sentence, why in faults.items() if lengths[sentence]}
-        totals = (
-            Totals(int(np.count_nonzero(lengths)), len(batch.starts), len(faults))
-            if self.writer
-            else Totals.of(batch.bounds, scored)
-        )
-        return _Done(rendered, totals, faults, len(lengths), piece.size)
+            rendered = render(batch, scored, self.model.has_end, self.format, self.job.per_token)
+            faults = {sentence: why for sentence, why in scored.faults.items() if lengths[sentence]}
+            totals = Totals.of(batch.bounds, scored)
+        return _Done(rendered, totals, faults, place, len(lengths), piece.size)
 
     def use(self, done: _Done) -> None:
         self.output.write(self.writer.finish(done.rendered) if self.writer else done.rendered)
         self.output.flush()
-        for sentence, why in list(done.faults.items())[
-            : max(MOST_FAULTS - self.totals.impossible, 0)
-        ]:
-            self.notify(
-                f"{self.name}, {self.unit} {self.sentences + sentence + 1} is impossible: {why}."
-            )
-        self.sentences += done.sentences
+        place, room = done.place, max(MOST_FAULTS - self.totals.impossible, 0)
+        for sentence, why in islice(done.faults.items(), room):
+            number = place.sentences + sentence + 1
+            self.notify(f"{place.name}, {place.unit} {number} is impossible: {why}.")
+        place.sentences += done.sentences
         self.totals += done.totals
         self.advance(done.size)
 
-    def _tag(self, batch: Batch) -> tuple[Tagging, dict[int, str]]:
-        model, options = self.model, self.job.options
-        found = decode(model, batch, options)
+    def _tagging(self, found: Decoded) -> Tagging:
+        model, asked = self.model, self.job.options.tagset
 
         def labels(name: str | None) -> Labels:
             tagset = model.tagset(name)
@@ -145,9 +141,21 @@ class _Stream:
         upos = xpos = None
         if self.format == "conllu":
             upos = labels("upos") if "upos" in model.tagsets else None
-            if options.tagset not in (None, "upos"):
-                xpos = labels(options.tagset)
+            if asked not in (None, "upos"):
+                xpos = labels(asked)
             elif not upos or set(model.tagset("native").names) != set(upos.names):
                 xpos = labels("native")
         paths = Paths(*found.paths) if found.paths else None
-        return Tagging(*labels(options.tagset), upos, xpos, found.confidence, paths), found.faults
+        return Tagging(*labels(asked), upos, xpos, found.confidence, paths)
+
+
+def _output_format(job: Job, input_format: str) -> str:
+    if job.scoring:
+        return job.to_format or "tsv"
+    format = job.to_format or (input_format if input_format in ("tsv", "conllu") else "slash")
+    k_best, confidence = job.options.k_best, job.options.confidence
+    if k_best and confidence and format != "jsonl":
+        raise DataError("only jsonl has room for both --k-best and --confidence. Add --to jsonl.")
+    if (k_best or confidence) and format == "conllu":
+        raise DataError("CoNLL-U has no place for --k-best or --confidence. Add --to jsonl.")
+    return format

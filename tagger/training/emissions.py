@@ -12,7 +12,7 @@ from tagger.models.spans import offsets
 from tagger.training.counts import Counts
 from tagger.training.guesser import train_guesser
 
-GUESSED_COUNT = 29  # a word seen at most this often may take tags that it was not seen with
+GUESSED_COUNT = 99  # a word seen at most this often may take tags that it was not seen with
 DISCOUNT = 0.5  # taken from each count of a word in an open state
 GUESS_ONCE, GUESS_MORE = 0.125, 0.3  # the count that the guesser shares out, by the word's own
 GUESS_RATIO = 50.0  # among the tags within this factor of its best
