@@ -1,6 +1,7 @@
 """Baum-Welch: re-estimating an HMM from untagged sequences, by expectation maximisation."""
 
 import warnings
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -24,6 +25,10 @@ from tagger.trellis.lattice import MAX_SIZE, FloatArray, IntArray
 ITERATIONS = 100
 TOLERANCE = 1e-7  # it has converged when a step gains less than this in log likelihood a token
 BLOCK_TOKENS = 250_000  # a thread's share. Fixed, so that sums round alike on any number of them
+# Many random starts stall where the states are all alike, so a few are tried on part of the data.
+TRIES, TRIAL_STEPS, TRIAL_TOKENS = 10, 15, 10_000
+TRIAL_BUDGET = 1_000_000_000  # edges visited in all the trials, so that a large model gets fewer
+TABLE_COST = 30  # of re-estimating one emission, in edges
 
 Report = Callable[[int, float], None]  # called with the steps taken and the log likelihood then
 
@@ -63,48 +68,60 @@ def reestimable(model: Model) -> TableModel:
 
 
 def random_model(texts: Sequence[Text], states: int, seed: int) -> TableModel:
-    """A bigram HMM over the symbols of some texts. Its states differ enough to pull apart."""
+    """A bigram HMM over the symbols of some texts: the most promising of a few random ones."""
     if states < 1:
         raise ValueError("a model needs at least 1 state")
-    counts: dict[str, int] = {}
-    for text in texts:
-        ids, firsts = intern(keys_of(text))
-        for word, count in zip(
-            join(text, firsts).split("\0"), np.bincount(ids).tolist(), strict=False
-        ):
-            counts[word] = counts.get(word, 0) + count
+    counts = _symbol_counts(texts)
     if not counts:
         raise DataError("there are no sentences to learn from.")
     unknown = counts.pop(UNKNOWN, 0) if len(counts) > 1 else 0
     _check_size(max(len(counts), states), states)
-    random = np.random.default_rng(seed)
-    emissions = np.array([*counts.values(), unknown])[:, None] * random.lognormal(
-        size=(len(counts) + 1, states)
-    )
-    transitions = random.uniform(0.5, 1.5, (states + 1, states + 1))
     sentences = sum(np.count_nonzero(np.diff(text.bounds)) for text in texts)
-    transitions[1:, 0] = states * sentences / sum(counts.values())
-    transitions[0, 0] = 0
-    transitions /= transitions.sum(axis=1, keepdims=True)
+    random = np.random.default_rng(seed)
     names = [f"S{state + 1}" for state in range(states)]
     numbers = np.arange(states + 1, dtype=np.int32)
-    successors = np.tile(numbers, states + 1)
-    return TableModel(
-        About("random", order=2, settings={"seed": seed}),
-        {"native": Tagset.of(names)},
-        Machine(
-            numbers,
-            numbers,
-            np.maximum(numbers - 1, 0),
-            successors,
-            transitions.ravel(),
-            [START, *names],
-            ends=True,
-        ),
-        Emissions.of(names, emissions / emissions.sum(axis=0)),
-        Vocabulary.of(list(counts)),
-        np.arange(len(counts) + 1, dtype=np.int32),
-    )
+    emitters, successors = np.maximum(numbers - 1, 0), np.tile(numbers, states + 1)
+    frequencies, vocabulary = np.array([*counts.values(), unknown]), Vocabulary.of(list(counts))
+
+    def draw() -> TableModel:
+        emissions = frequencies[:, None] * random.lognormal(size=(len(frequencies), states))
+        transitions = random.lognormal(size=(states + 1, states + 1))
+        transitions[:, 0] = transitions[:, 1:].sum(axis=1) * sentences / frequencies.sum()
+        transitions[0, 0] = 0
+        transitions /= transitions.sum(axis=1, keepdims=True)
+        return TableModel(
+            About("random", order=2, settings={"seed": seed}),
+            {"native": Tagset.of(names)},
+            Machine(
+                numbers, numbers, emitters, successors, transitions.ravel(), [START, *names], True
+            ),
+            Emissions.of(names, emissions / emissions.sum(axis=0)),
+            vocabulary,
+            np.arange(len(frequencies), dtype=np.int32),
+        )
+
+    symbols, bounds = _observations(first := draw(), texts)
+    trial = np.unique(bounds.clip(max=TRIAL_TOKENS))
+
+    def promise(model: TableModel) -> float:
+        for _ in range(TRIAL_STEPS):
+            log_likelihood, *expected = _expect(model, symbols, trial, 1)
+            model = _maximise(model, *expected)
+        return log_likelihood
+
+    step_cost = states * (states * int(trial[-1]) + TABLE_COST * len(frequencies))
+    tries = min(TRIES, TRIAL_BUDGET // (TRIAL_STEPS * step_cost))
+    return first if tries < 2 else max([first, *(draw() for _ in range(tries - 1))], key=promise)
+
+
+def _symbol_counts(texts: Sequence[Text]) -> Counter[str]:
+    counts: Counter[str] = Counter()
+    for text in texts:
+        ids, firsts = intern(keys_of(text))
+        words = join(text, firsts).split("\0")[:-1]
+        for word, count in zip(words, np.bincount(ids).tolist(), strict=True):
+            counts[word] += count
+    return counts
 
 
 def baum_welch(
@@ -197,9 +214,8 @@ def _expect(
 
     cuts = np.unique(np.searchsorted(bounds, [*range(0, bounds[-1], BLOCK_TOKENS), bounds[-1]]))
     in_order(count, add, (bounds[a : b + 1] for a, b in pairwise(cuts)), jobs)
-    transitions = np.bincount(places, totals[1], len(machine.transitions)).reshape(
-        -1, machine.outcomes
-    )
+    cells = np.bincount(places, totals[1], len(machine.transitions))
+    transitions = cells.astype(float, copy=False).reshape(-1, machine.outcomes)
     transitions[:, 0] *= machine.ends
     return float(totals[0][0]), transitions, totals[2]
 

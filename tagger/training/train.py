@@ -45,6 +45,10 @@ def train(
         raise ValueError("add_k must be at least 0, and min_count at least 1")
     corpus = Corpus.of(sentences)
     scheme = tagsets.detect(corpus.fine_tags, np.bincount(corpus.tag_ids).tolist())
+    settings: dict[str, dict[str, float]] = {
+        "textbook": {"add_k": float(add_k)},
+        "perceptron": {"seed": int(seed)},
+    }
     about = About(
         estimator=estimator,
         order=int(order),
@@ -55,9 +59,7 @@ def train(
         sentences=len(corpus),
         tokens=len(corpus.word_ids),
         min_count=int(min_count),
-        settings={"textbook": {"add_k": float(add_k)}, "perceptron": {"seed": seed}}.get(
-            estimator, {}
-        ),
+        settings=settings.get(estimator, {}),
         habits=Habits.learn(corpus.words, np.bincount(corpus.word_ids)).to_json(),
         sketch=sketch(keys_of(split(join_words(corpus.words)))[corpus.word_ids], corpus.bounds),
     )
@@ -79,9 +81,8 @@ def _tagset(corpus: Corpus, scheme: str, asked: str | None) -> str:
         raise ValueError(f"the tagset is one of {', '.join(tagsets.TARGETS)}, not {asked!r}")
     target = asked or tagsets.default_target(scheme, corpus.named and corpus.name in NAMES)
     if unmapped := tagsets.unmapped(scheme, corpus.fine_tags, target):
-        shown = ", ".join(repr(tag.replace("\t", " ")) for tag in unmapped[:8]) + ", ..." * (
-            len(unmapped) > 8
-        )
+        shown = ", ".join(repr(tag.replace("\t", " ")) for tag in unmapped[:8])
+        shown += ", ..." * (len(unmapped) > 8)
         raise DataError(
             f"these tags have no mapping to the {target} tagset: {shown}. Use --tagset native."
         )
