@@ -1,7 +1,12 @@
+import functools
 import os
 from pathlib import Path
 
 import pytest
+
+import corpora
+import tagger
+from tests.reference import toy_corpus
 
 ROOT = Path(__file__).parent.parent
 
@@ -44,3 +49,23 @@ def ewt():
     if not all(path.exists() for path in files.values()):
         missing("needs UD English-EWT; point EWT_DATA at its folder")
     return files
+
+
+@pytest.fixture(scope="session")
+def treebank_splits(nltk_data):
+    return {split: corpora.load("treebank", split) for split in ("train", "dev", "test")}
+
+
+@pytest.fixture(scope="session")
+def toy_model():
+    """Gives the model of `toy_corpus(0, 200)` with some settings, training each only once."""
+    return functools.cache(functools.partial(tagger.train, toy_corpus(0, 200)))
+
+
+@pytest.fixture
+def load_toml(tmp_path):
+    def load(source):
+        (path := tmp_path / "written.toml").write_text(source, encoding="utf-8")
+        return tagger.load(path)
+
+    return load

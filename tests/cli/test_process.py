@@ -1,0 +1,84 @@
+"""What only a real process shows: pipes, signals, devices and locales."""
+
+import os
+import select
+import signal
+from pathlib import Path
+
+import pytest
+
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX pipes and signals")
+
+PATIENCE = 120  # seconds; reached only when a test fails
+LINE = b"the dog saw a cat .\n"
+
+
+def ask(process, question):
+    """Send some input, keep the pipe open, and wait for a line."""
+    process.stdin.write(question)
+    process.stdin.flush()
+    assert select.select([process.stdout], [], [], PATIENCE)[0], "no answer came"
+    return process.stdout.readline()
+
+
+@pytest.mark.parametrize(
+    ("line", "end"), [("tag -f tokens -j 3", b""), ("score -f lines -j 1", b""), ("tag", b"\n")]
+)
+def test_a_slow_pipe_gets_each_answer_before_its_next_line(spawn, line, end):
+    process = spawn(f"{line} -m toy.hmm")
+    for word in b"cat", b"fish", b"light", b"blorf":
+        assert word in ask(process, LINE.replace(b"cat", word) + end)
+    assert process.communicate(timeout=PATIENCE)[0] == b""
+    assert process.returncode == 0
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_an_interruption_keeps_the_old_output_and_prints_nothing(spawn, folder, number):
+    before = {path: path.read_bytes() for path in folder.iterdir()}
+    inherited = signal.signal(number, signal.default_int_handler)  # a background job ignores Ctrl-C
+    process = spawn("tag -m toy.hmm -f tokens -j 2 -o list.txt")
+    signal.signal(number, inherited)
+    process.stdin.write(LINE * 60_000)  # more than a pipe holds, so the work has begun
+    process.stdin.flush()
+    process.send_signal(number)
+    assert process.communicate(timeout=PATIENCE) == (b"", b"")
+    assert process.returncode == 128 + number
+    assert {path: path.read_bytes() for path in folder.iterdir()} == before
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
+@pytest.mark.parametrize(
+    "line", ["tag list.txt", "info", "--help", "train toy.tsv -o /dev/full", "sample -o /dev/full"]
+)
+def test_a_full_disk_is_one_line_of_error(spawn, line):
+    with open("/dev/full", "wb") as full:
+        process = spawn(line, {"HMMTAG_MODEL": "toy.hmm"}, stdout=full)
+    (message,) = process.communicate(timeout=PATIENCE)[1].decode().splitlines()
+    assert "No space left" in message
+    assert process.returncode == 1
+
+
+@pytest.mark.parametrize("line", ["tag -j 2 long.txt", "sample -n 999999999", "eval held.tsv -q"])
+def test_a_closed_pipe_ends_quietly(spawn, line):
+    Path("long.txt").write_bytes(LINE * 100_000)
+    process = spawn(f"{line} -m toy.hmm")
+    if not line.startswith("eval"):
+        assert process.stdout.readline()
+    process.stdout.close()
+    assert (process.wait(PATIENCE), process.stderr.read()) == (0, b"")
+
+
+def test_output_is_utf8_in_the_c_locale(cli, spawn):
+    env = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    Path("words.tsv").write_text("café\t名詞\n", encoding="utf-8")
+    cli("train words.tsv")
+    assert spawn("tag", env).communicate("café".encode()) == ("café/名詞\n".encode(), b"")
+    assert "名詞".encode() in spawn("info", env).communicate()[0]
+
+
+def test_output_appended_to_the_input_is_refused(spawn):
+    before = Path("list.txt").read_bytes()
+    with open("list.txt", "ab") as file:
+        process = spawn("tag list.txt -m toy.hmm", stdout=file)
+    assert b"also an input" in process.communicate(timeout=PATIENCE)[1]
+    assert Path("list.txt").read_bytes() == before

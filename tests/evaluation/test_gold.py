@@ -1,0 +1,63 @@
+"""Evaluating against another tagset is mapped or refused; it never gives a near-zero accuracy."""
+
+from itertools import product
+
+import pytest
+
+import corpora
+import tagger
+from corpora import DataError
+
+SCHEMES = {
+    "brown": "AT JJ NN BEDZ VBG IN NP CC PPS VBD .",
+    "penn": "DT JJ NN VBD VBG IN NNP CC PRP VBD .",
+    "universal": "DET ADJ NOUN VERB VERB ADP NOUN CONJ PRON VERB .",
+    "upos": "DET ADJ NOUN AUX VERB ADP PROPN CCONJ PRON VERB PUNCT",
+    "stts": "ART ADJA NN VAFIN VVPP APPR NE KON PPER VVFIN $.",
+    "digits": "1 2 3 4 4 5 3 6 7 4 8",
+}
+WORDS = ["The", "old", "dog", "was", "sleeping", "in", "Boston", "and", "it", "snored", "."]
+ENGLISH = ["brown", "penn", "universal", "upos"]
+
+
+def corpus_in(scheme):
+    return [list(zip(WORDS, SCHEMES[scheme].split(), strict=True))] * 12
+
+
+@pytest.mark.parametrize("estimator", ["refined", "textbook", "perceptron"])
+@pytest.mark.parametrize(("ours", "theirs"), [*product(SCHEMES, repeat=2)])
+def test_two_tagsets_are_mapped_or_refused(estimator, ours, theirs):
+    model = tagger.train(corpus_in(ours), estimator)
+    if ours == theirs or {ours, theirs} <= set(ENGLISH):
+        assert tagger.evaluate(model, corpus_in(theirs)).accuracy > 0.9
+    else:
+        with pytest.raises(DataError, match=r"cannot be compared.*tagset"):
+            tagger.evaluate(model, corpus_in(theirs))
+
+
+def test_a_change_of_tagset_is_announced_unless_another_was_asked_for():
+    model = tagger.train(corpus_in("brown"))
+    result = tagger.evaluate(model, corpus_in("penn"))
+    assert f"compared as {result.tagset} tags" in result.warnings[-1]
+    with pytest.raises(DataError, match="another tagset"):
+        tagger.evaluate(model, corpus_in("penn"), tagset="native")
+
+
+def test_a_few_tags_that_the_model_lacks_are_only_errors():
+    model = tagger.train(corpus_in("digits"))
+    result = tagger.evaluate(model, [*corpus_in("digits"), [("The", "99")]])
+    assert result.correct == result.tokens - 1
+
+
+def test_two_models_are_compared_in_a_tagset_that_both_have():
+    models = [tagger.train(corpus_in(scheme)) for scheme in ("penn", "universal")]
+    result = tagger.evaluate(models[0], corpus_in("penn"), against=models[1])
+    assert (result.tagset, result.accuracy, result.against["accuracy"]) == ("universal", 1, 1)
+
+
+@pytest.mark.parametrize("tagset", [None, "universal", "upos", "penn"])
+def test_the_bundled_model_is_measured_on_other_corpora(treebank_splits, ewt, tagset):
+    for corpus in treebank_splits["dev"], corpora.load(ewt["dev"])[:400]:
+        assert tagger.evaluate(tagger.load(), corpus, tagset=tagset).accuracy > 0.75
+        with pytest.raises(DataError, match="another tagset"):
+            tagger.evaluate(tagger.load(), corpus, tagset="native")
