@@ -184,6 +184,8 @@ class _Lender:
         for target, tagset in self.model.tagsets.items():
             usual.append(tagset.names[tagset.tags[state]])
             converted = like.prints and tagsets.convert(like.prints, word, scheme, target)
+            if target == "native" and scheme != "brown" and converted not in tagset.names:
+                converted = None  # only Brown's tags are extended, as it splits off no clitic
             exception = {"upos": like.upos, "penn": like.penn}.get(target)
             tags.append(exception or converted or usual[-1])
         if tags == usual:
