@@ -1,0 +1,70 @@
+"""The examples in the manual run, and print what it says."""
+
+import doctest
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def pages_with(mark):
+    return pytest.mark.parametrize(
+        "page",
+        [page for page in PAGES if mark in page.read_text("utf-8")],
+        ids=lambda page: page.name,
+    )
+
+
+def text_of(page, request):
+    text = page.read_text("utf-8")
+    if re.search(r"^(\$ hmmtag (train|eval)|>>> .*corpora.load)", text, re.M):
+        request.getfixturevalue("nltk_data")
+    return text
+
+
+@pages_with("```console")
+def test_commands_print_what_the_page_shows(page, request, tmp_path):
+    (tmp_path / "tests").symlink_to(ROOT / "tests")
+    blocks = re.findall(r"^```console\n(.*?)^```", text_of(page, request), re.M | re.S)
+    examples = re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", "".join(blocks), re.M)
+    assert examples
+    for command, shown in examples:
+        script = f'set -o pipefail; hmmtag() {{ "{sys.executable}" -m tagger "$@"; }}; {command}'
+        environment = os.environ | {"PYTHONPATH": str(ROOT)}
+        done = subprocess.run(
+            ["bash", "-c", script],
+            cwd=tmp_path,
+            env=environment,
+            capture_output=True,
+            encoding="utf-8",
+        )
+        assert done.returncode == 0, (command, done.stderr)
+        assert doctest.OutputChecker().check_output(shown, done.stdout, doctest.ELLIPSIS), (
+            command,
+            done.stdout,
+        )
+
+
+@pages_with(">>> ")
+def test_python_examples_give_what_the_page_shows(page, request):
+    examples = doctest.DocTestParser().get_doctest(
+        text_of(page, request), {}, page.name, str(page), 0
+    )
+    results = doctest.DocTestRunner().run(examples)
+    assert results.attempted and not results.failed
+
+
+@pages_with("](")
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        path = page.parent / (target or page.name)
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w-]", "", h.lower().replace(" ", "-")) for h in headings]
