@@ -5,6 +5,7 @@ gets strings, and one thread.
 """
 
 import copy
+import logging
 import math
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -26,6 +27,7 @@ TOKENS = 90_000
 
 
 def against_hmmlearn(data: Data) -> Iterator[Figure]:
+    logging.getLogger("hmmlearn").setLevel(logging.ERROR)  # it warns that the tables are large
     sentences = first(data.held_out, TOKENS)
     inputs = {"sentences": sentences, "one long sequence": [list(chain(*sentences))]}
     pair = same_tables(data) if Hmmlearn.installed() else None

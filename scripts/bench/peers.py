@@ -20,6 +20,7 @@ class Peer:
     settings: tuple[Any, ...] = (None,)  # the best on the dev split is used
     setting_name = ""
     tokens = 20_000  # that a timed call gets
+    share = 1  # its accuracy is measured on one sentence in this many
     model: Any
 
     @classmethod
@@ -153,7 +154,7 @@ def lidstone(k: float, counts: Any, bins: int) -> Any:
 
 class NltkHmm(Peer):
     settings, setting_name = ADD_K[:2], "add-k"
-    tokens = 10_000
+    tokens, share = 2000, 5
 
     def fit(self, words: Sentences, tags: Sentences, setting: Any) -> None:
         from nltk.tag.hmm import HiddenMarkovModelTrainer
@@ -200,6 +201,8 @@ class Crfsuite(Peer):
                 f"word={word}",
                 f"shape={word[0].isupper(), word.isupper(), word[0].isdigit(), '-' in word}",
                 *[f"at{j - 2}={lower[i + j]}" for j in range(5)],
+                *[f"pair{j}={lower[i + j]} {lower[i + j + 1]}" for j in (1, 2)],
+                *[f"ending{j}={lower[i + j][-3:]}" for j in (1, 3)],
                 *[f"suffix{n}={lower[i + 2][-n:]}" for n in (1, 2, 3, 4)],
                 *[f"prefix{n}={lower[i + 2][:n]}" for n in (1, 2, 3)],
             ]

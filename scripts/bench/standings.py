@@ -15,8 +15,7 @@ from scripts.figures import Figure, markdown
 
 TIMES = "{:.2f}×"
 PATIENCE = 3.0  # seconds: a training that takes longer is not repeated
-TUNING_SENTENCES = 1000  # of the dev split, for a peer that is slow to tag
-MEMORY_TOKENS = 20_000
+MEMORY_TOKENS = 10_000
 
 
 @dataclass(frozen=True)
@@ -31,7 +30,8 @@ class Standing:
     model_megabytes: float
 
 
-def accuracy(peer: Peer, gold: Tagged) -> float:
+def accuracy(peer: Peer, split: Tagged) -> float:
+    gold = split[:: peer.share]
     return statistics.fmean(
         tag == right
         for sentence, tags in zip(gold, peer.tags(words_of(gold)), strict=True)
@@ -47,11 +47,10 @@ def trained(name: str, data: Data) -> tuple[Path, str, float]:
     peer.fit([["a", "b"]], [["NN", "VB"]], peer.settings[0])  # imports are no part of training
     sentences = data.native if isinstance(peer, Hmmtag) else data.train
     fit = partial(peer.fit, words_of(sentences), [[tag for _, tag in one] for one in sentences])
-    dev = data.dev[:: max(1, len(data.dev) // TUNING_SENTENCES) if peer.library == "nltk" else 1]
     seconds, scores = [], {}
     for setting in peer.settings:
         seconds.append(clock(fit, setting).seconds)
-        scores[setting] = accuracy(peer, dev) if len(peer.settings) > 1 else 0.0
+        scores[setting] = accuracy(peer, data.dev[::2]) if len(peer.settings) > 1 else 0.0
     best = max(scores, key=scores.__getitem__)
     if len(peer.settings) > 1:
         seconds.append(clock(fit, best).seconds)
@@ -148,7 +147,8 @@ def table(standings: dict[str, Standing | None]) -> str:
         for name, one in standings.items()
     ]
     return markdown(header, rows) + (
-        "\n\nAccuracy is on Brown's test split, in universal tags; hmmtag also learns from the "
+        "\n\nAccuracy is on Brown's test split (for NLTK's HMM, one sentence in "
+        f"{PEERS['NLTK HMM'].share}), in universal tags; hmmtag also learns from the "
         "finer ones. Training and tokens/s are calls on lists of strings, on every core that a "
         "tagger can use. Start-up is a new process that tags one sentence, and memory is the peak "
         f"of one that tags {MEMORY_TOKENS:,} tokens."
