@@ -13,7 +13,7 @@ from corpora.corpus import Corpus, checked, merge_types
 from corpora.decoding import to_utf8
 from corpora.detection import Preview, format_of_corpus
 from corpora.errors import DataError
-from corpora.formats import scan
+from corpora.formats import scan, spreadsheet
 from corpora.formats.tagged import tagged_passages
 from corpora.limits import MAX_TAGS
 from corpora.pieces import check_limits
@@ -116,14 +116,18 @@ def _read_file(
             notify(f"{stream.name}: {message}")
 
         blocks = to_utf8(stream.blocks(), encoding, note)
-        if format is None:
+        if format in (None, "tsv"):
             preview = Preview(blocks)
-            format, blocks = format_of_corpus(preview.lines()), preview.blocks()
+            lines, blocks = list(preview.lines()), preview.blocks()
+            format = format or format_of_corpus(lines)
+            if format in (None, "tsv") and (sheet := spreadsheet.survey(lines)):
+                format, blocks = "tsv", spreadsheet.as_tsv(blocks, stream.name, sheet, note)
         for tagged in tagged_passages(blocks, stream.name, format or "tsv", note, PASSAGE_BYTES):
             if format is None:
                 raise DataError(
-                    f"{stream.name}: found no tags. A corpus is word<TAB>tag lines (with a tab, "
-                    "not a comma, semicolon or space), word/TAG text, CoNLL-U or bracketed trees."
+                    f"{stream.name}: found no tags. A corpus is word<TAB>tag lines, word/TAG "
+                    "text, CoNLL-U or bracketed trees. Columns with commas or semicolons between "
+                    'them need a header row that names the "word" and the "tag".'
                 )
             batch, tags = tagged.parse(need_tags=True)
             check_limits(batch, tagged.passage)

@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Callable
+from itertools import groupby
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
 
 from corpora import columns
 from corpora.batch import Batch
-from corpora.columns import Column
+from corpora.columns import Column, Ints
 from corpora.errors import DataError
 from corpora.formats import scan
 from corpora.formats.delimited import LINE_BREAKERS, Style
@@ -20,8 +22,11 @@ STYLE = Style(b"\t", b"\n", LINE_BREAKERS)
 # Names in a header row, the preferred first.
 WORD_HEADINGS = (b"word", b"token", b"form", b"wordform", b"text")
 TAG_HEADINGS = (b"tag", b"pos", b"postag", b"upos", b"xpos", b"partofspeech", b"label")
+SENTENCE_HEADINGS = (b"sentenceid", b"sentid", b"sentenceidx", b"sentence", b"sent")
 # A cell as spreadsheets quote it. The pattern opens with a literal, so the search is fast.
 QUOTED_CELL = rb'"(?<![^\t\r\n]")((?:[^"\t\r\n]|"")*+)"(?![^\t\r\n])'
+# One with a tab in it. A quotation mark that is alone in its cell is a word, and opens nothing.
+CELL_WITH_TAB = rb'"(?<![^\t\r\n]")([^"\t\r\n]++\t(?:[^"\r\n]|"")*+)"(?![^\t\r\n])'
 
 
 class Layout(NamedTuple):
@@ -30,18 +35,19 @@ class Layout(NamedTuple):
     word_column: int = 0
     tag_column: int = 1
     all_quoted: bool = False
+    sentence_column: int | None = None
 
 
 def header_columns(row: bytes) -> tuple[int, int] | None:
     """The columns of the words and the tags, if this row is a header that names both."""
-    names = [re.sub(rb"[^a-z]", b"", cell).removesuffix(b"s") for cell in row.lower().split(b"\t")]
-
-    def find(headings: tuple[bytes, ...]) -> int | None:
-        stems = (heading.removesuffix(b"s") for heading in headings)
-        return next((names.index(stem) for stem in stems if stem in names), None)
-
-    word, tag = find(WORD_HEADINGS), find(TAG_HEADINGS)
+    word, tag = _column(row, WORD_HEADINGS), _column(row, TAG_HEADINGS)
     return None if word is None or tag is None else (word, tag)
+
+
+def _column(row: bytes, headings: tuple[bytes, ...]) -> int | None:
+    names = [re.sub(rb"[^a-z]", b"", cell).removesuffix(b"s") for cell in row.lower().split(b"\t")]
+    stems = (heading.removesuffix(b"s") for heading in headings)
+    return next((names.index(stem) for stem in stems if stem in names), None)
 
 
 def read_layout(first: Passage, notify: Callable[[str], None]) -> tuple[Layout | None, Passage]:
@@ -56,7 +62,9 @@ def read_layout(first: Passage, notify: Callable[[str], None]) -> tuple[Layout |
     if named := header_columns(row):
         notify(f"skipped the header row, {excerpt(row)}.")
         text = first.text[:start] + b" " + first.text[top.end() :]
-        return Layout(*named, all_quoted), first._replace(text=text)
+        return Layout(*named, all_quoted, _column(row, SENTENCE_HEADINGS)), first._replace(
+            text=text
+        )
     if re.match(rb"(?:1\t.*\t.*\r?\n2|0\t.*\t.*\r?\n1)\t", first.text[start : start + 1000]):
         raise first.error(
             start,
@@ -74,20 +82,39 @@ def parse(passage: Passage, layout: Layout, need_tags: bool) -> tuple[Batch, Col
         needed = layout.all_quoted or b'"' in cell[1] or b"," in cell[1]
         return cell[1].replace(b'""', b'"') if needed else cell[0]
 
-    text = re.sub(QUOTED_CELL, unquote, passage.text) if b'"' in passage.text else passage.text
-    arrays = np.empty((5, count_lines(text) + 2), np.int32)
-    views = [array.data for array in arrays]
-    sentences = scan.split_rows(text, layout.word_column, layout.tag_column, *views)
-    bounds = arrays[4, : sentences + 1]
-    starts, ends, tag_starts, tag_ends = arrays[:4, : bounds[-1]]
+    def without_tabs(cell: re.Match[bytes]) -> bytes:
+        return cell[1].replace(b'""', b'"').replace(b"\t", LINE_BREAKERS["\t"].encode())
+
+    text = passage.text
+    if b'"' in text:
+        text = re.sub(QUOTED_CELL, unquote, re.sub(CELL_WITH_TAB, without_tabs, text))
+    (_, starts, ends), tags, bounds = _split(text, layout.word_column, layout.tag_column)
+    if layout.sentence_column is not None:
+        labels = _split(text, layout.word_column, layout.sentence_column)[1]
+        bounds = columns.ints(np.union1d(bounds, _changes(labels)))
     faulty = starts == ends
     if need_tags:
-        faulty |= tag_starts == tag_ends
+        faulty |= tags.starts == tags.ends
     if faulty.any():
         token = np.argmax(faulty)
         missing = "word" if starts[token] == ends[token] else "tag"
         raise _bad_row(passage, count_lines(text[: starts[token]]), missing)
-    return Batch(text, starts, ends, bounds), Column(text, tag_starts, tag_ends)
+    return Batch(text, starts, ends, bounds), tags
+
+
+def _split(text: bytes, one: int, other: int) -> tuple[Column, Column, Ints]:
+    """Two of the columns, and the bounds of the sentences that empty rows mark."""
+    arrays = np.empty((5, count_lines(text) + 2), np.int32)
+    sentences = scan.split_rows(text, one, other, *[array.data for array in arrays])
+    bounds = arrays[4, : sentences + 1]
+    spans = arrays[:4, : bounds[-1]]
+    return Column(text, *spans[:2]), Column(text, *spans[2:]), bounds
+
+
+def _changes(labels: Column) -> list[int]:
+    """The rows at which a new label begins. An empty cell continues the label above it."""
+    filled = ((row, label) for row, label in enumerate(labels.cells()) if label)
+    return [next(run)[0] for _, run in groupby(filled, itemgetter(1))]
 
 
 def _bad_row(passage: Passage, index: int, missing: str) -> DataError:

@@ -15,6 +15,10 @@ SAVED = {
     "comments": "%% TnT\n\n# sent_id = 1\nword\ttag\n" + CLEAN,
     "more columns": CLEAN.replace("NN\n", "NN\tcafé\t0.9\n"),
     "columns by name": 'n\ttag\tword\n1\tNN\tcafé\n2\t``\t"\n3\tCD\t1,000\n\n4\tNNP\tNew York\n',
+    "title": "My corpus, v2\n\nword\ttag\n" + CLEAN,
+    "commas": 'café,NN\r\n"""",``\r\n"1,000",CD\r\n,\r\nNew York,NNP\r\n',
+    "semicolons": 'Mine;\n;\nTag;Word\nNN;café\n``;""""\nCD;1,000\n;\nNNP;New York\n',
+    "sentence numbers": 'sent_id,word,pos\n7,café,NN\n7,"""",``\n,"1,000",CD\n8,New York,NNP\n',
     "some quoted": CLEAN.replace('"', '""""').replace("1,000", '"1,000"'),
     "all quoted": '"café"\t"NN"\n""""\t"``"\n"1,000"\t"CD"\n""\t""\n"New York"\t"NNP"\n',
 }
@@ -28,6 +32,17 @@ def test_a_file_as_saved_reads_as_the_clean_one(files, form):
 def test_quotation_marks_that_belong_to_a_word_stay(files):
     corpus = corpora.load(files.holding('"Hi"\tUH\n""\tX\n5"\tCD\n'))
     assert corpus.words == ['"Hi"', '""', '5"']
+
+
+def test_a_tab_in_a_quoted_cell_divides_nothing(files):
+    corpus = corpora.load(files.holding('"a\tb"\tNN\n"\t"\n"\tPUNCT\t"\n'))
+    assert list(corpus) == [[("a\N{NO-BREAK SPACE}b", "NN"), ('"', '"'), ('"', "PUNCT")]]
+
+
+@pytest.mark.parametrize("row", [",,,", "1,000,CD", '",``'])
+def test_a_comma_or_a_quotation_mark_left_unquoted_is_refused(files, row):
+    with pytest.raises(corpora.DataError, match="line 3: expected 2 cells"):
+        corpora.load(files.holding(f"word,tag\na,DT\n{row}\n"))
 
 
 @pytest.mark.parametrize(
