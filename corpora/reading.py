@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, NamedTuple
 from corpora.batch import Batch
 from corpora.decoding import to_utf8
 from corpora.detection import Preview, format_to_tag
-from corpora.errors import DataError
 from corpora.limits import MAX_TOKEN_BYTES
 from corpora.pieces import Cutter, Passage, after_last_line, check_limits, cut
 from corpora.streams import Stream, open_stream
@@ -19,6 +18,9 @@ if TYPE_CHECKING:
 
 TAGGED_FORMATS = ("slash", "tsv", "conllu", "bracketed")
 FORMATS = ("text", "lines", "tokens", "chars", *TAGGED_FORMATS)
+# Bytes of running text with no space, past which it is cut between any two tokens. This is more
+# than a block, so that the place does not depend on how the text arrived.
+LONGEST_RUN = 640 << 10
 
 
 class Piece(NamedTuple):
@@ -85,13 +87,17 @@ def _untagged_format(format: str, habits: "Habits") -> tuple[Cutter, Callable[[P
 
     def after_last_sentence(buffer: bytearray, searched: int) -> int:
         text = bytes(buffer)
-        length = safe_cut(text, habits)
-        if not length and len(text) > MAX_TOKEN_BYTES:
-            try:
-                check_limits(tokenize(text, habits, False), Passage(text, ""))
-            except DataError:
-                return len(text)  # to be refused now, with its line, and not once the run ends
-        return length
+        head = text[:LONGEST_RUN]
+        if length := safe_cut(head, habits):
+            return length if head == text else safe_cut(text, habits)
+        if len(head) <= MAX_TOKEN_BYTES:
+            return 0
+        batch = tokenize(head, habits, False)
+        if (batch.ends - batch.starts > MAX_TOKEN_BYTES).any():
+            return len(text)  # to be refused now, with its line, and not once the run ends
+        if head == text:
+            return 0
+        return int(batch.starts.max(initial=0)) or len(head)  # the last token may go on
 
     lines = format == "lines"
     cutter = after_last_line if lines else after_last_sentence

@@ -184,3 +184,14 @@ def test_a_missing_file_or_a_folder_is_refused(tmp_path):
             open_input(str(path), None, None, Habits(), print),
         ):
             pass
+
+
+@pytest.mark.parametrize("unit", ["a,", "é;", "(", '{"k":1},'])
+def test_running_text_with_no_spaces_is_cut_alike_however_it_arrives(files, monkeypatch, unit):
+    monkeypatch.setattr("corpora.reading.LONGEST_RUN", 1_000)
+    monkeypatch.setattr("corpora.reading.MAX_TOKEN_BYTES", 100)
+    text = "It began.\n" + unit * 3_000 + " and ended.\n"
+    sentences = files.sentences(text, "text", block=700)
+    assert sentences == files.sentences(text, "text", block=333)
+    assert max(map(len, sentences)) <= 1_000
+    assert "".join(map("".join, sentences)) == "".join(text.split())
