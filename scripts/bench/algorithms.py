@@ -18,8 +18,6 @@ from scripts.bench.peers import Hmmlearn, Sentences
 from scripts.bench.standings import TIMES
 from scripts.bench.timing import clock, race
 from scripts.figures import Figure
-from tagger.models.decoding import score
-from tagger.models.spans import pack
 
 ALGORITHMS = ("Viterbi", "Forward", "A Baum-Welch step")
 TRAINING_SHARE = 20  # one sentence in this many makes the tables, which pass through TOML
@@ -60,8 +58,8 @@ def compare(model: tagger.Model, peer: Hmmlearn, text: Sentences, rounds: int) -
     spelt = iter([f"w{symbol}" for symbol in symbols.ravel().tolist()])
     sentences = [[next(spelt) for _ in range(length)] for length in lengths]
 
-    def forward() -> float:  # as `hmmtag score` does it: `log_prob` takes one sentence a call
-        return float(score(model, pack(sentences)).log_probs.sum())
+    def forward() -> float:
+        return sum(model.log_probs(sentences, jobs=1))
 
     def theirs(method: str, implementation: str) -> Any:
         hmm = copy.copy(peer.model[0])  # `fit` replaces its tables

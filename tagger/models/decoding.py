@@ -9,6 +9,7 @@ import numpy as np
 
 from tagger.models.checks import Array
 from tagger.models.spans import Text, offsets, word_at
+from tagger.trellis.forward import expect, forward
 from tagger.trellis.lattice import MAX_SIZE, FloatArray, IntArray, Lattice, TooLargeError
 from tagger.trellis.viterbi import Best, viterbi
 
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 # A lattice of several sentences has about this many nodes, so that it is read back from the cache.
 SLICE_NODES = 40_000
 SLICE_SIZE = 8_000_000  # and at most this many nodes or edges
+LONG = 2000  # tokens: a sentence that is worth a lattice of its own, with shared cells
 
 Narrow = Callable[[Lattice], Lattice] | None
 Purpose = Literal["shortlist", "exact", "scoring"]
@@ -31,6 +33,7 @@ class Prepared(NamedTuple):
     build: Callable[
         [IntArray, int, Narrow], Lattice
     ]  # from some sentences' bounds and a size limit
+    share: Callable[[int, int], Lattice] | None = None  # for one sentence's tokens, with `shifts`
 
 
 @dataclass(frozen=True)
@@ -86,13 +89,21 @@ class Scored(NamedTuple):
 
 
 def lattices(
-    prepared: Prepared, bounds: IntArray, narrow: Narrow = None
+    prepared: Prepared, bounds: IntArray, narrow: Narrow = None, shared: bool = False
 ) -> Iterator[tuple[int, Lattice]]:
-    """Lattices for a text's sentences, a few at a time, each with the number of its first."""
+    """Lattices for a text's sentences, a few at a time, each with the number of its first.
+
+    `shared` allows `Lattice.shifts`, which spare a long sentence most of its memory.
+    """
     first, tokens = 0, SLICE_NODES // 4
     while first < len(bounds) - 1:
-        last = max(first + 1, int(np.searchsorted(bounds, bounds[first] + tokens, "right")) - 1)
+        start = int(bounds[first])
+        last = max(first + 1, int(bounds.searchsorted(start + tokens, "right")) - 1)
         last = min(last, first + tokens)
+        if shared and prepared.share and not narrow and bounds[first + 1] - start > LONG:
+            yield first, prepared.share(start, int(bounds[first + 1]))
+            first += 1
+            continue
         try:
             limit = SLICE_SIZE if last > first + 1 else MAX_SIZE
             lattice = prepared.build(bounds[first : last + 1], limit, narrow)
@@ -116,16 +127,17 @@ def decode(model: "Model", text: Text, options: Options) -> Decoded:
     confidence = np.zeros(len(states)) if options.confidence else None
     paths = []
     faults: dict[int, str] = {}
-    for first, lattice in lattices(prepared, text.bounds, options.narrow):
+    shared = not (needs_posteriors or options.k_best)
+    for first, lattice in lattices(prepared, text.bounds, options.narrow, shared):
         tokens = slice(text.bounds[first], text.bounds[first] + lattice.tokens)
         best = viterbi(lattice)
         nodes = best.path
         faults.update(_faults(model, text, first, lattice, best))
         if needs_posteriors:
-            from tagger.trellis import forward, posterior
+            from tagger.trellis import posterior
 
             node_tags = tags[lattice.states]
-            posteriors = forward.expect(lattice, forward.forward(lattice)).posteriors
+            posteriors = expect(lattice, forward(lattice)).posteriors
             if options.decoder == "posterior":
                 nodes = posterior.likeliest(lattice, posteriors, node_tags)
             if confidence is not None:
@@ -136,21 +148,19 @@ def decode(model: "Model", text: Text, options: Options) -> Decoded:
             from tagger.trellis.kbest import k_best
 
             paths.append(k_best(lattice, best, tags.take(lattice.states), options.k_best))
-        lattice.states.take(nodes, out=states[tokens], mode="wrap")  # node -1 is a boundary
+        states[tokens] = lattice.states_on(nodes)
     return Decoded(
         states, confidence, _joined(paths) if options.k_best else None, faults, prepared.ids
     )
 
 
 def score(model: "Model", text: Text, narrow: Narrow = None) -> Scored:
-    from tagger.trellis.forward import forward
-
     model.require_probabilities()
     prepared = model.prepare(text, "scoring")
     log_probs = np.empty(len(text.bounds) - 1)
     log_steps = np.empty(len(text.starts) + len(log_probs))
     faults: dict[int, str] = {}
-    for first, lattice in lattices(prepared, text.bounds, narrow):
+    for first, lattice in lattices(prepared, text.bounds, narrow, shared=True):
         sums = forward(lattice)
         log_probs[first : first + lattice.sentences] = sums.log_probs
         log_steps[text.bounds[first] + first :][: len(sums.log_scales) - 1] = sums.log_scales[1:]
@@ -182,20 +192,21 @@ def _faults(
     impossible = np.flatnonzero(best.log_probs == -np.inf)
     if not len(impossible):
         return
-    boundaries = lattice.boundaries
+    boundaries, cell_shifts = lattice.boundaries, lattice.cell_shifts
     for sentence in impossible.tolist():
         edges = lattice.columns[boundaries[sentence] + 1 : boundaries[sentence + 1] + 1]
+        shifts = cell_shifts[boundaries[sentence] + 1 :]
         alive = best.log_deltas[edges[0] : edges[-1]] > -np.inf
         place = int(np.append(np.logical_or.reduceat(alive, edges[:-1] - edges[0]), False).argmin())
         before = "the start"
         if place:
             nodes = np.arange(edges[place - 1], edges[place])
-            before = names(nodes[best.log_deltas[nodes] > -np.inf])
+            before = names(nodes[best.log_deltas[nodes] > -np.inf] + shifts[place - 1])
         if place == len(edges) - 1:
             yield first + sentence, f"there is no transition from {before} to the end"
             continue
         word = f"{word_at(text, text.bounds[first + sentence] + place)!r} (token {place + 1})"
-        nodes = np.arange(edges[place], edges[place + 1])
+        nodes = np.arange(edges[place], edges[place + 1]) + shifts[place]
         if len(emitters := nodes[lattice.log_emissions[nodes] > -np.inf]):
             yield (
                 first + sentence,

@@ -73,6 +73,11 @@ class Model(ABC):
         """Whether the end of a sentence is an event that the model predicts."""
         return True
 
+    @property
+    def emits_characters(self) -> bool:
+        """Whether every symbol is one character, as in DNA."""
+        return False
+
     def require_probabilities(self) -> None:  # noqa: B027
         """Raise `ModelError` if the weights of a path are not probabilities."""
 
@@ -153,6 +158,17 @@ class Model(ABC):
         """The natural log of a sentence's probability, summed over all its paths."""
         return float(score(self, pack(_listed([words]))).log_probs[0])
 
+    def log_probs(self, sentences: Iterable[Words], jobs: int | None = None) -> list[float]:
+        """The same for many sentences, much faster than one by one."""
+        results: list[float] = []
+        in_order(
+            lambda block: score(self, pack(_listed(block))).log_probs.tolist(),
+            results.extend,
+            _blocks(sentences),
+            jobs,
+        )
+        return results
+
     def surprisal(self, words: Words) -> list[float]:
         """In bits: each word's, given those before it, and then the end's if the model has one."""
         log_steps = score(self, pack(_listed([words]))).log_steps
@@ -218,12 +234,16 @@ class Model(ABC):
             )
             results.extend(done[0])
 
-        remaining = iter(sentences)
         with _collector_paused(sentences):
-            in_order(work, use, iter(lambda: list(islice(remaining, BLOCK_SENTENCES)), []), jobs)
+            in_order(work, use, _blocks(sentences), jobs)
         for fault in faults:
             warnings.warn(fault, ImpossibleWarning, stacklevel=3)
         return results
+
+
+def _blocks(sentences: Iterable[Words]) -> Iterator[list[Words]]:
+    remaining = iter(sentences)
+    return iter(lambda: list(islice(remaining, BLOCK_SENTENCES)), [])
 
 
 @contextmanager

@@ -109,7 +109,7 @@ def ranges(starts: Array, sizes: Array) -> Array:
 def offsets(sizes: Array | Sequence[int]) -> IntArray:
     """Where consecutive ranges of these sizes start, and where the last ends."""
     result = np.zeros(len(sizes) + 1, np.int32)
-    np.cumsum(sizes, out=result[1:], dtype=np.int32)
+    np.add.accumulate(sizes, out=result[1:], dtype=np.int32)
     return result
 
 

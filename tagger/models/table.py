@@ -1,7 +1,7 @@
 """An HMM given by plain tables: a textbook model, one written by hand, or one re-estimated."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
 
 import numpy as np
@@ -12,7 +12,7 @@ from tagger.models.model import UNKNOWN, Model
 from tagger.models.spans import Text, offsets
 from tagger.models.tiling import tile
 from tagger.models.vocabulary import Vocabulary
-from tagger.trellis.lattice import FloatArray, IntArray, Lattice, TooLargeError
+from tagger.trellis.lattice import MAX_SIZE, FloatArray, IntArray, Lattice, TooLargeError
 
 START = "<s>"  # what a trained model calls the history before the first word
 NODE_COST = 8  # in edges, so that a lattice of several sentences stays in the cache
@@ -154,7 +154,32 @@ class TableModel(Model):
     def prepare(self, text: Text, purpose: Purpose) -> Prepared:
         ids = self.vocabulary.find(text)
         symbols = self.symbols.take(ids)
-        return Prepared(ids, lambda bounds, limit, _: self.lattice(symbols, bounds, limit))
+        return Prepared(
+            ids,
+            lambda bounds, limit, _: self.lattice(symbols, bounds, limit),
+            lambda first, last: self._shared_lattice(symbols[first:last]),
+        )
+
+    def _shared_lattice(self, sentence: IntArray) -> Lattice:
+        """Of one long sentence, with cells for its first column and one for each symbol."""
+        width = len(self.machine.states) - 1
+        if len(sentence) * width > MAX_SIZE:
+            raise TooLargeError("nodes")
+        places = np.zeros(self.vocabulary_size + 1, np.int32)
+        places[sentence] = 1
+        distinct = np.concatenate([sentence[:1], np.flatnonzero(places)], dtype=np.int32)
+        cells = self.lattice(distinct, offsets([len(distinct)]), MAX_SIZE)
+        places[distinct[1:]] = cells.columns[2:-2]
+        columns = np.arange(1 - width, len(sentence) * width + 2, width, np.int32)
+        columns[0] = 0
+        shifts = (
+            np.concatenate(
+                [[0, 1], places.take(sentence[1:]), cells.columns[-2:-1]], dtype=np.int32
+            )
+            - columns
+        )
+        columns = np.append(columns, columns[-1:] + 1)
+        return replace(cells, bounds=offsets([len(sentence)]), columns=columns, shifts=shifts)
 
     def is_known(self, ids: IntArray) -> Array:
         return ids >= 0
@@ -162,6 +187,10 @@ class TableModel(Model):
     @property
     def vocabulary_size(self) -> int:
         return len(self.emissions.starts) - 2
+
+    @property
+    def emits_characters(self) -> bool:
+        return all(len(symbol) == 1 for symbol in self.vocabulary.words[: self.vocabulary_size])
 
     @property
     def has_end(self) -> bool:

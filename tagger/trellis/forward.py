@@ -36,7 +36,7 @@ class Expected(NamedTuple):
 def forward(lattice: Lattice) -> Forward:
     """Sum the paths that reach each node."""
     result = Forward(
-        np.empty(len(lattice.states)),
+        np.empty(lattice.nodes),
         np.zeros(len(lattice.columns) - 1),
         np.zeros(lattice.sentences),
     )
@@ -45,6 +45,7 @@ def forward(lattice: Lattice) -> Forward:
     log_probs: OutDoubles = result.log_probs.data
     boundaries: Ints = lattice.boundaries.data
     columns: Ints = lattice.columns.data
+    shifts: Ints = lattice.cell_shifts.data
     first_edges: Ints = lattice.first_edges.data
     last_edges: Ints = lattice.last_edges.data
     sources: Ints = lattice.sources.data
@@ -52,6 +53,7 @@ def forward(lattice: Lattice) -> Forward:
     log_transitions: Doubles = lattice.log_transitions.data
     emissions: Doubles = np.exp(lattice.log_emissions).data
     transitions: Doubles = np.exp(lattice.log_transitions).data
+    strong: OutDoubles = np.empty(len(lattice.states)).data  # the column before, faint ones as 0
     sentence: Index
     column: Index
     node: Index
@@ -64,25 +66,37 @@ def forward(lattice: Lattice) -> Forward:
             alphas[columns[boundaries[sentence]]] = 1.0
             for column in range(boundaries[sentence] + 1, boundaries[sentence + 1] + 1):
                 before: Index = columns[column - 1]
-                for node in range(columns[column], columns[column + 1]):
-                    if log_emissions[node] == IMPOSSIBLE:
-                        alphas[node] = IMPOSSIBLE
-                        continue
-                    total: cython.double = 0.0
-                    for edge in range(first_edges[node], last_edges[node]):
-                        total += max(alphas[before + sources[edge]], 0.0) * transitions[edge]
-                    total *= emissions[node]
-                    if total < SAFE:
-                        total = log_emissions[node] + _log_sum(
-                            alphas,
-                            before,
-                            sources,
-                            log_transitions,
-                            first_edges[node],
-                            last_edges[node],
-                        )
+                first: Index = columns[column]
+                for node in range(before, first):
+                    strong[node - before] = max(alphas[node], 0.0)
+                mass: cython.double = 0.0
+                faint: cython.bint = False
+                for node in range(first, columns[column + 1]):
+                    cell: Index = node + shifts[column]
+                    total: cython.double = IMPOSSIBLE
+                    if log_emissions[cell] > IMPOSSIBLE:
+                        total = 0.0
+                        for edge in range(first_edges[cell], last_edges[cell]):
+                            total += strong[sources[edge]] * transitions[edge]
+                        total *= emissions[cell]
+                        if total < SAFE:
+                            total = log_emissions[cell] + _log_sum(
+                                alphas,
+                                before,
+                                sources,
+                                log_transitions,
+                                first_edges[cell],
+                                last_edges[cell],
+                            )
+                            faint = True
                     alphas[node] = total
-                log_scales[column] = _rescale(alphas, columns[column], columns[column + 1])
+                    mass += max(total, 0.0)
+                if faint or mass == 0.0:
+                    log_scales[column] = _rescale(alphas, first, columns[column + 1], mass)
+                else:
+                    log_scales[column] = log(mass)
+                    for node in range(first, columns[column + 1]):
+                        alphas[node] *= 1.0 / mass
                 log_probs[sentence] += log_scales[column]
     return result
 
@@ -185,15 +199,11 @@ def expect(lattice: Lattice, sums: Forward) -> Expected:
 
 
 @cython.cfunc
-@cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def _rescale(alphas: OutDoubles, first: Index, last: Index) -> cython.double:
-    """Make a column sum to 1, and return the logarithm of what it summed to."""
+def _rescale(alphas: OutDoubles, first: Index, last: Index, total: cython.double) -> cython.double:
+    """Make a column with faint values sum to 1, and return the log of its sum. `total` lacks them."""
     node: Index
-    total: cython.double = 0.0
-    for node in range(first, last):
-        total += max(alphas[node], 0.0)
     log_total: cython.double = log(total) if total > 0.0 else IMPOSSIBLE
     for node in range(first, last):
         if IMPOSSIBLE < alphas[node] < 0.0:

@@ -28,7 +28,7 @@ class Best(NamedTuple):
 
 def viterbi(lattice: Lattice) -> Best:
     """Find the best paths. Of paths that tie, the one through earlier edges wins."""
-    nodes = len(lattice.states)
+    nodes = lattice.nodes
     result = Best(
         np.empty(lattice.tokens, np.int32),
         np.empty(lattice.sentences),
@@ -41,6 +41,7 @@ def viterbi(lattice: Lattice) -> Best:
     back: OutInts = result.back.data
     bounds: Ints = lattice.bounds.data
     columns: Ints = lattice.columns.data
+    shifts: Ints = lattice.cell_shifts.data
     log_emissions: Doubles = lattice.log_emissions.data
     first_edges: Ints = lattice.first_edges.data
     last_edges: Ints = lattice.last_edges.data
@@ -51,6 +52,7 @@ def viterbi(lattice: Lattice) -> Best:
     node: Index
     edge: Index
     token: Index
+    score: cython.double
 
     with cython.nogil:
         for sentence in range(len(log_probs)):
@@ -63,17 +65,16 @@ def viterbi(lattice: Lattice) -> Best:
             for column in range(start + 1, end + 1):
                 before: Index = columns[column - 1]
                 for node in range(columns[column], columns[column + 1]):
+                    cell: Index = node + shifts[column]
                     best: cython.double = IMPOSSIBLE
                     winner: Index = 0
-                    if log_emissions[node] > IMPOSSIBLE:
-                        for edge in range(first_edges[node], last_edges[node]):
+                    if log_emissions[cell] > IMPOSSIBLE:
+                        for edge in range(first_edges[cell], last_edges[cell]):
                             source: Index = sources[edge]
-                            score: cython.double = (
-                                log_deltas[before + source] + log_transitions[edge]
-                            )
-                            winner = source if score > best else winner
-                            best = max(best, score)
-                    log_deltas[node] = best + log_emissions[node]
+                            score = log_deltas[before + source] + log_transitions[edge]
+                            if score > best:
+                                best, winner = score, source
+                    log_deltas[node] = best + log_emissions[cell]
                     back[node] = before + winner
 
             # Follow the back-pointers from the end.

@@ -2,6 +2,7 @@
 
 import math
 import random
+import warnings
 
 import numpy as np
 import pytest
@@ -113,3 +114,22 @@ def test_a_million_symbols_neither_underflow_nor_drift(data):
     scaled = np.linalg.matrix_power(step / rate, len(words))[0].sum()
     assert model.log_prob(words) == approx(len(words) * math.log(rate) + math.log(scaled), rel=1e-9)
     assert model.predict([words]) == [["L"] * len(words)]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_long_sentence_that_shares_cells_gets_the_same_answers(monkeypatch, seed):
+    rng = random.Random(seed)
+    corpus = random_corpus(rng)
+    model = tagger.train(corpus, "textbook", 2 + seed % 3, add_k=seed % 2)
+    sentences = [*words_of(corpus), *(words[::-1] for words in words_of(corpus)), ["new"], []]
+
+    def answers():
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            tags = model.predict(sentences)
+        return tags, model.log_probs(sentences), [str(one.message) for one in caught]
+
+    expected = answers()
+    assert expected[1] == [model.log_prob(words) for words in sentences]
+    monkeypatch.setattr("tagger.models.decoding.LONG", 0)
+    assert answers() == expected
