@@ -1,6 +1,7 @@
 """Models written by hand, in TOML."""
 
 import json
+import re
 import tomllib
 from collections.abc import Iterator
 from itertools import chain
@@ -19,6 +20,17 @@ from tagger.trellis.lattice import IntArray
 END = "</s>"
 TOLERANCE = 1e-5  # on a row's sum, so that a third may be written 0.333333
 
+# What a line that is not TOML may hold, and how to mend it.
+SLIPS = {
+    r"[“”‘’]": "Use straight quotation marks.",
+    "\N{NO-BREAK SPACE}": "Replace the no-break space with a plain one.",
+    r"=\s*(\.\d|\d+\s*[/%]|\d+,\d+\s*[,}])": "Write a probability as a decimal, such as 0.25.",
+    r"\{[^}]*$": "Keep a row on one line, and close it with }.",
+    r":\s*[\d{]": "Put = between a name and its value.",
+    r"\d\s+[^\s,}=]+\s*=": "Put a comma between the entries of a row.",
+    r"(^|[{,])\s*(?![\"'#])[^=,{]*[^\w\s=,{-][^=,{]*=": "Put quotes round a name with symbols.",
+}
+
 Rows = dict[str, dict[str, float]]
 History = tuple[str, ...]
 
@@ -27,13 +39,16 @@ def parse(source: str) -> TableModel:
     try:
         document = tomllib.loads(source)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise ModelError(f"it is not valid TOML: {error}") from None
+        raise ModelError(f"it is not valid TOML: {error}.{_advice(source, error)}") from None
     if extra := sorted(set(document) - {"start", "transitions", "emissions"}):
         raise ModelError(
             f"it has {extra[0]!r}, but a model has only start, [transitions] and [emissions]."
         )
     if not isinstance(start := document.get("start"), str) or not start.split():
-        raise ModelError('it needs the history before the first symbol, such as start = "x".')
+        raise ModelError(
+            'it needs the history before the first symbol, such as start = "x", above its tables. '
+            "The row x of [transitions] then holds the initial probabilities."
+        )
     transitions = _rows(document, "transitions", None)
     emissions = _rows(document, "emissions", ">")
     start = " ".join(start.split())
@@ -52,6 +67,13 @@ def parse(source: str) -> TableModel:
         _machine(tuple(start.split()), states, transitions, emissions),
         *_emissions(emissions),
     )
+
+
+def _advice(source: str, error: Exception) -> str:
+    """The likely cure for a syntax error, going by its line."""
+    place = re.search(r"at line (\d+)", str(error))
+    line = source.rstrip().split("\n")[: int(place[1]) if place else None][-1][:200]
+    return next((f" {cure}" for slip, cure in SLIPS.items() if re.search(slip, line, re.A)), "")
 
 
 def unparse(model: TableModel) -> str:
