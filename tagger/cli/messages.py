@@ -1,6 +1,7 @@
 """Notes and progress bars, on standard error."""
 
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -11,6 +12,7 @@ import click
 from tagger.views.text import visible
 
 PATIENCE = 0.5  # seconds before a bar appears
+TICK = 0.2  # seconds between redrawings of a steady bar
 
 _quiet = False
 
@@ -57,3 +59,27 @@ def progress(label: str, **style: Any) -> Iterator[Callable[[int, int | None], N
     finally:
         if bar is not None:
             bar.close()
+
+
+@contextmanager
+def steady_progress(label: str) -> Iterator[Callable[[int, int | None], None]]:
+    """The same for work in a few long steps: the bar appears, and its clock runs, between them."""
+    latest: tuple[int, int | None] = 0, None
+    finished = threading.Event()
+
+    def record(done: int, total: int | None) -> None:
+        nonlocal latest
+        latest = done, total
+
+    def draw() -> None:
+        with progress(label, unit=" steps", miniters=0, smoothing=0) as update:
+            while not finished.wait(TICK):
+                update(*latest)
+
+    drawer = threading.Thread(target=draw, daemon=True)
+    drawer.start()
+    try:
+        yield record
+    finally:
+        finished.set()
+        drawer.join()

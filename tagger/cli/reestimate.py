@@ -7,7 +7,7 @@ from corpora.formats.tagged import tagged_passages
 from corpora.reading import open_input
 from corpora.text import Habits
 from tagger.cli import options
-from tagger.cli.messages import note
+from tagger.cli.messages import note, steady_progress
 from tagger.cli.saving import model_writer
 from tagger.pipeline import habits_of
 from tagger.training.baum_welch import ITERATIONS, TOLERANCE, baum_welch, random_model, reestimable
@@ -84,12 +84,14 @@ def command(
     def report(step: int, log_likelihood: float) -> None:
         nonlocal steps
         steps = step
+        update(step, iterations)
         note(f"iteration {step}: log likelihood {log_likelihood:.6f}")
 
-    with model_writer(output, files) as save:
+    with model_writer(output, files) as save, steady_progress("Re-estimating") as update:
         batches = [
             one for path in files or ["-"] for one in _read(path, from_format, encoding, habits)
         ]
+        update(0, iterations)
         start = model or random_model(batches, states or 0, seed)
         save(baum_welch(start, batches, iterations, tolerance, jobs, report))
     outcome = "converged" if steps < iterations else "stopped"

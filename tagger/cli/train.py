@@ -6,7 +6,7 @@ import click
 
 import corpora
 from tagger.cli import options
-from tagger.cli.messages import note, progress
+from tagger.cli.messages import note, steady_progress
 from tagger.cli.saving import model_writer
 from tagger.training.train import ESTIMATORS, train
 
@@ -72,7 +72,7 @@ def command(
     if settings["estimator"] == "perceptron" and settings["order"] != 2:
         raise click.UsageError("the perceptron has only --order 2.")
     options.warn_if_uncompiled()
-    with model_writer(output, sources) as save, progress("Training", unit=" steps") as update:
+    with model_writer(output, sources) as save, steady_progress("Training") as update:
         corpus = corpora.load(sources or "brown", split or "train", from_format, encoding, note)
         model = train(corpus, progress=update, **settings)
         save(model)

@@ -1,5 +1,6 @@
 """Training the refined model."""
 
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -17,9 +18,16 @@ from tagger.training.smoothing import smooth
 from tagger.training.standins import with_stand_ins
 from tagger.training.tagsets import printed
 
+STEPS = 4  # the counts, the lexicon, the transitions and the stand-ins
 
-def train_refined(corpus: Corpus, about: About) -> RefinedModel:
+
+def train_refined(
+    corpus: Corpus, about: About, progress: Callable[[int, int], None] | None = None
+) -> RefinedModel:
+    report = progress or (lambda done, total: None)
+    report(0, STEPS)
     counts = count(corpus, about.min_count)
+    report(1, STEPS)
     with ThreadPoolExecutor(1) as helper:  # the two halves share nothing but the counts
         transitions = helper.submit(_transitions, counts, about.order)
         tags = [counts.tags[tag] for tag in counts.state_tags[1:].tolist()]
@@ -33,10 +41,14 @@ def train_refined(corpus: Corpus, about: About) -> RefinedModel:
             one.tags for name, one in tagsets.items() if name != "native" or name == about.tagset
         ]
         lexicon = train_lexicon(counts, about.min_count, clitics, np.stack(wanted))
+        report(2, STEPS)
+    report(3, STEPS)
     model = RefinedModel(
         about, tagsets, lexicon, transitions.result(), counts.state_owners, len(tags) + 1
     )
-    return with_stand_ins(model)
+    model = with_stand_ins(model)
+    report(STEPS, STEPS)
+    return model
 
 
 def views_of(counts: Counts) -> Views:

@@ -82,3 +82,20 @@ def test_output_appended_to_the_input_is_refused(spawn):
         process = spawn("tag list.txt -m toy.hmm", stdout=file)
     assert b"also an input" in process.communicate(timeout=PATIENCE)[1]
     assert Path("list.txt").read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    ("line", "label"), [("train -", b"Training"), ("reestimate --states 2", b"Re-estimating")]
+)
+def test_a_bar_appears_on_a_terminal_in_the_middle_of_a_long_step(spawn, line, label):
+    import termios
+
+    screen, terminal = os.openpty()
+    termios.tcsetwinsize(terminal, (24, 80))
+    spawn(f"{line} -o new.hmm", stderr=terminal)  # its first step lasts, as no input comes
+    shown = b""
+    while label not in shown and select.select([screen], [], [], PATIENCE)[0]:
+        shown += os.read(screen, 1000)
+    os.close(screen)
+    os.close(terminal)
+    assert label in shown
