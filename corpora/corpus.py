@@ -14,6 +14,7 @@ from corpora.errors import DataError
 from corpora.limits import MAX_SENTENCE_TOKENS, MAX_TAGS, MAX_TOKEN_BYTES
 
 Sentence = list[tuple[str, str]]
+TRACE = "-NONE-"  # the Penn Treebank's tag for a place in a tree that has no word
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -114,6 +115,17 @@ def checked(corpus: Corpus) -> Corpus:
             f"{MAX_TAGS:,}. Check that the words and the tags are not swapped."
         )
     return corpus
+
+
+def without_traces(corpus: Corpus) -> Corpus:
+    """The corpus less the traces that NLTK's `tagged_sents()` keeps."""
+    if TRACE not in corpus.fine_tags:
+        return corpus
+    kept = corpus.tag_ids != corpus.fine_tags.index(TRACE)
+    words, word_ids = _used_types(corpus.words, corpus.word_ids[kept])
+    tags, tag_ids = _used_types(corpus.fine_tags, corpus.tag_ids[kept])
+    bounds = ints(np.unique(np.append(0, kept.cumsum())[corpus.bounds]))
+    return checked(Corpus(words, tags, word_ids, tag_ids, bounds, corpus.name))
 
 
 def merge_types(types: list[str], ids: Ints) -> tuple[list[str], Ints]:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from corpora import Corpus
+from corpora.corpus import TRACE, without_traces
 from tagger.evaluation.comparison import Comparison, blocks, compare, interval
 from tagger.evaluation.gold import common_tagset
 from tagger.models.checks import Array
@@ -51,6 +52,8 @@ def evaluate(
     """
     corpus = Corpus.of(sentences)
     models = [model, against] if against else [model]
+    if not all(TRACE in one.tagset("native").names for one in models):
+        corpus = without_traces(corpus)
     if perplexity:
         model.require_probabilities()
     asked = Options(**options)

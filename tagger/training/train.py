@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from corpora import Corpus, DataError, tagsets
+from corpora.corpus import without_traces
 from corpora.named import NAMES
 from corpora.text import Habits
 from tagger.models.about import About
@@ -44,6 +45,8 @@ def train(
     if not 0 <= add_k < math.inf or min_count < 1:
         raise ValueError("add_k must be at least 0, and min_count at least 1")
     corpus = Corpus.of(sentences)
+    if tagset not in (None, "native"):  # no other tagset has a tag for them
+        corpus = without_traces(corpus)
     scheme = tagsets.detect(corpus.fine_tags, np.bincount(corpus.tag_ids).tolist())
     settings: dict[str, dict[str, float]] = {
         "textbook": {"add_k": float(add_k)},
@@ -73,7 +76,7 @@ def train(
         return train_perceptron(corpus, about, seed, progress)
     from tagger.training.refined import train_refined
 
-    return train_refined(corpus, about)
+    return train_refined(corpus, about, progress)
 
 
 def _tagset(corpus: Corpus, scheme: str, asked: str | None) -> str:

@@ -61,3 +61,12 @@ def test_the_bundled_model_is_measured_on_other_corpora(treebank_splits, ewt, ta
         assert tagger.evaluate(tagger.load(), corpus, tagset=tagset).accuracy > 0.75
         with pytest.raises(DataError, match="another tagset"):
             tagger.evaluate(tagger.load(), corpus, tagset="native")
+
+
+def test_traces_count_only_for_a_model_that_has_their_tag():
+    plain = corpus_in("penn")
+    traced = [[("*-1", "-NONE-"), *sentence] for sentence in plain] + [[("0", "-NONE-")]]
+    for model in tagger.train(corpus_in("brown")), tagger.train(traced, tagset="universal"):
+        result = tagger.evaluate(model, traced)
+        assert (result["sentences"], result["tokens"]) == (12, 12 * 11)
+    assert tagger.evaluate(tagger.train(traced), traced)["tokens"] == 12 * 12 + 1
