@@ -54,6 +54,8 @@ def run(
         in_order(stream.work, stream.use, pieces, jobs)
     if stream.totals.impossible > MOST_FAULTS:
         notify(f"{stream.totals.impossible:,} sentences in all are impossible under this model.")
+    if stream.totals.impossible and not job.from_format and model.emits_characters:
+        notify("the model's symbols are characters; if no spaces divide them, add --from chars.")
     return stream.totals
 
 

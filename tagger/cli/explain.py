@@ -64,10 +64,9 @@ def _tokens(sentence: str, model: Model, format: str | None) -> list[str]:
         text = sentence.encode()
     except UnicodeEncodeError:
         raise DataError("the sentence is not valid text in this terminal's encoding.") from None
-    if format is None and isinstance(model, TableModel):
-        symbols = model.vocabulary.words[: model.vocabulary_size]
-        if all(len(symbol) == 1 for symbol in symbols):
-            format = "tokens" if " " in sentence.strip() and " " not in symbols else "chars"
+    if format is None and isinstance(model, TableModel) and model.emits_characters:
+        spaced = " " in sentence.strip() and " " not in model.vocabulary.words
+        format = "tokens" if spaced else "chars"
     if format in ("tokens", "chars"):
         batch = split_tokens(text) if format == "tokens" else split_chars(text)
     else:

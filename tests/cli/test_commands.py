@@ -258,3 +258,8 @@ def test_the_shell_can_complete(cli, typed, offered):
     words = {"COMP_WORDS": f"hmmtag {typed}", "COMP_CWORD": str(len(typed.split()))}
     result = cli("", env={"_HMMTAG_COMPLETE": "bash_complete", **words})
     assert result.stdout.split() == offered.split()
+
+
+def test_unspaced_symbols_get_the_advice_to_read_characters(cli):
+    assert "--from chars" in cli("tag -m dna.toml", "ACGT\n").stderr
+    assert "--from chars" not in cli("tag -m dna.toml --from chars", "ACGU\n").stderr
