@@ -170,7 +170,7 @@ class TableModel(Model):
         distinct = np.concatenate([sentence[:1], np.flatnonzero(places)], dtype=np.int32)
         cells = self.lattice(distinct, offsets([len(distinct)]), MAX_SIZE)
         places[distinct[1:]] = cells.columns[2:-2]
-        columns = np.arange(1 - width, len(sentence) * width + 2, width, np.int32)
+        columns = np.arange(1 - width, len(sentence) * width + 2, width, dtype=np.int32)
         columns[0] = 0
         shifts = (
             np.concatenate(

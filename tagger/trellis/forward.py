@@ -202,7 +202,7 @@ def expect(lattice: Lattice, sums: Forward) -> Expected:
 @cython.nogil
 @cython.exceptval(check=False)
 def _rescale(alphas: OutDoubles, first: Index, last: Index, total: cython.double) -> cython.double:
-    """Make a column with faint values sum to 1, and return the log of its sum. `total` lacks them."""
+    """Make a column sum to 1, and return the log of its sum. `total` lacks its faint values."""
     node: Index
     log_total: cython.double = log(total) if total > 0.0 else IMPOSSIBLE
     for node in range(first, last):

@@ -118,8 +118,7 @@ def test_a_million_symbols_neither_underflow_nor_drift(data):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_a_long_sentence_that_shares_cells_gets_the_same_answers(monkeypatch, seed):
-    rng = random.Random(seed)
-    corpus = random_corpus(rng)
+    corpus = random_corpus(seed)
     model = tagger.train(corpus, "textbook", 2 + seed % 3, add_k=seed % 2)
     sentences = [*words_of(corpus), *(words[::-1] for words in words_of(corpus)), ["new"], []]
 
