@@ -15,7 +15,8 @@ from setuptools.command.build_ext import build_ext
 from setuptools.errors import CCompilerError, ExecError, PlatformError
 
 # No -march and no fused multiply-add: a wheel runs, and rounds alike, on any processor.
-FLAGS = [] if sys.platform == "win32" else ["-O3", "-g0", "-fno-math-errno", "-ffp-contract=off"]
+GCC_FLAGS = ["-O3", "-funroll-loops", "-g0", "-fno-math-errno", "-ffp-contract=off"]
+FLAGS = [] if sys.platform == "win32" else GCC_FLAGS
 # Cython's support for memoryviews, built and imported once instead of inside every kernel.
 SHARED = "corpora._cython"
 
