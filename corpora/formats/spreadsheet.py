@@ -1,4 +1,4 @@
-"""A corpus as a spreadsheet saves it, with commas, semicolons or a title, turned into `tsv`."""
+"""Columns with commas, semicolons or spaces between them, or a title above, turned into `tsv`."""
 
 import csv
 from collections.abc import Callable, Iterator
@@ -7,8 +7,9 @@ from typing import NamedTuple
 from corpora.formats.tsv import header_columns
 from corpora.pieces import after_last_line, cut, excerpt
 
-DELIMITERS = {"\t": "tab", ",": "comma", ";": "semicolon"}
+DELIMITERS = {"\t": "tab", ",": "comma", ";": "semicolon", " ": "space"}
 SAMPLE_ROWS = 20
+QUOTING = 'Quote a cell that holds the separator or a quotation mark, as in "," and """".'
 
 
 class Sheet(NamedTuple):
@@ -26,6 +27,8 @@ def survey(lines: list[bytes]) -> Sheet | None:
 
 def _fit(lines: list[bytes], delimiter: str) -> Sheet | None:
     rows = [_cells(line, delimiter) or [line] for line in lines]
+    if delimiter == " ":
+        return _fit_spaces([row for row in rows if any(row)])
     for index, row in enumerate(rows):
         if len(row) > 1 and header_columns(_tsv_row(row)):
             titled = any(line.strip() and not line.startswith(b"# ") for line in lines[:index])
@@ -36,6 +39,14 @@ def _fit(lines: list[bytes], delimiter: str) -> Sheet | None:
     pairs = [row for row in rows if b"".join(row).strip()]
     plain = all(len(row) == 2 and row[1].split() == [row[1].rstrip()] for row in pairs)
     return Sheet(delimiter, 2) if delimiter != "\t" and len(pairs) > 1 and plain else None
+
+
+def _fit_spaces(rows: list[list[bytes]]) -> Sheet | None:
+    """As in CoNLL-2000. Unlike prose, the rows are of one width, with the tags in capitals."""
+    if len(rows) < 2 or len(set(map(len, rows))) > 1 or len(rows[0]) < 2:
+        return None
+    tags = b" ".join(row[1] for row in rows[bool(header_columns(_tsv_row(rows[0]))) :])
+    return Sheet(" ", len(rows[0])) if tags.isupper() else None
 
 
 def as_tsv(
@@ -55,10 +66,9 @@ def as_tsv(
             elif sheet.delimiter != "\t":
                 cells = _cells(line, sheet.delimiter)
                 if not cells or len(cells) > sheet.width:
+                    advice = "Use tabs between them." if sheet.delimiter == " " else QUOTING
                     raise passage.error_on_line(
-                        index,
-                        f"expected {sheet.width} cells but found {excerpt(line)}. Put quotation "
-                        f"marks round a cell that holds a {kind} or a doubled quotation mark.",
+                        index, f"expected {sheet.width} cells but found {excerpt(line)}. {advice}"
                     )
                 lines[index] = _tsv_row(cells)
         yield b"\n".join([*lines, b""])
@@ -66,6 +76,8 @@ def as_tsv(
 
 def _cells(line: bytes, delimiter: str) -> list[bytes] | None:
     """A row's cells, or None if its quoting is broken."""
+    if delimiter == " ":  # which has no quoting
+        return [line] if b"\t" in line else line.split() or [b""]
     if b'"' not in line:
         return line.split(delimiter.encode())
     try:

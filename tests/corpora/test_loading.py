@@ -37,7 +37,9 @@ def test_an_empty_corpus_is_refused(files, text):
         corpora.load(files.holding(text))
 
 
-@pytest.mark.parametrize("text", ["Just some prose.\n", "Yes, sir\nNo, madam\n", "a,b,C\nd,e,F\n"])
+@pytest.mark.parametrize(
+    "text", ["Just some prose.\n", "Yes, sir\nNo, madam\n", "Go on\nSo I\n", "a,b,C\nd,e,F\n"]
+)
 def test_a_file_with_no_tags_is_refused(files, text):
     with pytest.raises(DataError, match="found no tags"):
         corpora.load(files.holding(text))

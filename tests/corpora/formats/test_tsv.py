@@ -34,6 +34,13 @@ def test_quotation_marks_that_belong_to_a_word_stay(files):
     assert corpus.words == ['"Hi"', '""', '5"']
 
 
+def test_columns_with_spaces_between_them_are_read(files):
+    corpus = corpora.load(files.holding('He PRP B-NP\n" " O\n\n1,000  CD B-NP \n'))
+    assert list(corpus) == [[("He", "PRP"), ('"', '"')], [("1,000", "CD")]]
+    with pytest.raises(corpora.DataError, match="line 31: expected 2 cells"):
+        corpora.load(files.holding("a DT\n" * 30 + "New York NNP\n"))
+
+
 def test_a_tab_in_a_quoted_cell_divides_nothing(files):
     corpus = corpora.load(files.holding('"a\tb"\tNN\n"\t"\n"\tPUNCT\t"\n'))
     assert list(corpus) == [[("a\N{NO-BREAK SPACE}b", "NN"), ('"', '"'), ('"', "PUNCT")]]
