@@ -84,6 +84,8 @@ def _tagset(corpus: Corpus, scheme: str, asked: str | None) -> str:
         raise ValueError(f"the tagset is one of {', '.join(tagsets.TARGETS)}, not {asked!r}")
     target = asked or tagsets.default_target(scheme, corpus.named and corpus.name in NAMES)
     if unmapped := tagsets.unmapped(scheme, corpus.fine_tags, target):
+        if not asked and 2 * len(unmapped) > len(corpus.fine_tags):
+            return "native"  # as in CoNLL-X, which has a treebank's own tags where UPOS would be
         shown = ", ".join(repr(tag.replace("\t", " ")) for tag in unmapped[:8])
         shown += ", ..." * (len(unmapped) > 8)
         raise DataError(

@@ -116,3 +116,10 @@ def test_the_textbook_bigram_has_the_figures_of_an_independent_implementation(
     result = tagger.evaluate(model, corpora.load(name, "test"), perplexity=True)
     assert (result.vocabulary, result.correct, result.tokens) == (vocabulary, correct, tokens)
     assert result.perplexity == approx(perplexity, abs=0.005)
+
+
+def test_ten_columns_with_no_universal_tags_train_on_their_own(tmp_path):
+    rows = ["1\tEr\t_\tPRO\tPPER", "2\tgeht\t_\tV\tVVFIN"]
+    path = tmp_path / "tiger.conll"
+    path.write_text("".join(row + "\t_" * 5 + "\n" for row in rows))
+    assert tagger.train(corpora.load(path)).predict([["Er", "geht"]]) == [["PPER", "VVFIN"]]
