@@ -324,9 +324,21 @@ class Sentences(Scanner):
             listed: cython.bint = start > 1 and self.text[start - 2] in b":*"
             if i - 1 == self.first or (listed and self.text[start - 1] == ord(" ")):
                 return False
+        if mark in b"!?" and self.is_aside(after):
+            return False
         if after > i + 1 and mark in b"!?" and self.text[self.starts[i + 1]] not in b":;=":
             return not self.has(following, alphabet.LOWER)
         return True
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def is_aside(self, i: Index) -> cython.bint:
+        """Whether token i is a dash within a line before a small letter: — Why? — she asked."""
+        start: Index = self.starts[i]
+        if self.text[start] != alphabet.OTHER or self.newlines(self.ends[i - 1], start):
+            return False
+        return self.text[start + 1] == ord(" ") and self.has(start + 2, alphabet.LOWER)
 
     @cython.cfunc
     @cython.nogil

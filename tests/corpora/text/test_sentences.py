@@ -74,3 +74,9 @@ def test_a_last_abbreviation_gives_up_its_stop(lines):
 
 def test_text_with_no_stops_is_broken_after_five_thousand_characters():
     assert [len(sentence.split()) for sentence in sentences("word " * 2500)] == [1001, 1001, 498]
+
+
+def test_a_dash_before_a_small_letter_continues_a_line_of_dialogue():
+    text = "— Кто там? — спросил он. «Я!» — сказал Иван. Ты? — Да."
+    sentences = tokenize(text.encode(), Habits(), False).sentences()
+    assert [words[-2] for words in sentences] == ["он", "Иван", "Ты", "Да"]

@@ -20,7 +20,7 @@ PIECES = [
     *["don't", "l'eau", "cannot", "1", "12", "5km", "a@b.org", "http://a.b/c", ":)", "www.a.com"],
     *".....,,!?:;-*\"'()“”«»…$%#@&/。中中é\u0301\u200d😀🇫\ufeff\x00\u2028",
     *[" "] * 30,
-    *[". ", ". ", ".\n", "\n", "\n", "\n", "\r\n", "\r", "\n\n", "long words " * 6],
+    *[". ", ". ", ".\n", "\n", "\n", "\n", "\r\n", "\r", "\n\n", "long words " * 6, "? — "],
 ]
 texts = st.lists(st.sampled_from(PIECES), max_size=60).map("".join) | st.text(max_size=40)
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=200)
