@@ -189,7 +189,7 @@ class BackoffTransitions:
 
         # An old edge u → v gives an edge from each new node of u.
         counts = np.diff(first_new)[sources[edges]]
-        _check_size(counts.sum(), limit)
+        _check_size(counts.sum(), limit, "prune with a low --max-states, such as 5")
         places = first_new[sources[edges]] - columns[lattice.node_columns[sources[edges]]]
         edge_bounds = np.concatenate([[0], offsets(counts)[np.append(opens, True)]], dtype=np.int32)
         grown = Lattice(
@@ -212,16 +212,18 @@ def _needed(levels: list[Level], length: int) -> list[str]:
     return [pattern for pattern in shorter if pattern in wanted or pattern == shorter[-1]]
 
 
-def _check_size(edges: int, limit: int) -> None:
+def _check_size(edges: int, limit: int, remedy: str) -> None:
     if edges * EDGE_COST > limit:
-        raise TooLargeError("edges", "Split it into shorter ones, or prune with --max-states 20.")
+        raise TooLargeError(
+            "edges", f"Split it into shorter ones, or {remedy}.", limit // EDGE_COST
+        )
 
 
 def _join_all(candidates: Candidates, limit: int) -> Lattice:
     """An edge from each candidate to each of the next column's, not yet weighed."""
     widths = np.diff(candidates.columns)
     degrees = np.repeat(np.append(0, widths[:-1]), widths)
-    _check_size(degrees.sum(), limit)
+    _check_size(degrees.sum(), limit, "use a model of order 2")  # pruning comes too late
     edges = offsets(degrees)
     sources = ranges(np.zeros_like(degrees), degrees).astype(np.int32)
     return Lattice(

@@ -15,8 +15,10 @@ MAX_SIZE = 150_000_000
 class TooLargeError(ValueError):
     """One sentence needs more memory than an algorithm will take."""
 
-    def __init__(self, what: str, remedy: str = "Split it into shorter ones.") -> None:
-        super().__init__(f"one sentence needs over {MAX_SIZE:,} {what}. {remedy}")
+    def __init__(
+        self, what: str, remedy: str = "Split it into shorter ones.", limit: int = MAX_SIZE
+    ) -> None:
+        super().__init__(f"one sentence needs over {limit:,} {what}. {remedy}")
 
 
 @dataclass(frozen=True)
