@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from tagger.models.checks import ModelError
     from tagger.models.file import load
     from tagger.models.model import ImpossibleWarning, Model
-    from tagger.training.baum_welch import reestimate
+    from tagger.training.reestimate import reestimate
     from tagger.training.train import train
 
 __all__ = [
@@ -46,7 +46,7 @@ _HOMES = {
     "load": "models.file",
     "pos_tag": "integrations.nltk",
     "pos_tag_sents": "integrations.nltk",
-    "reestimate": "training.baum_welch",
+    "reestimate": "training.reestimate",
     "train": "training.train",
 }
 

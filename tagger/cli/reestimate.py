@@ -10,7 +10,8 @@ from tagger.cli import options
 from tagger.cli.messages import note, steady_progress
 from tagger.cli.saving import model_writer
 from tagger.pipeline import habits_of
-from tagger.training.baum_welch import ITERATIONS, TOLERANCE, baum_welch, random_model, reestimable
+from tagger.training.baum_welch import baum_welch
+from tagger.training.reestimate import ITERATIONS, TOLERANCE, random_model, reestimable
 
 
 @click.command("reestimate")
