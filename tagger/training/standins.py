@@ -29,7 +29,8 @@ Row = dict[int, float]  # a word's states, and its emission from each
 
 class _Entry(NamedTuple):
     word: str
-    row: Row
+    shortlist: Row
+    rest: Row
     scored: bool
 
 
@@ -45,7 +46,7 @@ def with_stand_ins(model: RefinedModel) -> RefinedModel:
     places = lender.places
     respelt = _respellings(places)
     entries = [
-        _Entry(spelling, lender.row(*found), bool(model.lexicon.scored[found].all()))
+        _Entry(spelling, *lender.rows(found), bool(model.lexicon.scored[found].all()))
         for spelling, found in respelt.items()
     ]
     firsts = {spelling: len(places) + i for i, spelling in enumerate(respelt)}
@@ -56,7 +57,7 @@ def with_stand_ins(model: RefinedModel) -> RefinedModel:
         place = len(places) + len(entries)
         if row := lender.lend(token, choices, place):
             own = [places[token]] if token in places else respelt.get(token, [])
-            entries.append(_Entry(token, _sum(row, lender.row(*own)), False))
+            entries.append(_Entry(token, *lender.rows(own, row), False))
             if own:
                 detours[places.get(token, firsts.get(token))] = place
     for spelling, found in respelt.items():
@@ -126,12 +127,17 @@ class _Lender:
         self.owners: list[int] = []
         self._borrowed = cache(self._borrow)
 
-    def row(self, *places: int) -> Row:
-        """The row of a token that is any one of these words."""
+    def rows(self, places: list[int], *more: Row) -> tuple[Row, Row]:
+        """The shortlist of a token that is any one of these words or rows, and the rest."""
+        starts, short_ends = self.model.lexicon.starts, self.model.lexicon.short_ends
+        whole = _sum(*more, *(self._cells(starts[place], starts[place + 1]) for place in places))
+        short = _sum(*more, *(self._cells(starts[place], short_ends[place]) for place in places))
+        return {state: whole.pop(state) for state in short}, whole
+
+    def _cells(self, first: int, last: int) -> Row:
         lexicon = self.model.lexicon
-        spans = [slice(lexicon.starts[place], lexicon.starts[place + 1]) for place in places]
-        pairs = [(lexicon.states[span], np.exp(lexicon.log_emissions[span])) for span in spans]
-        return _sum(*(dict(zip(states.tolist(), p.tolist(), strict=True)) for states, p in pairs))
+        emissions = np.exp(lexicon.log_emissions[first:last])
+        return dict(zip(lexicon.states[first:last].tolist(), emissions.tolist(), strict=True))
 
     def lend(self, token: str, choices: Choices, owner: int) -> Row:
         """The row of the first choice that the corpus can supply, which may be none."""
@@ -167,9 +173,7 @@ class _Lender:
             return {state: float(np.exp(-sizes[state])) for state in largest}
         if (place := self.places.get(word)) is None:
             return {}
-        shortlist = list(self.row(place).items())[
-            : lexicon.short_ends[place] - lexicon.starts[place]
-        ]
+        shortlist = self.rows([place])[0].items()
         count = int(lexicon.counts[place])
         return {state: p / count for state, p in shortlist if self._has_tag(state, tag)}
 
@@ -206,7 +210,8 @@ def _sum(*rows: Row) -> Row:
 
 def _extended(lexicon: Lexicon, entries: list[_Entry], detours: Array) -> Lexicon:
     """The lexicon with more words. The row of the unknown-word event stays last."""
-    words, rows, scored = zip(*entries, strict=True)
+    words, shortlists, rests, scored = zip(*entries, strict=True)
+    rows = [shortlist | rest for shortlist, rest in zip(shortlists, rests, strict=True)]
     relatives, none = lexicon.guesser.relatives, np.full(len(rows), -1, np.int32)
     relatives = replace(
         relatives,
@@ -217,6 +222,7 @@ def _extended(lexicon: Lexicon, entries: list[_Entry], detours: Array) -> Lexico
     )
     at = lexicon.starts[-2]
     starts = at + offsets([len(row) for row in rows])
+    short_ends = np.add(starts[:-1], [*map(len, shortlists)], dtype=np.int32)
     added = starts[-1] - at
     emissions = [emission for row in rows for emission in row.values()]
     return replace(
@@ -226,7 +232,7 @@ def _extended(lexicon: Lexicon, entries: list[_Entry], detours: Array) -> Lexico
         scored=np.append(lexicon.scored, scored),
         starts=np.concatenate([lexicon.starts[:-2], starts, lexicon.starts[-1:] + added]),
         short_ends=np.concatenate(
-            [lexicon.short_ends[:-1], starts[1:], lexicon.short_ends[-1:] + added]
+            [lexicon.short_ends[:-1], short_ends, lexicon.short_ends[-1:] + added]
         ),
         states=np.insert(lexicon.states, at, [state for row in rows for state in row]),
         log_emissions=np.insert(lexicon.log_emissions, at, np.log(emissions)),
