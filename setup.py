@@ -15,10 +15,14 @@ from setuptools.command.build_ext import build_ext
 from setuptools.errors import CCompilerError, ExecError, PlatformError
 
 # No -march and no fused multiply-add: a wheel runs, and rounds alike, on any processor.
-GCC_FLAGS = ["-O3", "-funroll-loops", "-g0", "-fno-math-errno", "-ffp-contract=off"]
-FLAGS = [] if sys.platform == "win32" else GCC_FLAGS
+FLAGS = ["-O3", "-g0", "-fno-math-errno", "-ffp-contract=off"]
 # Cython's support for memoryviews, built and imported once instead of inside every kernel.
 SHARED = "corpora._cython"
+
+
+def extension(name: str, sources: list[str]) -> Extension:
+    unroll = ["-funroll-loops"] * (".trellis." in name)  # the other kernels' loops are too short
+    return Extension(name, sources, extra_compile_args=(FLAGS + unroll) * (sys.platform != "win32"))
 
 
 class BuildKernels(build_ext):
@@ -68,10 +72,9 @@ class BuildKernels(build_ext):
 
 if __name__ == "__main__":
     kernels = [
-        Extension(".".join(path.with_suffix("").parts), [path.as_posix()], extra_compile_args=FLAGS)
+        extension(".".join(path.with_suffix("").parts), [path.as_posix()])
         for package in ("corpora", "tagger")
         for path in sorted(Path(package).rglob("*.py"))
         if path.read_bytes().startswith(b"# cython:")
     ]
-    shared = Extension(SHARED, [], extra_compile_args=FLAGS)
-    setup(ext_modules=[shared, *kernels], cmdclass={"build_ext": BuildKernels})
+    setup(ext_modules=[extension(SHARED, []), *kernels], cmdclass={"build_ext": BuildKernels})

@@ -14,6 +14,7 @@ from corpora.text import Habits
 from corpora.writing import Labels, Paths, Tagging, Writer, writer
 from tagger.models.decoding import Decoded, Options, decode, score
 from tagger.models.model import Model
+from tagger.models.spans import take
 from tagger.models.threads import in_order
 from tagger.models.totals import Totals
 
@@ -138,7 +139,7 @@ class _Stream:
 
         def labels(name: str | None) -> Labels:
             tagset = model.tagset(name)
-            return Labels(tagset.tags.take(found.states), tagset.names)
+            return Labels(take(tagset.tags, found.states), tagset.names)
 
         upos = xpos = None
         if self.format == "conllu":

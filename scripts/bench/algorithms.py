@@ -30,7 +30,7 @@ def against_hmmlearn(data: Data) -> Iterator[Figure]:
     inputs = {"sentences": sentences, "one long sequence": [list(chain(*sentences))]}
     pair = same_tables(data) if Hmmlearn.installed() else None
     for label, text in inputs.items():
-        ratios = compare(*pair, text, data.rounds(3)) if pair else {}
+        ratios = compare(*pair, text, data.rounds(9)) if pair else {}
         for name in ALGORITHMS:
             title = f"{name} against hmmlearn, {label}, speed"
             yield Figure(title, ratios.get(name), "≥", 1, 3, TIMES)

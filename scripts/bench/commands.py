@@ -54,7 +54,7 @@ def files(data: Data) -> Iterator[Figure]:
         entrants["rustling"] = on(tag_command(RUSTLING, data))
     if shutil.which("lmplz") and shutil.which("query"):
         entrants["kenlm"] = on(kenlm_query(data))
-    ratio = partial(seconds, race(entrants, data.rounds(3)))
+    ratio = partial(seconds, race(entrants, data.rounds(5)))
     name = "`tag --from tokens`, 10 million tokens,"
     yield Figure(f"{name} against rustling, speed", ratio("rustling", "tag"), "≥", 3, 6, TIMES)
     yield Figure(f"{name} against `wc -w`, time", ratio("tag", "wc"), "≤", None, 10, TIMES)

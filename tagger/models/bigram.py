@@ -45,6 +45,7 @@ IN_DEFAULT = cython.declare(cython.const[cython.int], 7)
 # A log weight is a whole number of these: finer than a float32, and chosen with no branch.
 UNIT = cython.declare(cython.const[cython.double], 5.9604644775390625e-08)  # 2⁻²⁴
 AHEAD = cython.declare(cython.const[cython.int], 16)  # edges whose slots are on their way
+STRIDE = cython.declare(cython.const[cython.int], 4)  # as in candidates.py
 MEMO = cython.declare(cython.const[cython.int], 4096)  # pairs of columns remembered
 
 
@@ -125,35 +126,41 @@ def _edges(
     if edge > limit:
         raise TooLargeError("edges")
 
-    nodes = len(states)
-    result = (
-        np.empty(nodes, np.int32),
-        np.empty(nodes, np.int32),
-        np.empty(edge, np.int32),
-        np.empty(2 * edge, np.int32),
+    first_array, last_array = np.empty((2, len(states)), np.int32)
+    source_array, pair_array = (
+        np.empty(edge + STRIDE, np.int32),
+        np.empty(2 * (edge + STRIDE), np.int32),
     )
-    first_edges: OutInts = result[0].data
-    last_edges: OutInts = result[1].data
-    sources: OutInts = result[2].data
-    pairs: OutInts = result[3].data
+    first_edges: OutInts = first_array.data
+    last_edges: OutInts = last_array.data
+    sources: OutInts = source_array.data
+    pairs: OutInts = pair_array.data
+    originals: OutInts = np.empty(len(states) + STRIDE, np.int32).data
     with cython.nogil:
-        first_edges[0] = last_edges[0] = made = 0
-        for column in range(1, len(rows)):
+        for node in range(len(states)):
+            originals[node] = records[8 * states[node] + STATE]
+        first_edges[0] = last_edges[0] = made = column = 0
+        for node in range(1, len(states)):  # one flat loop, with no column's end to mispredict
+            column += node == columns[column + 1]
             first: Index = columns[column - 1]
             before = columns[column] - first
-            edge = blocks[column]
-            fresh: Index = before if edge == made else 0
-            for node in range(columns[column], columns[column + 1]):
-                state: Index = records[8 * states[node] + STATE]
-                for place in range(fresh):
-                    sources[edge + place] = place
-                    pairs[2 * (edge + place)] = records[8 * states[first + place] + STATE]
-                    pairs[2 * (edge + place) + 1] = state
-                first_edges[node] = edge
-                edge += before
-                last_edges[node] = edge
-            made = max(made, edge)
-    return result
+            edge = blocks[column] + (node - columns[column]) * before
+            first_edges[node], last_edges[node] = edge, edge + before
+            fresh: Index = before * (edge == made)
+            for place in range(STRIDE):
+                sources[made + place] = place
+                pairs[2 * (made + place)], pairs[2 * (made + place) + 1] = (
+                    originals[first + place],
+                    originals[node],
+                )
+            for place in range(STRIDE, fresh):
+                sources[made + place] = place
+                pairs[2 * (made + place)], pairs[2 * (made + place) + 1] = (
+                    originals[first + place],
+                    originals[node],
+                )
+            made += fresh
+    return first_array, last_array, source_array[:made], pair_array[: 2 * made]
 
 
 def _weigh(transitions: BigramTransitions, edges: IntArray) -> FloatArray:

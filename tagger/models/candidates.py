@@ -26,6 +26,10 @@ from tagger.models.checks import Array
 from tagger.models.spans import Text
 from tagger.trellis.lattice import MAX_SIZE, FloatArray, IntArray, TooLargeError
 
+# Most rows are no longer than this. Copying this many regardless, and then writing over the excess,
+# is quicker than a loop whose length the processor cannot predict.
+STRIDE = cython.declare(cython.const[cython.int], 4)
+
 # 1 for a small letter and 2 for a capital, among the characters of one or two bytes.
 CASES = bytes(c.islower() + 2 * c.isupper() for c in map(chr, range(0x800)))
 
@@ -99,19 +103,20 @@ def gather(reading: Reading, bounds: IntArray) -> Candidates:
         raise TooLargeError("nodes")
 
     count: Index = sentences[len(sentences) - 1] - first + len(sentences)
+    state_array, weight_array = np.empty(node + STRIDE, np.int32), np.empty(node + STRIDE)
     result = Candidates(
         bounds - bounds[0],
         np.empty(count + 1, np.int32),
-        np.zeros(node, np.int32),
-        np.zeros(node),
+        state_array[:node],
+        weight_array[:node],
         np.full(count, len(starts), np.int32),
     )
     columns: OutInts = result.columns.data
-    states: OutInts = result.states.data
-    log_emissions: OutDoubles = result.log_emissions.data
+    states: OutInts = state_array.data
+    log_emissions: OutDoubles = weight_array.data
     column_rows: OutInts = result.rows.data
     with cython.nogil:
-        columns[0] = 0
+        columns[0], states[0], log_emissions[0] = 0, 0, 0.0
         node = 1
         column: Index = 1
         for sentence in range(len(sentences) - 1):
@@ -120,9 +125,18 @@ def gather(reading: Reading, bounds: IntArray) -> Candidates:
                 column_rows[column] = row = rows[token]
                 column += 1
                 if row >= 0:
-                    for i in range(starts[row], ends[row]):
-                        states[node], log_emissions[node] = known_states[i], known_weights[i]
-                        node += 1
+                    start: Index = starts[row]
+                    size: Index = ends[row] - start
+                    for i in range(STRIDE):
+                        at: Index = min(start + i, len(known_states) - 1)
+                        states[node + i], log_emissions[node + i] = (
+                            known_states[at],
+                            known_weights[at],
+                        )
+                    for i in range(STRIDE, size):
+                        states[node + i] = known_states[start + i]
+                        log_emissions[node + i] = known_weights[start + i]
+                    node += size
                     continue
                 for part in range(~row * width, (~row + 1) * width):
                     row = parts[part]
@@ -137,7 +151,7 @@ def gather(reading: Reading, bounds: IntArray) -> Candidates:
                             states[node] = known_states[i]
                             log_emissions[node] = known_weights[i] + log_shares[part]
                             node += 1
-            columns[column] = node
+            columns[column], states[node], log_emissions[node] = node, 0, 0.0
             column += 1
             node += 1
         columns[column] = node
@@ -162,22 +176,26 @@ def likely_classes(
     table: Chars = weights.data
     lines: Longs = weights[: len(weights) // 8 * 8].view(np.int64).data
     scores: OutShorts = np.empty(classes, np.int16).data
+    rows: OutInts = np.empty(width, np.int32).data
+    row: Index
     word: Index
     i: Index
     c: Index
     size: Index = 0
     with cython.nogil:
         for word in range(count):
-            for i in range((word + 1) * width, min(word + 2, count) * width):
-                prefetch(lines, max(ids[i], 0) * classes // 8)
-                prefetch(lines, (max(ids[i], 0) + 1) * classes // 8 - 1)
+            present: Index = 0
+            for i in range(word * width, (word + 1) * width):
+                rows[present] = row = max(ids[i], 0) * classes
+                present += ids[i] >= 0
+                prefetch(lines, row >> 3)
+                prefetch(lines, (row + classes - 1) >> 3)
             for c in range(classes):
                 scores[c] = 0
-            for i in range(word * width, (word + 1) * width):
-                if ids[i] >= 0:
-                    row: Index = ids[i] * classes
-                    for c in range(classes):
-                        scores[c] += table[row + c]
+            for i in range(present):
+                row = rows[i]
+                for c in range(classes):
+                    scores[c] += table[row + c]
             best: cython.short = scores[0]
             for c in range(classes):
                 best = max(best, scores[c])

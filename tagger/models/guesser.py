@@ -9,7 +9,7 @@ from tagger.models import spelling
 from tagger.models.candidates import Rows, likely_classes
 from tagger.models.checks import Array, check, check_names, require
 from tagger.models.hashing import KeyIndex, Keys
-from tagger.models.spans import keys_of, split
+from tagger.models.spans import keys_of, split, take
 from tagger.models.vocabulary import Vocabulary
 from tagger.trellis.lattice import IntArray
 
@@ -41,7 +41,7 @@ class Relatives:
         """The known words with each lower-case form, or -1: (words, CASINGS)."""
         found = [self.vocabulary.caseless_index.find(lower_keys)]
         while len(found) < CASINGS:
-            found.append(_take(self.next_casings, found[-1]))
+            found.append(take(self.next_casings, found[-1]))
         return np.stack(found, axis=1)
 
     def features(self, words: str, ids: IntArray | None = None) -> Keys:
@@ -53,8 +53,8 @@ class Relatives:
             forms[forms == casings[:, :1]] = -1  # a word is no relative of itself
             itself = np.logical_or.accumulate(casings == ids[:, None], axis=1)
             casings[:, :-1] = np.where(itself[:, :-1], casings[:, 1:], casings[:, :-1])
-        habits = _take(self.habits, np.hstack([forms, casings[:, :-1]]))
-        sidelines = _take(self.sidelines, np.hstack([forms[:, :3], casings[:, :1]]))
+        habits = take(self.habits, np.hstack([forms, casings[:, :-1]]))
+        sidelines = take(self.sidelines, np.hstack([forms[:, :3], casings[:, :1]]))
         related = np.hstack([habits, sidelines])
         return spelling.features(lower, spelling.shapes_of(words), related, len(self.endings))
 
@@ -107,7 +107,3 @@ def capitalised(words: str) -> Array:
     """Whether each of some joined words begins with a capital."""
     shapes = spelling.shapes_of(words)
     return np.frombuffer(shapes.text, np.uint8)[shapes.starts] == ord("A")
-
-
-def _take(values: IntArray, ids: IntArray) -> IntArray:
-    return values.take(ids) | (ids >> 31)  # -1 stays -1

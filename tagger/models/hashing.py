@@ -63,7 +63,8 @@ class KeyIndex:
     mask: Index
 
     def __init__(self, keys: Keys) -> None:
-        self.mask = (1 << (2 * len(keys)).bit_length()) - 1
+        # Each further probe is a mispredicted branch, so a table that stays small is kept emptier.
+        self.mask = (1 << max(2 * len(keys), min(8 * len(keys), 1 << 15)).bit_length()) - 1
         mask: Index = self.mask
         slots: OutLongs = np.full(2 * mask + 2, -1, np.int64).data
         self.slots = slots

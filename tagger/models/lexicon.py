@@ -111,20 +111,17 @@ class Lexicon:
         log_shares = np.zeros(parts.shape)
         casing_shares = np.log(CASING_COUNT / np.maximum(self.counts[casings], 1))
         log_shares[:, :CASINGS] = np.where(headline[:, None], 0.0, casing_shares)
-        first_guess = len(self.short_ends)
         new = casings[:, 0] < 0
-        parts[:, CASINGS] = np.where(headline & ~new, -1, first_guess + np.arange(len(tokens)))
-        lowered = np.flatnonzero(headline & new)
-        parts[lowered, CASINGS + 1] = first_guess + len(tokens) + np.arange(len(lowered))
-
         substitutes = stand_ins(words, self.vocabulary, self.clitics)
         replaced = new & (substitutes >= 0)
-        parts[replaced, CASINGS] = -1
         parts[replaced, 0] = substitutes[replaced]
 
-        if len(lowered):
-            words += tidy(join(text, tokens[lowered])).lower()
+        written = np.flatnonzero((new | ~headline) & ~replaced)
+        lowered = np.flatnonzero(headline & new)
+        guesses = len(self.short_ends) + np.arange(len(written) + len(lowered))
+        parts[written, CASINGS], parts[lowered, CASINGS + 1] = np.split(guesses, [len(written)])
+        words = tidy(join(text, tokens[written])) + tidy(join(text, tokens[lowered])).lower()
         rows = ids.copy()
         rows[odd] = ~types
-        guessed = self.guesser.guess(words, GUESS_RATIOS[exact])
+        guessed = self.guesser.guess(words, GUESS_RATIOS[exact]) if words else _NO_ROWS
         return Reading(rows, parts, log_shares, self.rows(exact), guessed)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from itertools import chain
 from typing import Any, NamedTuple, Protocol
 
+import cython
 import numpy as np
 from cython.cimports.tagger.trellis.native import Bytes, Index, Ints, OutBytes, OutInts
 
@@ -49,10 +50,8 @@ def split(joined: str) -> Spans:
     """
     encoded = joined.encode(errors="replace")
     text: Bytes = encoded
-    count: Index = 0
+    count: Index = len(text) - np.count_nonzero(np.frombuffer(encoded, np.uint8))
     at: Index
-    for at in range(len(text)):
-        count += text[at] == 0
     starts, ends = np.zeros((2, count + 1), np.int32)
     firsts: OutInts = starts.data
     lasts: OutInts = ends.data
@@ -98,6 +97,19 @@ def tidy(words: str) -> str:
     if words.isascii():
         return words
     return unicodedata.normalize("NFC", words).replace("’", "'").replace("ʼ", "'")
+
+
+def take(values: IntArray, ids: IntArray) -> IntArray:
+    """`values[ids]`, but -1 where an id is. Unlike numpy's, it makes no wider copy of the ids."""
+    result = np.empty(ids.shape, np.int32)
+    table: Ints = values.data
+    places: Ints = ids.ravel().data
+    found: OutInts = result.reshape(-1).data
+    i: Index
+    with cython.nogil:
+        for i in range(len(places)):
+            found[i] = table[max(places[i], 0)] | places[i] >> 31
+    return result
 
 
 def ranges(starts: Array, sizes: Array) -> Array:

@@ -45,7 +45,7 @@ def in_order(
         for block in chain([block_or_none], blocks):
             last = courier.submit(deliver, workers.submit(work, block), last)
             pending.append(last)
-            while pending and (len(pending) > jobs + 1 or pending[0].done()):
+            while pending and (len(pending) > 2 * jobs + 1 or pending[0].done()):
                 pending.popleft().result()
         for delivery in pending:
             delivery.result()

@@ -66,13 +66,14 @@ def forward(lattice: Lattice) -> Forward:
             alphas[columns[boundaries[sentence]]] = 1.0
             for column in range(boundaries[sentence] + 1, boundaries[sentence + 1] + 1):
                 before: Index = columns[column - 1]
+                shift: Index = shifts[column]
                 first: Index = columns[column]
                 for node in range(before, first):
                     strong[node - before] = max(alphas[node], 0.0)
                 mass: cython.double = 0.0
                 faint: cython.bint = False
                 for node in range(first, columns[column + 1]):
-                    cell: Index = node + shifts[column]
+                    cell: Index = node + shift
                     total: cython.double = IMPOSSIBLE
                     if log_emissions[cell] > IMPOSSIBLE:
                         total = 0.0

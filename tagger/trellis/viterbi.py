@@ -64,8 +64,9 @@ def viterbi(lattice: Lattice) -> Best:
             log_deltas[columns[start]] = 0.0
             for column in range(start + 1, end + 1):
                 before: Index = columns[column - 1]
+                shift: Index = shifts[column]
                 for node in range(columns[column], columns[column + 1]):
-                    cell: Index = node + shifts[column]
+                    cell: Index = node + shift
                     best: cython.double = IMPOSSIBLE
                     winner: Index = 0
                     if log_emissions[cell] > IMPOSSIBLE:
