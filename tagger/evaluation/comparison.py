@@ -13,10 +13,11 @@ from corpora.batch import Batch
 from tagger.evaluation.gold import gold_tags
 from tagger.models.checks import Array
 from tagger.models.decoding import Decoded, Options, decode
-from tagger.models.model import BLOCK_SENTENCES, Model
+from tagger.models.model import Model
 from tagger.models.threads import in_order
 from tagger.trellis.lattice import FloatArray, IntArray
 
+BLOCK_SENTENCES = 1000  # small enough that a test split keeps every thread busy
 BINS = 10
 RESAMPLES = 2000
 

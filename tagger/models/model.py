@@ -17,11 +17,12 @@ from tagger.models.about import About, Tagset
 from tagger.models.checks import Array, ModelError, require
 from tagger.models.decoding import Decoded, Options, Prepared, Purpose, decode, score
 from tagger.models.spans import Spans, Text, pack, unpack
-from tagger.models.threads import in_order
+from tagger.models.threads import cores, in_order
 from tagger.trellis.lattice import IntArray
 
 Words = Sequence[str]
-BLOCK_SENTENCES = 2000  # enough to amortise a call, and few enough to keep every thread busy
+BLOCK_SENTENCES = 12_000  # enough that a new word recurs within a block, and is guessed only once
+FEWEST_SENTENCES = 500  # that are worth a thread
 UNKNOWN = "<unk>"  # how a sample prints the unknown-word event
 
 
@@ -164,7 +165,7 @@ class Model(ABC):
         in_order(
             lambda block: score(self, pack(_listed(block))).log_probs.tolist(),
             results.extend,
-            _blocks(sentences),
+            _blocks(sentences, jobs),
             jobs,
         )
         return results
@@ -225,7 +226,10 @@ class Model(ABC):
         def work(block: list[Words]) -> tuple[list[Any], dict[int, str]]:
             spans = pack(_listed(block))
             found = decode(self, spans, settings)
-            return convert(spans, found), found.faults
+            converted = convert(spans, found)
+            if paused:  # once for the new lists, while they are in the cache and others compute
+                gc.collect(0)
+            return converted, found.faults
 
         def use(done: tuple[list[Any], dict[int, str]]) -> None:
             faults.extend(
@@ -234,29 +238,35 @@ class Model(ABC):
             )
             results.extend(done[0])
 
-        with _collector_paused(sentences):
-            in_order(work, use, _blocks(sentences), jobs)
+        with _collector_paused(sentences) as paused:
+            in_order(work, use, _blocks(sentences, jobs), jobs)
         for fault in faults:
             warnings.warn(fault, ImpossibleWarning, stacklevel=3)
         return results
 
 
-def _blocks(sentences: Iterable[Words]) -> Iterator[list[Words]]:
-    remaining = iter(sentences)
-    return iter(lambda: list(islice(remaining, BLOCK_SENTENCES)), [])
+def _blocks(sentences: Iterable[Words], jobs: int | None) -> Iterable[list[Words]]:
+    """A list is cut evenly among the threads; anything else, as it comes."""
+    if not isinstance(sentences, list):
+        remaining = iter(sentences)
+        return iter(lambda: list(islice(remaining, BLOCK_SENTENCES)), [])
+    threads = min(jobs or cores(), len(sentences) // FEWEST_SENTENCES + 1)
+    count = threads * math.ceil(len(sentences) / (threads * BLOCK_SENTENCES))
+    size = math.ceil(len(sentences) / count) if count else 1
+    return [sentences[first : first + size] for first in range(0, len(sentences), size)]
 
 
 @contextmanager
-def _collector_paused(sentences: Iterable[Words]) -> Iterator[None]:
+def _collector_paused(sentences: Iterable[Words]) -> Iterator[bool]:
     """A list a sentence makes the garbage collector walk the whole heap, in vain, again and again.
 
     It runs as usual for a generator, whose own code may leave garbage.
     """
-    pause = isinstance(sentences, list) and len(sentences) > BLOCK_SENTENCES and gc.isenabled()
+    pause = isinstance(sentences, list) and len(sentences) > FEWEST_SENTENCES and gc.isenabled()
     if pause:
         gc.disable()
     try:
-        yield
+        yield pause
     finally:
         if pause:
             gc.enable()

@@ -3,12 +3,11 @@
 
 import unicodedata
 from collections.abc import Sequence
-from itertools import chain
 from typing import Any, NamedTuple, Protocol
 
 import cython
 import numpy as np
-from cython.cimports.tagger.trellis.native import Bytes, Index, Ints, OutBytes, OutInts
+from cython.cimports.tagger.trellis.native import Bytes, Index, Ints, OutBytes, OutInts, put
 
 from tagger.models.checks import Array
 from tagger.models.hashing import Keys, fingerprints
@@ -130,13 +129,29 @@ def pack(sentences: Sequence[Sequence[str]]) -> Spans:
     if any(issubclass(kind, str | bytes) for kind in set(map(type, sentences))):
         raise TypeError("a sentence is a list of words, not a string: split it first")
     bounds = offsets(list(map(len, sentences)))
+    edges = np.zeros(bounds[len(sentences)] + 1, np.int32)
     try:
-        spans = split("\0".join(map("\0".join, filter(len, sentences))) + "\0")
-    except TypeError as error:
-        raise TypeError(f"a word must be a string ({error})") from None
-    if len(spans.ends) != bounds[len(sentences)]:
-        spans = split(join_words(list(chain.from_iterable(sentences))))
-    return spans._replace(bounds=bounds)
+        size = 8 * len(edges)
+        while (needed := _fill(sentences, text := bytearray(size), edges.data)) > size:
+            size = needed
+    except TypeError:
+        odd = next(word for words in sentences for word in words if not isinstance(word, str))
+        raise TypeError(f"a word must be a string, not {odd!r:.60}") from None
+    except UnicodeEncodeError:  # a lone surrogate
+        return pack([[word.encode(errors="replace").decode() for word in one] for one in sentences])
+    return Spans(bytes(memoryview(text)[:needed]), edges[: len(edges) - 1], edges[1:], bounds)
+
+
+def _fill(sentences: Sequence[Sequence[str]], text: OutBytes, edges: OutInts) -> Index:
+    at: Index = 0
+    token: Index = 1
+    for words in sentences:
+        for word in words:
+            if token == len(edges) or at >= 0x7FFF0000:
+                raise ValueError("a sentence is longer than it said, or the text is over 2 GB")
+            edges[token] = at = put(word, text, at)
+            token += 1
+    return at
 
 
 def unpack(names: list[Any], ids: IntArray, bounds: IntArray) -> list[list[Any]]:

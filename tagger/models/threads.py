@@ -25,8 +25,9 @@ def in_order(
     A result is used as soon as it is ready, even while the next block is slow to come.
     """
     jobs = jobs or cores()
+    ahead = 0 if isinstance(blocks, list) and len(blocks) > 1 else 1  # one block starts no thread
     blocks = iter(blocks)
-    for block in blocks if jobs == 1 else islice(blocks, 1):  # a small input starts no thread
+    for block in blocks if jobs == 1 else islice(blocks, ahead):
         use(work(block))
     if (block_or_none := next(blocks, None)) is None:
         return

@@ -30,6 +30,7 @@ cdef extern from *:
     """
     const double IMPOSSIBLE "HMM_IMPOSSIBLE"
     void hmm_prefetch(const void *address) noexcept nogil
+    const char *PyUnicode_AsUTF8AndSize(object text, Py_ssize_t *size) except NULL
     void *memcpy(void *target, const void *source, size_t size) noexcept nogil
 
 
@@ -56,3 +57,11 @@ cdef inline Hash fingerprint(Bytes text, Index start, Index end) noexcept nogil:
         chunk = 0
         memcpy(&chunk, &text[start], end - start)
     return mix(result, chunk)
+
+
+cdef inline Index put(object word, OutBytes text, Index at) except -1:
+    cdef Index size
+    cdef const char *letters = PyUnicode_AsUTF8AndSize(word, &size)
+    if at + size <= text.shape[0]:
+        memcpy(&text[at], letters, size)
+    return at + size

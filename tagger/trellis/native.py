@@ -31,3 +31,11 @@ def fingerprint(text: bytes, start: int, end: int) -> int:
     for at in range(start, end + 1, 8):
         result = mix(result, int.from_bytes(text[at : min(at + 8, end)], "little"))
     return result
+
+
+def put(word: str, text: bytearray, at: int) -> int:
+    """Write a word in UTF-8 at a place, if there is room. Return where it would end."""
+    letters = str.encode(word)
+    if at + len(letters) <= len(text):
+        text[at : at + len(letters)] = letters
+    return at + len(letters)

@@ -9,12 +9,13 @@ seeded = settings(derandomize=True, database=None, deadline=None, max_examples=6
 
 @seeded
 @given(st.lists(st.lists(st.text("a \n\0é語😀", max_size=4), max_size=4), max_size=4))
-def test_packed_sentences_read_back_with_only_nul_changed(sentences):
+def test_packed_sentences_read_back_and_joining_changes_only_nul(sentences):
     text = pack(sentences)
     words = [word_at(text, token) for token in range(len(text.starts))]
-    expected = [[word.replace("\0", "\1") for word in one] for one in sentences]
-    assert unpack(words, np.arange(len(words), dtype=np.int32), text.bounds) == expected
-    assert join(text, np.arange(len(words))[::-1]).split("\0")[:-1] == words[::-1]
+    assert unpack(words, np.arange(len(words), dtype=np.int32), text.bounds) == sentences
+    assert join(text, np.arange(len(words))[::-1]).split("\0")[:-1] == [
+        word.replace("\0", "\1") for word in words[::-1]
+    ]
 
 
 @seeded
