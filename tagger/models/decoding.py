@@ -161,7 +161,7 @@ def score(model: "Model", text: Text, narrow: Narrow = None) -> Scored:
     log_steps = np.empty(len(text.starts) + len(log_probs))
     faults: dict[int, str] = {}
     for first, lattice in lattices(prepared, text.bounds, narrow, shared=True):
-        sums = forward(lattice)
+        sums = forward(lattice, keep=False)
         log_probs[first : first + lattice.sentences] = sums.log_probs
         log_steps[text.bounds[first] + first :][: len(sums.log_scales) - 1] = sums.log_scales[1:]
         if sums.log_probs.min() == -np.inf:

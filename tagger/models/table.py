@@ -9,7 +9,7 @@ import numpy as np
 from tagger.models.checks import Array, check, check_names, check_offsets, require
 from tagger.models.decoding import Prepared, Purpose
 from tagger.models.model import UNKNOWN, Model
-from tagger.models.spans import Text, offsets
+from tagger.models.spans import Text, offsets, take
 from tagger.models.tiling import tile
 from tagger.models.vocabulary import Vocabulary
 from tagger.trellis.lattice import MAX_SIZE, FloatArray, IntArray, Lattice, TooLargeError
@@ -174,7 +174,7 @@ class TableModel(Model):
         columns[0] = 0
         shifts = (
             np.concatenate(
-                [[0, 1], places.take(sentence[1:]), cells.columns[-2:-1]], dtype=np.int32
+                [[0, 1], take(places, sentence[1:]), cells.columns[-2:-1]], dtype=np.int32
             )
             - columns
         )

@@ -33,10 +33,11 @@ class Expected(NamedTuple):
     edge_counts: FloatArray  # (edges,) how often each edge is expected to be taken
 
 
-def forward(lattice: Lattice) -> Forward:
-    """Sum the paths that reach each node."""
+def forward(lattice: Lattice, keep: cython.bint = True) -> Forward:
+    """Sum the paths that reach each node. Without `keep`, `alphas` holds only two columns."""
+    widest: Index = len(lattice.states)  # no column is wider
     result = Forward(
-        np.empty(lattice.nodes),
+        np.empty(lattice.nodes if keep else 2 * widest),
         np.zeros(len(lattice.columns) - 1),
         np.zeros(lattice.sentences),
     )
@@ -53,27 +54,26 @@ def forward(lattice: Lattice) -> Forward:
     log_transitions: Doubles = lattice.log_transitions.data
     emissions: Doubles = np.exp(lattice.log_emissions).data
     transitions: Doubles = np.exp(lattice.log_transitions).data
-    strong: OutDoubles = np.empty(len(lattice.states)).data  # the column before, faint ones as 0
+    strong: OutDoubles = np.empty(widest).data  # the column before, faint ones as 0
     sentence: Index
     column: Index
-    node: Index
+    place: Index
     edge: Index
 
     with cython.nogil:
         for sentence in range(len(log_probs)):
             # α(start) = 1
             # α(node)  = emission(node) · Σ over its edges of α(source) · transition(edge)
-            alphas[columns[boundaries[sentence]]] = 1.0
+            before: Index = columns[boundaries[sentence]] if keep else 0
+            alphas[before] = strong[0] = 1.0
             for column in range(boundaries[sentence] + 1, boundaries[sentence + 1] + 1):
-                before: Index = columns[column - 1]
-                shift: Index = shifts[column]
-                first: Index = columns[column]
-                for node in range(before, first):
-                    strong[node - before] = max(alphas[node], 0.0)
+                first: Index = columns[column] if keep else widest - before
+                width: Index = columns[column + 1] - columns[column]
+                cells: Index = columns[column] + shifts[column]
                 mass: cython.double = 0.0
                 faint: cython.bint = False
-                for node in range(first, columns[column + 1]):
-                    cell: Index = node + shift
+                for place in range(width):
+                    cell: Index = cells + place
                     total: cython.double = IMPOSSIBLE
                     if log_emissions[cell] > IMPOSSIBLE:
                         total = 0.0
@@ -90,14 +90,18 @@ def forward(lattice: Lattice) -> Forward:
                                 last_edges[cell],
                             )
                             faint = True
-                    alphas[node] = total
-                    mass += max(total, 0.0)
+                        else:
+                            mass += total
+                    alphas[first + place] = total
+                scale: cython.double = 1.0
                 if faint or mass == 0.0:
-                    log_scales[column] = _rescale(alphas, first, columns[column + 1], mass)
+                    log_scales[column] = _rescale(alphas, first, first + width, mass)
                 else:
-                    log_scales[column] = log(mass)
-                    for node in range(first, columns[column + 1]):
-                        alphas[node] *= 1.0 / mass
+                    log_scales[column], scale = log(mass), 1.0 / mass
+                for place in range(width):
+                    alphas[first + place] *= scale
+                    strong[place] = max(alphas[first + place], 0.0)
+                before = first
                 log_probs[sentence] += log_scales[column]
     return result
 

@@ -89,6 +89,7 @@ def test_forward_and_backward_both_sum_every_path(cases):
     for lattice, sentences in cases:
         totals = pytest.approx([total(paths) for paths in sentences])
         assert forward(lattice).log_probs.tolist() == totals
+        assert forward(lattice, keep=False).log_probs.tolist() == totals
         assert backward(lattice)[lattice.columns[lattice.boundaries[:-1]]].tolist() == totals
 
 
