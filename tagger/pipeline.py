@@ -3,7 +3,7 @@
 from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import chain, islice
 from typing import BinaryIO, NamedTuple
 
 import numpy as np
@@ -18,6 +18,7 @@ from tagger.models.spans import take
 from tagger.models.threads import in_order
 from tagger.models.totals import Totals
 
+LARGE_PIECE = 1 << 16  # bytes; an input that starts with this many is worth threads at once
 MOST_FAULTS = 20  # impossible sentences that are explained one by one
 
 
@@ -52,7 +53,9 @@ def run(
     model.tagset(job.options.tagset)
     stream = _Stream(model, job, output, notify, advance)
     with closing(stream.pieces(paths)) as pieces:
-        in_order(stream.work, stream.use, pieces, jobs)
+        first = list(islice(pieces, 1))
+        many = any(piece.size >= LARGE_PIECE for _, piece in first)
+        in_order(stream.work, stream.use, chain(first, pieces), jobs, many)
     if stream.totals.impossible > MOST_FAULTS:
         notify(f"{stream.totals.impossible:,} sentences in all are impossible under this model.")
     if stream.totals.impossible and not job.from_format and model.emits_characters:

@@ -19,15 +19,17 @@ def in_order(
     use: Callable[[Result], Any],
     blocks: Iterable[Block],
     jobs: int | None,
+    many: bool = False,
 ) -> None:
     """`use(work(block))` for each block, holding few at a time. `jobs` defaults to every core.
 
-    A result is used as soon as it is ready, even while the next block is slow to come.
+    A result is used as soon as it is ready, even while the next block is slow to come. Unless
+    there are known to be `many`, the first is done here, so that a small input starts no thread.
     """
     jobs = jobs or cores()
-    ahead = 0 if isinstance(blocks, list) and len(blocks) > 1 else 1  # one block starts no thread
+    many = many or (isinstance(blocks, list) and len(blocks) > 1)
     blocks = iter(blocks)
-    for block in blocks if jobs == 1 else islice(blocks, ahead):
+    for block in blocks if jobs == 1 else islice(blocks, not many):
         use(work(block))
     if (block_or_none := next(blocks, None)) is None:
         return
