@@ -14,7 +14,7 @@ KERNELS := $(shell grep -rl --include='*.py' '^. cython:' corpora tagger) \
 demo: $(VENV)/kernels
 	mkdir -p build
 	$(BIN)/hmmtag train brown -o build/brown.hmm
-	echo "They plan to study the plan before the study ends." | $(BIN)/hmmtag tag -m build/brown.hmm
+	echo "They plan to study the plan." | $(BIN)/hmmtag tag -m build/brown.hmm
 	$(BIN)/hmmtag eval -m build/brown.hmm --perplexity
 
 test: $(VENV)/extra-dev $(VENV)/kernels
