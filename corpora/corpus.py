@@ -8,6 +8,7 @@ from typing import overload
 
 import numpy as np
 
+from corpora import tagsets
 from corpora.batch import Batch
 from corpora.columns import Column, Ints, ints
 from corpora.errors import DataError
@@ -57,6 +58,11 @@ class Corpus(Sequence[Sentence]):
         words, word_ids = merge_types([word for word, _ in pairs], pair_ids)
         tags, tag_ids = merge_types([tag for _, tag in pairs], pair_ids)
         return checked(cls(words, tags, word_ids, tag_ids, ints(bounds)))
+
+    @cached_property
+    def scheme(self) -> str:
+        """What its tags are, as `tagsets.detect` names it."""
+        return tagsets.detect(self.fine_tags, np.bincount(self.tag_ids).tolist())
 
     def batch(self) -> Batch:
         """The words, without their tags."""

@@ -12,13 +12,9 @@ from tagger.trellis.lattice import IntArray
 SHARED_TOKENS = 0.6
 
 
-def scheme_of(corpus: Corpus) -> str:
-    return tagsets.detect(corpus.fine_tags, np.bincount(corpus.tag_ids).tolist())
-
-
 def common_tagset(models: Sequence[Model], corpus: Corpus, asked: str | None) -> str:
     """The tagset asked for; else the first model's own if it will do, or the finest that will."""
-    scheme = scheme_of(corpus)
+    scheme = corpus.scheme
     reasons = []
     for name in [asked] if asked else [models[0].about.tagset, "native", "upos", "universal"]:
         objections = filter(None, (_objection(model, corpus, scheme, name) for model in models))
@@ -32,7 +28,7 @@ def common_tagset(models: Sequence[Model], corpus: Corpus, asked: str | None) ->
 
 def gold_tags(corpus: Corpus, tagset: str) -> tuple[list[str], IntArray]:
     """The tags' names, and each token's place among them."""
-    scheme, count = scheme_of(corpus), len(corpus.fine_tags)
+    scheme, count = corpus.scheme, len(corpus.fine_tags)
     pairs, ids = np.unique(corpus.word_ids * np.int64(count) + corpus.tag_ids, return_inverse=True)
     converted = [
         tagsets.convert(corpus.fine_tags[pair % count], corpus.words[pair // count], scheme, tagset)

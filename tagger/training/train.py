@@ -47,7 +47,6 @@ def train(
     corpus = Corpus.of(sentences)
     if tagset not in (None, "native"):  # no other tagset has a tag for them
         corpus = without_traces(corpus)
-    scheme = tagsets.detect(corpus.fine_tags, np.bincount(corpus.tag_ids).tolist())
     settings: dict[str, dict[str, float]] = {
         "textbook": {"add_k": float(add_k)},
         "perceptron": {"seed": int(seed)},
@@ -55,8 +54,8 @@ def train(
     about = About(
         estimator=estimator,
         order=int(order),
-        tagset=_tagset(corpus, scheme, tagset),
-        scheme=scheme,
+        tagset=_tagset(corpus, tagset),
+        scheme=corpus.scheme,
         corpus=corpus.name,
         split=(corpus.split or "all") if corpus.named else "",
         sentences=len(corpus),
@@ -79,11 +78,11 @@ def train(
     return train_refined(corpus, about, progress)
 
 
-def _tagset(corpus: Corpus, scheme: str, asked: str | None) -> str:
+def _tagset(corpus: Corpus, asked: str | None) -> str:
     if asked is not None and asked not in tagsets.TARGETS:
         raise ValueError(f"the tagset is one of {', '.join(tagsets.TARGETS)}, not {asked!r}")
-    target = asked or tagsets.default_target(scheme, corpus.named and corpus.name in NAMES)
-    if unmapped := tagsets.unmapped(scheme, corpus.fine_tags, target):
+    target = asked or tagsets.default_target(corpus.scheme, corpus.named and corpus.name in NAMES)
+    if unmapped := tagsets.unmapped(corpus.scheme, corpus.fine_tags, target):
         if not asked and 2 * len(unmapped) > len(corpus.fine_tags):
             return "native"  # as in CoNLL-X, which has a treebank's own tags where UPOS would be
         shown = ", ".join(repr(tag.replace("\t", " ")) for tag in unmapped[:8])
