@@ -48,8 +48,13 @@ def ranks(counts: Array) -> tuple[Array, IntArray]:
     return order, places
 
 
+def number_pairs(corpus: Corpus) -> tuple[IntArray, IntArray]:
+    """The number of each token's (word, tag) pair, and each pair's first token."""
+    return intern(combine(corpus.word_ids.astype(np.int64) << 16, corpus.tag_ids))
+
+
 def count(corpus: Corpus, min_count: int) -> Counts:
-    token_pairs, firsts = intern(combine(corpus.word_ids.astype(np.int64) << 16, corpus.tag_ids))
+    token_pairs, firsts = number_pairs(corpus)
     pair_counts = np.bincount(token_pairs).astype(np.int32)
     word_counts = np.bincount(corpus.word_ids[firsts], pair_counts).astype(np.int32)
     word_order, word_ranks = ranks(word_counts)

@@ -7,11 +7,10 @@ import numpy as np
 from corpora import Corpus, DataError, tagsets
 from tagger.models.about import About, Tagset
 from tagger.models.checks import Array
-from tagger.models.hashing import combine, intern
 from tagger.models.spans import offsets
 from tagger.models.table import START, Emissions, Machine, TableModel
 from tagger.models.vocabulary import Vocabulary
-from tagger.training.counts import ngrams
+from tagger.training.counts import ngrams, number_pairs
 from tagger.training.standins import respellings
 from tagger.training.tagsets import printed
 from tagger.trellis.lattice import FloatArray, IntArray
@@ -20,7 +19,7 @@ MOST_TRANSITIONS = 30_000_000
 
 
 def train_textbook(corpus: Corpus, about: About, k: float) -> TableModel:
-    pairs, firsts = intern(combine(corpus.word_ids.astype(np.int64) << 16, corpus.tag_ids))
+    pairs, firsts = number_pairs(corpus)
     words, tags = corpus.word_ids[firsts], corpus.tag_ids[firsts]
     pair_tags = [
         tagsets.convert(corpus.fine_tags[tag], corpus.words[word], about.scheme, about.tagset) or ""
