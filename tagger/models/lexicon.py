@@ -85,7 +85,7 @@ class Lexicon:
         """A true distribution: a token is a word of the vocabulary or the one unknown event."""
         rows = np.where(self.is_scored(ids), ids, np.int32(len(self.scored)))
         known = Rows(self.starts[:-1], self.starts[1:], self.states, self.log_emissions)
-        return Reading(rows, np.zeros((0, 0), np.int32), np.zeros((0, 0)), known, _NO_ROWS)
+        return _unmixed(rows, known)
 
     def read_for_tagging(self, text: Text, ids: IntArray, exact: bool) -> Reading:
         """Known words as they are; the rest as mixtures of their other casings and of guesses.
@@ -97,7 +97,7 @@ class Lexicon:
         in_headline = headlines(text)
         odd = np.flatnonzero((ids < 0) | in_headline)
         if not len(odd):
-            return self.read_for_scoring(ids)._replace(rows=ids, known=self.rows(exact))
+            return _unmixed(ids, self.rows(exact))
         keys = fingerprints(text.text, text.starts[odd], text.ends[odd]) ^ in_headline[odd]
         types, firsts = intern(keys)
         tokens = odd[firsts]
@@ -125,3 +125,7 @@ class Lexicon:
         rows[odd] = ~types
         guessed = self.guesser.guess(words, GUESS_RATIOS[exact]) if words else _NO_ROWS
         return Reading(rows, parts, log_shares, self.rows(exact), guessed)
+
+
+def _unmixed(rows: IntArray, known: Rows) -> Reading:
+    return Reading(rows, np.zeros((0, 0), np.int32), np.zeros((0, 0)), known, _NO_ROWS)
