@@ -10,8 +10,8 @@ import numpy as np
 
 from corpora import tagsets
 from corpora.batch import Batch
-from corpora.columns import Column, Ints, ints
 from corpora.errors import DataError
+from corpora.formats.kernels.columns import Column, Ints, ints
 from corpora.limits import MAX_SENTENCE_TOKENS, MAX_TAGS, MAX_TOKEN_BYTES
 
 Sentence = list[tuple[str, str]]

@@ -7,18 +7,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from corpora import columns
-from corpora.columns import Column, Ints
 from corpora.corpus import Corpus, checked, merge_types
-from corpora.decoding import to_utf8
-from corpora.detection import Preview, format_of_corpus
 from corpora.errors import DataError
-from corpora.formats import scan, spreadsheet
+from corpora.formats import spreadsheet
+from corpora.formats.detection import Preview, format_of_corpus
+from corpora.formats.kernels import columns, scan
+from corpora.formats.kernels.columns import Column, Ints
 from corpora.formats.tagged import tagged_passages
+from corpora.io.chunking import check_limits
+from corpora.io.encodings import to_utf8
+from corpora.io.reading import TAGGED_FORMATS
+from corpora.io.streams import open_stream
 from corpora.limits import MAX_TAGS
-from corpora.pieces import check_limits
-from corpora.reading import TAGGED_FORMATS
-from corpora.streams import open_stream
 
 Source = str | os.PathLike[str]
 Notify = Callable[[str], None]

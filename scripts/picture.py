@@ -3,9 +3,9 @@
 from pathlib import Path
 
 import tagger
-from corpora.output import atomic
+from corpora.io.atomic import atomic
 from tagger.evaluation.explanation import explain
-from tagger.views.picture import trellis_svg
+from tagger.views.trellis_svg import trellis_svg
 
 SENTENCE = "Time flies like an arrow"
 PICTURE = Path(__file__).parent.parent / "docs" / "trellis.svg"

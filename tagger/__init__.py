@@ -9,16 +9,16 @@ import importlib
 import sys
 from typing import TYPE_CHECKING, Any
 
-from tagger.trellis import native
+from tagger.base import native
 from tagger.version import VERSION as __version__
 
 if TYPE_CHECKING:
+    from tagger.base.errors import ImpossibleWarning, ModelError
     from tagger.evaluation.evaluate import evaluate
     from tagger.integrations.nltk import pos_tag, pos_tag_sents
-    from tagger.models.checks import ModelError
     from tagger.models.file import load
-    from tagger.models.model import ImpossibleWarning, Model
-    from tagger.training.reestimate import reestimate
+    from tagger.models.model import Model
+    from tagger.training.table.reestimate import reestimate
     from tagger.training.train import train
 
 __all__ = [
@@ -35,18 +35,18 @@ __all__ = [
 ]
 
 # Where the kernels run uncompiled, their C imports find the Python stand-in under this name.
-sys.modules["cython.cimports.tagger.trellis.native"] = native
+sys.modules["cython.cimports.tagger.base.native"] = native
 
 # Imported on first use, so that tagging does not wait for the code that trains.
 _HOMES = {
-    "ImpossibleWarning": "models.model",
+    "ImpossibleWarning": "base.errors",
     "Model": "models.model",
-    "ModelError": "models.checks",
+    "ModelError": "base.errors",
     "evaluate": "evaluation.evaluate",
     "load": "models.file",
     "pos_tag": "integrations.nltk",
     "pos_tag_sents": "integrations.nltk",
-    "reestimate": "training.reestimate",
+    "reestimate": "training.table.reestimate",
     "train": "training.train",
 }
 

@@ -9,14 +9,14 @@ from typing import BinaryIO, NamedTuple
 import numpy as np
 
 from corpora import DataError
-from corpora.reading import Piece, open_input
-from corpora.text import Habits
-from corpora.writing import Labels, Paths, Tagging, Writer, writer
-from tagger.models.decoding import Decoded, Options, decode, score
+from corpora.io.reading import Piece, open_input
+from corpora.io.writing import Labels, Tagging, Writer, writer
+from corpora.tokenizer import Conventions
+from tagger.base.arrays import take
+from tagger.base.threads import in_order
+from tagger.evaluation.perplexity import Totals
+from tagger.models.inference import Decoded, Options, decode, score
 from tagger.models.model import Model
-from tagger.models.spans import take
-from tagger.models.threads import in_order
-from tagger.models.totals import Totals
 
 LARGE_PIECE = 1 << 16  # bytes; an input that starts with this many is worth threads at once
 MOST_FAULTS = 20  # impossible sentences that are explained one by one
@@ -34,8 +34,10 @@ class Job:
     encoding: str | None = None
 
 
-def habits_of(model: Model) -> Habits:
-    return Habits.from_json(model.about.habits) if model.about.habits else Habits()
+def conventions_of(model: Model) -> Conventions:
+    return (
+        Conventions.from_json(model.about.conventions) if model.about.conventions else Conventions()
+    )
 
 
 def run(
@@ -96,9 +98,11 @@ class _Stream:
 
     def pieces(self, paths: Sequence[str]) -> Generator[tuple[_Place, Piece], None, None]:
         """Those of all the files in turn, so that many small files keep the threads busy too."""
-        job, habits = self.job, habits_of(self.model)
+        job, conventions = self.job, conventions_of(self.model)
         for path in paths:
-            with open_input(path, job.from_format, job.encoding, habits, self.notify) as source:
+            with open_input(
+                path, job.from_format, job.encoding, conventions, self.notify
+            ) as source:
                 if not self.format:
                     self.format = _output_format(job, source.format)
                     self.writer = None if job.scoring else writer(self.format)
@@ -151,8 +155,7 @@ class _Stream:
                 xpos = labels(asked)
             elif not upos or set(model.tagset("native").names) != set(upos.names):
                 xpos = labels("native")
-        paths = Paths(*found.paths) if found.paths else None
-        return Tagging(*labels(asked), upos, xpos, found.confidence, paths)
+        return Tagging(*labels(asked), upos, xpos, found.confidence, found.paths)
 
 
 def _output_format(job: Job, input_format: str) -> str:

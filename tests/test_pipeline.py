@@ -3,10 +3,10 @@ import io
 import pytest
 from pytest import approx
 
-import corpora.streams
+import corpora.io.streams
 import tagger
 from corpora import DataError
-from tagger.models.decoding import Options
+from tagger.models.inference import Options
 from tagger.pipeline import MOST_FAULTS, Job, run
 from tests.reference import as_tsv, toy_corpus, words_of
 
@@ -45,7 +45,7 @@ def test_the_bytes_are_the_same_for_any_threads_and_any_pieces(
     expected, totals = output_of(model, job, [path, path])
     assert totals.tokens >= 2 * sum(map(len, CORPUS))
     for jobs, size in (4, 97), (1, 301), (2, 1000):
-        monkeypatch.setattr(corpora.streams, "BLOCK_BYTES", size)
+        monkeypatch.setattr(corpora.io.streams, "BLOCK_BYTES", size)
         sizes = []
         found, again = output_of(model, job, [path, path], jobs, advance=sizes.append)
         assert found == expected
@@ -61,7 +61,7 @@ def test_a_file_is_tagged_as_python_tags_it(toy_model, tmp_path):
 
 
 def test_impossible_lines_are_numbered_in_their_file_up_to_a_limit(data, tmp_path, monkeypatch):
-    monkeypatch.setattr(corpora.streams, "BLOCK_BYTES", 16)
+    monkeypatch.setattr(corpora.io.streams, "BLOCK_BYTES", 16)
     (path := tmp_path / "dna.txt").write_text("ACGT\n\nAXA\n" * 15)
     model, notes = tagger.load(data / "examples" / "dna.toml"), []
     output_of(model, Job(from_format="chars"), [path, path], 3, notify=notes.append)
@@ -74,7 +74,7 @@ def test_impossible_lines_are_numbered_in_their_file_up_to_a_limit(data, tmp_pat
 
 @pytest.mark.parametrize("jobs", [1, 3])
 def test_a_late_fault_in_the_data_names_its_line(toy_model, tmp_path, monkeypatch, jobs):
-    monkeypatch.setattr(corpora.streams, "BLOCK_BYTES", 4096)
+    monkeypatch.setattr(corpora.io.streams, "BLOCK_BYTES", 4096)
     (path := tmp_path / "input").write_text("the dog\n" * 3000 + "x" * 70_000 + "\nthe dog\n")
     with pytest.raises(DataError, match="line 3001: a token is longer"):
         output_of(toy_model(), Job(from_format="tokens"), [path], jobs)

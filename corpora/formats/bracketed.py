@@ -4,9 +4,9 @@ import re
 from codecs import BOM_UTF8
 
 from corpora.batch import Batch
-from corpora.columns import Column, ints
+from corpora.formats.kernels.columns import Column, ints
+from corpora.io.chunking import Passage, after_last_line, excerpt
 from corpora.limits import MAX_TREE_DEPTH
-from corpora.pieces import Passage, after_last_line, excerpt
 
 PART = re.compile(
     rb"""

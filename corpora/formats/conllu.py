@@ -7,13 +7,13 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from corpora import columns
 from corpora.batch import Batch
-from corpora.columns import Column, Ints, ints
 from corpora.formats.delimited import LINE_BREAKERS, safe_words
-from corpora.pieces import Passage, excerpt
+from corpora.formats.kernels import columns
+from corpora.formats.kernels.columns import Column, Ints, ints
+from corpora.io.chunking import Passage, excerpt
+from corpora.io.writing import SERIAL
 from corpora.tagging import Labels, Tagging
-from corpora.writing import SERIAL
 
 FIELDS = 10
 ID, FORM, UPOS, XPOS = 0, 1, 3, 4

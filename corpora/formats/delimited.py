@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corpora import columns
 from corpora.batch import Batch
-from corpora.columns import Column, Ints
 from corpora.errors import DataError
+from corpora.formats.kernels import columns
+from corpora.formats.kernels.columns import Column, Ints
 from corpora.tagging import Paths, Tagging
 
 # Stand-ins for characters that would split a token when the output is read back.

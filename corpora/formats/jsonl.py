@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from corpora import columns
 from corpora.batch import Batch
-from corpora.columns import Column, Ints
+from corpora.formats.kernels import columns
+from corpora.formats.kernels.columns import Column, Ints
 from corpora.tagging import Paths, Tagging
 
 ESCAPES = {chr(code): f"\\u{code:04x}" for code in range(32)} | {'"': '\\"', "\\": "\\\\"}

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from corpora.batch import Batch
-from corpora.formats import scan
-from corpora.pieces import count_lines
+from corpora.formats.kernels import scan
+from corpora.io.chunking import count_lines
 
 
 def split_tokens(text: bytes) -> Batch:

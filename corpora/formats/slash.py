@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from corpora import columns
 from corpora.batch import Batch
-from corpora.columns import Column
-from corpora.formats import scan
 from corpora.formats.delimited import LINE_BREAKERS, Style
+from corpora.formats.kernels import columns, scan
+from corpora.formats.kernels.columns import Column
 from corpora.formats.plain import split_tokens
-from corpora.pieces import Passage, excerpt
+from corpora.io.chunking import Passage, excerpt
 from corpora.tagging import Tagging
 
 STYLE = Style(b"/", b" ", {**LINE_BREAKERS, " ": "\N{NO-BREAK SPACE}"})

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from corpora.formats.tsv import header_columns
-from corpora.pieces import after_last_line, cut, excerpt
+from corpora.io.chunking import after_last_line, cut, excerpt
 
 DELIMITERS = {"\t": "tab", ",": "comma", ";": "semicolon", " ": "space"}
 SAMPLE_ROWS = 20

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterator
 
 from corpora.batch import Batch
-from corpora.columns import Column
 from corpora.formats import bracketed, conllu, slash, tsv
-from corpora.pieces import Cutter, Passage, after_last_blank_line, after_last_line, cut
+from corpora.formats.kernels.columns import Column
+from corpora.io.chunking import Cutter, Passage, after_last_blank_line, after_last_line, cut
 
 
 class TaggedPassage:

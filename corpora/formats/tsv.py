@@ -8,13 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corpora import columns
 from corpora.batch import Batch
-from corpora.columns import Column, Ints
 from corpora.errors import DataError
-from corpora.formats import scan
 from corpora.formats.delimited import LINE_BREAKERS, Style
-from corpora.pieces import Passage, count_lines, excerpt
+from corpora.formats.kernels import columns, scan
+from corpora.formats.kernels.columns import Column, Ints
+from corpora.io.chunking import Passage, count_lines, excerpt
 from corpora.tagging import Tagging
 
 STYLE = Style(b"\t", b"\n", LINE_BREAKERS)

@@ -18,7 +18,7 @@ import click
 
 import corpora
 import tagger
-from corpora.output import atomic
+from corpora.io.atomic import atomic
 from scripts import figures
 from scripts.bench import algorithms, chart, commands, standings
 from scripts.bench.data import Data

@@ -47,9 +47,8 @@ class Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         """Run a command, and turn each kind of failure into a message and an exit code."""
         from corpora import DataError
-        from tagger.models.checks import ModelError
-        from tagger.trellis.lattice import TooLargeError
-        from tagger.views.text import visible
+        from tagger.base.errors import ModelError, TooLargeError
+        from tagger.views.terminal import visible
 
         try:
             with warnings.catch_warnings():

@@ -11,9 +11,9 @@ from typing import Any
 
 import click
 
-from corpora.decoding import Undecodable, to_utf8
 from corpora.errors import DataError
-from corpora.streams import open_stream
+from corpora.io.encodings import Undecodable, to_utf8
+from corpora.io.streams import open_stream
 from tagger.dp import cky, grammar, graph, grid, rna, table
 from tagger.dp.errors import ProblemError
 from tagger.dp.solution import Solution

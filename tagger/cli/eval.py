@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 import corpora
-from corpora.output import atomic
+from corpora.io.atomic import atomic
 from tagger.cli import options
 from tagger.cli.messages import note, progress
 from tagger.evaluation.evaluate import evaluate

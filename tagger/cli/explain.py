@@ -6,15 +6,15 @@ import click
 
 from corpora import DataError
 from corpora.formats.plain import split_chars, split_tokens
-from corpora.output import atomic
-from corpora.text import tokenize
+from corpora.io.atomic import atomic
+from corpora.tokenizer import tokenize
 from tagger.cli import options
 from tagger.cli.messages import quiet_option
 from tagger.evaluation.explanation import MAX_TOKENS, explain
 from tagger.models.model import Model
-from tagger.models.table import TableModel
-from tagger.pipeline import habits_of
-from tagger.views.trellis import trellis_text
+from tagger.models.table.model import TableModel
+from tagger.pipeline import conventions_of
+from tagger.views.trellis_text import trellis_text
 
 
 @click.command("explain", epilog=f"SENTENCE may have up to {MAX_TOKENS:,} tokens.")
@@ -50,7 +50,7 @@ def command(
     model = options.open_model(model_file)
     explanation = explain(model, _tokens(sentence, model, from_format), tagset)
     if html:
-        from tagger.views.picture import explanation_page
+        from tagger.views.trellis_svg import explanation_page
 
         with atomic(html) as file:
             file.write(explanation_page(explanation).encode())
@@ -70,5 +70,5 @@ def _tokens(sentence: str, model: Model, format: str | None) -> list[str]:
     if format in ("tokens", "chars"):
         batch = split_tokens(text) if format == "tokens" else split_chars(text)
     else:
-        batch = tokenize(text, habits_of(model), True)
+        batch = tokenize(text, conventions_of(model), True)
     return [token for line in batch.sentences() for token in line]

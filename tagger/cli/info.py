@@ -8,7 +8,7 @@ from tagger.cli import options
 from tagger.models.file import BUNDLED
 from tagger.trellis.viterbi import COMPILED
 from tagger.version import VERSION
-from tagger.views.text import table
+from tagger.views.terminal import table
 
 MOST_TAGS = 20  # that the table lists
 

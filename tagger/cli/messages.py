@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from tagger.views.text import visible
+from tagger.views.terminal import visible
 
 PATIENCE = 0.5  # seconds before a bar appears
 TICK = 0.2  # seconds between redrawings of a steady bar

@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from corpora.reading import FORMATS, TAGGED_FORMATS
+from corpora.io.reading import FORMATS, TAGGED_FORMATS
 from tagger.cli.messages import note, quiet_option
 from tagger.models.file import load
 from tagger.models.model import Model

@@ -4,14 +4,14 @@ import click
 
 from corpora.batch import Batch
 from corpora.formats.tagged import tagged_passages
-from corpora.reading import open_input
-from corpora.text import Habits
+from corpora.io.reading import open_input
+from corpora.tokenizer import Conventions
 from tagger.cli import options
 from tagger.cli.messages import note, steady_progress
 from tagger.cli.saving import model_writer
-from tagger.pipeline import habits_of
-from tagger.training.baum_welch import baum_welch
-from tagger.training.reestimate import ITERATIONS, TOLERANCE, random_model, reestimable
+from tagger.pipeline import conventions_of
+from tagger.training.table.baum_welch import baum_welch
+from tagger.training.table.reestimate import ITERATIONS, TOLERANCE, random_model, reestimable
 
 
 @click.command("reestimate")
@@ -79,7 +79,7 @@ def command(
     if states and named_by == click.core.ParameterSource.COMMANDLINE:
         raise click.UsageError("give --model or --states, not both.")
     model = None if states else reestimable(options.open_model(model_file))
-    habits = habits_of(model) if model else Habits()
+    conventions = conventions_of(model) if model else Conventions()
     steps = 0
 
     def report(step: int, log_likelihood: float) -> None:
@@ -90,7 +90,9 @@ def command(
 
     with model_writer(output, files) as save, steady_progress("Re-estimating") as update:
         batches = [
-            one for path in files or ["-"] for one in _read(path, from_format, encoding, habits)
+            one
+            for path in files or ["-"]
+            for one in _read(path, from_format, encoding, conventions)
         ]
         update(0, iterations)
         start = model or random_model(batches, states or 0, seed)
@@ -99,9 +101,11 @@ def command(
     note(f"Wrote {output}: {outcome} after {steps} iteration{'s' * (steps != 1)}.")
 
 
-def _read(path: str, format: str | None, encoding: str | None, habits: Habits) -> list[Batch]:
+def _read(
+    path: str, format: str | None, encoding: str | None, conventions: Conventions
+) -> list[Batch]:
     """A file's sentences. In what `hmmtag sample` prints, the tags are no part of the words."""
-    with open_input(path, format, encoding, habits, note) as source:
+    with open_input(path, format, encoding, conventions, note) as source:
         batches = [piece.batch() for piece in source.pieces()]
     texts = [batch.text for batch in batches]
     if format or source.format != "text" or not _is_slash(texts):

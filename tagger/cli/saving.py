@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 import click
 
-from corpora.output import atomic
+from corpora.io.atomic import atomic
 from tagger.cli.options import protect
 from tagger.models.file import serialise
 from tagger.models.model import Model

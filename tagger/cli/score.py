@@ -8,7 +8,7 @@ import click
 from tagger.cli import options
 from tagger.cli.messages import note
 from tagger.cli.streaming import stream
-from tagger.models.decoding import Options
+from tagger.models.inference import Options
 from tagger.pipeline import Job
 
 

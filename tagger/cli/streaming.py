@@ -8,11 +8,11 @@ from typing import Any, BinaryIO
 
 import click
 
-from corpora.output import atomic
+from corpora.io.atomic import atomic
 from tagger.cli.messages import note, progress
 from tagger.cli.options import protect
+from tagger.evaluation.perplexity import Totals
 from tagger.models.model import Model
-from tagger.models.totals import Totals
 from tagger.pipeline import Job, run
 
 

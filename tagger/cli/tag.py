@@ -4,10 +4,10 @@ from typing import Any
 
 import click
 
-from corpora.writing import FORMATS
+from corpora.io.writing import FORMATS
 from tagger.cli import options
 from tagger.cli.streaming import stream
-from tagger.models.decoding import Options
+from tagger.models.inference import Options
 from tagger.pipeline import Job
 
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tagger.evaluation.clues import refined_part
+from tagger.base.arrays import Array
 from tagger.evaluation.comparison import Comparison, interval
-from tagger.models.checks import Array
+from tagger.evaluation.unknown_words import refined_part
 
 BANDS = (0, 1, 2, 5, 10, 100, 1000)  # the least frequency in each band; 0 is for unknown words
 CONTEXT = 12  # tokens on each side of an error

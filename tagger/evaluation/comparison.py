@@ -10,12 +10,11 @@ import numpy as np
 
 from corpora import Corpus
 from corpora.batch import Batch
-from tagger.evaluation.gold import gold_tags
-from tagger.models.checks import Array
-from tagger.models.decoding import Decoded, Options, decode
+from tagger.base.arrays import Array, FloatArray, IntArray
+from tagger.base.threads import in_order
+from tagger.evaluation.common_tagset import gold_tags
+from tagger.models.inference import Decoded, Options, decode
 from tagger.models.model import Model
-from tagger.models.threads import in_order
-from tagger.trellis.lattice import FloatArray, IntArray
 
 BLOCK_SENTENCES = 1000  # small enough that a test split keeps every thread busy
 BINS = 10

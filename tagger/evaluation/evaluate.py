@@ -9,15 +9,15 @@ import numpy as np
 
 from corpora import Corpus
 from corpora.corpus import TRACE, without_traces
+from tagger.base.arrays import Array
+from tagger.base.threads import in_order
+from tagger.base.tokens import keys_of
+from tagger.evaluation.common_tagset import common_tagset
 from tagger.evaluation.comparison import Comparison, blocks, compare, interval
-from tagger.evaluation.gold import common_tagset
-from tagger.models.checks import Array
-from tagger.models.decoding import Options, score
+from tagger.evaluation.perplexity import Totals
+from tagger.models.inference import Options, score
+from tagger.models.metadata import overlap
 from tagger.models.model import Model
-from tagger.models.sketch import overlap
-from tagger.models.spans import keys_of
-from tagger.models.threads import in_order
-from tagger.models.totals import Totals
 from tagger.version import VERSION
 
 CONFUSIONS = 10

@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from corpora import DataError
-from tagger.evaluation.clues import Clues, clues, refined_part
-from tagger.models.checks import Array
-from tagger.models.decoding import Options, decode, lattices
+from tagger.base.arrays import Array
+from tagger.base.tokens import pack
+from tagger.evaluation.unknown_words import Clues, clues, refined_part
+from tagger.models.inference import Options, decode, lattices
 from tagger.models.model import Model
-from tagger.models.spans import pack
-from tagger.models.table import TableModel
+from tagger.models.table.model import TableModel
 from tagger.trellis.forward import backward, expect, forward
 from tagger.trellis.kbest import k_best
 from tagger.trellis.lattice import Lattice

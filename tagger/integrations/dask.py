@@ -7,10 +7,10 @@ from functools import partial
 from importlib.util import find_spec
 
 from corpora import DataError
+from tagger.base.threads import cores
+from tagger.evaluation.perplexity import Totals
 from tagger.integrations.shards import Result, Shard, plan, sweep
 from tagger.models.model import Model
-from tagger.models.threads import cores
-from tagger.models.totals import Totals
 from tagger.pipeline import Job, run
 
 MOST_FAILURES = 20  # files whose errors are given one by one

@@ -15,9 +15,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from corpora import DataError
+from tagger.evaluation.perplexity import Totals
 from tagger.models.file import dumps
 from tagger.models.model import Model
-from tagger.models.totals import Totals
 from tagger.pipeline import Job, run
 from tagger.version import VERSION
 

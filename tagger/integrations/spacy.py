@@ -11,11 +11,11 @@ from spacy.language import Language
 from spacy.tokens import Doc, Token
 from spacy.util import minibatch
 
-from corpora.text import tokenize
-from tagger.models.checks import ModelError
+from corpora.tokenizer import tokenize
+from tagger.base.errors import ModelError
 from tagger.models.file import dumps, load, loads
 from tagger.models.model import Model
-from tagger.pipeline import habits_of
+from tagger.pipeline import conventions_of
 
 SAVED_AS = "model.hmm"  # in the component's folder of a saved pipeline
 
@@ -88,7 +88,7 @@ class Component:
     def _find_starts(self, doc: Doc) -> list[int]:
         """The tokens at which `hmmtag tag` would start sentences. The Doc is not told of them."""
         pieces = [token.text_with_ws.encode() for token in doc]
-        found = tokenize(b"".join(pieces), habits_of(self.model), lines=False)
+        found = tokenize(b"".join(pieces), conventions_of(self.model), lines=False)
         ends = np.cumsum([len(piece) for piece in pieces])
         return [0, *np.searchsorted(ends, found.starts[found.bounds[1:-1]], "right").tolist()]
 

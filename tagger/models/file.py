@@ -18,12 +18,12 @@ import json
 import os
 import struct
 import zlib
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from tagger.models.checks import Array, ModelError
+from tagger.base.arrays import Array
+from tagger.base.errors import ModelError
 from tagger.models.model import Model
 
 MAGIC = b"HMMTAG\r\n"
@@ -36,18 +36,23 @@ _SHORT = "<i2"  # how an array of int32 is stored when its values allow
 _DTYPES = (_SHORT, "|b1", "|i1", "|u1", "<i4", "<u4", "<i8", "<f4", "<f8")
 # The only classes that a file can name, by their modules here.
 _PARTS = {
-    "about": ("About", "Tagset"),
-    "backoff": ("BackoffTransitions", "Level", "Views"),
-    "bigram": ("BigramTransitions",),
-    "guesser": ("Guesser", "Relatives"),
-    "lexicon": ("Lexicon",),
-    "perceptron": ("PerceptronModel", "Weights"),
-    "perceptron_features": ("Classes",),
-    "refined": ("RefinedModel",),
-    "table": ("Emissions", "Machine", "TableModel"),
+    "metadata": ("About", "Tagset"),
+    "perceptron.features": ("Classes",),
+    "perceptron.model": ("PerceptronModel", "Weights"),
+    "refined.backoff": ("BackoffTransitions", "Level", "Views"),
+    "refined.guesser": ("Guesser", "Relatives"),
+    "refined.lexicon": ("Lexicon",),
+    "refined.model": ("RefinedModel",),
+    "refined.packed_bigram": ("BigramTransitions",),
+    "table.model": ("Emissions", "Machine", "TableModel"),
     "vocabulary": ("Vocabulary",),
 }
 _MODULES = {name: module for module, names in _PARTS.items() for name in names}
+# The fields that a file holds under other names, by class.
+_STORED_AS = {
+    "About": {"conventions": "habits"},
+    "Relatives": {"first_tags": "habits", "second_tags": "sidelines"},
+}
 
 
 def load(path: str | os.PathLike[str] | None = None) -> Model:
@@ -57,7 +62,7 @@ def load(path: str | os.PathLike[str] | None = None) -> Model:
         with open(path, "rb") as file:
             data = _contents(file)
         if path.lower().endswith(".toml") and data[: len(MAGIC)] != MAGIC:
-            from tagger.models.handwritten import parse
+            from tagger.models.table.toml import parse
 
             return parse(_decoded(bytes(data)))
         return loads(data)
@@ -71,34 +76,19 @@ def load(path: str | os.PathLike[str] | None = None) -> Model:
 
 def save(model: Model, path: str | os.PathLike[str]) -> None:
     """Replace a file whole or not at all. A pipe or a device is written to, never replaced."""
+    from corpora.io.atomic import atomic
+
     data = serialise(model, os.fspath(path))
-    if os.path.exists(path) and not os.path.isfile(path):
-        with open(path, "wb") as file:
-            file.write(data)
-        return
-    target = os.path.realpath(path)
-    partial = os.path.join(os.path.dirname(target), f".hmmtag-{os.urandom(8).hex()}.tmp")
-    try:
-        with open(partial, "xb") as file:
-            with suppress(OSError):  # the file may be new, or on a file system with no modes
-                os.chmod(partial, os.stat(target).st_mode & 0o777)
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-        os.replace(partial, target)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror, os.fspath(path)) from None
-    finally:
-        with suppress(OSError):
-            os.unlink(partial)
+    with atomic(os.path.join(os.curdir, path)) as file:  # here "-" names a file
+        file.write(data)
 
 
 def serialise(model: Model, path: str) -> bytes:
     """What a file of this name should hold."""
     if not path.lower().endswith(".toml"):
         return dumps(model)
-    from tagger.models.handwritten import unparse
-    from tagger.models.table import TableModel
+    from tagger.models.table.model import TableModel
+    from tagger.models.table.toml import unparse
 
     if not isinstance(model, TableModel):
         raise ModelError(
@@ -123,8 +113,9 @@ def dumps(model: Model) -> bytes:
                 place["dtype"], value = _SHORT, short
             body.extend(np.ascontiguousarray(value).data)
             return place
-        fields = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
-        return {"$": type(value).__name__, **fields}
+        stored_as = _STORED_AS.get(name := type(value).__name__, {})
+        fields = [field.name for field in dataclasses.fields(value)]
+        return {"$": name, **{stored_as.get(one, one): getattr(value, one) for one in fields}}
 
     header = json.dumps(model, default=flat, separators=(",", ":")).encode()
     header += b" " * (-(_PREAMBLE.size + len(header)) % 64)
@@ -171,6 +162,8 @@ def loads(data: bytes | memoryview) -> Model:
             return fields
         if name == "array":
             return array(**fields)
+        for field, stored in _STORED_AS.get(name, {}).items():
+            fields[field] = fields.pop(stored)
         return getattr(importlib.import_module(f"{__package__}.{_MODULES[name]}"), name)(**fields)
 
     try:

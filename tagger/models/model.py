@@ -13,21 +13,20 @@ from typing import Any
 
 import numpy as np
 
-from tagger.models.about import About, Tagset
-from tagger.models.checks import Array, ModelError, require
-from tagger.models.decoding import Decoded, Options, Prepared, Purpose, decode, score
-from tagger.models.spans import Spans, Text, pack, unpack
-from tagger.models.threads import cores, in_order
-from tagger.trellis.lattice import IntArray
+from corpora.batch import Batch
+from tagger.base.arrays import Array, IntArray
+from tagger.base.errors import ImpossibleWarning, ModelError
+from tagger.base.threads import cores, in_order
+from tagger.base.tokens import pack, unpack
+from tagger.models.inference import Decoded, Options, decode, score
+from tagger.models.interface import Prepared, Purpose
+from tagger.models.metadata import About, Tagset
+from tagger.models.sampling import draw
+from tagger.models.validation import require
 
 Words = Sequence[str]
 BLOCK_SENTENCES = 12_000  # enough that a new word recurs within a block, and is guessed only once
 FEWEST_SENTENCES = 500  # that are worth a thread
-UNKNOWN = "<unk>"  # how a sample prints the unknown-word event
-
-
-class ImpossibleWarning(UserWarning):
-    """A sentence has probability 0, and so no tags."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -49,7 +48,7 @@ class Model(ABC):
     # What a kind of model supplies.
 
     @abstractmethod
-    def prepare(self, text: Text, purpose: Purpose) -> Prepared:
+    def prepare(self, text: Batch, purpose: Purpose) -> Prepared:
         """Look a text's words up, ready to build lattices of its sentences."""
 
     @abstractmethod
@@ -130,7 +129,7 @@ class Model(ABC):
         """Each word's tag, and the posterior probability of that tag."""
         names = self._names(options)
 
-        def pairs(spans: Spans, found: Decoded) -> list[Any]:
+        def pairs(spans: Batch, found: Decoded) -> list[Any]:
             assert found.confidence is not None
             return [
                 list(
@@ -148,7 +147,7 @@ class Model(ABC):
         """Up to k different tag sequences, best first, each with its best path's log weight."""
         names = np.array(self.tagset(options.get("tagset")).names, object)
 
-        def paths(spans: Spans, found: Decoded) -> list[Any]:
+        def paths(spans: Batch, found: Decoded) -> list[Any]:
             assert found.paths is not None
             tags = names[found.paths.tags].reshape(len(found.paths.log_probs), len(spans.starts))
             return [list(zip(tags.tolist(), found.paths.log_probs.tolist(), strict=True))]
@@ -183,8 +182,6 @@ class Model(ABC):
         tagset: str | None = None,
     ) -> list[list[tuple[str, str]]]:
         """Draw n sentences of (word, tag) pairs, each cut off at `length` words if given."""
-        from tagger.models.sampling import draw
-
         return list(draw(self, n, seed, length, tagset))
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -215,7 +212,7 @@ class Model(ABC):
         self,
         sentences: Iterable[Words],
         options: dict[str, Any],
-        convert: Callable[[Spans, Decoded], list[Any]],
+        convert: Callable[[Batch, Decoded], list[Any]],
     ) -> list[Any]:
         """Decode blocks of sentences in threads, and convert each to a result a sentence."""
         jobs = options.pop("jobs", None)

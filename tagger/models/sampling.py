@@ -6,8 +6,8 @@ from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
-from tagger.models.checks import Array
-from tagger.models.model import Model
+from tagger.base.arrays import Array
+from tagger.models.interface import LatticeModel
 
 ENDLESS_LENGTH = 20  # how much to draw from a model that has no end state
 LONGEST = 1_000_000  # where to give up on one that never reaches its own
@@ -19,7 +19,7 @@ def pick(cumulative: Sequence[float] | Array, uniform: float) -> int:
 
 
 def draw(
-    model: Model, n: int, seed: int | None, length: int | None, tagset: str | None
+    model: LatticeModel, n: int, seed: int | None, length: int | None, tagset: str | None
 ) -> Iterator[list[tuple[str, str]]]:
     if n < 0 or (seed or 0) < 0 or (length is not None and length < 1):
         raise ValueError("n and the seed must be at least 0, and the length at least 1")

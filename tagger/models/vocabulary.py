@@ -6,10 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from tagger.models.checks import Array, check, require
-from tagger.models.hashing import KeyIndex, intern
-from tagger.models.spans import Text, join, join_words, keys_of, split, tidy
-from tagger.trellis.lattice import IntArray
+from corpora.batch import Batch
+from tagger.base.arrays import Array, IntArray
+from tagger.base.hashing import KeyIndex, intern
+from tagger.base.tokens import join, join_words, keys_of, split, tidy
+from tagger.models.validation import check, require
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +45,7 @@ class Vocabulary:
         """Finds the first word that has a given tidy, lower-case form."""
         return KeyIndex(keys_of(split(tidy(self.joined).lower())))
 
-    def find(self, text: Text) -> IntArray:
+    def find(self, text: Batch) -> IntArray:
         """The number of each token, as written or else tidied; -1 for an unknown one."""
         keys = keys_of(text)
         ids = self.index.find(keys)

@@ -5,13 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from corpora import Corpus
-from tagger.models.checks import Array
-from tagger.models.guesser import capitalised
-from tagger.models.hashing import combine, intern
-from tagger.models.refined import CAPITAL, SMALL
-from tagger.models.spans import keys_of, offsets, split, tidy
+from tagger.base.arrays import Array, IntArray, offsets
+from tagger.base.hashing import combine, intern
+from tagger.base.tokens import keys_of, split, tidy
+from tagger.models.refined.guesser import capitalised
+from tagger.models.refined.model import CAPITAL, SMALL
 from tagger.models.vocabulary import Vocabulary
-from tagger.trellis.lattice import IntArray
 
 OWN_COUNT = 10  # a word seen this often has states of its own: sharper contexts, a larger model
 FEWEST_RARE = 20  # words that count as rare however common they are, so that some states are open

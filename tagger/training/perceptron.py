@@ -7,14 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from corpora import Corpus, tagsets
-from tagger.models.about import About
-from tagger.models.checks import Array
-from tagger.models.perceptron import PerceptronModel, Weights
-from tagger.models.perceptron_features import Classes, Describer
-from tagger.models.perceptron_kernels import Features
-from tagger.models.refined import RefinedModel
-from tagger.training.refined import train_refined
-from tagger.trellis.lattice import MAX_SIZE, FloatArray, IntArray, Lattice
+from tagger.base.arrays import Array, FloatArray, IntArray
+from tagger.base.errors import MAX_SIZE
+from tagger.models.metadata import About
+from tagger.models.perceptron.features import Classes, Describer
+from tagger.models.perceptron.kernels import Features
+from tagger.models.perceptron.model import PerceptronModel, Weights
+from tagger.models.refined.model import RefinedModel
+from tagger.training.refined.train import train_refined
+from tagger.trellis.lattice import Lattice
 from tagger.trellis.viterbi import viterbi
 
 FOLDS = 4  # more make the held-out HMMs more like the final one, and take longer

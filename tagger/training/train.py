@@ -8,11 +8,10 @@ import numpy as np
 from corpora import Corpus, DataError, tagsets
 from corpora.corpus import without_traces
 from corpora.named import NAMES
-from corpora.text import Habits
-from tagger.models.about import About
+from corpora.tokenizer import Conventions
+from tagger.base.tokens import join_words, keys_of, split
+from tagger.models.metadata import About, sketch
 from tagger.models.model import Model
-from tagger.models.sketch import sketch
-from tagger.models.spans import join_words, keys_of, split
 
 ESTIMATORS = ("refined", "textbook", "perceptron")
 ORDERS = (2, 3, 4)
@@ -62,18 +61,18 @@ def train(
         tokens=len(corpus.word_ids),
         min_count=int(min_count),
         settings=settings.get(estimator, {}),
-        habits=Habits.learn(corpus.words, np.bincount(corpus.word_ids)).to_json(),
+        conventions=Conventions.learn(corpus.words, np.bincount(corpus.word_ids)).to_json(),
         sketch=sketch(keys_of(split(join_words(corpus.words)))[corpus.word_ids], corpus.bounds),
     )
     if estimator == "textbook":
-        from tagger.training.textbook import train_textbook
+        from tagger.training.table.textbook import train_textbook
 
         return train_textbook(corpus, about, add_k)
     if estimator == "perceptron":
         from tagger.training.perceptron import train_perceptron
 
         return train_perceptron(corpus, about, seed, progress)
-    from tagger.training.refined import train_refined
+    from tagger.training.refined.train import train_refined
 
     return train_refined(corpus, about, progress)
 

@@ -12,9 +12,10 @@ from typing import NamedTuple
 import cython
 import numpy as np
 from cython.cimports.libc.math import exp, log
-from cython.cimports.tagger.trellis.native import IMPOSSIBLE, Doubles, Index, Ints, OutDoubles
+from cython.cimports.tagger.base.native import IMPOSSIBLE, Doubles, Index, Ints, OutDoubles
 
-from tagger.trellis.lattice import FloatArray, Lattice
+from tagger.base.arrays import FloatArray
+from tagger.trellis.lattice import Lattice
 
 FAINT = cython.declare(cython.const[cython.double], -460.0)  # log 1e-200
 SAFE = cython.declare(

@@ -10,11 +10,9 @@ Several states print as one tag. An item that prints like an earlier one at its 
 there, since whatever follows, it can only be a worse copy. No node ever needs more than k items.
 """
 
-from typing import NamedTuple
-
 import cython
 import numpy as np
-from cython.cimports.tagger.trellis.native import (
+from cython.cimports.tagger.base.native import (
     IMPOSSIBLE,
     Doubles,
     Hash,
@@ -26,17 +24,14 @@ from cython.cimports.tagger.trellis.native import (
     mix,
 )
 
-from tagger.trellis.lattice import MAX_SIZE, FloatArray, IntArray, Lattice, TooLargeError
+from corpora.tagging import Paths
+from tagger.base.arrays import IntArray
+from tagger.base.errors import MAX_SIZE, TooLargeError
+from tagger.trellis.lattice import Lattice
 from tagger.trellis.viterbi import Best
 
 NONE = cython.declare(cython.const[cython.int], -1)  # no such item
 UNASKED = cython.declare(cython.const[cython.int], -2)  # not worked out yet
-
-
-class Paths(NamedTuple):
-    bounds: IntArray  # (sentences + 1,) sentence s has paths bounds[s] to bounds[s + 1]
-    log_probs: FloatArray  # (paths,) best first within a sentence
-    tags: IntArray  # each path's tags in turn
 
 
 def k_best(lattice: Lattice, best: Best, tags: IntArray, k: int) -> Paths:

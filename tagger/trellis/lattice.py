@@ -5,20 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-IntArray = NDArray[np.int32]
-FloatArray = NDArray[np.float64]
-
-# The most nodes, edges or partial paths that one sentence may need: a few gigabytes.
-MAX_SIZE = 150_000_000
-
-
-class TooLargeError(ValueError):
-    """One sentence needs more memory than an algorithm will take."""
-
-    def __init__(
-        self, what: str, remedy: str = "Split it into shorter ones.", limit: int = MAX_SIZE
-    ) -> None:
-        super().__init__(f"one sentence needs over {limit:,} {what}. {remedy}")
+from tagger.base.arrays import FloatArray, IntArray
 
 
 @dataclass(frozen=True)

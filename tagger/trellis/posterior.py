@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from tagger.trellis.lattice import FloatArray, IntArray, Lattice
+from tagger.base.arrays import FloatArray, IntArray
+from tagger.trellis.lattice import Lattice
 
 
 def confidence(

@@ -6,7 +6,7 @@ import dataclasses
 import cython
 import numpy as np
 from cython.cimports.libc.math import exp
-from cython.cimports.tagger.trellis.native import (
+from cython.cimports.tagger.base.native import (
     IMPOSSIBLE,
     Doubles,
     Index,

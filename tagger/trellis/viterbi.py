@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import cython
 import numpy as np
-from cython.cimports.tagger.trellis.native import (
+from cython.cimports.tagger.base.native import (
     IMPOSSIBLE,
     Doubles,
     Index,
@@ -14,7 +14,8 @@ from cython.cimports.tagger.trellis.native import (
     OutInts,
 )
 
-from tagger.trellis.lattice import FloatArray, IntArray, Lattice
+from tagger.base.arrays import FloatArray, IntArray
+from tagger.trellis.lattice import Lattice
 
 COMPILED: bool = cython.compiled
 

@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterator
 from decimal import Decimal, localcontext
 
-from tagger.evaluation.clues import refined_part
 from tagger.evaluation.explanation import END, Cell, Column, Explanation
-from tagger.models.refined import RefinedModel
-from tagger.views.fitting import clip
+from tagger.evaluation.unknown_words import refined_part
+from tagger.models.refined.model import RefinedModel
+from tagger.views.terminal import clip
 
 PATH_NAMES = ("Best", "Runner-up")
 MARKS = ("*", "+")  # of a cell on each of those paths

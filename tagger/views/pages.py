@@ -3,7 +3,7 @@
 import jinja2
 
 from tagger.version import VERSION
-from tagger.views.text import visible
+from tagger.views.terminal import visible
 
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("tagger.views"),

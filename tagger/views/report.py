@@ -8,9 +8,9 @@ import numpy as np
 from tagger.evaluation import breakdown
 from tagger.evaluation.comparison import Comparison
 from tagger.evaluation.evaluate import Evaluation
-from tagger.views.fitting import clip
 from tagger.views.pages import render
 from tagger.views.summary import percent
+from tagger.views.terminal import clip
 
 MAPPED_TAGS = 17  # in the heat map: all of the UPOS tags, and few enough to take in
 LISTED_TAGS = 20  # the rest are folded away

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from corpora import columns
 from corpora.batch import Batch
 from corpora.formats.delimited import token_lines
 from corpora.formats.jsonl import PLACES, token_arrays
-from tagger.models.decoding import Scored
-from tagger.models.spans import offsets
+from corpora.formats.kernels import columns
+from tagger.base.arrays import offsets
+from tagger.models.inference import Scored
 
 TSV_PLACES = 6
 

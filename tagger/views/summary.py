@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from tagger.views.text import table, visible
+from tagger.views.terminal import table, visible
 
 Rows = Iterator[tuple[str, str, str]]  # a label, a figure and a remark
 

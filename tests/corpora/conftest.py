@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from corpora import streams
-from corpora.reading import open_input
-from corpora.text import Habits
-from corpora.writing import Tagging, writer
+from corpora.io import streams
+from corpora.io.reading import open_input
+from corpora.io.writing import Tagging, writer
+from corpora.tokenizer import Conventions
 
 
 class Files:
@@ -23,7 +23,7 @@ class Files:
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr(streams, "BLOCK_BYTES", block)
             path = self.holding(content)
-            with open_input(path, format, encoding, Habits(), self.notes.append) as source:
+            with open_input(path, format, encoding, Conventions(), self.notes.append) as source:
                 self.format = source.format
                 return [piece.batch() for piece in source.pieces()]
 

@@ -7,7 +7,8 @@ from itertools import chain
 import pytest
 
 import corpora
-from corpora import DataError, loading, named, streams
+from corpora import DataError, loading, named
+from corpora.io import streams
 
 RECIPE = [
     [("Mix", "VB"), ("1/2", "CD"), ("cup", "NN"), (".", ".")],

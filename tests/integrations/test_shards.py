@@ -7,7 +7,7 @@ import pytest
 import tagger
 from corpora import DataError
 from tagger.integrations.shards import plan, sweep
-from tagger.models.decoding import Options
+from tagger.models.inference import Options
 from tagger.pipeline import Job
 
 

@@ -14,7 +14,7 @@ import pytest
 import tagger
 from corpora import DataError
 from tagger.models.file import VERSION, dumps, loads
-from tagger.pipeline import habits_of
+from tagger.pipeline import conventions_of
 from tests.reference import toy_corpus, words_of
 
 KINDS = [("refined", 2), ("refined", 4), ("textbook", 2), ("textbook", 3), ("perceptron", 2)]
@@ -51,7 +51,7 @@ def works(data):
         warnings.catch_warnings(action="ignore"),
     ):
         model = loads(data)
-        habits_of(model)
+        conventions_of(model)
         assert list(map(len, model.predict(SENTENCES))) == list(map(len, SENTENCES))
         model.k_best(SENTENCES[0], 3, exact=True, max_states=3)
         if model.has_probabilities:

@@ -11,8 +11,8 @@ import pytest
 
 import tagger
 from tagger.evaluation.explanation import explain
-from tagger.views.picture import explanation_page
 from tagger.views.report import report_page
+from tagger.views.trellis_svg import explanation_page
 
 MARKUP = "</title></svg><script>x</script><img/src=x>"
 WIDTHS = (380, 1200)

@@ -1,0 +1,150 @@
+"""Arrays of strings with no Python object a string, and the operations that build output."""
+
+from collections.abc import Mapping, Sequence
+from functools import cache
+from itertools import accumulate
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from corpora.batch import Batch
+from corpora.errors import DataError
+from corpora.formats.kernels import emit
+
+Ints = NDArray[np.int32]
+NO_INTS = np.empty(0, np.int32)
+
+
+class Column(NamedTuple):
+    """Cell i is `text[starts[i]:ends[i]]`. The functions here pack their results end to end."""
+
+    text: bytes
+    starts: Ints
+    ends: Ints
+
+    @classmethod
+    def of(cls, cells: Sequence[bytes]) -> "Column":
+        edges = _edges(cells)
+        return cls(b"".join(cells), edges[:-1], edges[1:])
+
+    def cells(self) -> list[bytes]:
+        spans = zip(self.starts.tolist(), self.ends.tolist(), strict=True)
+        return [self.text[start:end] for start, end in spans]
+
+    def take(self, rows: NDArray[np.integer]) -> "Column":
+        """A view of some cells, which shares this text."""
+        return Column(self.text, self.starts[rows], self.ends[rows])
+
+    def where(self, keep: NDArray[np.bool_]) -> "Column":
+        """A view in which the other cells are empty."""
+        return Column(self.text, self.starts, np.where(keep, self.ends, self.starts))
+
+    def total_bytes(self) -> int:
+        return int((self.ends - self.starts).sum())
+
+
+def words(batch: Batch) -> Column:
+    return Column(batch.text, ints(batch.starts), ints(batch.ends))
+
+
+def ints(values: ArrayLike) -> Ints:
+    """An array as the kernels take it."""
+    return np.ascontiguousarray(values, np.int32)
+
+
+def join(column: Column, bounds: Ints, separator: bytes, closing: bytes = b"") -> Column:
+    """A cell for each group of cells: the separator between them, and `closing` after them."""
+    return join_labelled(column, [b""], NO_INTS, bounds, separator, closing)
+
+
+def join_labelled(
+    column: Column | None,
+    labels: Sequence[bytes],
+    ids: Ints,
+    bounds: Ints,
+    separator: bytes,
+    closing: bytes = b"",
+    firsts: Ints | None = None,
+) -> Column:
+    """As `join`, with `labels[ids[i] + 1]` after cell i, or alone if there is no column.
+
+    With `firsts`, group g takes its cells from `firsts[g]` on, so that groups can share cells.
+    """
+    count = int(bounds[-1])
+    if ids is not NO_INTS and not _are_valid(ids, count, len(labels) - 1):
+        raise ValueError("each token needs a tag: -1, or an index into the names")
+    column = column or Column(b"", NO_INTS, NO_INTS)
+    labels = [label + separator for label in labels]
+    room = count * max(map(len, labels)) + len(bounds) * len(closing)
+    if firsts is None:
+        firsts, room = bounds, room + column.total_bytes()
+    else:
+        before = np.append(0, (column.ends - column.starts).cumsum())
+        room += int((before[firsts + np.diff(bounds)] - before[firsts]).sum())
+    out, edges = _buffers(room, len(bounds) - 1)
+    table = b"".join(labels) + bytes(16), _edges(labels).data  # padded, for the fast copy
+    groups = ints(ids).data, ints(bounds).data, ints(firsts).data, len(separator), closing
+    emit.join(*_views(column), *table, *groups, out.data, edges.data)
+    return _packed(out, edges)
+
+
+def _are_valid(ids: Ints, count: int, names: int) -> bool:
+    return len(ids) == count and bool(not count or (ids.min() >= -1 and ids.max() < names))
+
+
+def concat(*parts: Column | bytes) -> Column:
+    """Columns side by side, as one. Plain bytes stand in every row."""
+    rows = next(len(part.starts) for part in parts if isinstance(part, Column))
+    columns = [part if isinstance(part, Column) else Column.of([part]) for part in parts]
+    lengths = np.zeros(rows, np.int64)
+    for column in columns:
+        lengths += column.ends - column.starts
+    out, edges = _buffers(int(lengths.sum()), rows)
+    edges[1:] = lengths.cumsum()
+    cursors = edges[:-1].copy()
+    for column in columns:
+        emit.place(*_views(column), out.data, cursors.data)
+    return _packed(out, edges)
+
+
+def replace(column: Column, replacements: Mapping[str, str]) -> Column:
+    """Replace some ASCII characters in every cell."""
+    table, table_edges, growth = _replacement_table(tuple(replacements.items()))
+    out, edges = _buffers(growth * column.total_bytes(), len(column.starts))
+    emit.translate(*_views(column), table, table_edges.data, out.data, edges.data)
+    return _packed(out, edges)
+
+
+@cache
+def _replacement_table(replacements: tuple[tuple[str, str], ...]) -> tuple[bytes, Ints, int]:
+    entries = [b""] * 256
+    for old, new in replacements:
+        entries[ord(old)] = new.encode()
+    return b"".join(entries), _edges(entries), max(1, *map(len, entries))
+
+
+def numbers(values: ArrayLike, places: int = 0, missing: bytes = b"null") -> Column:
+    """Numbers in decimal, rounded; `missing` stands for one that is not finite."""
+    doubles = np.ascontiguousarray(values, np.float64)
+    out, edges = _buffers(len(doubles) * max(21 + places, len(missing)), len(doubles))
+    emit.decimals(doubles.data, places, missing, out.data, edges.data)
+    return _packed(out, edges)
+
+
+def _edges(cells: Sequence[bytes]) -> Ints:
+    return np.fromiter(accumulate(map(len, cells), initial=0), np.int32, len(cells) + 1)
+
+
+def _views(column: Column) -> tuple[bytes, memoryview, memoryview]:
+    return column.text, column.starts.data, column.ends.data
+
+
+def _buffers(room: int, rows: int) -> tuple[NDArray[np.uint8], Ints]:
+    if room >= 2**31:
+        raise DataError("one block of output would pass 2 GB. Ask for fewer paths.")
+    return np.empty(room, np.uint8), np.zeros(rows + 1, np.int32)
+
+
+def _packed(out: NDArray[np.uint8], edges: Ints) -> Column:
+    return Column(out[: edges[-1]].tobytes(), edges[:-1], edges[1:])

@@ -1,0 +1,1 @@
+"""A perceptron that reweighs a refined model's lattice."""

@@ -1,0 +1,1 @@
+"""The default model, whose states know common words."""

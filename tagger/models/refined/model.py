@@ -1,0 +1,110 @@
+"""The default model: an HMM whose states are (tag, word) for a common word, else (tag, case)."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from corpora.batch import Batch
+from tagger.base.arrays import Array, FloatArray, IntArray, offsets
+from tagger.base.errors import MAX_SIZE
+from tagger.models.interface import UNKNOWN, Narrow, Prepared, Purpose
+from tagger.models.model import Model
+from tagger.models.refined.candidates import Candidates, Reading, gather
+from tagger.models.refined.lexicon import Lexicon
+from tagger.models.refined.packed_bigram import BigramTransitions
+from tagger.models.validation import check, require
+from tagger.trellis.lattice import Lattice
+
+if TYPE_CHECKING:
+    from tagger.models.refined.backoff import BackoffTransitions
+
+SMALL, CAPITAL = -1, -2  # the owners of open states
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class RefinedModel(Model):
+    lexicon: Lexicon
+    transitions: "BigramTransitions | BackoffTransitions"
+    owners: IntArray  # (states,) the word whose own state each is, or SMALL or CAPITAL
+    real_states: int  # those after these stand in for them, to print other tags
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        count = len(self.transitions)
+        check("states", self.owners, np.int32, count, CAPITAL, len(self.lexicon.counts))
+        check("states", self.tagsets["native"].tags, np.int32, count)
+        check("states", np.array([self.real_states]), np.int64, 1, 2, count + 1)
+        check("emissions", self.lexicon.states, np.int32, None, 1, count)
+        check("guesser's states", self.lexicon.guesser.states, np.int32, None, 1, count)
+
+    def read(self, text: Batch, purpose: Purpose) -> tuple[IntArray, Reading]:
+        """Each token's place in the vocabulary, and its candidates."""
+        ids = self.lexicon.vocabulary.find(text)
+        if purpose == "scoring":
+            return ids, self.lexicon.read_for_scoring(ids)
+        return ids, self.lexicon.read_for_tagging(text, ids, purpose == "exact")
+
+    def prepare(self, text: Batch, purpose: Purpose) -> Prepared:
+        ids, reading = self.read(text, purpose)
+
+        def build(bounds: IntArray, limit: int, narrow: Narrow) -> Lattice:
+            return self.transitions.link(gather(reading, bounds), limit, narrow)
+
+        return Prepared(ids, build)
+
+    def is_known(self, ids: IntArray) -> Array:
+        return self.lexicon.is_known(ids)
+
+    def is_scored(self, ids: IntArray) -> Array:
+        return self.lexicon.is_scored(ids)
+
+    @property
+    def vocabulary_size(self) -> int:
+        return int((self.lexicon.counts >= self.about.min_count).sum())
+
+    def state_name(self, state: int) -> str:
+        owner = int(self.owners[state])
+        kind = {SMALL: "…", CAPITAL: "A…"}.get(owner) or self.lexicon.vocabulary.words[owner]
+        return f"{super().state_name(state)}[{kind}]"
+
+    def next_states(self, history: tuple[int, ...]) -> FloatArray:
+        """P(state | the states so far), read off a lattice: (real states,). State 0 is the end."""
+        count = len(history)
+        states = np.concatenate([[0, *history], np.arange(self.real_states), [0]], dtype=np.int32)
+        columns = offsets([1] * (count + 1) + [self.real_states, 1])
+        bounds, rows = np.array([0, count + 1], np.int32), np.arange(count + 3, dtype=np.int32)
+        candidates = Candidates(bounds, columns, states, np.zeros(len(states)), rows)
+        lattice = self.transitions.link(candidates, MAX_SIZE)
+        return np.exp(lattice.log_transitions[lattice.first_edges[count + 1 : -1]])
+
+    def walker(self, uniform: Callable[[], float]) -> Callable[[], Iterator[tuple[str, int]]]:
+        from tagger.models.sampling import pick
+
+        lexicon = self.lexicon
+        words = [*lexicon.vocabulary.words, UNKNOWN]
+        rows = np.repeat(np.arange(len(words)), np.diff(lexicon.starts))
+        drawn = np.append(lexicon.counts >= self.about.min_count, True)[rows]
+
+        @lru_cache(512)
+        def after(history: tuple[int, ...]) -> FloatArray:
+            return self.next_states(history).cumsum()
+
+        @cache
+        def emitted(state: int) -> tuple[Array, FloatArray]:
+            places = np.flatnonzero(drawn & (lexicon.states == state))
+            require(len(places), "emissions")
+            return rows[places], np.exp(lexicon.log_emissions[places], dtype=float).cumsum()
+
+        def walk() -> Iterator[tuple[str, int]]:
+            history: tuple[int, ...] = ()
+            while state := pick(after(history), uniform()):
+                if (word := self.owners[state]) < 0:
+                    choices, cumulative = emitted(state)
+                    word = choices[pick(cumulative, uniform())]
+                yield words[word], state
+                history = (*history, state)[1 - self.about.order :]
+
+        return walk

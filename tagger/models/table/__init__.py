@@ -1,0 +1,1 @@
+"""Models given by plain tables of transitions and emissions."""

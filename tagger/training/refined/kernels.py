@@ -1,0 +1,136 @@
+# cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
+"""The two loops of training that arrays cannot express: Adagrad, and packing sparse rows."""
+
+import cython
+import numpy as np
+from cython.cimports.libc.math import exp, sqrt
+from cython.cimports.tagger.base.native import (
+    Floats,
+    Hash,
+    Index,
+    Ints,
+    OutFloats,
+    OutHashes,
+    OutInts,
+)
+
+from tagger.base.arrays import Array, IntArray
+
+NEGLIGIBLE = cython.declare(
+    cython.const[cython.float], 0.004
+)  # a gradient this small moves no weight
+FULL = cython.declare(cython.ulonglong, 0xFFFFFFFFFFFFFFFF)
+LOOK_BACK = cython.declare(
+    cython.const[cython.int], 48
+)  # blocks; more packs tighter, and takes longer
+
+
+def adagrad(
+    features: IntArray,
+    targets: tuple[IntArray, IntArray, Array],
+    order: IntArray,
+    weights: Array,
+    rate: cython.float,
+    inertia: cython.float,
+) -> None:
+    """Fit the weights, (features, classes), of a multinomial logistic regression in place.
+
+    `features` is (examples, slots), with -1 in an empty slot. `targets` is each example's
+    distribution, as (bounds, classes, shares). The examples are visited in `order`.
+    """
+    width: Index = features.shape[1]
+    classes: Index = weights.shape[1]
+    ids: Ints = features.ravel().data
+    bounds: Ints = targets[0].data
+    target_classes: Ints = targets[1].data
+    target_shares: Floats = targets[2].data
+    examples: Ints = order.data
+    table: OutFloats = weights.reshape(-1).data
+    squares: OutFloats = np.full(weights.size, inertia, np.float32).data
+    scores: OutFloats = np.empty(classes, np.float32).data
+    rows: OutInts = np.empty(width, np.int32).data
+    step: Index
+    i: Index
+    c: Index
+    with cython.nogil:
+        for step in range(len(examples)):
+            example: Index = examples[step]
+            count: Index = 0
+            for i in range(example * width, (example + 1) * width):
+                rows[count] = ids[i] * classes
+                count += ids[i] >= 0
+            for c in range(classes):
+                scores[c] = 0.0
+            for i in range(count):
+                row: Index = rows[i]
+                for c in range(classes):
+                    scores[c] += table[row + c]
+
+            best: cython.float = scores[0]
+            for c in range(classes):
+                best = max(best, scores[c])
+            total: cython.float = 0.0
+            for c in range(classes):
+                scores[c] = exp(scores[c] - best) if scores[c] > best - 8 else 0.0
+                total += scores[c]
+
+            # The gradient of the log loss by a class's score is its probability less its target.
+            for i in range(bounds[example], bounds[example + 1]):
+                scores[target_classes[i]] -= target_shares[i] * total
+            for c in range(classes):
+                if abs(scores[c]) > NEGLIGIBLE * total:
+                    gradient: cython.float = scores[c] / total
+                    for i in range(count):
+                        row = rows[i] + c
+                        squares[row] += gradient * gradient
+                        root: cython.float = sqrt(squares[row])
+                        table[row] -= rate * gradient / root
+
+
+def displace(bounds: IntArray, columns: IntArray) -> IntArray:
+    """A different base for each sparse row, such that no two entries fall on one slot.
+
+    Row r has `columns[bounds[r]:bounds[r + 1]]`. The fullest go first, each to the first base that
+    fits, tried 64 bases at a time on a bitmap of the slots. A row starts looking a little before
+    where the last one fitted, which keeps the work linear at the cost of a few gaps.
+    """
+    sizes = np.diff(bounds)
+    span: Index = int(columns.max()) // 64 + 2
+    result = np.empty(len(sizes), np.int32)
+    bases: OutInts = result.data
+    order: Ints = np.argsort(-sizes, kind="stable").astype(np.int32).data
+    starts: Ints = bounds.data
+    entries: Ints = columns.data
+    taken: OutHashes = np.zeros((len(sizes) + 2) * span, np.uint64).data
+    used: OutHashes = np.zeros((len(sizes) + 2) * span, np.uint64).data
+    turn: Index
+    i: Index
+    with cython.nogil:
+        block: Index = 0
+        last_size: Index = 0
+        for turn in range(len(order)):
+            row: Index = order[turn]
+            size: Index = starts[row + 1] - starts[row]
+            block = max(block - LOOK_BACK, 0) if 8 * size > 7 * last_size else 0
+            last_size = size if block == 0 else last_size
+            while True:
+                clash: Hash = used[block]
+                for i in range(starts[row], starts[row + 1]):
+                    word: Index = block + (entries[i] >> 6)
+                    shift: Index = entries[i] & 63
+                    clash |= (taken[word] >> shift | taken[word + 1] << 1 << (63 - shift)) & FULL
+                    if clash == FULL:
+                        break
+                if clash != FULL:
+                    break
+                block += 1
+            shift = 0
+            while clash >> shift & 1:
+                shift += 1
+            one: Hash = 1
+            used[block] |= one << shift
+            bases[row] = 64 * block + shift
+            for i in range(starts[row], starts[row + 1]):
+                word = bases[row] + entries[i]
+                taken[word >> 6] |= one << (word & 63)
+    return result

@@ -1,0 +1,1 @@
+"""Training table models: by counting, and by Baum-Welch."""

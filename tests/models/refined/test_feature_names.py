@@ -1,0 +1,47 @@
+from collections import defaultdict
+
+import pytest
+
+import tagger
+from tagger.base.tokens import join_words
+from tagger.models.refined.feature_names import feature_names
+
+KNOWN = "walk walks walked walking talk talks talked Bill bill BILL well made do done".split()  # noqa: SIM905
+NEW = ["talking", "Walk", "bILL", "well-made", "rewalk", "walker", "x", "naïve", "3.5", "日本語"]
+
+
+@pytest.fixture(scope="module")
+def relatives():
+    sentences = [[(word, tag)] for word in KNOWN for tag in "AAB"]
+    return tagger.train(sentences).lexicon.guesser.relatives
+
+
+def named_keys(word, relatives):
+    keys = relatives.features(join_words([word]))[0].tolist()
+    return list(zip(feature_names(word, relatives), keys, strict=True))
+
+
+@pytest.mark.parametrize("word", NEW)
+def test_there_is_a_name_for_each_column(relatives, word):
+    assert len(feature_names(word, relatives)) == relatives.features(join_words([word])).shape[1]
+
+
+def test_a_related_word_that_is_named_is_known(relatives):
+    named = {
+        (word, name.removeprefix("known word "))
+        for word in NEW
+        for name, key in named_keys(word, relatives)
+        if key != -1 and name.startswith("known word ")
+    }
+    assert {form for _, form in named} <= set(KNOWN)
+    assert {("talking", "talk"), ("well-made", "made"), ("rewalk", "walk")} <= named
+
+
+def test_one_key_of_a_spelling_has_one_name(relatives):
+    names = defaultdict(set)
+    for word in KNOWN + NEW:
+        for column, (name, key) in enumerate(named_keys(word, relatives)):
+            if key != -1 and not name.startswith("known word "):
+                names[column, key].add(name)
+    assert {"suffix -ing"} in names.values()
+    assert all(len(found) == 1 for found in names.values())

@@ -1,0 +1,151 @@
+import math
+import random
+from itertools import islice
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import tagger
+from tagger.base.errors import TooLargeError
+from tagger.base.tokens import pack
+from tagger.dp.hypergraph import Hypergraph
+from tagger.dp.kbest import derivations
+from tagger.dp.semiring import BEST, LOG_SUM
+from tagger.models.inference import lattices, score
+from tagger.models.refined.backoff import EDGE_COST
+from tagger.models.refined.candidates import gather
+from tests.reference import toy_corpus, words_of
+
+ORDERS = [2, 3, 4]
+HELD_OUT = words_of(toy_corpus(1, 30))
+
+
+def next_word_total(model, vocabulary, history):
+    """Over the vocabulary, one word that is outside it, and the end of the sentence."""
+    text = pack([[*history, word] for word in [*vocabulary, "zzyzx"]] + [history])
+    log_steps = score(model, text).log_steps
+    return np.exp(log_steps[len(history) :: len(history) + 2]).sum()
+
+
+def vocabulary_of(sentences, min_count):
+    words, counts = np.unique([w for one in words_of(sentences) for w in one], return_counts=True)
+    return words[counts >= min_count].tolist()
+
+
+@pytest.mark.parametrize("min_count", [1, 2, 15, 10_000])
+@pytest.mark.parametrize("order", ORDERS)
+def test_next_word_probabilities_sum_to_one(toy_model, order, min_count):
+    model, rng = toy_model(order=order, min_count=min_count), random.Random(0)
+    vocabulary = vocabulary_of(toy_corpus(0, 200), min_count)
+    assert model.vocabulary_size == len(vocabulary)
+    histories = [words[:length] for length, words in enumerate(HELD_OUT[:6])]
+    histories += [rng.choices([*vocabulary, "New", "new"], k=length) for length in range(1, 6)]
+    for history in [*histories, ["new"] * 4, [".", ".", "."]]:
+        assert next_word_total(model, vocabulary, history) == approx(1, abs=1e-5)
+
+
+@pytest.mark.parametrize("min_count", [1, 2])
+@pytest.mark.parametrize("order", ORDERS)
+def test_next_word_probabilities_sum_to_one_on_the_treebank(treebank_splits, order, min_count):
+    model = tagger.train(treebank_splits["train"], order=order, min_count=min_count)
+    vocabulary = vocabulary_of(treebank_splits["train"], min_count)
+    for history in [], ["one", "of", "the"], ["Blorf", "said"]:
+        assert next_word_total(model, vocabulary, history) == approx(1, abs=1e-5)
+
+
+def hypergraph(model, words, purpose):
+    """A sentence's lattice, for the general engine. An edge's label is the tag that it enters."""
+    text = pack([words])
+    ((_, lattice),) = lattices(model.prepare(text, purpose), text.bounds)
+    tagset, columns = model.tagset(), lattice.node_columns
+
+    def incoming(node):
+        if node == 0:
+            yield 0.0, (), None
+            return
+        state = lattice.states[node]
+        for edge in range(lattice.first_edges[node], lattice.last_edges[node]):
+            source = int(lattice.columns[columns[node] - 1] + lattice.sources[edge])
+            weight = float(lattice.log_transitions[edge] + lattice.log_emissions[node])
+            yield weight, (source,), tagset.names[tagset.tags[state]] if state else None
+
+    return Hypergraph(len(lattice.states) - 1, incoming)
+
+
+def check_against_the_general_engine(model, words):
+    assert model.log_prob(words) == approx(hypergraph(model, words, "scoring").total(LOG_SUM))
+    graph = hypergraph(model, words, "exact")
+    best = {}  # by printed sequence
+    for found in islice(derivations(graph), 60):
+        best.setdefault(tuple(found.labels), found.score)
+    assert best[tuple(model.predict([words], exact=True)[0])] == approx(graph.total(BEST))
+    expected = list(best.values())[:5]
+    ranked = model.k_best(words, len(expected), exact=True)
+    assert [weight for _, weight in ranked] == approx(expected)
+    assert len({tuple(tags) for tags, _ in ranked}) == len(ranked)
+
+
+@pytest.mark.parametrize("order", ORDERS)
+def test_the_kernels_agree_with_the_general_engine(toy_model, order):
+    for words in HELD_OUT[:12]:
+        check_against_the_general_engine(toy_model(order=order), words)
+
+
+def test_the_kernels_agree_with_the_general_engine_on_the_bundled_model():
+    model = tagger.load()
+    for text in "Time flies like an arrow .", "That blorf can do n't", "OLD MAN THE BOATS":
+        check_against_the_general_engine(model, text.split())
+
+
+@pytest.mark.parametrize("order", ORDERS)
+def test_a_sentence_is_unaffected_by_its_neighbours(toy_model, order):
+    model, sentences = toy_model(order=order), [[], *HELD_OUT, [], ["Zed"], []]
+    assert model.predict(sentences) == [model.predict([words])[0] for words in sentences]
+    assert score(model, pack(sentences)).log_probs == approx(list(map(model.log_prob, sentences)))
+
+
+@pytest.mark.parametrize("order", ORDERS)
+def test_surprisals_add_up_and_look_only_backwards(toy_model, order):
+    model = toy_model(order=order)
+    for words in HELD_OUT:
+        bits = model.surprisal(words)
+        assert len(bits) == len(words) + 1
+        assert sum(bits) == approx(-model.log_prob(words) / math.log(2))
+        assert model.surprisal(words[:2])[:2] == approx(bits[:2])
+
+
+def test_perplexity_ignores_the_spelling_of_an_unknown_word_but_tagging_uses_it(toy_model):
+    model, sentences = toy_model(), [["the", word, "light", "."] for word in ("zoish", "zoness")]
+    assert model.log_prob(sentences[0]) == model.log_prob(sentences[1])
+    assert [tags[1] for tags in model.predict(sentences)] == ["adj", "noun"]
+
+
+@pytest.mark.parametrize("pruning", [{"beam": 1}, {"keep_mass": 1e-9}, {"max_states": 1}])
+@pytest.mark.parametrize("order", ORDERS)
+def test_the_harshest_pruning_only_loses_mass(toy_model, order, pruning):
+    model, corpus = toy_model(order=order), toy_corpus(1, 30)
+    pruned, whole = (tagger.evaluate(model, corpus, True, **some) for some in (pruning, {}))
+    assert pruned.impossible_sentences == 0
+    assert -math.inf < pruned.log_prob < whole.log_prob
+    assert (pruned.pruned, whole.pruned) == (True, False)
+
+
+@pytest.mark.parametrize("order", ORDERS)
+def test_a_sentence_of_100_000_tokens_is_the_sum_of_its_repeats(toy_model, order):
+    model, unit = toy_model(order=order), ["the", "dog", "likes", "Zedson", "."]
+    three, four = model.log_prob(unit * 3), model.log_prob(unit * 4)
+    assert model.log_prob(unit * 20_000) == approx(three + 19_997 * (four - three), rel=1e-6)
+    assert model.predict([unit * 20_000]) == [["det", "noun", "verb", "name", "stop"] * 20_000]
+
+
+@pytest.mark.parametrize(("limit", "remedy"), [(80, "order 2"), (None, "--max-states")])
+def test_a_sentence_too_large_is_told_only_what_would_help(toy_model, monkeypatch, limit, remedy):
+    model, words = toy_model(order=4), ["blorf"] * 30
+    if limit is None:  # just enough for the lattice of order 2
+        candidates = gather(model.read(pack([words]), "shortlist")[1], np.int32([0, len(words)]))
+        widths = np.diff(candidates.columns)
+        limit = EDGE_COST * int(widths[1:] @ widths[:-1])
+    monkeypatch.setattr("tagger.models.inference.MAX_SIZE", limit)
+    with pytest.raises(TooLargeError, match=f"over {limit // EDGE_COST:,} edges.*{remedy}"):
+        model.tag(words)

@@ -1,0 +1,134 @@
+"""Textbook and hand-written models, against enumeration and against hmmlearn."""
+
+import math
+import random
+import warnings
+
+import numpy as np
+import pytest
+from hmmlearn.hmm import CategoricalHMM
+from pytest import approx
+
+import tagger
+from tests.reference import Textbook, Written, random_corpus, random_row, random_written, words_of
+
+
+def check(model, plain, words):
+    paths = plain.paths(words)
+    if not paths:
+        assert model.log_prob(words) == -math.inf
+        assert not np.isnan(model.surprisal(words)).any()
+        with pytest.warns(tagger.ImpossibleWarning):
+            assert model.predict([words]) == [[None] * len(words)]
+            assert model.k_best(words, 3) == []
+        return
+    total = sum(paths.values())
+    assert model.log_prob(words) == approx(math.log(total))
+    assert model.surprisal(words) == approx(plain.surprisals(words), abs=1e-9)
+    assert paths[tuple(model.predict([words])[0])] == approx(max(paths.values()))
+
+    ranked = model.k_best(words, len(paths) + 5)
+    assert [math.exp(weight) for _, weight in ranked] == approx(
+        list(paths.values()), abs=0, rel=1e-9
+    )
+    assert {tuple(tags): math.exp(weight) for tags, weight in ranked} == approx(
+        paths, abs=0, rel=1e-9
+    )
+
+    def posterior(place, tag):
+        return sum(weight for path, weight in paths.items() if path[place] == tag) / total
+
+    for place, (tag, sure) in enumerate(model.confidence(words, decoder="posterior")):
+        assert sure == approx(posterior(place, tag))
+        assert sure == approx(max(posterior(place, other) for other in plain.states))
+
+
+@pytest.mark.parametrize("min_count", [1, 3])
+@pytest.mark.parametrize("k", [0, 0.3])
+@pytest.mark.parametrize("order", [2, 3, 4])
+def test_a_textbook_model_agrees_with_enumeration(order, k, min_count):
+    for seed in range(6):
+        rng, corpus = random.Random(seed), random_corpus(seed)
+        model = tagger.train(corpus, "textbook", order, add_k=k, min_count=min_count)
+        plain = Textbook(corpus, order, k, min_count)
+        assert model.vocabulary_size == len(plain.words)
+        for words in words_of(corpus[:2]) + [rng.choices("abcdez", k=n) for n in range(1, 6)]:
+            check(model, plain, words)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_a_hand_written_model_agrees_with_enumeration(load_toml, seed):
+    plain, rng = random_written(seed), random.Random(seed)
+    model = load_toml(plain.toml())
+    assert model.has_end == plain.ends
+    for length in range(1, 6):
+        check(model, plain, rng.choices("abc", k=length))
+
+
+@pytest.mark.parametrize("states", [1, 2, 7, 20])
+def test_viterbi_forward_and_posteriors_agree_with_hmmlearn(load_toml, states):
+    rng, names, symbols = random.Random(states), [f"s{i}" for i in range(states)], list("abcde")
+    transitions = {name: random_row(rng, names, sparse=False) for name in ["x", *names]}
+    emissions = {name: random_row(rng, symbols, sparse=False) for name in names}
+    model = load_toml(Written("x", transitions, emissions).toml())
+    peer = CategoricalHMM(states, n_features=len(symbols))
+    table = np.array([list(row.values()) for row in transitions.values()])
+    peer.startprob_, peer.transmat_ = table[0], table[1:]
+    peer.emissionprob_ = np.array([list(row.values()) for row in emissions.values()])
+
+    words = rng.choices(symbols, k=2000)
+    observed = np.array([[symbols.index(word)] for word in words])
+    assert model.log_prob(words) == approx(peer.score(observed), rel=1e-10)
+    log_best, _ = peer.decode(observed)
+    assert model.k_best(words, 1)[0][1] == approx(log_best, rel=1e-10)
+    path = [names.index(tag) for tag in model.predict([words])[0]]  # of those that tie, any
+    steps = table[np.append(-1, path[:-1]) + 1, path] * peer.emissionprob_[path, observed[:, 0]]
+    assert np.log(steps).sum() == approx(log_best, rel=1e-10)
+    tags, confidence = zip(*model.confidence(words, decoder="posterior"), strict=True)
+    posteriors = peer.predict_proba(observed)
+    assert list(tags) == [names[state] for state in posteriors.argmax(axis=1)]
+    assert confidence == approx(posteriors.max(axis=1))
+
+
+@pytest.mark.parametrize(
+    ("words", "why"),
+    [
+        ("the zebra", r"no state emits 'zebra' \(token 2\)"),
+        ("dog", r"no transition from the start to N that emits 'dog' \(token 1\)"),
+        ("the the dog", r"no transition from D to D that emits 'the' \(token 2\)"),
+        ("the", "no transition from D to the end"),
+    ],
+)
+def test_an_impossible_sentence_names_its_fault_and_spares_the_others(words, why):
+    model = tagger.train([[("the", "D"), ("dog", "N")]], "textbook", add_k=0)
+    with pytest.warns(tagger.ImpossibleWarning, match=f"sentence 2 is impossible: .*{why}"):
+        tags = model.predict([["the", "dog"], words.split(), ["the", "dog"]])
+    assert tags == [["D", "N"], [None] * len(words.split()), ["D", "N"]]
+
+
+def test_a_million_symbols_neither_underflow_nor_drift(data):
+    model = tagger.load(data / "examples" / "dna.toml")
+    words = ["A"] * 1_000_000
+    step = np.array([[0.5, 0.5], [0.4, 0.6]]) * [0.2, 0.3]
+    rate = max(np.linalg.eigvals(step))
+    scaled = np.linalg.matrix_power(step / rate, len(words))[0].sum()
+    assert model.log_prob(words) == approx(len(words) * math.log(rate) + math.log(scaled), rel=1e-9)
+    assert model.predict([words]) == [["L"] * len(words)]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_long_sentence_that_shares_cells_gets_the_same_answers(monkeypatch, seed):
+    corpus = random_corpus(seed)
+    model = tagger.train(corpus, "textbook", 2 + seed % 3, add_k=seed % 2)
+    sentences = [*words_of(corpus), *(words[::-1] for words in words_of(corpus)), ["new"], []]
+
+    def answers():
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            tags = model.predict(sentences)
+        return tags, model.log_probs(sentences), [str(one.message) for one in caught]
+
+    expected = answers()
+    assert expected[1] == [model.log_prob(words) for words in sentences]
+    monkeypatch.setattr("tagger.models.inference.LONG", 0)
+    assert answers() == expected
