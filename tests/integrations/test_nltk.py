@@ -73,3 +73,15 @@ def test_wrong_arguments_fail_at_once(model, gold):
         Tagger(gold)
     with pytest.raises(tagger.ModelError, match="klingon"):
         Tagger(model, tagset="klingon")
+
+
+def test_as_a_backoff_it_tags_the_other_words_by_their_context(model):
+    first = nltk.UnigramTagger([[("The", "MINE")]], backoff=Tagger(model))
+    words = ["The", "run", "is", "long", "."]
+    assert [tag for _, tag in first.tag(words)] == ["MINE", "NN", "VBZ", "JJ", "."]
+    words[:] = ["My", "dog", "wants", "to", "run"]  # the same list, with other words
+    assert pickle.loads(pickle.dumps(first)).tag(words)[-1] == first.tag(words)[-1] == ("run", "VB")
+
+
+def test_a_tagger_in_front_of_it_learns_only_what_it_gets_wrong(model, gold):
+    assert nltk.BigramTagger(gold, backoff=Tagger(model)).size() == 0

@@ -1,6 +1,8 @@
 import pickle
 import subprocess
 import sys
+import tomllib
+from pathlib import Path
 
 import pytest
 
@@ -104,3 +106,55 @@ def test_a_missing_model_is_named_at_first_use(pipeline):
     nlp.add_pipe("hmmtag", config={"model": "no-such.hmm"})
     with pytest.raises(tagger.ModelError, match=r"no-such\.hmm"):
         nlp(TEXT)
+
+
+def test_tags_that_are_set_are_overwritten_unless_it_is_told_not_to(model, tmp_path):
+    model.save(path := tmp_path / "small.hmm")
+    for config, expected in ({}, TAGS[:4]), ({"overwrite": False}, ["DT", "MINE", "VBZ", "."]):
+        nlp = spacy.blank("en")
+        nlp.add_pipe("hmmtag", config={"model": str(path), **config})
+        doc = nlp.make_doc("The dog barks.")
+        doc[1].tag_, doc[2].pos_ = "MINE", "X"
+        assert tags(nlp(doc)) == expected
+        assert (doc[1].pos_, doc[2].pos_) == ("NOUN", "X" if config else "VERB")
+
+
+def test_the_pipeline_lists_its_labels(pipeline, model, gold):
+    expected = sorted({tag for sentence in gold for _, tag in sentence})
+    assert pipeline(model).pipe_labels["hmmtag"] == [*expected, "_SP"]
+
+
+def test_the_pipeline_can_be_evaluated(pipeline, model):
+    nlp = pipeline(model)
+    right = {"tags": ["DT", "VB", "VBZ", "."], "pos": ["DET", "VERB", "NOUN", "PUNCT"]}
+    scores = nlp.evaluate([spacy.training.Example.from_dict(nlp.make_doc("The dog barks."), right)])
+    assert (scores["tag_acc"], scores["pos_acc"]) == (3 / 4, 2 / 4)
+
+
+def test_the_error_handler_gets_the_documents_that_failed():
+    nlp, failed = spacy.blank("en"), []
+    nlp.add_pipe("hmmtag", name="mine", config={"model": "no-such.hmm"})
+    with pytest.raises(tagger.ModelError):
+        list(nlp.pipe(["a"]))
+    nlp.set_error_handler(
+        lambda name, _, docs, error: failed.append((name, len(docs), type(error)))
+    )
+    assert list(nlp.pipe(["a", "b", "c"], batch_size=2)) == []
+    nlp("d")
+    assert failed == [("mine", count, tagger.ModelError) for count in (2, 1, 1)]
+
+
+@pytest.mark.parametrize("name", ["tagger", "corpora"])
+def test_a_programs_own_module_of_our_name_is_never_run(name, tmp_path):
+    # The entry point as it is declared now, whenever the package was last installed.
+    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text())["project"]
+    entry = project["entry-points"]["spacy_factories"]["hmmtag"]
+    (installed := tmp_path / "hmmtag-0.dist-info").mkdir()
+    (installed / "entry_points.txt").write_text(f"[spacy_factories]\nhmmtag = {entry}\n")
+    (tmp_path / f"{name}.py").write_text("raise SystemExit('it was run')")
+    code = "import spacy; nlp = spacy.blank('en'); print(len(nlp('a b'))); nlp.add_pipe('hmmtag')"
+    done = subprocess.run(
+        [sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert done.stdout == "2\n"
+    assert f"is hidden by {tmp_path / name}.py" in done.stderr
