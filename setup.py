@@ -18,11 +18,13 @@ from setuptools.errors import CCompilerError, ExecError, PlatformError
 FLAGS = ["-O3", "-g0", "-fno-math-errno", "-ffp-contract=off"]
 # Cython's support for memoryviews, built and imported once instead of inside every kernel.
 SHARED = "corpora._cython"
+HEADERS = sorted(path.as_posix() for path in Path("tagger").rglob("*.h"))
 
 
 def extension(name: str, sources: list[str]) -> Extension:
     unroll = ["-funroll-loops"] * (".trellis." in name)  # the other kernels' loops are too short
-    return Extension(name, sources, extra_compile_args=(FLAGS + unroll) * (sys.platform != "win32"))
+    flags = (FLAGS + unroll) * (sys.platform != "win32")
+    return Extension(name, sources, include_dirs=["."], depends=HEADERS, extra_compile_args=flags)
 
 
 class BuildKernels(build_ext):

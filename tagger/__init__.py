@@ -34,7 +34,7 @@ __all__ = [
     "train",
 ]
 
-# Where the kernels run uncompiled, their C imports find the Python stand-in under this name.
+# Where the kernels run uncompiled, their C imports find the uncompiled version under this name.
 sys.modules["cython.cimports.tagger.base.native"] = native
 
 # Imported on first use, so that tagging does not wait for the code that trains.
