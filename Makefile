@@ -7,9 +7,9 @@ VENV := .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet
 KERNELS := $(shell grep -rl --include='*.py' '^. cython:' corpora tagger) \
-	$(shell find corpora tagger -name '*.pxd')
+	$(shell find corpora tagger -name '*.pxd' -o -name '*.h')
 
-.PHONY: demo test lint eval tradeoffs bench model clean
+.PHONY: demo test lint eval tradeoffs compare bench model english clean
 
 demo: $(VENV)/kernels
 	mkdir -p build
@@ -26,20 +26,29 @@ lint: $(VENV)/extra-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# Accuracy, perplexity and calibration against their floors. EWT_DATA is UD English-EWT's folder.
+# Accuracy, perplexity and calibration against their floors. EWT_DATA is UD English-EWT's folder,
+# and the other corpora are beside it: docs/benchmarks.md lists them.
 eval: $(VENV)/extra-dev $(VENV)/kernels
-	$(BIN)/python -m scripts.accuracy
+	$(BIN)/python -m scripts.accuracy $(ARGS)
 
 # What pruning and Baum-Welch do to accuracy.
 tradeoffs: $(VENV)/kernels
 	$(BIN)/python -m scripts.tradeoffs $(ARGS)
 
+# Perplexity against KenLM, and other figures that have no floor.
+compare: $(VENV)/extra-bench $(VENV)/extra-dev $(VENV)/kernels
+	$(BIN)/python -m scripts.compare $(ARGS)
+
 # Speed and memory against other taggers. For a first look: make bench ARGS=--quick
 bench: $(VENV)/extra-bench $(VENV)/kernels
 	$(BIN)/python -m scripts.bench $(ARGS)
 
+# The bundled models.
 model: $(VENV)/kernels
 	$(BIN)/hmmtag train brown --split train -o tagger/data/brown.hmm
+
+english: $(VENV)/kernels
+	$(BIN)/python -m scripts.english $(ARGS)
 
 clean:
 	rm -rf $(VENV) build dist *.egg-info .*_cache .hypothesis

@@ -1,17 +1,25 @@
 """Measured figures beside the bounds that they must keep, and Markdown tables of them."""
 
 import math
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Literal
+
+from corpora.io.atomic import atomic
+
+PAGE = Path(__file__).parent.parent / "docs" / "benchmarks.md"
+COUNT, DECIMAL, SMALL = "{:,.0f}", "{:.2f}", "{:.0e}"
+TIMES, MEGABYTES = "{:.2f}×", "{:,.1f} MB"
 
 
 @dataclass(frozen=True)
 class Figure:
     name: str
     value: float | None  # None if it could not be measured
-    bound: Literal["≥", "≤", "="]
-    must: float | None
+    bound: Literal["≥", "≤", "="] = "≥"
+    must: float | None = None
     aim: float | None = None
     form: str = "{:.2%}"
 
@@ -53,4 +61,19 @@ def markdown(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 
 
 def table(figures: Iterable[Figure]) -> str:
-    return markdown(["Figure", "measured", "must", "aim", ""], map(Figure.cells, figures))
+    """With columns for the bounds and the verdict, if any figure has a bound."""
+    rows = [figure.cells() for figure in figures]
+    if any(must or aim for _, _, must, aim, _ in rows):
+        return markdown(["Figure", "measured", "must", "aim", ""], rows)
+    return markdown(["Figure", "measured"], ([row[0], row[1] or "skipped"] for row in rows))
+
+
+def publish(name: str, text: str, page: Path = PAGE) -> None:
+    """Replace the table that follows the line `<!-- name -->` in a page of the manual."""
+    pattern = rf"^(<!-- {re.escape(name)} -->\n)(?:\|.*\n)*"
+    old = page.read_text("utf-8")
+    new, found = re.subn(pattern, lambda match: f"{match[1]}{text}\n", old, flags=re.M)
+    if found != 1:
+        raise ValueError(f"{page} should have the line <!-- {name} --> once")
+    with atomic(page) as file:
+        file.write(new.encode())

@@ -9,7 +9,9 @@ import click
 
 import corpora
 import tagger
+from scripts import sections
 from scripts.figures import markdown
+from scripts.gold import words_of
 
 MODELS: dict[str, dict[str, Any]] = {
     "default": {},
@@ -24,17 +26,16 @@ DECODINGS: dict[str, dict[str, Any]] = {
     **{f"`--keep-mass {mass}`": {"keep_mass": mass} for mass in (0.9999, 0.99, 0.9)},
     **{f"`--max-states {count}`": {"max_states": count} for count in (10, 3, 1)},
 }
-DENSE_SHARE = 20  # hundreds of states a token are slow, so that model gets 1 sentence in this many
+DENSE_SHARE = (
+    20  # hundreds of states per token are slow, so that model gets 1 sentence in this many
+)
 REPEATS = 3
 STEPS = (0, 1, 3, 10, 30)
 TAGGED_SENTENCES = (100, 1000, 20_000)
 
 
-def words_of(corpus: corpora.Corpus) -> list[list[str]]:
-    return [[word for word, _ in sentence] for sentence in corpus]
-
-
 def pruning(train: corpora.Corpus, dev: corpora.Corpus) -> str:
+    """Accuracy, and the median speed of `predict` on one thread."""
     header, rows = ["Decoding"], {name: [name] for name in DECODINGS}
     for label, settings in MODELS.items():
         model = tagger.train(train, **{"tagset": "universal", **settings})
@@ -52,11 +53,11 @@ def pruning(train: corpora.Corpus, dev: corpora.Corpus) -> str:
             accuracy = tagger.evaluate(model, sample, **options).accuracy
             speed = tokens / statistics.median(seconds[name])
             rows[name] += [f"{accuracy:.2%}", f"{float(f'{speed:.2g}'):,.0f}"]
-    method = f"Accuracy, and the speed of `predict` on one thread: the median of {REPEATS} runs."
-    return f"{method}\n\n{markdown(header, rows.values())}"
+    return markdown(header, rows.values())
 
 
 def baum_welch(train: corpora.Corpus, dev: corpora.Corpus) -> str:
+    """A textbook bigram's accuracy after steps on the other half of the train split, untagged."""
     untagged, rows = words_of(train[1::2]), []
     pool = train[::2]
     for count in dict.fromkeys(min(count, len(pool)) for count in TAGGED_SENTENCES):
@@ -68,23 +69,21 @@ def baum_welch(train: corpora.Corpus, dev: corpora.Corpus) -> str:
                 model = tagger.reestimate(model, untagged, steps - done, tolerance=0)
             row.append(f"{tagger.evaluate(model, dev).accuracy:.2%}")
         rows.append(row)
-    method = (
-        "A textbook bigram's accuracy in universal tags after steps of Baum-Welch on "
-        f"{sum(map(len, untagged)):,} other tokens of the train split, untagged."
-    )
-    return f"{method}\n\n{markdown(['Tagged sentences', *map(str, STEPS)], rows)}"
+    return markdown(["Tagged sentences", *map(str, STEPS)], rows)
 
 
 TABLES = {"pruning": pruning, "baum-welch": baum_welch}
 
 
 @click.command(help=__doc__)
-@click.option("--only", type=click.Choice(list(TABLES)), help="Make just this table.")
+@sections.options(TABLES)
 @click.option("--quick", is_flag=True, help="Use a twentieth of the data, to see that it runs.")
-def main(only: str | None, quick: bool) -> None:
+def main(only: tuple[str, ...], publish: bool, quick: bool) -> None:
+    if quick and publish:
+        raise click.UsageError("a quick run's figures are not fit to publish.")
     train, dev = (corpora.load("brown", split)[:: 20 if quick else 1] for split in ("train", "dev"))
-    for name in [only] if only else TABLES:
-        print(TABLES[name](train, dev), end="\n\n", flush=True)
+    for name in only or TABLES:
+        sections.show(f"tradeoffs {name}", TABLES[name](train, dev), publish)
 
 
 if __name__ == "__main__":

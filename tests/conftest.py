@@ -6,6 +6,7 @@ import pytest
 
 import corpora
 import tagger
+from scripts import gold
 from tests.reference import toy_corpus
 
 ROOT = Path(__file__).parent.parent
@@ -49,6 +50,12 @@ def ewt():
     if not all(path.exists() for path in files.values()):
         missing("needs UD English-EWT; point EWT_DATA at its folder")
     return files
+
+
+@pytest.fixture(scope="session")
+def corpus_folder():
+    """Gives the folder of a corpus that is kept beside EWT's, such as "ud-french-sequoia"."""
+    return lambda name: gold.data(name) or missing(f"needs {name} beside the folder in EWT_DATA")
 
 
 @pytest.fixture(scope="session")

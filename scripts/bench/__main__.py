@@ -1,7 +1,7 @@
 """Measure speed and memory against other taggers, on text made from Brown.
 
-Timings are medians of interleaved rounds. Run it on an idle machine. A full run of the peers also
-draws docs/speed.svg. KenLM takes part if its lmplz and query are on PATH.
+Timings are medians of interleaved rounds, so run it on an idle machine. KenLM takes part if its
+lmplz and query are on PATH. With --publish, the peers also draw docs/speed.svg.
 """
 
 import json
@@ -9,7 +9,9 @@ import os
 import platform
 import sys
 import tempfile
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import asdict
+from functools import partial
 from importlib.metadata import distributions
 from importlib.util import find_spec
 from pathlib import Path
@@ -19,20 +21,22 @@ import click
 import corpora
 import tagger
 from corpora.io.atomic import atomic
-from scripts import figures
-from scripts.bench import algorithms, chart, commands, standings
+from scripts import sections
+from scripts.bench import algorithms, calls, chart, commands, standings
 from scripts.bench.data import Data
 from scripts.bench.timing import ROOT
+from scripts.figures import Figure
 
-RATIOS = {
-    "startup": commands.startup,
+RATIOS: dict[str, Callable[[Data], Iterable[Figure]]] = {
+    "calls": calls.one_thread,
+    "orders": calls.orders,
     "files": commands.files,
+    "documents": commands.documents,
     "k-best": commands.k_best,
     "hmmlearn": algorithms.against_hmmlearn,
     "training": commands.training,
     "memory": commands.memory,
 }
-PARTS = ("peers", *RATIOS)
 LIBRARIES = ("hmmlearn", "nltk", "numpy", "python-crfsuite", "rustling")
 
 
@@ -56,7 +60,12 @@ def write(path: Path, content: bytes) -> None:
 
 @click.command(help=__doc__)
 @click.option("--quick", is_flag=True, help="One round on a twentieth of the data: only a check.")
-@click.option("--only", type=click.Choice(PARTS), multiple=True, help="Run this part; repeatable.")
+@sections.options(["startup", *RATIOS, "peers"])
+@click.option(
+    "--baseline",
+    type=click.Path(exists=True, file_okay=False, resolve_path=True, path_type=Path),
+    help="A compiled checkout of an earlier version, to compare start-up with.",
+)
 @click.option(
     "--json",
     "results",
@@ -64,24 +73,32 @@ def write(path: Path, content: bytes) -> None:
     default=ROOT / "build" / "bench.json",
     help="Where the results go.  [default: build/bench.json]",
 )
-def main(quick: bool, only: tuple[str, ...], results: Path) -> None:
+def main(
+    quick: bool, only: tuple[str, ...], publish: bool, baseline: Path | None, results: Path
+) -> None:
+    if quick and publish:
+        raise click.UsageError("a quick run's figures are not fit to publish.")
     table: dict[str, standings.Standing | None] = {}
-    rows: list[figures.Figure] = []
+
+    def peers() -> Iterator[Figure]:
+        table.update(standings.measure(data))
+        sections.show("bench taggers", standings.table(table), publish)
+        return standings.figures(table)
+
     with tempfile.TemporaryDirectory(prefix="hmmtag-bench-") as folder:
         try:
             data = Data(Path(folder), quick)
         except corpora.DataError as error:
             raise click.ClickException(str(error)) from None
-        for part in only or PARTS:
-            print(f"Measuring {part}", file=sys.stderr)
-            if part == "peers":
-                table = standings.measure(data)
-                print(standings.table(table), end="\n\n", flush=True)
-            rows += standings.figures(table) if part == "peers" else RATIOS[part](data)
+        parts: dict[str, Callable[[], Iterable[Figure]]] = {
+            "startup": partial(commands.startup, data, baseline),
+            **{name: partial(measure, data) for name, measure in RATIOS.items()},
+            "peers": peers,
+        }
+        rows = sections.measure("bench", parts, only, publish)
 
-    print(figures.table(rows), end="\n\n")
     if any(row.value is None for row in rows):
-        print("A skipped row's peer is missing.")
+        print("A skipped row's peer or corpus is missing.")
     if quick:
         print("A quick run has a twentieth of each size named, so its figures say little.")
     print("; ".join(f"{name} {value}" for name, value in machine().items()))
@@ -93,7 +110,7 @@ def main(quick: bool, only: tuple[str, ...], results: Path) -> None:
     }
     write(results, json.dumps(report, indent=2, ensure_ascii=False).encode())
     if table and find_spec("matplotlib"):
-        write((results.parent if quick else ROOT / "docs") / "speed.svg", chart.speed_svg(table))
+        write((ROOT / "docs" if publish else results.parent) / "speed.svg", chart.speed_svg(table))
 
 
 if __name__ == "__main__":

@@ -1,39 +1,45 @@
 """Ratios between whole commands, each a new process that reads a file and writes one."""
 
-import shutil
 import sys
 from collections.abc import Callable, Iterator
 from functools import partial
+from pathlib import Path
 
-from scripts.bench.data import Data, as_prose, as_tokens, words_of
+from scripts import kenlm
+from scripts.bench.data import Data, as_jsonl, as_plain_documents, as_prose, as_tokens
 from scripts.bench.peers import Rustling
-from scripts.bench.standings import TIMES, peer_command, tag_command
-from scripts.bench.timing import HMMTAG, Command, Cost, race, run
-from scripts.figures import Figure
+from scripts.bench.standings import peer_command, tag_command, trained
+from scripts.bench.timing import HMMTAG, ROOT, Command, Cost, race, run, seconds
+from scripts.figures import MEGABYTES, TIMES, Figure
+from scripts.gold import words_of
 
-MEGABYTES = "{:.0f} MB"
 LARGE = 10_000_000  # tokens
 RUSTLING = "rustling HMM"
 
 
 def hmmtag(data: Data, command: str, *options: str | int) -> Command:
-    return [*HMMTAG, command, "-m", data.model, *options]
+    return [*HMMTAG, command, "-m", data.model(), *options]
 
 
-def seconds(costs: dict[str, Cost], above: str, below: str) -> float | None:
-    """One time over another, if both were measured."""
-    return costs[above].seconds / costs[below].seconds if {above, below} <= set(costs) else None
+def startup(data: Data, baseline: Path | None) -> Iterator[Figure]:
+    def tag(*options: str | Path, folder: Path = ROOT) -> Callable[[], Cost]:
+        return partial(run, [*HMMTAG, "tag", *options], data.sentence, folder=folder)
 
-
-def startup(data: Data) -> Iterator[Figure]:
     entrants = {
-        "tag": partial(run, hmmtag(data, "tag"), data.sentence),
+        "brown": tag("-m", "brown"),
+        "english": tag("-m", "english"),
         "imports": partial(run, [sys.executable, "-c", "import numpy, click"]),
     }
+    if baseline:
+        entrants["baseline"] = tag("-m", "tagger/data/brown.hmm", folder=baseline)
     race(entrants, 1)  # to write the bytecode caches
-    ratio = seconds(race(entrants, data.rounds(21)), "tag", "imports")
-    name = "`tag` on one sentence against importing numpy and click, time"
-    yield Figure(name, ratio, "≤", 2.5, 1.5, TIMES)
+    ratio = partial(seconds, race(entrants, data.rounds(21)))
+    for model, must in ("brown", 2.5), ("english", 2):
+        name = f"`tag -m {model}` on one sentence against importing numpy and click, time"
+        yield Figure(name, ratio(model, "imports"), "≤", must, 1.5, TIMES)
+    if baseline:
+        name = "`tag -m brown` on one sentence against the earlier version, time"
+        yield Figure(name, ratio("brown", "baseline"), "≤", 1, None, TIMES)
 
 
 def files(data: Data) -> Iterator[Figure]:
@@ -48,44 +54,56 @@ def files(data: Data) -> Iterator[Figure]:
         "two": on([*tag, "-j", 2]),
         "text": on(hmmtag(data, "tag", "--from", "text"), as_prose),
         "score": on(hmmtag(data, "score", "--from", "tokens")),
+        "score on one": on(hmmtag(data, "score", "--from", "tokens", "-j", 1)),
         "wc": on(["wc", "-w"]),
     }
     if Rustling.installed():
-        entrants["rustling"] = on(tag_command(RUSTLING, data))
-    if shutil.which("lmplz") and shutil.which("query"):
-        entrants["kenlm"] = on(kenlm_query(data))
-    ratio = partial(seconds, race(entrants, data.rounds(5)))
+        entrants["rustling"] = on(tag_command(RUSTLING, trained(RUSTLING, data)[0]))
+    if kenlm.installed():
+        model = kenlm.build(words_of(data.train), 5, data.folder)
+        entrants["kenlm"] = on(["query", "-v", "sentence", model])
+    ratio = partial(seconds, race(entrants, data.rounds(3)))
     name = "`tag --from tokens`, 10 million tokens,"
-    yield Figure(f"{name} against rustling, speed", ratio("rustling", "tag"), "≥", 3, 6, TIMES)
-    yield Figure(f"{name} against `wc -w`, time", ratio("tag", "wc"), "≤", None, 10, TIMES)
+    yield Figure(f"{name} against rustling, speed", ratio("rustling", "tag"), "≥", 5, 8, TIMES)
+    yield Figure(f"{name} against `wc -w`, time", ratio("tag", "wc"), "≤", 4.5, 3, TIMES)
     name = "`tag` from running text against tokens, speed"
     yield Figure(name, ratio("tag", "text"), "≥", 1 / 3, 2 / 3, TIMES)
     yield Figure("`score` against `tag`, speed", ratio("tag", "score"), "≥", 1 / 3, None, TIMES)
-    name = "`score` against KenLM's `query` on a 5-gram, speed"
-    yield Figure(name, ratio("kenlm", "score"), "≥", None, 1, TIMES)
+    name = "`score`, with spelling, against KenLM's `query` on a 5-gram"
+    yield Figure(
+        f"{name}, one thread each, speed", ratio("kenlm", "score on one"), "≥", 1, 2, TIMES
+    )
+    yield Figure(
+        f"{name}, every core against one, speed", ratio("kenlm", "score"), "≥", 1, 2, TIMES
+    )
     yield Figure("Two threads against one, speed", ratio("one", "two"), "≥", 1.6, 1.9, TIMES)
 
 
-def kenlm_query(data: Data) -> Command:
-    """Build a 5-gram from the train split, in KenLM's fastest form if `build_binary` is there."""
-    text, model = data.folder / "train.txt", data.folder / "kenlm.arpa"
-    text.write_text("".join(as_tokens(words_of(data.train))), "utf-8")
-    run(["lmplz", "-o", 5, "-S", "1G", "-T", data.folder, "--discount_fallback"], text, model)
-    if shutil.which("build_binary"):
-        run(["build_binary", model, model := model.with_suffix(".probing")])
-    return ["query", "-v", "sentence", model]
+def documents(data: Data) -> Iterator[Figure]:
+    sources = {
+        "jsonl": data.text(LARGE // 2, as_jsonl),
+        "text": data.text(LARGE // 2, as_plain_documents),
+    }
+    for command, output in ("tag", "slash"), ("score", "tsv"):
+        entrants = {
+            kind: partial(run, hmmtag(data, command, "--from", kind, "--to", output), source)
+            for kind, source in sources.items()
+        }
+        ratio = seconds(race(entrants, data.rounds(3)), "text", "jsonl")
+        name = f"`{command}` on JSON Lines of 2 KB documents against the same text plain, speed"
+        yield Figure(name, ratio, "≥", 0.6, 0.9, TIMES)
 
 
 def k_best(data: Data) -> Iterator[Figure]:
     tag = hmmtag(data, "tag", "--from", "tokens", "--to", "jsonl")
-    source = data.text(LARGE // 2)
+    source = data.text(LARGE // 5)
     commands = {"one": tag, "ten": [*tag, "--k-best", 10]}
     for command in commands.values():
         run(command, data.sentence)
     costs = race(
         {name: partial(run, one, source) for name, one in commands.items()}, data.rounds(3)
     )
-    name = "10-best against 1-best, 5 million tokens to jsonl, time"
+    name = "10-best against 1-best, 2 million tokens to jsonl, time"
     yield Figure(name, seconds(costs, "ten", "one"), "≤", 10, 4, TIMES)
 
 
@@ -105,13 +123,30 @@ def training(data: Data) -> Iterator[Figure]:
     yield Figure(name, seconds(costs, "tenfold", "once"), "≤", 12, None, TIMES)
     yield Figure("Peak memory, `train brown`", peak, "≤", 600, 250, MEGABYTES)
 
+    train = [*HMMTAG, "train", "--untagged", "--from", "tokens", "-o", data.folder / "trained.hmm"]
+    small, large = (run([*train, data.untagged(times)]) for times in (1, 10))
+    name = "`train --untagged` on Brown against training on it tagged, time"
+    yield Figure(name, small.seconds / costs["once"].seconds, "≤", 20, 5, TIMES)
+    name = "`train --untagged` on ten times the text"
+    yield Figure(f"{name}, time", large.seconds / small.seconds, "≤", 12, None, TIMES)
+    yield Figure(f"{name}, peak memory", large.megabytes, "≤", 4000, 2000, MEGABYTES)
+
 
 def memory(data: Data) -> Iterator[Figure]:
-    tokens, text = (hmmtag(data, "tag", "--from", kind) for kind in ("tokens", "text"))
-    peak = run(tokens, data.text(10 * LARGE)).megabytes
-    yield Figure("Peak memory, tagging 100 million tokens", peak, "≤", 200, 100, MEGABYTES)
-    name = "Peak memory, ten times as much"
-    ratio = peak / run(tokens, data.text(LARGE)).megabytes
-    yield Figure(f"{name}: 100 million tokens against 10", ratio, "≤", 1.1, None, TIMES)
-    less, more = (run(text, data.text(size, as_prose)).megabytes for size in (LARGE // 10, LARGE))
-    yield Figure(f"{name} running text: 10 million against 1", more / less, "≤", 1.1, None, TIMES)
+    def peak(format: str, source: Path) -> float:
+        return run([*HMMTAG, "tag", "-m", "brown", "--from", format], source).megabytes
+
+    most = peak("tokens", data.text(10 * LARGE))
+    name = "Peak memory, tagging 100 million tokens with `brown`"
+    yield Figure(name, most, "≤", 100, 70, MEGABYTES)
+    ratio = most / peak("tokens", data.text(LARGE))
+    yield Figure("The same against 10 million", ratio, "≤", 1.1, None, TIMES)
+    sources: list[tuple[str, str, Callable[[int], Path]]] = [
+        ("running text", "text", partial(data.text, layout=as_prose)),
+        ("JSON Lines", "jsonl", partial(data.text, layout=as_jsonl)),
+        ("one XML file", "xml", data.xml),
+    ]
+    for label, format, source in sources:
+        less, more = (peak(format, source(size)) for size in (LARGE // 10, LARGE))
+        name = f"Peak memory on {label}, 10 million tokens against 1 million"
+        yield Figure(name, more / less, "≤", 1.1, None, TIMES)

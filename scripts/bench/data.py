@@ -4,22 +4,24 @@ A long text repeats the dev and test splits. Each repeat respells the words that
 see, so that new words keep arriving at their real rate and no cache of guesses stays warm.
 """
 
+import json
 import random
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from functools import cache, cached_property
+from functools import cached_property
 from itertools import count
 from pathlib import Path
+from xml.sax.saxutils import escape
 
 import corpora
 import tagger
-from corpora.tagsets import convert
-
-Tagged = list[list[tuple[str, str]]]
+from scripts.gold import words_of
+from scripts.models import Tagged, universal
 
 KINDS = ("aeiou", "bcdfghjklmnpqrstvwxyz", "0123456789")
 ENDING = 3  # letters that a respelt word keeps, with its shape, so that it is guessed as before
 PARAGRAPH = 5  # sentences
+DOCUMENT = 2000  # characters
 TYPED = {"``": "“", "''": "”"}
 OPENING, CLOSING = {"``", "(", "["}, {"''", ")", "]", ".", ",", ";", ":", "?", "!"}
 
@@ -56,8 +58,30 @@ def as_prose(sentences: list[list[str]]) -> list[str]:
     return pieces
 
 
-def words_of(sentences: Iterable[list[tuple[str, str]]]) -> list[list[str]]:
-    return [[word for word, _ in sentence] for sentence in sentences]
+def documents(sentences: list[list[str]]) -> Iterator[list[str]]:
+    """The pieces of `as_prose`, cut at the end of a sentence once they are long enough."""
+    start = size = 0
+    for end, words in enumerate(sentences, 1):
+        size += len(" ".join(words))
+        if size >= DOCUMENT or end == len(sentences):
+            yield as_prose(sentences[start:end])
+            start, size = end, 0
+
+
+def as_plain_documents(sentences: list[list[str]]) -> list[str]:
+    return [piece for pieces in documents(sentences) for piece in pieces]
+
+
+def as_jsonl(sentences: list[list[str]]) -> list[str]:
+    pieces = []
+    for document in documents(sentences):
+        escaped = (json.dumps(piece, ensure_ascii=False)[1:-1] for piece in document)
+        pieces += ['{"text": "', *escaped, '"}\n']
+    return pieces
+
+
+def as_xml_paragraphs(sentences: list[list[str]]) -> list[str]:
+    return [piece for one in documents(sentences) for piece in ("<p>", *map(escape, one), "</p>\n")]
 
 
 def first(sentences: list[list[str]], tokens: int) -> list[list[str]]:
@@ -68,11 +92,6 @@ def first(sentences: list[list[str]], tokens: int) -> list[list[str]]:
     return sentences
 
 
-@cache
-def _universal(tag: str) -> str:
-    return str(convert(tag, None, "brown", "universal"))
-
-
 class Data:
     """Brown's splits, and files made from them on demand. A quick run has a twentieth of each."""
 
@@ -80,15 +99,12 @@ class Data:
         self.folder, self.quick = folder, quick
         self.shrink = 20 if quick else 1
         self.native = list(corpora.load("brown", "train")[:: self.shrink])
-        self.train, self.dev, self.test = (
-            [[(word, _universal(tag)) for word, tag in sentence] for sentence in split]
-            for split in (
-                self.native,
-                corpora.load("brown", "dev")[:: self.shrink],
-                corpora.load("brown", "test")[:: self.shrink],
-            )
+        self.train = universal(self.native)
+        self.dev, self.test = (
+            universal(corpora.load("brown", split)[:: self.shrink]) for split in ("dev", "test")
         )
         self.counts = Counter(word for sentence in self.train for word, _ in sentence)
+        self.rare = {word for word, seen in self.counts.items() if seen == 1}
         self.held_out = words_of(self.dev + self.test)
         random.Random(0).shuffle(self.held_out)  # so that any part of it has every genre
         self.held_out_tokens = sum(map(len, self.held_out))
@@ -97,10 +113,10 @@ class Data:
     def rounds(self, full: int) -> int:
         return 1 if self.quick else full
 
-    @cached_property
-    def model(self) -> Path:
-        """The default model's file."""
-        tagger.train(self.native, tagset="universal").save(path := self.folder / "default.hmm")
+    def model(self, order: int = 2) -> Path:
+        """The file of a refined model."""
+        if not (path := self.folder / f"order-{order}.hmm").exists():
+            tagger.train(self.native, order=order, tagset="universal").save(path)
         return path
 
     @cached_property
@@ -122,13 +138,23 @@ class Data:
         pieces = layout(first(self.held_out, tokens // self.shrink))
         return self._write(name, self._repeats(pieces, self.unknown), times)
 
+    def xml(self, tokens: int) -> Path:
+        (path := self.folder / f"{tokens}.xml").write_bytes(
+            b"<text>\n" + self.text(tokens, as_xml_paragraphs).read_bytes() + b"</text>\n"
+        )
+        return path
+
     def tsv(self, name: str, sentences: Tagged, times: int = 1) -> Path:
         """A training file. Each repeat respells the words seen once."""
         pieces = []
         for sentence in sentences:
             pieces += [piece for word, tag in sentence for piece in (word, f"\t{tag}\n")] + ["\n"]
-        rare = {word for word, seen in self.counts.items() if seen == 1}
-        return self._write(f"{name}.tsv", self._repeats(pieces, rare), times)
+        return self._write(f"{name}.tsv", self._repeats(pieces, self.rare), times)
+
+    def untagged(self, times: int) -> Path:
+        """The same with no tags, a sentence per line."""
+        pieces = as_tokens(words_of(self.train))
+        return self._write(f"untagged-{times}.tokens", self._repeats(pieces, self.rare), times)
 
     def _times(self, tokens: int) -> int:
         return max(1, round(tokens / self.held_out_tokens))

@@ -21,6 +21,8 @@ class Peer:
     setting_name = ""
     tokens = 20_000  # that a timed call gets
     share = 1  # its accuracy is measured on one sentence in this many
+    fine_tags = False  # whether it learns from Brown's own tags, and not the 12 universal ones
+    slow = False  # whether it takes a minute to train
     model: Any
 
     @classmethod
@@ -53,17 +55,23 @@ def paired(words: Sentences, tags: Sentences) -> list[list[tuple[str, str]]]:
 class Hmmtag(Peer):
     library, tokens = "tagger", 1_000_000
 
-    def __init__(self, estimator: str = "refined", order: int = 2) -> None:
-        self.estimator, self.order = estimator, order
+    def __init__(
+        self,
+        estimator: str = "refined",
+        order: int = 2,
+        jobs: int | None = None,
+        fine_tags: bool = True,
+    ) -> None:
+        self.estimator, self.order, self.jobs, self.fine_tags = estimator, order, jobs, fine_tags
 
     def fit(self, words: Sentences, tags: Sentences, setting: Any) -> None:
         import tagger
 
-        pairs = map(zip, words, tags)
-        self.model = tagger.train(pairs, self.estimator, self.order, tagset="universal")
+        tagset = "universal" if self.fine_tags else None
+        self.model = tagger.train(map(zip, words, tags), self.estimator, self.order, tagset=tagset)
 
     def predict(self, sentences: Sentences) -> Sentences:
-        return self.model.predict(sentences)
+        return self.model.predict(sentences, jobs=self.jobs)
 
     tags = predict
 
@@ -176,6 +184,8 @@ class Tnt(Peer):
 
 
 class NltkPerceptron(Peer):
+    slow = True
+
     def fit(self, words: Sentences, tags: Sentences, setting: Any) -> None:
         import random
 
@@ -191,7 +201,7 @@ class NltkPerceptron(Peer):
 class Crfsuite(Peer):
     """Word, affix, shape and ±2 context features; ten passes of averaged passive-aggressive."""
 
-    library = "pycrfsuite"
+    library, slow = "pycrfsuite", True
 
     @staticmethod
     def features(words: list[str]) -> list[list[str]]:
@@ -241,6 +251,8 @@ class Crfsuite(Peer):
 
 PEERS: dict[str, Peer] = {
     "hmmtag": Hmmtag(),
+    "hmmtag, one thread": Hmmtag(jobs=1),
+    "hmmtag, 12 tags": Hmmtag(fine_tags=False),
     "hmmtag order 3": Hmmtag(order=3),
     "hmmtag perceptron": Hmmtag("perceptron"),
     "rustling HMM": Rustling(),

@@ -4,16 +4,19 @@ import os
 import statistics
 import sys
 from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from functools import cache, partial
+from multiprocessing import get_context
 from pathlib import Path
 
-from scripts.bench.data import Data, Tagged, words_of
+from scripts.bench.data import Data
 from scripts.bench.peers import PEERS, Hmmtag, Peer
 from scripts.bench.timing import HMMTAG, Command, Cost, clock, race, run
-from scripts.figures import Figure, markdown
+from scripts.figures import TIMES, Figure, markdown
+from scripts.gold import words_of
+from scripts.models import Tagged
 
-TIMES = "{:.2f}×"
 PATIENCE = 3.0  # seconds: a training that takes longer is not repeated
 MEMORY_TOKENS = 10_000
 
@@ -45,7 +48,7 @@ def trained(name: str, data: Data) -> tuple[Path, str, float]:
     print(f"Training {name}", file=sys.stderr)
     peer = PEERS[name]
     peer.fit([["a", "b"]], [["NN", "VB"]], peer.settings[0])  # imports are no part of training
-    sentences = data.native if isinstance(peer, Hmmtag) else data.train
+    sentences = data.native if peer.fine_tags else data.train
     fit = partial(peer.fit, words_of(sentences), [[tag for _, tag in one] for one in sentences])
     seconds, scores = [], {}
     for setting in peer.settings:
@@ -61,11 +64,21 @@ def trained(name: str, data: Data) -> tuple[Path, str, float]:
     return folder, f"{peer.setting_name} {best}" * (best is not None), statistics.median(seconds)
 
 
-def tag_command(name: str, data: Data) -> Command:
+def train_all(names: list[str], data: Data) -> dict[str, tuple[Path, str, float]]:
+    """The slow taggers use one core each, so they train side by side, in processes of their own."""
+    slow = [name for name in names if PEERS[name].slow]
+    with ProcessPoolExecutor(os.cpu_count(), get_context("spawn")) as pool:
+        done = dict(zip(slow, pool.map(partial(trained, data=data), slow), strict=True))
+    for name in slow:
+        PEERS[name].load(str(done[name][0]))
+    return done | {name: trained(name, data) for name in names if name not in done}
+
+
+def tag_command(name: str, folder: Path) -> Command:
     """A new process that loads the tagger, and turns tokens on its input into word/TAG."""
-    folder = trained(name, data)[0]
-    if isinstance(PEERS[name], Hmmtag):
-        return [*HMMTAG, "tag", "--from", "tokens", "-m", folder / "model"]
+    if isinstance(peer := PEERS[name], Hmmtag):
+        threads: Command = ["-j", peer.jobs] if peer.jobs else []
+        return [*HMMTAG, "tag", "--from", "tokens", "-m", folder / "model", *threads]
     return peer_command(name, "tag", str(folder))
 
 
@@ -77,7 +90,8 @@ def peer_command(*arguments: str) -> Command:
 def measure(data: Data) -> dict[str, Standing | None]:
     """None for a peer that is not installed."""
     peers = {name: peer for name, peer in PEERS.items() if peer.installed()}
-    commands = {name: tag_command(name, data) for name in peers}
+    trainings = train_all(list(peers), data)
+    commands = {name: tag_command(name, trainings[name][0]) for name in peers}
     accuracies = {name: accuracy(peer, data.test) for name, peer in peers.items()}  # and warms up
     samples = {name: data.samples(peer.tokens) for name, peer in peers.items()}
     sizes = {name: sum(map(len, next(samples[name]))) for name in peers}
@@ -92,7 +106,7 @@ def measure(data: Data) -> dict[str, Standing | None]:
     )
     standings: dict[str, Standing | None] = dict.fromkeys(PEERS)
     for name in peers:
-        folder, setting, seconds = trained(name, data)
+        folder, setting, seconds = trainings[name]
         standings[name] = Standing(
             setting,
             accuracies[name],
@@ -126,7 +140,7 @@ def table(standings: dict[str, Standing | None]) -> str:
         "accuracy",
         "training",
         "tokens/s",
-        "timed on",
+        "tokens timed",
         "start-up",
         "memory",
         "model",
@@ -146,10 +160,4 @@ def table(standings: dict[str, Standing | None]) -> str:
         else [name, "missing", *[""] * (len(header) - 2)]
         for name, one in standings.items()
     ]
-    return markdown(header, rows) + (
-        "\n\nAccuracy is on Brown's test split (for NLTK's HMM, one sentence in "
-        f"{PEERS['NLTK HMM'].share}), in universal tags; hmmtag also learns from the "
-        "finer ones. Training and tokens/s are calls on lists of strings, on every core that a "
-        "tagger can use. Start-up is a new process that tags one sentence, and memory is the peak "
-        f"of one that tags {MEMORY_TOKENS:,} tokens."
-    )
+    return markdown(header, rows)

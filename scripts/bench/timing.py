@@ -37,7 +37,12 @@ class Cost(NamedTuple):
     megabytes: float
 
 
-def run(command: Command, source: Path | str = os.devnull, target: Path | str = os.devnull) -> Cost:
+def run(
+    command: Command,
+    source: Path | str = os.devnull,
+    target: Path | str = os.devnull,
+    folder: Path = ROOT,
+) -> Cost:
     """Run a command with its standard input from one file and its standard output to another."""
     words = list(map(str, command))
     if os.path.isfile(target):  # freeing the last run's output is no part of this one
@@ -46,7 +51,7 @@ def run(command: Command, source: Path | str = os.devnull, target: Path | str = 
         [sys.executable, "-S", "-c", LAUNCHER, source, target, *words],
         capture_output=True,
         text=True,
-        cwd=ROOT,
+        cwd=folder,
         env={name: value for name, value in os.environ.items() if name not in UNSET},
     )
     if done.returncode:
@@ -73,3 +78,8 @@ def clock(function: Callable[..., Any], *arguments: Any) -> Cost:
     del result
     gc.unfreeze()
     return Cost(seconds, 0.0)
+
+
+def seconds(costs: Mapping[str, Cost], above: str, below: str) -> float | None:
+    """One time over another, if both were measured."""
+    return costs[above].seconds / costs[below].seconds if {above, below} <= set(costs) else None

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from scripts.figures import Figure, markdown
+from scripts.figures import Figure, markdown, publish
 
 
 @pytest.mark.parametrize(
@@ -31,3 +31,12 @@ def test_a_table_lines_up():
         "| --- | ---: |",
         "| one | 12.5 |",
     ]
+
+
+def test_publishing_replaces_one_table_and_nothing_else(tmp_path):
+    page = tmp_path / "page.md"
+    page.write_text("<!-- a -->\n| 1 |\n| 2 |\n\nText\n<!-- a b -->\n| 3 |\n")
+    publish("a", r"| \1 |", page)
+    assert page.read_text() == "<!-- a -->\n| \\1 |\n\nText\n<!-- a b -->\n| 3 |\n"
+    with pytest.raises(ValueError, match="<!-- c -->"):
+        publish("c", "| 4 |", page)

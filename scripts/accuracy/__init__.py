@@ -1,0 +1,1 @@
+"""`make eval`: accuracy, perplexity and calibration, each against its floor."""

@@ -1,0 +1,1 @@
+"""`make compare`: the manual's figures that have no floor, and are slow or need other programs."""
