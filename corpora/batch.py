@@ -3,9 +3,31 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from corpora.elements import Mark
+
+Id = str | int
+
+
+class Documents(NamedTuple):
+    """Document d of a batch is sentences `bounds[d]` to `bounds[d + 1]`."""
+
+    ids: Sequence[Id | None]  # None for lines that belong to no document, such as a header row
+    bounds: NDArray[np.int32]  # (documents + 1,)
+    lines: NDArray[np.int64]  # (documents, 2): its first line in the file, and its last + 1
+    starts: NDArray[np.int64]  # (documents,): where its text starts in the batch's
+
+
+class Streamed:
+    """A document that may take many batches, as a whole file does. They all name this object."""
+
+    def __init__(self, id: Id | None = None) -> None:
+        self.id = id
 
 
 @dataclass(frozen=True)
@@ -16,8 +38,15 @@ class Batch:
     starts: NDArray[np.int32]  # (tokens,)
     ends: NDArray[np.int32]  # (tokens,)
     bounds: NDArray[np.int32]  # (sentences + 1,)
-    format: str = ""  # what it was read as; for conllu, `text` holds the original lines
-    offset: int = 0  # how many characters of that file come before `text`
+    format: str = ""  # how it was split; for conllu and vertical, `text` holds the original lines
+    offset: int = 0  # how many characters of its document come before `text`
+    # Where each word is written in the input, if some word is not simply that span: its letters
+    # then follow the input in `text`. The words of a multiword token share one span.
+    written: tuple[NDArray[np.int32], NDArray[np.int32]] | None = None
+    documents: Documents | None = None  # if it holds whole documents, and not a part of one
+    id: Id | None = None  # otherwise that one's id, unless it is a whole file
+    file: str = ""  # its source, if the output is to name that
+    marks: Sequence["Mark"] = ()  # the input's elements
 
     @classmethod
     def of(cls, sentences: Sequence[Sequence[str]]) -> "Batch":
@@ -27,8 +56,12 @@ class Batch:
         bounds = np.cumsum([0, *map(len, sentences)], dtype=np.int32)
         return cls(b"".join(tokens), edges[:-1], edges[1:], bounds)
 
+    def spans(self) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+        """Where each token starts and ends in the input."""
+        return self.written or (self.starts, self.ends)
+
     def sentences(self) -> list[list[str]]:
-        """The tokens as strings, a list a sentence."""
+        """The tokens as strings, a list for each sentence."""
         spans = zip(self.starts.tolist(), self.ends.tolist(), strict=True)
         tokens = [self.text[start:end].decode() for start, end in spans]
         return [tokens[first:last] for first, last in pairwise(self.bounds.tolist())]

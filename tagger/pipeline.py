@@ -1,7 +1,7 @@
 """From files to bytes: read pieces, tag or score them in threads, and write them in order."""
 
 from collections.abc import Callable, Generator, Sequence
-from contextlib import closing
+from contextlib import AbstractContextManager, closing
 from dataclasses import dataclass, field
 from itertools import chain, islice
 from typing import BinaryIO, NamedTuple
@@ -9,7 +9,7 @@ from typing import BinaryIO, NamedTuple
 import numpy as np
 
 from corpora import DataError
-from corpora.io.reading import Piece, open_input
+from corpora.io.reading import Input, Piece, open_input
 from corpora.io.writing import Labels, Tagging, Writer, writer
 from corpora.tokenizer import Conventions
 from tagger.base.arrays import take
@@ -32,12 +32,26 @@ class Job:
     from_format: str | None = None
     to_format: str | None = None
     encoding: str | None = None
+    spelling: bool = True
+    by: str = "sentence"
 
 
 def conventions_of(model: Model) -> Conventions:
     return (
         Conventions.from_json(model.about.conventions) if model.about.conventions else Conventions()
     )
+
+
+def open_text(
+    model: Model | None,
+    path: str,
+    format: str | None,
+    encoding: str | None,
+    notify: Callable[[str], None],
+) -> AbstractContextManager[Input]:
+    """Open a file to be split as a model needs; None is a model of symbols that is yet to be."""
+    conventions = conventions_of(model) if model else Conventions()
+    return open_input(path, format, encoding, conventions, notify)
 
 
 def run(

@@ -14,6 +14,7 @@ from corpora.tagging import Paths, Tagging
 # Stand-ins for characters that would split a token when the output is read back.
 LINE_BREAKERS = dict.fromkeys("\t\n\r", "\N{NO-BREAK SPACE}")
 SPACE_SYMBOLS = {" ": "\N{OPEN BOX}", "\t": "\N{SYMBOL FOR HORIZONTAL TABULATION}"}
+SPLIT_AT_SPACES = ("text", "lines", "tokens")
 CONFIDENCE_PLACES = 4
 LOG_PROB_PLACES = 6
 
@@ -21,7 +22,7 @@ LOG_PROB_PLACES = 6
 def safe_words(batch: Batch, stand_ins: Mapping[str, str]) -> Column:
     """The tokens, with stand-ins for what the format cannot hold."""
     words = columns.words(batch)
-    if batch.format in ("text", "lines", "tokens", "slash"):  # these split at spaces
+    if batch.format in SPLIT_AT_SPACES and batch.written is None:
         return words
     return columns.replace(words, SPACE_SYMBOLS if batch.format == "chars" else stand_ins)
 

@@ -51,7 +51,7 @@ def render(batch: Batch, tagging: Tagging) -> bytes:
 
 
 def _offsets(batch: Batch) -> Column:
-    starts, ends = batch.starts, batch.ends
+    starts, ends = batch.spans()
     if not batch.text.isascii():
         before = np.zeros(len(batch.text) + 1, np.int32)  # characters before each byte
         np.cumsum(np.frombuffer(batch.text, np.int8) >= -0x40, out=before[1:])

@@ -2,16 +2,22 @@
 
 import math
 import os
+import sys
 from collections.abc import Callable, Iterable
-from typing import Any
+from dataclasses import fields
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from corpora.io.reading import FORMATS, TAGGED_FORMATS
 from tagger.cli.messages import note, quiet_option
 from tagger.models.file import load
+from tagger.models.inference import Options
 from tagger.models.model import Model
 from tagger.trellis.viterbi import COMPILED
+
+if TYPE_CHECKING:
+    from tagger.pipeline import Job
 
 DEFAULT_MODEL = "model.hmm"
 TAGSETS = ("universal", "native", "upos", "penn")
@@ -35,6 +41,15 @@ def together(*decorators: Decorator) -> Decorator:
     return apply
 
 
+def job(**settings: Any) -> "Job":
+    """A job for the pipeline, from a command's options. Those of decoding become its `options`."""
+    from tagger.pipeline import Job
+
+    own = {one.name: settings.pop(one.name) for one in fields(Job) if one.name in settings}
+    given = {name: value for name, value in settings.items() if value is not None}
+    return Job(options=Options(**given), **own)
+
+
 def model_path(path: str | None) -> str | None:
     """The model that a command will use; None is the bundled one."""
     return path or (DEFAULT_MODEL if os.path.exists(DEFAULT_MODEL) else None)
@@ -52,7 +67,15 @@ def open_model(path: str | None, output: str | None = None) -> Model:
     """The model to use, for a command that will write something else to `output`."""
     protect("the model", [model_path(path)], output)
     warn_if_uncompiled()
+    if not path and model_path(path):
+        note(f"Using {DEFAULT_MODEL}, from the current folder; -m chooses another model.")
     return load(model_path(path))
+
+
+def suggest_english(path: str | None) -> None:
+    """Tell someone at a terminal, who has not chosen a model, of the better one for tagging."""
+    if model_path(path) is None and all(one and one.isatty() for one in (sys.stdout, sys.stderr)):
+        note("This is the Brown model, from 1961. For today's English, add -m english.")
 
 
 def protect(what: str, inputs: Iterable[str | None], output: str | None) -> None:
@@ -68,6 +91,16 @@ def _encoding(context: click.Context, option: click.Parameter, name: str | None)
     except (LookupError, ValueError):
         raise click.BadParameter(f"no encoding is called {name!r}. Try utf-8 or cp1252.") from None
     return name
+
+
+def _lexicon(
+    context: click.Context, option: click.Parameter, path: str | None
+) -> dict[str, list[str]] | None:
+    if path is None or context.resilient_parsing:
+        return None
+    from corpora.formats.word_list import read_lexicon
+
+    return read_lexicon(path, note)
 
 
 def _from(formats: tuple[str, ...]) -> Decorator:
@@ -98,10 +131,22 @@ model = click.option(
     "model_file",
     type=PATH,
     envvar="HMMTAG_MODEL",
-    help=f"A model file.  [default: $HMMTAG_MODEL, else {DEFAULT_MODEL}, else the bundled one]",
+    help=f"A file, english or brown.  [default: $HMMTAG_MODEL, else {DEFAULT_MODEL}, else brown]",
 )
 tagset = click.option(
     "--tagset", type=click.Choice(TAGSETS), help="The tags to give.  [default: the model's]"
+)
+lexicon = click.option(
+    "--lexicon",
+    type=PATH,
+    callback=_lexicon,
+    help="Lines of word<TAB>TAG, or with more tags. A listed word takes only those.",
+)
+tag_column = click.option(
+    "--tag-column",
+    type=click.IntRange(2, 1000),
+    metavar="N",
+    help="The column of tsv or vertical that holds the tags, from 1.",
 )
 text_input = _from(FORMATS)
 corpus_input = together(
