@@ -8,7 +8,11 @@
     header    the model's fields; an array is {"$": "array", "dtype", "offset", "size"}
     arrays    each at a multiple of 64 bytes after the header
 
-Numbers are little-endian. A part of a model is a dataclass that checks its own arrays when made.
+Numbers are little-endian. Since version 2 an array may also have a "packing" (see `packing.py`).
+In version 1, an array stored as int16 is one of int32.
+
+A part of a model is a dataclass that checks its own arrays when made. A field that an older version
+lacks has a default, which gives the older behaviour.
 """
 
 import dataclasses
@@ -18,6 +22,7 @@ import json
 import os
 import struct
 import zlib
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -25,25 +30,33 @@ import numpy as np
 from tagger.base.arrays import Array
 from tagger.base.errors import ModelError
 from tagger.models.model import Model
+from tagger.models.packing import Packing, pack, unpack
+from tagger.models.validation import require
 
 MAGIC = b"HMMTAG\r\n"
-VERSION = 1
-BUNDLED = os.path.join(os.path.dirname(os.path.dirname(__file__)), "data", "brown.hmm")
+VERSION = 2
+_DATA = os.path.join(os.path.dirname(os.path.dirname(__file__)), "data")
+NAMED = {name: os.path.join(_DATA, f"{name}.hmm") for name in ("brown", "english")}
+BUNDLED = NAMED["brown"]  # the default
 
 _PREAMBLE = struct.Struct("<8sIIQQ")
 _CHECKED_FROM = 16
-_SHORT = "<i2"  # how an array of int32 is stored when its values allow
-_DTYPES = (_SHORT, "|b1", "|i1", "|u1", "<i4", "<u4", "<i8", "<f4", "<f8")
+_ALIGNMENT = 64  # a cache line
+_DTYPES = ("|b1", "|i1", "|u1", "<i2", "<u2", "<i4", "<u4", "<i8", "<u8", "<f2", "<f4", "<f8")
 # The only classes that a file can name, by their modules here.
 _PARTS = {
     "metadata": ("About", "Tagset"),
     "perceptron.features": ("Classes",),
-    "perceptron.model": ("PerceptronModel", "Weights"),
+    "perceptron.model": ("Perceptron", "PerceptronModel", "Weights"),
     "refined.backoff": ("BackoffTransitions", "Level", "Views"),
     "refined.guesser": ("Guesser", "Relatives"),
+    "refined.higher.ngrams": ("NGramTransitions", "Recipe"),
     "refined.lexicon": ("Lexicon",),
     "refined.model": ("RefinedModel",),
     "refined.packed_bigram": ("BigramTransitions",),
+    "segmenter.classifier": ("Classifier",),
+    "segmenter.model": ("Segmenter",),
+    "segmenter.multiwords": ("Multiwords",),
     "table.model": ("Emissions", "Machine", "TableModel"),
     "vocabulary": ("Vocabulary",),
 }
@@ -55,9 +68,22 @@ _STORED_AS = {
 }
 
 
+def locate(path: str | os.PathLike[str] | None = None) -> str:
+    """The file that `load` opens. A file comes before a bundled model of the same name."""
+    if path is None:
+        return BUNDLED
+    if (
+        isinstance(path, str)
+        and path in NAMED
+        and (os.path.isdir(path) or not os.path.lexists(path))
+    ):
+        return NAMED[path]
+    return os.fspath(path)
+
+
 def load(path: str | os.PathLike[str] | None = None) -> Model:
-    """Open a saved model, one written in TOML, or with no path the bundled Brown model."""
-    path = BUNDLED if path is None else os.fspath(path)
+    """Open a saved model, one in TOML, or a bundled one: "english", or by default "brown"."""
+    path = locate(path)
     try:
         with open(path, "rb") as file:
             data = _contents(file)
@@ -68,7 +94,8 @@ def load(path: str | os.PathLike[str] | None = None) -> Model:
         return loads(data)
     except OSError as error:
         raise ModelError(
-            f"{path}: cannot read the model: {error.strerror}. `hmmtag train` makes one."
+            f"{path}: cannot read the model: {error.strerror}. `hmmtag train` makes one, "
+            f"and the bundled ones are {' and '.join(NAMED)}."
         ) from None
     except ModelError as error:
         raise ModelError(f"{path}: {error}") from None
@@ -97,35 +124,43 @@ def serialise(model: Model, path: str) -> bytes:
     return unparse(model).encode()
 
 
+def stored_size(part: object) -> int:
+    """The bytes that a model takes in its file, or about what a part of one would."""
+    return _PREAMBLE.size + sum(map(len, _header_and_body(part)))
+
+
 def dumps(model: Model) -> bytes:
-    body = bytearray()
-
-    def flat(value: Any) -> Any:
-        if isinstance(value, np.ndarray):
-            body.extend(bytes(-len(body) % 64))
-            place = {
-                "$": "array",
-                "dtype": value.dtype.str,
-                "offset": len(body),
-                "size": len(value),
-            }
-            if value.dtype == np.int32 and np.array_equal(short := value.astype(np.int16), value):
-                place["dtype"], value = _SHORT, short
-            body.extend(np.ascontiguousarray(value).data)
-            return place
-        stored_as = _STORED_AS.get(name := type(value).__name__, {})
-        fields = [field.name for field in dataclasses.fields(value)]
-        return {"$": name, **{stored_as.get(one, one): getattr(value, one) for one in fields}}
-
-    header = json.dumps(model, default=flat, separators=(",", ":")).encode()
-    header += b" " * (-(_PREAMBLE.size + len(header)) % 64)
+    header, body = _header_and_body(model)
     lengths = struct.pack("<QQ", len(header), _PREAMBLE.size + len(header) + len(body))
     checksum = zlib.crc32(body, zlib.crc32(lengths + header))
     return b"".join([MAGIC, struct.pack("<II", VERSION, checksum), lengths, header, body])
 
 
-def _header_size(data: bytes | memoryview) -> int:
-    """From the preamble, once that shows the file to be a whole model that this code can read."""
+def _header_and_body(part: object) -> tuple[bytes, bytearray]:
+    body = bytearray()
+
+    def array(value: Array) -> dict[str, Any]:
+        assert value.ndim == 1
+        body.extend(bytes(-len(body) % _ALIGNMENT))
+        entry = {"$": "array", "dtype": value.dtype.str, "offset": len(body), "size": len(value)}
+        if packed := pack(value):
+            entry["packing"], value = packed[0]._asdict(), packed[1]
+        body.extend(np.ascontiguousarray(value).data)
+        return entry
+
+    def flat(value: Any) -> Any:
+        if isinstance(value, np.ndarray):
+            return array(value)
+        stored_as = _STORED_AS.get(name := type(value).__name__, {})
+        fields = [field.name for field in dataclasses.fields(value)]
+        return {"$": name, **{stored_as.get(one, one): getattr(value, one) for one in fields}}
+
+    header = json.dumps(part, default=flat, separators=(",", ":")).encode()
+    return header + b" " * (-(_PREAMBLE.size + len(header)) % _ALIGNMENT), body
+
+
+def _preamble(data: bytes | memoryview) -> tuple[int, int]:
+    """The version and the header's size, if the file is a whole model that this code can read."""
     if not data or not MAGIC.startswith(bytes(data[: len(MAGIC)])):
         raise ModelError(
             "this is not an hmmtag model. `hmmtag train` makes one; "
@@ -145,36 +180,74 @@ def _header_size(data: bytes | memoryview) -> int:
         raise ModelError(
             "the model is damaged: its checksum does not match. Copy or train it again."
         )
-    return header_size
+    return version, header_size
 
 
 def loads(data: bytes | memoryview) -> Model:
-    body = _PREAMBLE.size + _header_size(data)
-
-    def array(dtype: str, offset: int, size: int) -> Array:
-        if dtype not in _DTYPES or offset % 64 or min(offset, size) < 0:
-            raise ModelError("its arrays are not valid")
-        stored = np.frombuffer(data, dtype, size, body + offset)
-        return stored.astype(np.int32) if dtype == _SHORT else stored
+    version, header_size = _preamble(data)
+    start = _PREAMBLE.size + header_size
+    header, body = bytes(data[_PREAMBLE.size : start]), memoryview(data)[start:]
 
     def part(fields: dict[str, Any]) -> Any:
         if (name := fields.pop("$", None)) is None:
             return fields
         if name == "array":
-            return array(**fields)
+            return next(arrays)
         for field, stored in _STORED_AS.get(name, {}).items():
             fields[field] = fields.pop(stored)
         return getattr(importlib.import_module(f"{__package__}.{_MODULES[name]}"), name)(**fields)
 
     try:
-        model = json.loads(bytes(data[_PREAMBLE.size : body]), object_hook=part)
-        if not isinstance(model, Model) or body % 64:
+        arrays = (_arrays_in_place if version == 1 else _arrays_unpacked)(_entries(header), body)
+        model = json.loads(header, object_hook=part)
+        if not isinstance(model, Model) or start % _ALIGNMENT:
             raise ModelError("it holds no model")
     except ModelError as error:
         raise ModelError(f"the model is damaged: {error}. Train it again.") from None
     except (ValueError, TypeError, LookupError, AttributeError, ArithmeticError, RecursionError):
         raise ModelError("the model is damaged: its header is not valid. Train it again.") from None
     return model
+
+
+def _entries(header: bytes) -> list[dict[str, Any]]:
+    """What the header says of each array, in order."""
+    objects: list[dict[str, Any]] = []
+
+    def note(fields: dict[str, Any]) -> dict[str, Any]:
+        objects.append(fields)
+        return fields
+
+    json.loads(header, object_hook=note)
+    return [one for one in objects if one.get("$") == "array"]
+
+
+def _stored(body: memoryview, dtype: str, size: int, offset: int) -> Array:
+    require(dtype in _DTYPES and offset % _ALIGNMENT == 0 and min(offset, size) >= 0, "arrays")
+    return np.frombuffer(body, dtype, size, offset)
+
+
+def _arrays_in_place(entries: list[dict[str, Any]], body: memoryview) -> Iterator[Array]:
+    """Version 1's."""
+    for entry in entries:
+        array = _stored(body, entry["dtype"], entry["size"], entry["offset"])
+        yield array.astype(np.int32) if array.dtype == np.int16 else array
+
+
+def _arrays_unpacked(entries: list[dict[str, Any]], body: memoryview) -> Iterator[Array]:
+    """All in one new block, so that they share its huge pages and the file's bytes can be freed."""
+    require(all(one["dtype"] in _DTYPES and one["size"] >= 0 for one in entries), "arrays")
+    sizes = [one["size"] * np.dtype(one["dtype"]).itemsize for one in entries]
+    require(sum(sizes) <= 64 * len(body), "arrays")  # at best, an int64 is packed into one bit
+    block = np.empty(sum(sizes) + _ALIGNMENT * len(sizes), np.uint8)
+    for entry, size in zip(entries, sizes, strict=True):
+        block = block[-block.__array_interface__["data"][0] % _ALIGNMENT :]
+        array, block = block[:size].view(entry["dtype"]), block[size:]
+        if "packing" in entry:
+            packing = Packing(**entry["packing"])
+            unpack(packing, _stored(body, "<i8", packing.words, entry["offset"]), array)
+        else:
+            array[:] = _stored(body, entry["dtype"], entry["size"], entry["offset"])
+        yield array
 
 
 def _contents(file: io.BufferedReader) -> bytes | memoryview:

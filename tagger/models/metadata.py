@@ -41,9 +41,7 @@ class About:
     tokens: int = 0
     min_count: int = 1
     settings: dict[str, Any] = field(default_factory=dict)  # of the estimator, such as add_k
-    conventions: dict[str, Any] = field(
-        default_factory=dict
-    )  # how the corpus splits text into tokens
+    conventions: dict[str, Any] = field(default_factory=dict)  # the tokeniser's rules
     sketch: Array = field(default_factory=lambda: np.zeros(0, np.uint32))  # see `sketch`
 
     def __post_init__(self) -> None:

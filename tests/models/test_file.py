@@ -13,7 +13,7 @@ import pytest
 
 import tagger
 from corpora import DataError
-from tagger.models.file import VERSION, dumps, loads
+from tagger.models.file import VERSION, dumps, loads, locate
 from tagger.pipeline import conventions_of
 from tests.reference import toy_corpus, words_of
 
@@ -117,7 +117,8 @@ def test_a_file_can_name_nothing_but_a_model(header):
 
 
 @each_kind
-def test_tampered_arrays_are_refused_or_harmless(toy_model, estimator, order):
+def test_tampered_arrays_are_refused_or_harmless(toy_model, monkeypatch, estimator, order):
+    monkeypatch.setattr("tagger.models.file.pack", lambda array: None)
     header, body = opened(dumps(toy_model(estimator, order)))
     assert works(sealed(header, body))
     rng, outcomes = random.Random(0), set()
@@ -176,3 +177,26 @@ def test_saving_keeps_a_link_a_mode_and_a_pipe(tmp_path):
 
 def test_a_deep_copy_works(toy_model):
     assert copy.deepcopy(toy_model()).predict(SENTENCES) == toy_model().predict(SENTENCES)
+
+
+def test_tampered_packed_bits_are_refused_or_harmless(toy_model, monkeypatch):
+    monkeypatch.setattr("tagger.models.packing.FEWEST_BYTES", 1)
+    header, body = opened(dumps(toy_model()))
+    packed = [node for node, key in fields(header) if key == "packing"]
+    rng, outcomes = random.Random(0), set()
+    for array in packed * 3:
+        tampered = body.copy()
+        tampered[array["offset"] + rng.randrange(8 * array["packing"]["words"])] ^= 0x55
+        outcomes.add(works(sealed(header, tampered)))
+    assert outcomes == {True, False}
+
+
+def test_a_bundled_model_is_found_by_name_unless_a_file_has_it(toy_model, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "english").mkdir()
+    assert tagger.load("brown").about.corpus == "brown"
+    assert locate("english") == os.path.join(tagger.__path__[0], "data", "english.hmm")
+    toy_model("textbook").save("brown")
+    assert tagger.load("brown").about.estimator == "textbook"
+    with pytest.raises(tagger.ModelError, match=r"englsh: cannot read.*brown and english"):
+        tagger.load("englsh")
