@@ -3,11 +3,12 @@
 import gzip
 import os
 import re
+import zlib
 from collections.abc import Callable, Iterable, Iterator
-from itertools import chain, groupby
+from itertools import chain
 from pathlib import Path
 from statistics import fmean
-from typing import NamedTuple, TextIO
+from typing import NamedTuple
 
 from corpora import DataError
 
@@ -39,10 +40,14 @@ def words_of(sentences: Iterable[Iterable[tuple[str, ...]]]) -> Sentences:
     return [[token[0] for token in sentence] for sentence in sentences]
 
 
-def open_text(path: Path) -> TextIO:
-    if path.suffix == ".gz":
-        return gzip.open(path, "rt", encoding="utf-8-sig")
-    return path.open(encoding="utf-8-sig")
+def read_text(path: Path) -> str:
+    """UTF-8, which may be compressed."""
+    content = path.read_bytes()
+    try:
+        text = (gzip.decompress(content) if path.suffix == ".gz" else content).decode("utf-8-sig")
+    except (OSError, EOFError, zlib.error, UnicodeError) as error:
+        raise DataError(f"{path}: cannot read it as UTF-8 text: {error}") from None
+    return re.sub(r"\r\n?", "\n", text)
 
 
 def read_conllu(path: Path) -> list[list[Row]]:
@@ -53,14 +58,13 @@ def read_conllu(path: Path) -> list[list[Row]]:
 
 
 def conllu_sentences(path: Path) -> Iterator[list[Row]]:
-    with open_text(path) as lines:
-        for _, block in groupby(lines, str.isspace):
-            cells = [line.split("\t") for line in block]
-            words = [row for row in cells if row[0].isdigit()]
-            if short := [row for row in words if len(row) != 10]:
-                raise DataError(f"{path}: expected the 10 columns of CoNLL-U, but found {short[0]}")
-            if words:
-                yield [Row(row[1], row[3], row[4]) for row in words]
+    for block in read_text(path).split("\n\n"):
+        cells = [line.split("\t") for line in block.split("\n")]
+        words = [row for row in cells if row[0].isdigit()]
+        if short := [row for row in words if len(row) != 10]:
+            raise DataError(f"{path}: expected the 10 columns of CoNLL-U, but found {short[0]}")
+        if words:
+            yield [Row(row[1], row[3], row[4]) for row in words]
 
 
 def agreement(gold: list[list[Row]], found: list[list[Row]]) -> tuple[float, float]:

@@ -62,7 +62,7 @@ def documents(sentences: list[list[str]]) -> Iterator[list[str]]:
     """The pieces of `as_prose`, cut at the end of a sentence once they are long enough."""
     start = size = 0
     for end, words in enumerate(sentences, 1):
-        size += len(" ".join(words))
+        size += len("".join(as_prose([words]))) - 1  # a space follows it, and not a blank line
         if size >= DOCUMENT or end == len(sentences):
             yield as_prose(sentences[start:end])
             start, size = end, 0

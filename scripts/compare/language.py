@@ -23,11 +23,10 @@ def on_modern_text() -> Iterator[Figure]:
     train: Sentences = []
     test: Sentences = []
     for path in sorted(folder.glob("*.txt.gz")):
-        with gold.open_text(path) as file:
-            lines = file.readlines()
+        lines = gold.read_text(path).split("\n")
         cut = len(lines) - len(lines) // HELD_OUT
-        train += tagger.tokenize("\n".join(lines[:cut]), "english")
-        test += tagger.tokenize("\n".join(lines[cut:]), "english")
+        train += tagger.tokenize("\n\n".join(lines[:cut]), "english")
+        test += tagger.tokenize("\n\n".join(lines[cut:]), "english")
     yield from perplexities(train, test)
 
 

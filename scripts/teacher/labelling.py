@@ -10,7 +10,7 @@ from pathlib import Path
 
 from corpora import DataError
 from corpora.io.atomic import atomic
-from scripts.gold import Row, Sentences, conllu_sentences, open_text
+from scripts.gold import Row, Sentences, conllu_sentences, read_text
 
 TOO_LONG = 90  # tokens; such a sentence is usually a list, or several that were not split
 PART_SENTENCES = 5000
@@ -21,8 +21,7 @@ def planned(text: Path, output: Path, splitter: Path, skip: Iterable[Path]) -> S
     """The sentences to label. The first run saves them, so that a later one cuts the same parts."""
     if (plan := output / PLAN).exists():
         print(f"Resuming with the sentences in {plan}", file=sys.stderr)
-        with open_text(plan) as lines:
-            return [json.loads(line) for line in lines]
+        return list(map(json.loads, read_text(plan).splitlines()))
     if not (files := sorted([*text.glob("*.txt"), *text.glob("*.txt.gz")])):
         raise DataError(f"{text} has no .txt or .txt.gz file.")
     if any(output.glob("part-*.conllu.gz")):
@@ -45,8 +44,7 @@ def planned(text: Path, output: Path, splitter: Path, skip: Iterable[Path]) -> S
 
 def split(path: Path, splitter: Path) -> Iterator[list[str]]:
     """The sentences of a file that has a paragraph on each line."""
-    with open_text(path) as file:
-        paragraphs = file.read().replace("\n", "\n\n")
+    paragraphs = read_text(path).replace("\n", "\n\n")
     tag = [sys.executable, "-m", "tagger", "tag", "-m", str(splitter), "-f", "text", "-t", "jsonl"]
     for line in subprocess.check_output(tag, input=paragraphs.encode()).splitlines():
         yield json.loads(line)["tokens"]

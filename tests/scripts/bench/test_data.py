@@ -1,4 +1,14 @@
-from scripts.bench.data import Data, as_prose, respell
+import json
+from xml.etree import ElementTree
+
+from scripts.bench.data import (
+    Data,
+    as_jsonl,
+    as_plain_documents,
+    as_prose,
+    as_xml_paragraphs,
+    respell,
+)
 
 
 def test_respelling_keeps_shape_and_ending_and_differs_by_repeat():
@@ -21,3 +31,13 @@ def test_new_words_keep_arriving_in_a_long_text(nltk_data, tmp_path):
     at_first = set(words[:size]) - set(data.counts)
     at_last = set(words[-size:]) - set(words[:-size]) - set(data.counts)
     assert 0.9 < len(at_last) / len(at_first) <= 1
+
+
+def test_records_and_xml_hold_the_same_text_as_the_plain_file():
+    sentences = [["``", "A&P", '5"', "\\", "<", "''", "said", "."]] * 300
+    plain = "".join(as_plain_documents(sentences))
+    records = [json.loads(line)["text"] for line in "".join(as_jsonl(sentences)).splitlines()]
+    assert "".join(records) == plain
+    assert len(records) > 2 and all(1800 < len(text) < 2200 for text in records[:-1])
+    root = ElementTree.fromstring(f"<text>{''.join(as_xml_paragraphs(sentences))}</text>")
+    assert [paragraph.text for paragraph in root] == records
