@@ -1,0 +1,185 @@
+# cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
+"""The two halves of a step from one token to the next: the transitions and the emissions.
+
+Both classes hold scratch space, so each run of an algorithm makes its own.
+"""
+
+import os
+
+import cython
+import numpy as np
+from cython.cimports.libc.math import log
+from cython.cimports.tagger.base.native import IMPOSSIBLE, Doubles, Index, OutDoubles
+
+from tagger.base.arrays import FloatArray
+from tagger.base.errors import ModelError
+from tagger.trellis.dense.tables import Tables, aligned, padded
+from tagger.trellis.dense.vectors import NAMES
+
+if cython.compiled:
+    from cython.cimports.tagger.trellis.dense.vectors import (
+        Vector,
+        at,
+        can_run,
+        max_plus,
+        sum_product,
+        vector_of,
+    )
+else:
+    from tagger.trellis.dense.vectors import Vector, at, can_run, max_plus, sum_product, vector_of
+
+
+def instruction_sets() -> list[str]:
+    """Those that can run here, the slowest first."""
+    return [name for number, name in enumerate(NAMES) if can_run(number)]
+
+
+def instruction_set() -> str:
+    """The one in use: the fastest, unless HMMTAG_VECTORS names another."""
+    usable = instruction_sets()
+    name = os.environ.get("HMMTAG_VECTORS") or usable[len(usable) - 1]
+    if name not in usable:
+        raise ModelError(
+            f"HMMTAG_VECTORS is {name!r}, which cannot run here. Choose from {', '.join(usable)}."
+        )
+    return name
+
+
+def logarithms(probabilities: FloatArray) -> FloatArray:
+    """By the C library. numpy's last digit depends on the processor, and could settle a tie."""
+    result = np.empty(len(probabilities))
+    values: Doubles = np.ascontiguousarray(probabilities).data
+    logs: OutDoubles = result.data
+    i: Index
+    with cython.nogil:
+        for i in range(len(values)):
+            logs[i] = log(values[i]) if values[i] > 0.0 else IMPOSSIBLE
+    return result
+
+
+@cython.final
+@cython.cclass
+class Matrix:
+    """The transitions, or their transpose. Logarithms are maximised, and probabilities summed."""
+
+    def __init__(self, tables: Tables, transposed: bool = False) -> None:
+        blocks = tables.graph.backward if transposed else tables.graph.forward
+        cells = tables.backward_cells if transposed else tables.forward_cells
+        self.instructions = NAMES.index(instruction_set())
+        self.best, self.zero = tables.zero < 0, tables.zero
+        self.whole = len(blocks.starts) == 2
+        self.nodes, self.width = tables.graph.nodes, padded(tables.graph.nodes)
+        self.row_bounds, self.rows = blocks.row_bounds.data, blocks.rows.data
+        self.column_bounds, self.columns = blocks.column_bounds.data, blocks.columns.data
+        self.starts = blocks.starts.data
+        scratch = aligned(3 * self.width, 0.0 if self.best else 1.0)
+        self.arrays = cells, scratch
+        self.cells = vector_of(cells.data)
+        self.ones = vector_of(scratch.data)  # weights that change nothing
+        self.inputs, self.outputs = at(self.ones, self.width), at(self.ones, 2 * self.width)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def step(self, vector: Vector, weights: Vector, result: Vector) -> cython.void:
+        """result = (vector times the matrix), weighed node by node."""
+        if self.whole:
+            self._product(vector, self.cells, self.nodes, self.width, weights, result)
+        else:
+            self._step_by_blocks(vector, weights, result)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _step_by_blocks(self, vector: Vector, weights: Vector, result: Vector) -> cython.void:
+        """Gather each block's inputs, multiply, and add its outputs to their nodes."""
+        block: Index
+        i: Index
+        for i in range(self.width):
+            result[i] = self.zero
+        for block in range(len(self.starts) - 1):
+            first: Index = self.row_bounds[block]
+            rows: Index = self.row_bounds[block + 1] - first
+            live: cython.bint = False
+            for i in range(rows):
+                self.inputs[i] = vector[self.rows[first + i]]
+                live |= self.inputs[i] > self.zero
+            if not live:
+                continue
+            width: Index = (self.starts[block + 1] - self.starts[block]) // rows
+            cells: Vector = at(self.cells, self.starts[block])
+            self._product(self.inputs, cells, rows, width, self.ones, self.outputs)
+            first = self.column_bounds[block]
+            for i in range(self.column_bounds[block + 1] - first):
+                node: Index = self.columns[first + i]
+                output: cython.double = self.outputs[i]
+                result[node] = max(result[node], output) if self.best else result[node] + output
+        self.weigh(result, weights, result)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _product(
+        self,
+        vector: Vector,
+        cells: Vector,
+        rows: Index,
+        width: Index,
+        weights: Vector,
+        result: Vector,
+    ) -> cython.void:
+        if self.best:
+            max_plus(self.instructions, vector, cells, rows, width, weights, result)
+        else:
+            sum_product(self.instructions, vector, cells, rows, width, weights, result)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def weigh(self, vector: Vector, weights: Vector, result: Vector) -> cython.void:
+        """result = vector times weights, node by node."""
+        node: Index
+        for node in range(self.nodes):
+            result[node] = (
+                vector[node] + weights[node] if self.best else vector[node] * weights[node]
+            )
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def copy(self, vector: Vector, result: Vector) -> cython.void:
+        node: Index
+        for node in range(self.nodes):
+            result[node] = vector[node]
+
+
+@cython.final
+@cython.cclass
+class Emitter:
+    """Gives a symbol's emissions as a vector by node."""
+
+    def __init__(self, tables: Tables) -> None:
+        emitters, defaults, starts, listed, weights = tables.emitting
+        self.width = padded(len(emitters))
+        self.spread = tables.emission_rows is not None
+        self.arrays = tables.emission_rows if self.spread else aligned(self.width, tables.zero)
+        self.rows = vector_of(self.arrays.data)  # type: ignore[union-attr]
+        self.emitters, self.starts, self.listed = emitters.data, starts.data, listed.data
+        self.defaults, self.weights = defaults.data, weights.data
+        self.by_emitter = defaults.copy().data
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def row(self, symbol: Index) -> Vector:
+        """It may be overwritten by the next call."""
+        if self.spread:
+            return at(self.rows, symbol * self.width)
+        i: Index
+        for i in range(self.starts[symbol], self.starts[symbol + 1]):
+            self.by_emitter[self.listed[i]] = self.weights[i]
+        for i in range(len(self.emitters)):
+            self.rows[i] = self.by_emitter[self.emitters[i]]
+        for i in range(self.starts[symbol], self.starts[symbol + 1]):
+            self.by_emitter[self.listed[i]] = self.defaults[self.listed[i]]
+        return self.rows
