@@ -4,12 +4,12 @@ import click
 
 from corpora.batch import Batch
 from corpora.formats.tagged import tagged_passages
-from corpora.io.reading import open_input
-from corpora.tokenizer import Conventions
+from corpora.wording import counted
 from tagger.cli import options
 from tagger.cli.messages import note, steady_progress
 from tagger.cli.saving import model_writer
-from tagger.pipeline import conventions_of
+from tagger.models.model import Model
+from tagger.pipeline import open_text
 from tagger.training.table.baum_welch import baum_welch
 from tagger.training.table.reestimate import ITERATIONS, TOLERANCE, random_model, reestimable
 
@@ -40,7 +40,7 @@ from tagger.training.table.reestimate import ITERATIONS, TOLERANCE, random_model
     default=TOLERANCE,
     show_default=True,
     metavar="GAIN",
-    help="Stop at a step that gains less log likelihood a token.",
+    help="Stop at a step that gains less log likelihood per token.",
 )
 @click.option(
     "--states", type=options.COUNT, metavar="N", help="Start from a random model of N states."
@@ -53,6 +53,12 @@ from tagger.training.table.reestimate import ITERATIONS, TOLERANCE, random_model
     metavar="S",
     help="For that random start.",
 )
+@click.option(
+    "--min-count",
+    type=options.COUNT,
+    metavar="N",
+    help="For that start too: a word seen fewer times is the unknown word.  [default: 1]",
+)
 @options.common
 def command(
     files: tuple[str, ...],
@@ -64,6 +70,7 @@ def command(
     tolerance: float,
     states: int | None,
     seed: int,
+    min_count: int | None,
     jobs: int | None,
 ) -> None:
     """Learn from untagged text, by Baum-Welch.
@@ -78,8 +85,9 @@ def command(
     named_by = click.get_current_context().get_parameter_source("model_file")
     if states and named_by == click.core.ParameterSource.COMMANDLINE:
         raise click.UsageError("give --model or --states, not both.")
+    if min_count and not states:
+        raise click.UsageError("--min-count goes with --states. A given model keeps its own words.")
     model = None if states else reestimable(options.open_model(model_file))
-    conventions = conventions_of(model) if model else Conventions()
     steps = 0
 
     def report(step: int, log_likelihood: float) -> None:
@@ -90,22 +98,18 @@ def command(
 
     with model_writer(output, files) as save, steady_progress("Re-estimating") as update:
         batches = [
-            one
-            for path in files or ["-"]
-            for one in _read(path, from_format, encoding, conventions)
+            one for path in files or ["-"] for one in _read(path, from_format, encoding, model)
         ]
         update(0, iterations)
-        start = model or random_model(batches, states or 0, seed)
+        start = model or random_model(batches, states or 0, seed, min_count or 1)
         save(baum_welch(start, batches, iterations, tolerance, jobs, report))
     outcome = "converged" if steps < iterations else "stopped"
-    note(f"Wrote {output}: {outcome} after {steps} iteration{'s' * (steps != 1)}.")
+    note(f"Wrote {output}: {outcome} after {counted(steps, 'iteration')}.")
 
 
-def _read(
-    path: str, format: str | None, encoding: str | None, conventions: Conventions
-) -> list[Batch]:
+def _read(path: str, format: str | None, encoding: str | None, model: Model | None) -> list[Batch]:
     """A file's sentences. In what `hmmtag sample` prints, the tags are no part of the words."""
-    with open_input(path, format, encoding, conventions, note) as source:
+    with open_text(model, path, format, encoding, note) as source:
         batches = [piece.batch() for piece in source.pieces()]
     texts = [batch.text for batch in batches]
     if format or source.format != "text" or not _is_slash(texts):

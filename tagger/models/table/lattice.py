@@ -1,28 +1,58 @@
 # cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
-"""Emissions for a lattice in which every column has the same nodes."""
+"""A table model's lattice, for the algorithms that need one: k-best, pruning and `explain`.
+
+Every column has the same nodes, so all columns share one set of edges.
+"""
+
+from typing import NamedTuple
 
 import cython
 import numpy as np
-from cython.cimports.tagger.base.native import Doubles, Index, Ints, OutDoubles, OutInts
+from cython.cimports.tagger.base.native import Index, Ints, OutDoubles, OutInts
 
 from tagger.base.arrays import FloatArray, IntArray
+from tagger.trellis.dense.tables import Tables
 from tagger.trellis.lattice import Lattice
+
+if cython.compiled:
+    from cython.cimports.tagger.trellis.dense.steps import Emitter
+    from cython.cimports.tagger.trellis.dense.vectors import Vector
+else:
+    from tagger.trellis.dense.steps import Emitter
+    from tagger.trellis.dense.vectors import Vector
+
+
+class SharedEdges(NamedTuple):
+    """The lists of edges that a lattice's nodes point into. With n nodes in a column:
+
+    lists 0 to n − 1     into each node of a first token, from the start
+    lists n to 2n − 1    into each node of any other token
+    list 2n              into the end
+    list 2n + 1          into the end of an empty sentence, from the start
+    """
+
+    bounds: IntArray  # (2n + 3,)
+    sources: IntArray
+    log_transitions: FloatArray
+
+    @classmethod
+    def of(cls, log_tables: Tables) -> "SharedEdges":
+        graph = log_tables.graph
+        nodes = np.arange(graph.nodes)
+        total = 2 * graph.nodes + len(graph.sources)
+        return cls(
+            np.concatenate([nodes, graph.nodes + graph.bounds, [total, total + 1]], dtype=np.int32),
+            np.concatenate([np.zeros_like(nodes), graph.sources, nodes, [0]], dtype=np.int32),
+            np.concatenate(
+                [log_tables.initial, log_tables.transitions, log_tables.final, [log_tables.empty]]
+            ),
+        )
 
 
 def tile(
-    bounds: IntArray,
-    symbols: IntArray,
-    states: IntArray,
-    emitters: IntArray,
-    edges: tuple[IntArray, IntArray, FloatArray],
-    emissions: tuple[FloatArray, IntArray, IntArray, FloatArray],
+    bounds: IntArray, symbols: IntArray, states: IntArray, log_tables: Tables, edges: SharedEdges
 ) -> Lattice:
-    """Repeat a column of nodes, with these states and emitters, once for each symbol.
-
-    `edges` is (bounds, sources, log weights). Its lists are one for each node from the start, one
-    for each from the column before, one into the end, and one from the start straight to the end.
-    `emissions` is (each emitter's default, then by symbol: bounds, emitters, log weights).
-    """
+    """Repeat a column of nodes, with these states, once for each symbol."""
     width: Index = len(states)
     nodes: Index = len(symbols) * width + len(bounds)
     result = Lattice(
@@ -32,8 +62,8 @@ def tile(
         np.empty(nodes),
         np.empty(nodes, np.int32),
         np.empty(nodes, np.int32),
-        edges[1],
-        edges[2],
+        edges.sources,
+        edges.log_transitions,
     )
     columns: OutInts = result.columns.data
     node_states: OutInts = result.states.data
@@ -43,13 +73,8 @@ def tile(
     sentences: Ints = bounds.data
     observed: Ints = symbols.data
     column_states: Ints = states.data
-    column_emitters: Ints = emitters.data
-    lists: Ints = edges[0].data
-    defaults: Doubles = emissions[0].data
-    starts: Ints = emissions[1].data
-    listed_emitters: Ints = emissions[2].data
-    listed_weights: Doubles = emissions[3].data
-    weights: OutDoubles = emissions[0].copy().data
+    lists: Ints = edges.bounds.data
+    emitter: Emitter = Emitter(log_tables)
     sentence: Index
     token: Index
     i: Index
@@ -59,49 +84,21 @@ def tile(
         log_emissions[0] = 0.0
         node: Index = 1
         for sentence in range(len(sentences) - 1):
-            entering: Index = 0
-            for token in range(sentences[sentence], sentences[sentence + 1]):
+            start: Index = sentences[sentence]
+            end: Index = sentences[sentence + 1]
+            for token in range(start, end):
                 columns[token + sentence + 1] = node
-                symbol: Index = observed[token]
-                for i in range(starts[symbol], starts[symbol + 1]):
-                    weights[listed_emitters[i]] = listed_weights[i]
+                emissions: Vector = emitter.row(observed[token])
+                first_list: Index = 0 if token == start else width
                 for i in range(width):
-                    node_states[node] = column_states[i]
-                    log_emissions[node] = weights[column_emitters[i]]
-                    first_edges[node], last_edges[node] = (
-                        lists[entering + i],
-                        lists[entering + i + 1],
-                    )
+                    node_states[node], log_emissions[node] = column_states[i], emissions[i]
+                    first_edges[node] = lists[first_list + i]
+                    last_edges[node] = lists[first_list + i + 1]
                     node += 1
-                for i in range(starts[symbol], starts[symbol + 1]):
-                    weights[listed_emitters[i]] = defaults[listed_emitters[i]]
-                entering = width
-            columns[sentences[sentence + 1] + sentence + 1] = node
-            i = 2 * width + (entering == 0)
+            columns[end + sentence + 1] = node
+            end_list: Index = 2 * width if start < end else 2 * width + 1
             node_states[node], log_emissions[node] = 0, 0.0
-            first_edges[node], last_edges[node] = lists[i], lists[i + 1]
+            first_edges[node], last_edges[node] = lists[end_list], lists[end_list + 1]
             node += 1
         columns[len(columns) - 1] = node
     return result
-
-
-def count_emissions(
-    lattice: Lattice,
-    posteriors: FloatArray,
-    symbols: IntArray,
-    emitters: IntArray,
-    counts: FloatArray,
-) -> None:
-    """Add the posteriors of a tiled lattice's nodes to `counts`, (symbols, emitters)."""
-    firsts: Ints = lattice.columns[lattice.token_columns].data
-    shares: Doubles = posteriors.data
-    observed: Ints = symbols.data
-    column_emitters: Ints = emitters.data
-    cells: OutDoubles = counts.reshape(-1).data
-    width: Index = counts.shape[1]
-    token: Index
-    i: Index
-    with cython.nogil:
-        for token in range(len(observed)):
-            for i in range(len(column_emitters)):
-                cells[observed[token] * width + column_emitters[i]] += shares[firsts[token] + i]

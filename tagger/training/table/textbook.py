@@ -7,7 +7,8 @@ import numpy as np
 from corpora import Corpus, DataError, tagsets
 from tagger.base.arrays import Array, FloatArray, IntArray, offsets
 from tagger.models.metadata import About, Tagset
-from tagger.models.table.model import START, Emissions, Machine, TableModel
+from tagger.models.table.machine import START, Emissions, Machine
+from tagger.models.table.model import TableModel
 from tagger.models.vocabulary import Vocabulary
 from tagger.training.counts import ngrams, number_pairs
 from tagger.training.output_tags import printed
@@ -40,7 +41,7 @@ def train_textbook(corpus: Corpus, about: About, k: float) -> TableModel:
     starts = offsets(np.bincount(cells // len(names), minlength=size + 1))
     emissions = Emissions(names, k / totals, starts, emitters, (counts + k) / totals[emitters])
 
-    # Its states are the asked tags, so those are its native ones.
+    # The states are the tags that were asked for, so those are this model's native tags.
     scheme = about.tagset if about.tagset != "native" else tagsets.detect(names)
     printable = printed(scheme, names, [None] * len(names)) | {about.tagset: Tagset.of(names)}
     others = respellings(vocabulary)
@@ -55,13 +56,14 @@ def train_textbook(corpus: Corpus, about: About, k: float) -> TableModel:
 
 
 def _machine(names: list[str], grams: list[IntArray], counts: Array, k: float) -> Machine:
-    """The histories that training saw, and what it takes to find the way back to them.
+    """A row for each history that training saw, and for some shorter ones.
 
-    After any other history every outcome is equally likely, so it need keep only its longest
-    suffix that begins a seen one. With k = 0 no such history can be reached.
+    After a history that training never saw, add-k makes every outcome equally likely. So the
+    machine need not remember all of it: only its longest suffix that could grow into a seen history
+    again. Those suffixes are the shorter histories. With k = 0 none can be reached.
     """
     outcomes, length = len(names) + 1, len(grams) - 1
-    # A history is a number in base `outcomes`. Those of each length are listed in order.
+    # A history is coded as a number in base `outcomes`, its newest state the last digit.
     codes = np.ravel_multi_index(grams[:-1], (outcomes,) * length)
     by_length = {length: np.unique(codes)}
     for shorter in range(length - 1, 0, -1) if k else ():
@@ -78,16 +80,8 @@ def _machine(names: list[str], grams: list[IntArray], counts: Array, k: float) -
 
     table: FloatArray = np.full((len(histories), outcomes), k, float)
     table[np.searchsorted(by_length[length], codes), grams[-1]] += counts
-    successors = np.zeros(table.shape, np.int32)
     sizes = np.repeat(list(by_length), [len(some) for some in by_length.values()])
-    first = 0
-    for size, some in by_length.items():  # the longest first
-        if len(some):
-            longer = histories[:, None] % outcomes ** (size - 1) * outcomes + np.arange(outcomes)
-            places = np.searchsorted(some, longer).clip(max=len(some) - 1)
-            fits = (some[places] == longer) & (successors == 0) & (sizes[:, None] + 1 >= size)
-            successors[fits] = first + places[fits]
-            first += len(some)
+    successors = _successors(by_length, histories, sizes, outcomes)
     successors[table == 0] = 0
     successors[:, 0] = 0
 
@@ -108,3 +102,20 @@ def _machine(names: list[str], grams: list[IntArray], counts: Array, k: float) -
         row_names,
         ends=True,
     )
+
+
+def _successors(
+    by_length: dict[int, Array], histories: Array, sizes: Array, outcomes: int
+) -> IntArray:
+    """For each history and outcome, the longest listed history that the two together end in."""
+    result = np.zeros((len(histories), outcomes), np.int32)
+    first = 0
+    for size, listed in by_length.items():  # the longest first
+        if len(listed):
+            endings = histories[:, None] % outcomes ** (size - 1) * outcomes + np.arange(outcomes)
+            places = np.searchsorted(listed, endings).clip(max=len(listed) - 1)
+            long_enough = sizes[:, None] + 1 >= size
+            found = (listed[places] == endings) & long_enough & (result == 0)
+            result[found] = first + places[found]
+            first += len(listed)
+    return result

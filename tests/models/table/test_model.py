@@ -2,7 +2,6 @@
 
 import math
 import random
-import warnings
 
 import numpy as np
 import pytest
@@ -116,19 +115,50 @@ def test_a_million_symbols_neither_underflow_nor_drift(data):
     assert model.predict([words]) == [["L"] * len(words)]
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_a_long_sentence_that_shares_cells_gets_the_same_answers(monkeypatch, seed):
-    corpus = random_corpus(seed)
-    model = tagger.train(corpus, "textbook", 2 + seed % 3, add_k=seed % 2)
-    sentences = [*words_of(corpus), *(words[::-1] for words in words_of(corpus)), ["new"], []]
+def test_a_state_that_falls_far_behind_can_still_win(load_toml):
+    emissions = {"P": {"a": 0.9, "b": 0.1}, "Q": {"a": 0.1, "b": 0.9}}
+    transitions = {"x": {"P": 0.5, "Q": 0.5}, "P": {"P": 1}, "Q": {"Q": 1}}
+    model = load_toml(Written("x", transitions, emissions).toml())
+    words = ["a"] * 500 + ["b"] * 501  # P leads by 1e477, and ends 1 to 9 behind
+    log_prob = 500 * math.log(0.09) + math.log(0.5)
+    assert model.log_probs([["a"], words]) == approx([math.log(0.5), log_prob])
+    assert [sure for _, sure in model.confidence(words)] == approx([0.9] * 1001)
+    learnt = tagger.reestimate(model, [words], 1).arrays()
+    assert learnt.start == approx([0.1, 0.9])
+    assert learnt.emissions[:, 0] == approx([500 / 1001] * 2)
+    assert model.log_prob([*words, "c", "a"]) == -math.inf
 
-    def answers():
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
-            tags = model.predict(sentences)
-        return tags, model.log_probs(sentences), [str(one.message) for one in caught]
 
-    expected = answers()
-    assert expected[1] == [model.log_prob(words) for words in sentences]
-    monkeypatch.setattr("tagger.models.inference.LONG", 0)
-    assert answers() == expected
+@pytest.mark.parametrize("k", [0, 0.1])
+@pytest.mark.parametrize("order", [2, 3, 4])
+def test_a_model_of_many_states_gets_the_answers_of_its_lattice(order, k):
+    corpus = random_corpus(order, 150, "abcdefgh", [f"T{i}" for i in range(80 // order)], 9)
+    model, sentences = tagger.train(corpus, "textbook", order, add_k=k), words_of(corpus[:8])
+    lattice = {"max_states": 10**6}  # pruning needs a lattice, and this prunes nothing
+    assert model.predict(sentences) == model.predict(sentences, **lattice)
+    for decoder in "viterbi", "posterior":
+        _, found = zip(*model.confidence(sentences[0], decoder=decoder), strict=True)
+        _, slow = zip(*model.confidence(sentences[0], decoder=decoder, **lattice), strict=True)
+        assert found == approx(slow)
+
+
+def test_the_arrays_are_the_tables_as_written(data):
+    found = tagger.load(data / "examples" / "ice-cream.toml").arrays()
+    assert found.states == found.histories == found.emitters == ["COLD", "HOT"]
+    assert found.symbols == ["1", "2", "3"]
+    assert (found.start.tolist(), found.end.tolist()) == ([0.5, 0.5], [0.1, 0.1])
+    assert found.transitions.tolist() == [[0.8, 0.1], [0.1, 0.8]]
+    assert found.emissions.tolist() == [[0.7, 0.2, 0.1], [0.1, 0.2, 0.7]]
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_each_number_of_the_arrays_is_under_its_names(load_toml, seed):
+    plain = random_written(seed)
+    found = load_toml(plain.toml()).arrays()
+    assert found.start == approx([plain.transition(plain.start, state) for state in found.states])
+    assert (found.end is not None) == plain.ends
+    for history, row in zip(found.histories, found.transitions, strict=True):
+        written = plain.transitions.get(history, {})
+        assert row == approx([written.get(state, 0) for state in found.states])
+    for emitter, row in zip(found.emitters, found.emissions, strict=True):
+        assert row == approx([plain.emissions[emitter].get(one, 0) for one in found.symbols])
