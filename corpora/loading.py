@@ -19,6 +19,8 @@ from corpora.io.encodings import to_utf8
 from corpora.io.reading import TAGGED_FORMATS
 from corpora.io.streams import open_stream
 from corpora.limits import MAX_TAGS
+from corpora.named.splits import files_of_split
+from corpora.tagsets.mixing import in_one_tagset, without_xpos
 
 Source = str | os.PathLike[str]
 Notify = Callable[[str], None]
@@ -38,10 +40,11 @@ def load(
 ) -> Corpus:
     """Read one source, or several as one corpus.
 
-    A source is "brown", "treebank", "ptb", "nltk:NAME", a file, a folder, or "-" for standard
-    input. `split` ("train", "dev", "test" or "all") applies to named corpora; a file is used whole.
-    A file's `format` ("conllu", "bracketed", "tsv" or "slash") and `encoding` are detected unless
-    given. `notify` receives notes, such as a guessed encoding.
+    A source is "brown", "treebank", "ptb", "nltk:NAME", "nltk:NAME:FILES", a file, a folder, or
+    "-" for standard input. `split` ("train", "dev", "test" or "all") applies to named corpora, and
+    to a folder whose files are named by split; a file is used whole. A file's `format` and
+    `encoding` are detected unless given. Files with different tagsets are mapped to one.
+    `notify` receives notes, such as a guessed encoding.
     """
     from corpora import named
 
@@ -52,20 +55,41 @@ def load(
     sources = [source] if isinstance(source, str | os.PathLike) else list(source)
     by_name = [isinstance(one, str) and named.is_named(one) for one in sources]
     names = [os.fspath(one) for one in sources]
-    parts: list[Corpus] = []
+    files: list[Corpus] = []
+    used_split = (split or "all") if any(by_name) else None
     for name, is_named in zip(names, by_name, strict=True):
         if is_named:
-            parts.append(Corpus.of(named.read(name, split, notify)))
-        else:
-            for path in _files(name, named.NAMES):
-                parts += _read_file(path, format, encoding, notify)
+            files.append(replace(Corpus.of(named.read(name, split, notify)), name=name))
+            continue
+        paths = _without_copies(name, list(_files(name, named.NAMES)))
+        if os.path.isdir(name):
+            paths, folder_split = files_of_split(name, paths, split, notify)
+            used_split = used_split or folder_split
+        for path in paths:
+            passages = list(_read_file(path, format, encoding, notify))
+            files.append(replace(_concatenate(passages), name=_shown(path)))
     corpus = replace(
-        _concatenate(parts),
-        name=", ".join("standard input" if name == "-" else name for name in names),
-        split=(split or "all") if any(by_name) else None,
+        _concatenate(in_one_tagset(files, notify)),
+        name=", ".join(map(_shown, names)),
+        split=used_split,
         named=by_name == [True],
     )
     return checked(_within_tag_limit(corpus, notify))
+
+
+def _shown(source: str) -> str:
+    return "standard input" if source == "-" else source
+
+
+def _without_copies(source: str, paths: list[str]) -> list[str]:
+    """A Universal Dependencies folder holds its text again: in not-to-release/, and as .txt."""
+    treebanks = {path.removesuffix(".conllu") for path in paths if path.endswith(".conllu")}
+    return [
+        path
+        for path in paths
+        if "not-to-release" not in path.removeprefix(source).split(os.sep)
+        and not (path.endswith(".txt") and path.removesuffix(".txt") in treebanks)
+    ]
 
 
 def _files(source: str, corpus_names: Iterable[str]) -> Iterator[str]:
@@ -178,6 +202,4 @@ def _within_tag_limit(corpus: Corpus, notify: Notify) -> Corpus:
     if len(corpus.fine_tags) <= MAX_TAGS or not all("\t" in tag for tag in corpus.fine_tags):
         return corpus
     notify(f"{corpus.name}: XPOS is left out, as it makes more than {MAX_TAGS:,} tags.")
-    upos = [tag.partition("\t")[0] + "\t_" for tag in corpus.fine_tags]
-    fine_tags, tag_ids = merge_types(upos, corpus.tag_ids)
-    return replace(corpus, fine_tags=fine_tags, tag_ids=tag_ids)
+    return without_xpos(corpus)

@@ -1,4 +1,4 @@
-"""The corpora known by name: brown, treebank, ptb and nltk:NAME."""
+"""The corpora known by name: brown, treebank, ptb nltk:NAME and nltk:NAME:FILES."""
 
 from collections.abc import Callable, Iterator
 
@@ -26,5 +26,5 @@ def read(
 
     from corpora.named import english, general  # late, as they import NLTK, which takes seconds
 
-    bare = name.removeprefix("nltk:")
-    return (english if bare in NAMES else general).read(bare, split or "all", notify)
+    bare, _, files = name.removeprefix("nltk:").partition(":")
+    return (english if bare in NAMES else general).read(bare, files, split or "all", notify)

@@ -11,7 +11,8 @@ from nltk.corpus.reader import CorpusReader
 
 from corpora.errors import DataError
 from corpora.named import splits
-from corpora.named.locate import locate, reading
+from corpora.named.locate import chosen_files, locate, reading
+from corpora.tagsets import TRACE
 
 Sentence = list[tuple[str, str]]
 
@@ -25,12 +26,14 @@ _TREE_START = re.compile(r"^\(", re.MULTILINE)
 _LEAF = re.compile(r"\(([^\s()]+) ([^\s()]+)\)")
 
 
-def read(name: str, split: str, notify: Callable[[str], None]) -> Iterator[Sentence]:
+def read(name: str, files: str, split: str, notify: Callable[[str], None]) -> Iterator[Sentence]:
     reader = locate(name, lambda: _open(name), notify)
     choose = splits.wsj_sections if name == "ptb" else splits.deal
-    file_ids = list(choose(sorted(reader.fileids()), split))
+    chosen = set(chosen_files(name, reader.fileids(), files))
+    file_ids = [one for one in choose(sorted(reader.fileids()), split) if one in chosen]
     if not file_ids:
-        raise DataError(f"{name}: the copy in {reader.root} has no files of the {split} split.")
+        among = f"the choice {files!r}" if files else f"the copy in {reader.root}"
+        raise DataError(f"{name}: {among} has no files of the {split} split.")
     return _sentences(name, reader, file_ids)
 
 
@@ -65,4 +68,4 @@ def _parse_brown(text: str) -> Iterator[Sentence]:
 def _parse_trees(text: str) -> Iterator[Sentence]:
     starts = [match.start() for match in _TREE_START.finditer(text)]
     for start, end in zip(starts, [*starts[1:], len(text)], strict=False):
-        yield [(word, tag) for tag, word in _LEAF.findall(text, start, end) if tag != "-NONE-"]
+        yield [(word, tag) for tag, word in _LEAF.findall(text, start, end) if tag != TRACE]

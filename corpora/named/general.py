@@ -2,6 +2,7 @@
 
 import difflib
 import importlib
+import re
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
@@ -10,14 +11,25 @@ from nltk.corpus.util import LazyCorpusLoader
 
 from corpora.errors import DataError
 from corpora.named import splits
-from corpora.named.locate import locate, reading
+from corpora.named.locate import chosen_files, locate, reading, some_of
+from corpora.tagsets import TRACE
+from corpora.wording import counted
 
 Sentence = list[tuple[str, str]]
 
 _METHODS = ("tagged_sents", "tagged_posts")  # the chat corpus has posts for sentences
+_CESS_TRACE = re.compile(r"\*-?0-?\*")  # an omitted subject or verb, in cess_esp and cess_cat
+# The corpora of several languages, and the part of a file's name that tells which it is in.
+_LANGUAGE_IN_NAME = {
+    "conll2002": r"[^.]*",
+    "conll2007": r"[^.]*",
+    "indian": r"[^.]*",
+    "multext_east": r"[^.]*",
+    "universal_treebanks": r"[^/]*(/[^/]*(?=/))?",
+}
 
 
-def read(name: str, split: str, notify: Callable[[str], None]) -> Iterator[Sentence]:
+def read(name: str, files: str, split: str, notify: Callable[[str], None]) -> Iterator[Sentence]:
     module = importlib.import_module("nltk.corpus")  # the attribute nltk.corpus is a lazy proxy
     known = {
         key: value
@@ -35,6 +47,10 @@ def read(name: str, split: str, notify: Callable[[str], None]) -> Iterator[Sente
     corpus = known[name]
     package = vars(corpus).get("__name__", name).partition("/")[0]
     file_ids = sorted(locate(package, lambda: corpus.fileids(), notify))
+    file_ids = chosen_files(name, file_ids, files)
+    _note_languages(name, file_ids, notify)
+    if files and split != "all":
+        notify(f"nltk:{name}:{files}: reading the {split} share of it. --split all reads it whole.")
     sentences_of = getattr(corpus, _method(corpus))
     by_document = len(file_ids) >= splits.MIN_DOCUMENTS
     chosen = splits.deal(file_ids, split) if by_document else file_ids
@@ -42,6 +58,16 @@ def read(name: str, split: str, notify: Callable[[str], None]) -> Iterator[Sente
     if not by_document:
         sentences = splits.deal(sentences, split, splits.BLOCK)
     return _fully_tagged(f"nltk:{name}", split, sentences, notify)
+
+
+def _note_languages(name: str, file_ids: list[str], notify: Callable[[str], None]) -> None:
+    matches = (re.match(_LANGUAGE_IN_NAME.get(name, ""), file_id) for file_id in file_ids)
+    languages = sorted({match[0] for match in matches if match})
+    if len(languages) > 1:
+        notify(
+            f"nltk:{name} pools several languages: {some_of(languages)}. "
+            f"Choose one, as in nltk:{name}:{languages[0]}"
+        )
 
 
 def _method(corpus: Any) -> str:
@@ -58,7 +84,7 @@ def _fully_tagged(
         for sentence in sentences:
             if not all(map(_is_tagged_word, sentence)):
                 skipped += 1
-            elif words := [(word, tag) for word, tag in sentence if tag != "-NONE-"]:
+            elif words := [pair for pair in sentence if not _is_trace(*pair)]:
                 kept += 1
                 yield words
     if not kept and skipped:
@@ -66,7 +92,11 @@ def _fully_tagged(
     if not kept:
         raise DataError(f"{name} is too small to have a {split} split. Use --split all.")
     if skipped:
-        notify(f"{name}: left out {skipped:,} sentence(s) in which a word or its tag is missing.")
+        notify(f"{name}: left out {counted(skipped, 'sentence')} with a word or a tag missing.")
+
+
+def _is_trace(word: str, tag: str) -> bool:
+    return tag == TRACE or (word[0] == "*" and _CESS_TRACE.fullmatch(word) is not None)
 
 
 def _is_tagged_word(token: object) -> bool:

@@ -1,8 +1,9 @@
 """Finding a corpus: on NLTK's data path, else in our cache, else from a source."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import TypeVar
 
@@ -12,6 +13,8 @@ from corpora.errors import DataError
 from corpora.named.fetch import fetch
 
 T = TypeVar("T")
+
+SHOWN_FILES = 12
 
 
 def cache_folder() -> Path:
@@ -36,6 +39,26 @@ def locate(package: str, open_corpus: Callable[[], T], notify: Callable[[str], N
     fetch(package, cache / "corpora", notify)
     with reading(package):
         return open_corpus()
+
+
+def chosen_files(name: str, file_ids: Sequence[str], choice: str) -> list[str]:
+    """The files that a choice such as "esp.train,ned.*" picks; all of them if it is empty.
+
+    Each part is a file's name, or else a shell pattern or the start of some names.
+    """
+    chosen: set[str] = set()
+    for part in filter(None, choice.split(",")):
+        patterns = (part, part + "*")
+        matches = ([one for one in file_ids if fnmatchcase(one, some)] for some in patterns)
+        if not (found := next(filter(None, matches), None)):
+            raise DataError(f"nltk:{name} has no file {part!r}. It has {some_of(file_ids)}.")
+        chosen.update(found)
+    return sorted(chosen or file_ids)
+
+
+def some_of(names: Sequence[str]) -> str:
+    more = len(names) - SHOWN_FILES
+    return ", ".join(names[:SHOWN_FILES]) + (f" and {more:,} more" if more > 0 else "")
 
 
 @contextmanager

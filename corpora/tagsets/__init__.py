@@ -6,15 +6,31 @@ A corpus's *fine tags* are its tags as written; for CoNLL-U, "UPOS<TAB>XPOS". Th
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
 
 from corpora.tagsets import brown, coarse, penn
 
-TARGETS = ("native", "universal", "upos", "penn")
+if TYPE_CHECKING:
+    from corpora.corpus import Corpus
 
-# How much of a corpus a scheme must account for. A few mistyped tags should not hide the scheme,
+TARGETS = ("native", "universal", "upos", "penn")
+TRACE = "-NONE-"  # the Penn Treebank's tag for a place in a tree that has no word
+# What a message calls each scheme.
+NAMES = {
+    "brown": "Brown",
+    "penn": "Penn",
+    "universal": "universal",
+    "upos": "UPOS",
+    "conllu": "CoNLL-U",
+}
+
+# A scheme may leave this share of tokens unexplained. A few mistyped tags should not hide it,
 # and a foreign tagset that shares NN, JJ and CC with Penn's should not pass for it.
-MIN_SHARE_OF_TAGS = 0.75
-MIN_SHARE_OF_TOKENS = 0.9
+ODD_SHARE = 0.1
+SLIPS = 2  # tokens; in a short file, one mistyped tag is more than that share
 
 # Each takes an upper-case tag and a folded word ("" for none). Of schemes that fit a corpus
 # equally well, the first wins.
@@ -28,23 +44,34 @@ _CONVERTERS: dict[str, dict[str, Callable[[str, str], str | None]]] = {
 
 def detect(fine_tags: Sequence[str], counts: Sequence[int] | None = None) -> str:
     """The scheme of these distinct tags; `counts[i]` is how often `fine_tags[i]` occurs."""
+    return next(iter(fitting(fine_tags, counts)), "other")
+
+
+def fitting(fine_tags: Sequence[str], counts: Sequence[int] | None = None) -> list[str]:
+    """The schemes that explain the most tokens, if that is all but a few. NN alone fits two."""
     if any("\t" in tag for tag in fine_tags):
-        return "conllu"
-    weights = [1] * len(fine_tags) if counts is None else counts
-    best, most = "other", 0
-    for scheme in _CONVERTERS:
-        known = [
-            weight
-            for tag, weight in zip(fine_tags, weights, strict=True)
-            if convert(tag, None, scheme, "universal")
-        ]
-        if (
-            len(known) > most
-            and len(known) >= MIN_SHARE_OF_TAGS * len(fine_tags)
-            and sum(known) >= MIN_SHARE_OF_TOKENS * sum(weights)
-        ):
-            best, most = scheme, len(known)
-    return best
+        return ["conllu"]
+    # With no counts, no tag is taken for a slip.
+    weights = [SLIPS + 1] * len(fine_tags) if counts is None else counts
+    weighed = [pair for pair in zip(fine_tags, weights, strict=True) if pair[0] != TRACE]
+    total = sum(weight for _, weight in weighed)
+    odd = {
+        scheme: sum(weight for tag, weight in weighed if not belongs(tag, scheme))
+        for scheme in _CONVERTERS
+    }
+    fewest = min(odd.values())
+    if not total or not are_few(fewest, total):
+        return []
+    return [scheme for scheme in odd if odd[scheme] == fewest]
+
+
+def are_few(odd_tokens: int, tokens: int) -> bool:
+    """Whether so many tokens with odd tags are mistakes, and not the sign of another tagset."""
+    return odd_tokens <= max(ODD_SHARE * tokens, min(SLIPS, tokens // 3))
+
+
+def belongs(tag: str, scheme: str) -> bool:
+    return convert(tag, None, scheme, "universal") is not None
 
 
 @lru_cache(1 << 16)  # cross-validation asks again for every fold
@@ -67,6 +94,21 @@ def convert(tag: str, word: str | None, scheme: str, target: str) -> str | None:
     if converter is None:
         return None
     return converter(tag.upper(), (word or "").lower().replace("’", "'"))
+
+
+def convert_tokens(
+    corpus: "Corpus", scheme: str, target: str, rename_odd: Callable[[str], str] = str
+) -> tuple[list[str], NDArray[np.int32]]:
+    """A corpus's tags in the target tagset: their names, and each token's place among them.
+
+    `rename_odd` names a tag that has no mapping.
+    """
+    count = len(corpus.fine_tags)
+    pairs, ids = np.unique(corpus.word_ids * np.int64(count) + corpus.tag_ids, return_inverse=True)
+    tagged = ((corpus.fine_tags[p % count], corpus.words[p // count]) for p in pairs.tolist())
+    converted = [convert(tag, word, scheme, target) or rename_odd(tag) for tag, word in tagged]
+    numbers = {name: number for number, name in enumerate(dict.fromkeys(converted))}
+    return list(numbers), np.array([numbers[name] for name in converted], np.int32)[ids]
 
 
 def unmapped(scheme: str, fine_tags: Iterable[str], target: str) -> list[str]:

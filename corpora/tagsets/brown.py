@@ -111,7 +111,7 @@ _UPOS_BY_WORD = {
 
 
 def to_universal(tag: str, word: str) -> str | None:
-    plain, bases = _parse(tag)
+    plain, bases = parse(tag)
     if not bases:
         return None
     if plain.startswith("FW-"):
@@ -124,7 +124,7 @@ def to_universal(tag: str, word: str) -> str | None:
 
 def to_penn(tag: str, word: str) -> str | None:
     """The Penn tag of the word, or of its host if it is a contraction or a possessive."""
-    plain, bases = _parse(tag)
+    plain, bases = parse(tag)
     if not bases:
         return None
     if plain.startswith("FW-"):
@@ -137,7 +137,7 @@ def to_penn(tag: str, word: str) -> str | None:
 
 def to_upos(tag: str, word: str) -> str | None:
     """The UPOS of the word, or of its host if it is a contraction or a possessive."""
-    plain, bases = _parse(tag)
+    plain, bases = parse(tag)
     if not bases:
         return None
     base = bases[0]
@@ -155,7 +155,7 @@ def to_upos(tag: str, word: str) -> str | None:
 
 
 @lru_cache(maxsize=4096)
-def _parse(tag: str) -> tuple[str, tuple[str, ...]]:
+def parse(tag: str) -> tuple[str, tuple[str, ...]]:
     """The tag without -TL, -HL and -NC, and the base of each part: none if it is not Brown's."""
     while tag.endswith(_PLACES):
         tag = tag.rpartition("-")[0]

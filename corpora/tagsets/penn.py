@@ -91,7 +91,7 @@ _UPOS_BY_WORD = {
 
 
 def to_penn(tag: str, word: str) -> str | None:
-    """The tag in its usual spelling. Of an annotator's undecided "JJ|RB", the first."""
+    """The tag in its usual spelling. Of an undecided one such as "JJ|RB", the first."""
     choices = [_VARIANTS.get(choice, choice) for choice in tag.split("|")]
     return choices[0] if all(choice in _UNIVERSAL for choice in choices) else None
 

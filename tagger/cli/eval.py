@@ -72,6 +72,7 @@ def command(
     if report:
         from tagger.views.report import report_page
 
+        files = [options.model_path(model_file) or "brown", *filter(None, [against])]
         with atomic(report) as file:
-            file.write(report_page(result).encode())
+            file.write(report_page(result, files).encode())
     click.echo(json.dumps(result, indent=2, allow_nan=False) if as_json else summary(result))

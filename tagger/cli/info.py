@@ -3,9 +3,11 @@
 import json
 
 import click
+from click.core import ParameterSource
 
 from tagger.cli import options
 from tagger.models.file import BUNDLED
+from tagger.models.model import Model
 from tagger.trellis.viterbi import COMPILED
 from tagger.version import VERSION
 from tagger.views.terminal import table
@@ -14,18 +16,55 @@ MOST_TAGS = 20  # that the table lists
 
 
 @click.command("info")
+@click.argument("named_model", metavar="[MODEL]", required=False, type=options.PATH)
 @options.model
+@click.option("--tags", "list_tags", is_flag=True, help="List each tag's meaning and words.")
+@options.tagset
 @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 @options.common
-def command(model_file: str | None, as_json: bool, jobs: int | None) -> None:
-    """Describe a model.
+def command(
+    named_model: str | None,
+    model_file: str | None,
+    list_tags: bool,
+    tagset: str | None,
+    as_json: bool,
+    jobs: int | None,
+) -> None:
+    """Describe a model, or its tags.
 
     \b
-    Example:
-      hmmtag info --json
+    Examples:
+      hmmtag info model.hmm --json
+      hmmtag info english --tags --tagset penn
     """
+    source = click.get_current_context().get_parameter_source("model_file")
+    if named_model and source is ParameterSource.COMMANDLINE and named_model != model_file:
+        raise click.UsageError("give one model: MODEL or -m, and not both.")
+    model_file = named_model or model_file
     model = options.open_model(model_file)
-    about, tags = model.about, sorted(model.tagset().names)
+    if list_tags:
+        _print_tags(model, tagset, as_json)
+    else:
+        _print_facts(model, model_file, tagset, as_json)
+
+
+def _print_tags(model: Model, tagset: str | None, as_json: bool) -> None:
+    from tagger.evaluation.tag_glossary import tag_glossary
+
+    entries = tag_glossary(model, tagset)
+    if as_json:
+        click.echo(json.dumps(entries, indent=2))
+        return
+    rows = [("Tag", "Meaning", "Commonest words")]
+    rows += [(one["tag"], one["meaning"] or "", " ".join(one["words"])) for one in entries]
+    if any(one["meaning"] for one in entries):
+        click.echo(table(rows, "<<<"))
+    else:
+        click.echo(table([(tag, words) for tag, _, words in rows], "<<"))
+
+
+def _print_facts(model: Model, model_file: str | None, tagset: str | None, as_json: bool) -> None:
+    about, tags = model.about, sorted(model.tagset(tagset).names)
     facts = {
         "model": options.model_path(model_file) or BUNDLED,
         "estimator": about.estimator,

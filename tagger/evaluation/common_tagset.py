@@ -1,23 +1,28 @@
 """Finding a tagset in which a model's tags and a corpus's can be compared."""
 
-from collections.abc import Sequence
-
-import numpy as np
+from collections import Counter
+from collections.abc import Iterator, Sequence
 
 from corpora import Corpus, DataError, tagsets
+from corpora.tagsets.mixing import listed, tag_counts
+from corpora.wording import counted
 from tagger.base.arrays import IntArray
 from tagger.models.model import Model
 
-# Below this share of tokens with a tag that the model has, two native tagsets are not the same one.
-SHARED_TOKENS = 0.6
+# Two native tagsets are one if the model has the tags of this share of the corpus's tokens.
+# Brown's tags and Penn's overlap so much that two known schemes need nearly all.
+SHARE_OF_RIVALS = 0.98
+# If neither is known, the model may just have seen too little text to meet every tag.
+SHARE_OF_UNKNOWNS = 0.6
+# Any sample has a few tags that training missed. More than this share is worth a warning.
+USUAL_SHARE_LACKING = 0.01
 
 
 def common_tagset(models: Sequence[Model], corpus: Corpus, asked: str | None) -> str:
     """The tagset asked for; else the first model's own if it will do, or the finest that will."""
-    scheme = corpus.scheme
     reasons = []
     for name in [asked] if asked else [models[0].about.tagset, "native", "upos", "universal"]:
-        objections = filter(None, (_objection(model, corpus, scheme, name) for model in models))
+        objections = filter(None, (_objection(model, corpus, name) for model in models))
         if not (reason := next(objections, None)):
             return name
         reasons.append(reason)
@@ -27,43 +32,88 @@ def common_tagset(models: Sequence[Model], corpus: Corpus, asked: str | None) ->
 
 
 def gold_tags(corpus: Corpus, tagset: str) -> tuple[list[str], IntArray]:
-    """The tags' names, and each token's place among them."""
-    scheme, count = corpus.scheme, len(corpus.fine_tags)
-    pairs, ids = np.unique(corpus.word_ids * np.int64(count) + corpus.tag_ids, return_inverse=True)
-    converted = [
-        tagsets.convert(corpus.fine_tags[pair % count], corpus.words[pair // count], scheme, tagset)
-        for pair in pairs.tolist()
-    ]
-    numbers = {str(name): number for number, name in enumerate(dict.fromkeys(converted))}
-    return list(numbers), np.array([numbers[str(name)] for name in converted], np.int32)[ids]
+    """The tags' names, and each token's place among them.
+
+    A tag with no mapping is marked with "?", so that it equals none of the model's by chance.
+    """
+    return tagsets.convert_tokens(
+        corpus, corpus.scheme, tagset, lambda tag: tag.replace("\t", " ") + "?"
+    )
 
 
-def _objection(model: Model, corpus: Corpus, scheme: str, name: str) -> str | None:
+def odd_tag_warnings(model: Model, corpus: Corpus, tagset: str) -> Iterator[str]:
+    """Name the corpus's tags that the model cannot give, such as mistyped ones."""
+    if tagset == "native":
+        counts = _native_counts(corpus)
+        odd, scheme = _lacking(model, counts), _scheme_of(counts)
+        if scheme != "other" and sum(odd.values()) <= USUAL_SHARE_LACKING * counts.total():
+            odd = {tag: n for tag, n in odd.items() if not tagsets.belongs(tag, scheme)}
+        why = "that the model lacks"
+    else:
+        odd, why = _unmapped(corpus, tagset), f"with no mapping to the {tagset} tagset"
+    if odd:
+        tokens = counted(sum(odd.values()), "token")
+        yield f"tags {why} count as errors, on {tokens}: {listed(odd)}."
+
+
+def _objection(model: Model, corpus: Corpus, name: str) -> str | None:
     if name not in model.tagsets:
-        return (
-            f"the model's tags ({_some(model.tagset().names)}) have no mapping to the {name} tagset"
-        )
-    if unmapped := tagsets.unmapped(scheme, corpus.fine_tags, name):
-        return f"its tags {_some(unmapped)} have no mapping to the {name} tagset"
-    if name == "upos" and "universal" in (scheme, model.about.scheme):
+        tags = listed(dict.fromkeys(model.tagset().names, 1))
+        return f"the model's tags ({tags}) have no mapping to the {name} tagset"
+    unmapped = _unmapped(corpus, name)
+    if not tagsets.are_few(sum(unmapped.values()), len(corpus.tag_ids)):
+        return f"its tags {listed(unmapped)} have no mapping to the {name} tagset"
+    if name == "upos" and "universal" in (corpus.scheme, model.about.scheme):
         return "the 12 universal tags are too coarse to give upos; use --tagset universal"
-    if name != "native" or (scheme == model.about.scheme and scheme in ("universal", "upos")):
+    if name != "native":
         return None
-    names = model.tagset(name).names
-    native = [str(tagsets.convert(tag, None, scheme, name)) for tag in corpus.fine_tags]
-    theirs, ours = tagsets.detect(list(set(native))), tagsets.detect(names)
-    shared = np.isin(native, names)
-    share = shared[corpus.tag_ids].mean()
-    # Brown's tags and Penn's overlap so much that a small sample can pass for either.
-    rivals = theirs != ours and "other" not in (theirs, ours)
-    if share < (0.98 if rivals else SHARED_TOKENS) and not (theirs == ours != "other" and share):
-        lacking = [tag for tag, has in zip(native, shared, strict=True) if not has]
-        return (
-            f"it has another tagset: {1 - share:.0%} of its tokens "
-            f"have a tag that the model lacks ({_some(lacking)})"
-        )
-    return None
+    counts = _native_counts(corpus)
+    lacking = _lacking(model, counts)
+    if _same_native_tagset(model, counts, lacking):
+        return None
+    return (
+        f"it has another tagset: {sum(lacking.values()) / counts.total():.0%} of its tokens "
+        f"have a tag that the model lacks ({listed(lacking)})"
+    )
 
 
-def _some(tags: Sequence[str]) -> str:
-    return ", ".join(repr(tag.replace("\t", " ")) for tag in tags[:5]) + ", ..." * (len(tags) > 5)
+def _same_native_tagset(model: Model, counts: Counter[str], lacking: dict[str, int]) -> bool:
+    names, ours = model.tagset("native").names, model.about.scheme
+    if ours in ("conllu", "other"):
+        ours = tagsets.detect(names)
+    theirs = tagsets.fitting(list(counts), list(counts.values()))
+    share = 1 - sum(lacking.values()) / counts.total()
+    in_upper_case = {name.upper() for name in names}
+    miscased = sum(count for tag, count in lacking.items() if tag.upper() in in_upper_case)
+    if not tagsets.are_few(miscased, counts.total()):
+        return False
+    if ours in theirs:
+        return share > 0
+    if ours != "other" and theirs:
+        return share >= SHARE_OF_RIVALS
+    if tagsets.are_few(sum(lacking.values()), counts.total()):
+        return True
+    # A model that saw too little has few tags that the corpus does not.
+    mostly_used = 4 * len(counts.keys() & names) >= 3 * min(len(names), len(counts))
+    return ours == "other" and not theirs and share >= SHARE_OF_UNKNOWNS and mostly_used
+
+
+def _unmapped(corpus: Corpus, tagset: str) -> dict[str, int]:
+    counts = tag_counts(corpus)
+    return {tag: counts[tag] for tag in tagsets.unmapped(corpus.scheme, counts, tagset)}
+
+
+def _native_counts(corpus: Corpus) -> Counter[str]:
+    counts: Counter[str] = Counter()
+    for tag, count in tag_counts(corpus).items():
+        counts[str(tagsets.convert(tag, None, corpus.scheme, "native"))] += count
+    return counts
+
+
+def _scheme_of(counts: Counter[str]) -> str:
+    return tagsets.detect(list(counts), list(counts.values()))
+
+
+def _lacking(model: Model, counts: Counter[str]) -> dict[str, int]:
+    names = set(model.tagset("native").names)
+    return {tag: count for tag, count in counts.items() if tag not in names}

@@ -12,7 +12,7 @@ from corpora.corpus import TRACE, without_traces
 from tagger.base.arrays import Array
 from tagger.base.threads import in_order
 from tagger.base.tokens import keys_of
-from tagger.evaluation.common_tagset import common_tagset
+from tagger.evaluation.common_tagset import common_tagset, odd_tag_warnings
 from tagger.evaluation.comparison import Comparison, blocks, compare, interval
 from tagger.evaluation.perplexity import Totals
 from tagger.models.inference import Options, score
@@ -82,6 +82,8 @@ def evaluate(
         for one, article in zip(comparisons, ["the", "the other"], strict=False)
         for note in _warnings(one, article)
     ]
+    odd = (note for one in models for note in odd_tag_warnings(one, corpus, str(settings.tagset)))
+    warnings += dict.fromkeys(odd)
     if settings.tagset != (asked.tagset or model.about.tagset):
         warnings.append(f"the tagsets differ, so the tags are compared as {settings.tagset} tags.")
     if len({one["vocabulary"] for one in figures if "vocabulary" in one}) > 1:

@@ -1,10 +1,12 @@
 """An evaluation as one page, for one model or for two side by side."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
+from corpora.wording import counted
 from tagger.evaluation import breakdown
 from tagger.evaluation.comparison import Comparison
 from tagger.evaluation.evaluate import Evaluation
@@ -18,15 +20,14 @@ ERRORS = 20
 SHADES = 6  # as in page.css
 
 
-def report_page(result: Evaluation) -> str:
+def report_page(result: Evaluation, files: Sequence[str] = ()) -> str:
+    """`files` names the models: the one evaluated, and then the one that it is set against."""
     comparisons = result.comparisons
     figures = [result, result["against"]] if len(comparisons) > 1 else [result]
     mapped = breakdown.confused_tags(comparisons, MAPPED_TAGS)
     models = [
         _model(name, comparison, found, mapped)
-        for name, comparison, found in zip(
-            ("This model", "The other model"), comparisons, figures, strict=False
-        )
+        for name, comparison, found in zip(_names(files), comparisons, figures, strict=False)
     ]
     counts = breakdown.gold_counts(comparisons[0])
     tags = list(dict.fromkeys([*counts, *(tag for model in models for tag in model["scores"])]))
@@ -46,9 +47,18 @@ def report_page(result: Evaluation) -> str:
         source=source,
         bands=bands,
         percent=percent,
+        counted=counted,
         clip=clip,
         shade=lambda count: math.ceil(SHADES * math.sqrt(min(count / most, 1))),
     )
+
+
+def _names(files: Sequence[str]) -> Sequence[str]:
+    if not files:
+        return "the first model", "the second model"
+    if len(set(files)) < len(files):
+        return [f"{file} ({number})" for number, file in enumerate(files, 1)]
+    return files
 
 
 def _model(name: str, comparison: Comparison, figures: Any, mapped: list[str]) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from corpora.wording import counted
 from tagger.views.terminal import table, visible
 
 Rows = Iterator[tuple[str, str, str]]  # a label, a figure and a remark
@@ -25,10 +26,11 @@ def summary(result: Mapping[str, Any]) -> str:
 
 def _accuracy(result: Mapping[str, Any]) -> Rows:
     tokens, unknown, sentences = result["tokens"], result["unknown_tokens"], result["sentences"]
-    yield "Accuracy", percent(result["accuracy"]), f"{result['correct']:,} of {tokens:,} tokens"
-    yield "  known words", percent(result["known_accuracy"]), f"{tokens - unknown:,} tokens"
-    yield "  unknown words", percent(result["unknown_accuracy"]), f"{unknown:,} tokens"
-    yield "  whole sentences", percent(result["sentence_accuracy"]), f"{sentences:,} sentences"
+    all_tokens = counted(tokens, "token")
+    yield "Accuracy", percent(result["accuracy"]), f"{result['correct']:,} of {all_tokens}"
+    yield "  known words", percent(result["known_accuracy"]), counted(tokens - unknown, "token")
+    yield "  unknown words", percent(result["unknown_accuracy"]), counted(unknown, "token")
+    yield "  whole sentences", percent(result["sentence_accuracy"]), counted(sentences, "sentence")
     if impossible := result["impossible_sentences"]:
         yield "Impossible sentences", f"{impossible:,}", "their tokens count as wrong"
     if (error := result["calibration_error"]) is not None:

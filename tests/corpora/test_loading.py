@@ -103,3 +103,46 @@ def test_types_are_numbered_as_a_dict_would(files, monkeypatch, passage):
     corpus = corpora.load(files.holding(text))
     assert list(corpus) == sentences
     assert corpus.words == list(dict.fromkeys(word for word, _ in chain(*sentences)))
+
+
+@pytest.fixture
+def treebank(tmp_path):
+    """A folder as Universal Dependencies publishes it. Each file's one word is its split."""
+    (tmp_path / "not-to-release").mkdir()
+    for split in ("train", "dev", "test"):
+        row = f"1\t{split}\t_\tNOUN\t_\t_\t0\troot\t_\t_\n\n"
+        (tmp_path / f"xx_test-ud-{split}.conllu").write_text(row)
+        (tmp_path / f"xx_test-ud-{split}.txt").write_text(split)
+        (tmp_path / "not-to-release" / f"{split}.conllu").write_text(row)
+    return tmp_path
+
+
+@pytest.mark.parametrize(
+    ("split", "words", "note"),
+    [
+        ("train", ["train"], "only its train split, xx_test-ud-train.conllu"),
+        ("test", ["test"], "only its test split"),
+        ("all", ["dev", "test", "train"], "train, dev and test files are pooled"),
+        (None, ["dev", "test", "train"], "train, dev and test files are pooled"),
+    ],
+)
+def test_a_treebanks_folder_is_read_by_split_and_without_its_copies(treebank, split, words, note):
+    notes = []
+    corpus = corpora.load(treebank, split, notify=notes.append)
+    assert [sentence[0][0] for sentence in corpus] == words
+    assert len(notes) == 1 and note in notes[0]
+    assert corpus.split == (split or "all")
+
+
+def test_a_split_that_a_folder_lacks_is_refused(treebank):
+    for path in treebank.glob("*dev*"):
+        path.unlink()
+    with pytest.raises(DataError, match="has train and test files, but no dev file"):
+        corpora.load(treebank, "dev")
+
+
+def test_a_folder_with_a_file_of_no_split_is_pooled_with_a_note(treebank):
+    (treebank / "more.conllu").write_text((treebank / "xx_test-ud-dev.conllu").read_text())
+    notes = []
+    assert len(corpora.load(treebank, "train", notify=notes.append)) == 4
+    assert "pooled, as" in notes[0] and "more.conllu" in notes[0]

@@ -70,3 +70,31 @@ def test_traces_count_only_for_a_model_that_has_their_tag():
         result = tagger.evaluate(model, traced)
         assert (result["sentences"], result["tokens"]) == (12, 12 * 11)
     assert tagger.evaluate(tagger.train(traced), traced)["tokens"] == 12 * 12 + 1
+
+
+def test_a_mistyped_tag_is_named_and_counts_as_an_error():
+    typo = [[("The", "DT"), ("dog", "NN"), ("snored", "VBDD"), ("in", "IN"), ("Boston", "NNP")]]
+    for ours, tagset in ("brown", "upos"), ("penn", "native"):
+        result = tagger.evaluate(tagger.train(corpus_in(ours)), typo)
+        assert (result.tagset, result.correct, result.tokens) == (tagset, 4, 5)
+        assert any("1 token: 'VBDD'" in warning for warning in result.warnings)
+
+
+def test_many_rare_odd_tags_do_not_hide_the_scheme():
+    """As in the NPS chat corpus. Its X is no Penn tag, and must not pass for the universal X."""
+    odd = [[("dog", tag)] for tag in ("^NN", "^VB", "^JJ", "^RB", "^DT", "^IN", "^PRP")]
+    model = tagger.train([*corpus_in("brown"), *[[("ciao", "FW-UH")]] * 12], tagset="universal")
+    result = tagger.evaluate(model, [*corpus_in("penn"), *odd, [("ciao", "X")]])
+    assert (result.tagset, result.tokens - result.correct) == ("universal", 8)
+    assert any("8 tokens: 'X', '^DT'" in warning for warning in result.warnings)
+
+
+def test_a_tagset_that_only_overlaps_the_models_is_refused():
+    tags = ["DT", "JJ", "NN", "VBD", "VVG", "IN", "NP", "CC", "PP", "VBD", "SENT"]  # TreeTagger's
+    with pytest.raises(DataError, match="another tagset"):
+        tagger.evaluate(tagger.train(corpus_in("penn")), [list(zip(WORDS, tags, strict=True))] * 9)
+
+
+def test_tags_in_another_case_are_mapped():
+    lower = [[(word, tag.lower()) for word, tag in one] for one in corpus_in("brown")]
+    assert tagger.evaluate(tagger.train(corpus_in("brown")), lower).accuracy == 1

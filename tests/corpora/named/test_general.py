@@ -82,3 +82,22 @@ def test_a_split_with_nothing_usable_says_why(install, text, split, message):
 def test_a_corpus_that_cannot_be_used_gets_the_reason(corpora_folder, name, message):
     with pytest.raises(DataError, match=message):
         named.read(name, "all", pytest.fail)
+
+
+def test_files_can_be_chosen_and_pooled_languages_are_named(install):
+    files = {"esp.testa": conll([1]), "esp.train": conll([2]), "ned.train": conll([3])}
+    install("conll2002", files)
+    assert numbers("nltk:conll2002:esp", "all") == [1, 2]
+    assert numbers("nltk:conll2002:esp.train", "all") == [2]
+    assert numbers("nltk:conll2002:*.testa,esp.train", "all") == [1, 2]
+    notes = []
+    assert len(list(named.read("nltk:conll2002", "all", notes.append))) == 3
+    assert "several languages: esp, ned" in notes[0] and "nltk:conll2002:esp" in notes[0]
+    with pytest.raises(DataError, match=r"no file 'eng'\. It has esp\.testa, esp\.train, ned"):
+        named.read("nltk:conll2002:eng", "all", pytest.fail)
+
+
+def test_omitted_subjects_are_not_words(install):
+    install("cess_esp", {"a.tbf": "(\n (S (sn.e-SUJ *0*) (gv (vsii3s0 Era ser)) (Fz * *)))\n"})
+    sentences = named.read("nltk:cess_esp", "all", pytest.fail)
+    assert list(sentences) == [[("Era", "vsii3s0"), ("*", "Fz")]]
