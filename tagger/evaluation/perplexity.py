@@ -1,46 +1,154 @@
-"""Running totals over blocks of text, and the perplexity that they give."""
+"""Scores summed over sentences, documents or a whole text, as perplexity and bits per byte.
+
+    perplexity    = exp(−log P / (tokens + ends of sentences))
+    bits per byte = −log₂ P / bytes
+
+A sentence with no tokens is a blank line, and adds nothing to any sum.
+"""
 
 import math
+from collections.abc import Sequence
 from dataclasses import astuple, dataclass
 
 import numpy as np
 
-from tagger.base.arrays import IntArray
+from corpora.batch import Batch
+from tagger.base.arrays import Array, FloatArray, IntArray
+from tagger.models.byte_counts import count_bytes
 from tagger.models.inference import Scored
 
 
 @dataclass(frozen=True)
+class Sums:
+    """A row for each sentence, or for each group of them, such as a document."""
+
+    sentences: Array
+    tokens: Array
+    bytes: Array
+    unknown_tokens: Array
+    log_prob: FloatArray
+
+    @classmethod
+    def of(cls, batch: Batch, scored: Scored) -> "Sums":
+        lengths = np.diff(batch.bounds).astype(np.int64)
+        return cls(
+            sentences=np.minimum(lengths, 1),
+            tokens=lengths,
+            bytes=count_bytes(batch),
+            unknown_tokens=np.diff(np.searchsorted(np.flatnonzero(scored.unknown), batch.bounds)),
+            log_prob=np.where(lengths > 0, scored.log_probs, 0.0),
+        )
+
+    @classmethod
+    def joined(cls, parts: Sequence["Sums"]) -> "Sums":
+        """The rows of each in turn."""
+        none = cls(*np.zeros((4, 0), np.int64), np.zeros(0))  # type: ignore[call-arg]
+        columns = zip(*(vars(part).values() for part in [none, *parts]), strict=True)
+        return cls(*map(np.concatenate, columns))
+
+    def __len__(self) -> int:
+        return len(self.tokens)
+
+    def __getitem__(self, rows: slice | Array) -> "Sums":
+        return Sums(*(column[rows] for column in vars(self).values()))
+
+    def grouped(self, bounds: IntArray | Sequence[int]) -> "Sums":
+        """A row for each group of rows, from `bounds[g]` to `bounds[g + 1]`."""
+        count = len(bounds) - 1
+        groups = np.repeat(np.arange(count), np.diff(bounds))
+        columns = vars(self[bounds[0] : bounds[-1]]).values()
+        return Sums(*(np.bincount(groups, one, count).astype(one.dtype) for one in columns))
+
+    @property
+    def bits_per_byte(self) -> FloatArray:
+        """NaN for a row with no text, and infinite for an impossible one."""
+        return (0.0 - self.log_prob) / math.log(2) / np.where(self.bytes > 0, self.bytes, np.nan)
+
+    def perplexity(self, has_end: bool) -> FloatArray:
+        """Likewise. It includes whatever `log_prob` does, such as spellings."""
+        events = np.where(self.tokens > 0, self.tokens + has_end * self.sentences, np.nan)
+        with np.errstate(over="ignore"):
+            return np.exp(-self.log_prob / events)
+
+    def figures(self, has_end: bool) -> dict[str, Array]:
+        """What `score --by document` gives, by name."""
+        return {
+            "log_prob": self.log_prob,
+            "perplexity": self.perplexity(has_end),
+            "unknown_tokens": self.unknown_tokens,
+            "bits_per_byte": self.bits_per_byte,
+            "sentences": self.sentences,
+            "tokens": self.tokens,
+            "bytes": self.bytes,
+        }
+
+    def record(self, row: int, has_end: bool) -> dict[str, float | None]:
+        """The figures of one row, with None for any that is not finite, as in JSON."""
+        figures = {name: column[row].item() for name, column in self.figures(has_end).items()}
+        return {name: value if math.isfinite(value) else None for name, value in figures.items()}
+
+
+@dataclass(frozen=True)
 class Totals:
-    """Blank lines are not counted. The last three stay 0 in tagging."""
+    """Sums over a whole text. Tagging fills in only the first three."""
 
     sentences: int = 0
     tokens: int = 0
     impossible: int = 0  # sentences
     unknown_tokens: int = 0
-    log_prob: float = 0.0
-    unknown_log_prob: float = 0.0  # the unknown tokens' part of it
+    log_prob: float = 0.0  # with the spellings of unknown words, if they were charged
+    unknown_log_prob: float = 0.0  # the unknown tokens' part of `unspelt_log_prob`
+    unspelt_log_prob: float = 0.0  # with each unknown word as the whole unknown-word event
+    bytes: int = 0
 
     @classmethod
-    def of(cls, bounds: IntArray, scored: Scored) -> "Totals":
-        log_probs = scored.log_probs[np.diff(bounds) > 0]
+    def of(cls, batch: Batch, scored: Scored, sums: Sums | None = None) -> "Totals":
+        """`sums` are those of the same sentences, if the caller has them already."""
+        if isinstance(batch, np.ndarray):
+            batch = Batch(b"", *np.zeros((2, batch[-1]), np.int32), batch)
+        sums = Sums.of(batch, scored) if sums is None else sums
         unknown = np.flatnonzero(scored.unknown)
-        steps = unknown + np.searchsorted(bounds, unknown, "right") - 1
+        unknown_steps = unknown + np.searchsorted(batch.bounds, unknown, "right") - 1
         return cls(
-            sentences=len(log_probs),
-            tokens=int(bounds[-1]),
-            impossible=int(np.isinf(log_probs).sum()),
+            sentences=int(sums.sentences.sum()),
+            tokens=int(sums.tokens.sum()),
+            impossible=int(np.isinf(sums.log_prob).sum()),
             unknown_tokens=len(unknown),
-            log_prob=float(log_probs.sum()),
-            unknown_log_prob=float(scored.log_steps[steps].sum()),
+            log_prob=float(sums.log_prob.sum()),
+            unknown_log_prob=float(scored.log_steps[unknown_steps].sum()),
+            unspelt_log_prob=float(scored.log_probs[sums.tokens > 0].sum()),
+            bytes=int(sums.bytes.sum()),
         )
 
     def __add__(self, other: "Totals") -> "Totals":
         return Totals(*(a + b for a, b in zip(astuple(self), astuple(other), strict=True)))
 
+    @property
+    def bits_per_byte(self) -> float | None:
+        """Infinite if a sentence is impossible, and None if there is no text."""
+        return (0.0 - self.log_prob) / math.log(2) / self.bytes if self.bytes else None
+
     def perplexity(self, has_end: bool, known_only: bool = False) -> float:
-        """exp(−L / (W + S)). Infinite if a sentence is impossible, and NaN if there is none."""
-        events = self.tokens + has_end * self.sentences - known_only * self.unknown_tokens
-        if self.impossible or not events:
-            return math.inf if self.impossible else math.nan
-        mean = (known_only * self.unknown_log_prob - self.log_prob) / events
-        return math.exp(mean) if mean < 709 else math.inf
+        """With each unknown word as one event, or with `known_only` left out.
+
+        It is NaN if there is nothing to predict, and infinite if a sentence is impossible. But the
+        words after an impossible unknown word have no probability at all, so where that may be
+        the cause, `known_only` gives NaN.
+        """
+        events = self.tokens + has_end * self.sentences
+        if not known_only or not self.unknown_tokens:
+            return _perplexity(self.unspelt_log_prob, events)
+        if self.impossible:
+            return math.nan
+        log_prob = self.unspelt_log_prob - self.unknown_log_prob
+        return _perplexity(log_prob, events - self.unknown_tokens)
+
+    def spelt_perplexity(self, has_end: bool) -> float:
+        """The perplexity of `log_prob`."""
+        return _perplexity(self.log_prob, self.tokens + has_end * self.sentences)
+
+
+def _perplexity(log_prob: float, events: int) -> float:
+    if not events:
+        return math.nan
+    return math.exp(-log_prob / events) if -log_prob / events < 709 else math.inf

@@ -1,6 +1,10 @@
-"""The output of `hmmtag score`, built with no Python object a sentence."""
+"""The output of `hmmtag score`, built with no Python object a sentence.
+
+`labels` name each row's source, such as its file. Their cells are already encoded for the format.
+"""
 
 import math
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
@@ -8,64 +12,118 @@ from corpora.batch import Batch
 from corpora.formats.delimited import token_lines
 from corpora.formats.jsonl import PLACES, token_arrays
 from corpora.formats.kernels import columns
-from tagger.base.arrays import offsets
+from corpora.formats.kernels.columns import Column
+from tagger.base.arrays import Array, FloatArray, IntArray, offsets
+from tagger.evaluation.perplexity import Sums
 from tagger.models.inference import Scored
 
-TSV_PLACES = 6
+TABLE_PLACES = 6  # decimal places in tsv and csv
+LARGE = 1e15  # from here on, a number is written with an exponent
+END = "</s>"
+SENTENCE_FIGURES = ("log_prob", "perplexity", "unknown_tokens", "bits_per_byte")
+
+Fields = Mapping[str, Column]
 
 
-def render(batch: Batch, scored: Scored, has_end: bool, format: str, per_token: bool) -> bytes:
-    """A blank line is no sentence: its log probability is 0, and it has no perplexity."""
-    lengths = np.diff(batch.bounds)
-    log_probs = np.where(lengths > 0, scored.log_probs, 0.0)
-    with np.errstate(over="ignore"):
-        perplexities = np.exp(-log_probs / np.where(lengths > 0, lengths + has_end, np.nan))
-    unknown = columns.numbers(
-        np.diff(np.searchsorted(np.flatnonzero(scored.unknown), batch.bounds))
-    )
+def render(
+    batch: Batch,
+    scored: Scored,
+    has_end: bool,
+    format: str,
+    per_token: bool,
+    labels: Fields | None = None,
+    sums: Sums | None = None,
+) -> bytes:
+    """A row for each sentence, or in a table with `per_token` for each token.
 
-    if per_token:
-        bounds = offsets(lengths + has_end)
-        ends = batch.bounds[1:] + np.arange(len(lengths))
-        bits = 0.0 - scored.log_steps / math.log(2)
-        bits[ends[lengths == 0]] = 0.0
-        bits = bits if has_end else np.delete(bits, ends)
-
+    `sums` are those of the same sentences, if the caller has them already.
+    """
+    labels = labels or {}
+    if per_token and format != "jsonl":
+        return _token_rows(batch, scored, has_end, format, labels)
+    figures = (Sums.of(batch, scored) if sums is None else sums).figures(has_end)
+    names = SENTENCE_FIGURES[:3] if format == "tsv" else SENTENCE_FIGURES
+    fields = {name: _numbers(figures[name], format) for name in names}
     if format == "jsonl":
-        parts = [
-            b'{"tokens": ',
-            token_arrays(batch),
-            b', "log_prob": ',
-            columns.numbers(log_probs, PLACES),
-        ]
-        parts += [
-            b', "perplexity": ',
-            columns.numbers(perplexities, PLACES),
-            b', "unknown_tokens": ',
-            unknown,
-        ]
+        fields = {"tokens": token_arrays(batch), **fields}
         if per_token:
-            parts += [
-                b', "surprisal": [',
-                columns.join(columns.numbers(bits, PLACES), bounds, b", "),
-                b"]",
-            ]
-        return columns.concat(*parts, b"}\n").text  # type: ignore[arg-type]
+            bits, bounds = _surprisals(batch, scored, has_end)
+            listed = columns.join(_numbers(bits, format), bounds, b", ")
+            fields["surprisal"] = columns.concat(b"[", listed, b"]")
+    else:
+        fields["text"] = _csv_cells(token_lines(batch)) if format == "csv" else token_lines(batch)
+    return _rows(fields, labels, format).text
 
-    if per_token:
-        words = columns.replace(columns.words(batch), {"\t": " "})
-        if has_end:
-            size, places = len(words.text), batch.bounds[1:]
-            words = columns.Column(
-                words.text + b"</s>",
-                np.insert(words.starts, places, size),
-                np.insert(words.ends, places, size + 4),
-            )
-        rows = columns.concat(words, b"\t", columns.numbers(bits, TSV_PLACES, b"inf"), b"\n")
-        return columns.concat(columns.join(rows, bounds, b"", b"\n").where(lengths > 0)).text
 
-    log_column = columns.numbers(log_probs, TSV_PLACES, b"-inf")
-    perplexity_column = columns.numbers(perplexities, TSV_PLACES, b"inf").where(lengths > 0)
-    return columns.concat(
-        log_column, b"\t", perplexity_column, b"\t", unknown, b"\t", token_lines(batch), b"\n"
-    ).text
+def render_documents(sums: Sums, has_end: bool, format: str, labels: Fields | None = None) -> bytes:
+    fields = {name: _numbers(values, format) for name, values in sums.figures(has_end).items()}
+    return _rows(fields, labels or {}, format).text
+
+
+def csv_header(by: str, per_token: bool, label_names: Iterable[str] = ()) -> bytes:
+    if by == "document":
+        names = list(Sums.joined([]).figures(True))
+    else:
+        names = ["token", "surprisal"] if per_token else [*SENTENCE_FIGURES, "text"]
+    return ",".join([*label_names, *names]).encode() + b"\n"
+
+
+def _token_rows(batch: Batch, scored: Scored, has_end: bool, format: str, labels: Fields) -> bytes:
+    """In tsv, a blank line follows each sentence."""
+    bits, bounds = _surprisals(batch, scored, has_end)
+    words = columns.words(batch)
+    words = _csv_cells(words) if format == "csv" else columns.replace(words, {"\t": " "})
+    if has_end:
+        size, places = len(words.text), batch.bounds[1:]
+        words = Column(
+            words.text + END.encode(),
+            np.insert(words.starts, places, size),
+            np.insert(words.ends, places, size + len(END)),
+        )
+    sentences = np.repeat(np.arange(len(bounds) - 1), np.diff(bounds))
+    labels = {name: cells.take(sentences) for name, cells in labels.items()}
+    rows = _rows({"token": words, "surprisal": _numbers(bits, format)}, labels, format)
+    blocks = columns.join(rows, bounds, b"", b"\n" if format == "tsv" else b"")
+    return columns.concat(blocks.where(np.diff(batch.bounds) > 0)).text
+
+
+def _surprisals(batch: Batch, scored: Scored, has_end: bool) -> tuple[FloatArray, IntArray]:
+    """In bits, and where each sentence's begin. A blank line's end costs nothing."""
+    lengths = np.diff(batch.bounds)
+    ends = batch.bounds[1:] + np.arange(len(lengths))
+    bits = 0.0 - scored.log_steps / math.log(2)
+    bits[ends[lengths == 0]] = 0.0
+    return bits if has_end else np.delete(bits, ends), offsets(lengths + has_end)
+
+
+def _numbers(values: Array, format: str) -> Column:
+    """What is not finite is null in JSON and empty in csv. Only tsv writes inf and -inf."""
+    places = 0 if values.dtype.kind == "i" else PLACES if format == "jsonl" else TABLE_PLACES
+    if format == "tsv":
+        infinity = b"-inf" if (values == -np.inf).any() else b"inf"  # no figure can be both
+        cells = columns.numbers(values, places, infinity).where(~np.isnan(values))
+    else:
+        cells = columns.numbers(values, places, b"null" if format == "jsonl" else b"")
+    if not (large := (values >= LARGE) & (values < np.inf)).any():
+        return cells
+    written = Column.of([b"", *(b"%.6e" % value for value in values[large])])
+    return columns.concat(cells.where(~large), written.take(large * large.cumsum()))
+
+
+def _csv_cells(text: Column) -> Column:
+    from corpora.formats.csv_table import cells
+
+    return cells(text)
+
+
+def _rows(fields: Fields, labels: Fields, format: str) -> Column:
+    """The labels come first, except in tsv, whose columns have no names and so never move."""
+    named = {**fields, **labels} if format == "tsv" else {**labels, **fields}
+    parts: list[Column | bytes] = []
+    for name, cells in named.items():
+        if format == "jsonl":
+            parts.append(b'%s"%s": ' % (b", " if parts else b"{", name.encode()))
+        elif parts:
+            parts.append(b"," if format == "csv" else b"\t")
+        parts.append(cells)
+    return columns.concat(*parts, b"}\n" if format == "jsonl" else b"\n")
