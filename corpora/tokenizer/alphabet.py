@@ -1,9 +1,10 @@
 # cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
-"""Outline any text as one byte a character, so that the rules need know nothing of Unicode.
+"""The *outline* of a text has one byte for each character, so the rules need no Unicode.
 
-ASCII stands for itself, and for what acts like it: é is e, ’ is ', € is $. A letter of another
-script keeps its case and five bits of its code, enough to tell abbreviations apart. The rest get
-the codes below. Accents, emoji sequences and CRLF take no byte of their own.
+An ASCII character is its own code, and so is any character that acts like one: é is e, ’ is ' and
+€ is $. A letter of another script keeps its case and five bits of its code point, which is enough
+to tell abbreviations apart. Other characters get the codes below. A combining accent, the rest of
+an emoji sequence and the LF of a CRLF get no byte of their own.
 """
 
 import unicodedata
@@ -20,6 +21,7 @@ else:
 # Codes. From OTHER up, each character is a token.
 CAPITALS, SMALLS, CASELESS = 0x80, 0xA0, 0xC0
 OTHER, OPENER, CLOSER, FULL_STOP, ELLIPSIS, EMOJI, FLAG, JOINER, MARK = range(0xE0, 0xE9)
+RAISED, SOFT_HYPHEN = 1, 2  # a superscript digit; a soft hyphen at the end of a line
 
 # Kinds of code, as bits. No rule for words looks across a code that is APART.
 LOWER, UPPER, LETTER, DIGIT, APART, STOP = 1, 2, 4, 8, 16, 32
@@ -36,7 +38,9 @@ ALIKE = {
     "!": "‼",
     ",": "،",
     ".": "．",
-    "*": "•◦▪‣●",
+    "*": "•◦▪‣●†‡",
+    " ": "\N{ZERO WIDTH SPACE}",
+    chr(RAISED): "⁰¹²³⁴⁵⁶⁷⁸⁹",
     "h": "׳״",
     chr(FULL_STOP): "。｡！？।॥۔։።፧။។",
     chr(ELLIPSIS): "…",
@@ -47,17 +51,25 @@ ALIKE = {
 def _kind(code: int) -> int:
     if code >= OTHER or code in b" \n":
         return APART | (STOP if code in (FULL_STOP, ELLIPSIS) else 0)
-    if code >= CASELESS:
+    if code >= CASELESS or code == SOFT_HYPHEN:
         return LETTER
     if code >= SMALLS or ord("a") <= code <= ord("z"):
         return LETTER | LOWER
     if code >= CAPITALS or ord("A") <= code <= ord("Z"):
         return LETTER | UPPER
-    return DIGIT if code in b"0123456789" else STOP if code in b".!?" else 0
+    if code in b"0123456789" or code == RAISED:
+        return DIGIT
+    return STOP if code in b".!?" else 0
 
 
 KINDS = bytes(map(_kind, range(256)))
+# Sets of codes, for the modules that are not kernels and so cannot see the constants above.
 WORD_CODES = bytes([code for code in range(256) if not KINDS[code] & APART])
+LETTER_CODES = bytes([code for code in range(256) if KINDS[code] & LETTER])
+CAPITAL_CODES = bytes([code for code in range(256) if KINDS[code] & UPPER])
+DIGIT_CODES = bytes([code for code in range(256) if KINDS[code] & DIGIT])
+SIGN_CODES = bytes(range(OTHER, 256))
+SOFT_HYPHEN_CODE = bytes([SOFT_HYPHEN])
 
 
 def _code(point: int) -> int:
@@ -114,10 +126,18 @@ def _plain_run(text: Bytes, start: Index) -> Index:
     return i - start
 
 
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _is_letter(code: cython.int) -> cython.bint:
+    return ord("a") <= code | 0x20 <= ord("z") or 0x80 <= code < OTHER
+
+
 def outline(text: bytes) -> tuple[bytes, NDArray[np.int32]]:
     """The padded outline of UTF-8 text, and the shifts that `restore` needs.
 
-    Shifts are pairs: from this place in the outline on, the text is so many bytes ahead.
+    Each shift is a pair: a place in the outline, and how many bytes ahead the text is from there.
     """
     source: Bytes = text
     size: Index = len(text)
@@ -159,8 +179,11 @@ def outline(text: bytes) -> tuple[bytes, NDArray[np.int32]]:
             last = out[n - 1] if n else ord(" ")
             if code in (MARK, JOINER):
                 if last in b" \n":
-                    out[n] = 0xC0  # a mark on nothing counts as a caseless letter
+                    out[n] = 0xC0  # a mark with no letter under it counts as a caseless letter
                     n += 1
+                elif point == 0xAD and i + 2 < size and source[i + 2] in b"\r\n":
+                    out[n] = SOFT_HYPHEN
+                    n += _is_letter(last)
             elif code == FLAG and before == FLAG:
                 code = EMOJI
             elif not (

@@ -13,6 +13,7 @@ from corpora.errors import DataError
 from corpora.tokenizer import english
 
 LONGEST_ENTRY = 12  # characters in a learnt clitic, elision, prefix or abbreviation
+ORDINAL_SHARE = 0.1  # above what the numbered lists of an English corpus give
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,16 @@ class Conventions:
     split_percent: bool = True  # 50 %
     split_units: bool = False  # 10 km
     final_apostrophes: bool = False  # parents' and goin' are one token each
+    ordinals: bool = False  # a number's full stop can make it an ordinal: 3. Oktober
+    openers: tuple[str, ...] = ()  # words whose capital shows that a sentence starts: "die"
+
+    def __hash__(self) -> int:
+        """Without the long lists, since each call of the tokeniser finds its tables by this."""
+        return hash((self.clitics, len(self.abbreviations), self.split_hyphens))
+
+    def splits_after(self, word: str) -> bool:
+        """Whether a hyphen after this word is a token."""
+        return self.split_hyphens and word.lower() not in self.prefixes
 
     def to_json(self) -> dict[str, Any]:
         items = vars(self).items()
@@ -59,7 +70,9 @@ class Conventions:
         return cls(**values)
 
     @classmethod
-    def learn(cls, words: Sequence[str], counts: np.ndarray) -> "Conventions":
+    def learn(
+        cls, words: Sequence[str], counts: np.ndarray, openers: Sequence[str] = ()
+    ) -> "Conventions":
         """Infer the conventions of a corpus in which `words[i]` occurs `counts[i]` times."""
         seen = dict(zip(words, counts.tolist(), strict=True))
         marked = list(filterfalse(str.isalnum, seen))  # the few words with a mark in them
@@ -95,6 +108,8 @@ class Conventions:
             final_apostrophes=plurals > apostrophes["'"] / 2
             and "'s" not in clitics
             and not elisions,
+            ordinals=_has_ordinals(having("."), seen),
+            openers=_listed([word for word in openers if len(word) > 1]),
         )
 
 
@@ -147,6 +162,12 @@ def _abbreviations(dotted: Mapping[str, int], seen: Mapping[str, int]) -> tuple[
     """The words seen more often with a full stop than without. Initials need no list."""
     words = [word for word in dotted if word[-1] == "." and word[:-1].isalpha() and len(word) > 2]
     return _listed([word for word in words if dotted[word] > seen.get(word[:-1], 0)])
+
+
+def _has_ordinals(dotted: Mapping[str, int], seen: Mapping[str, int]) -> bool:
+    """Whether a fair share of the numbers up to 31, as in dates, are written with a full stop."""
+    ordinals = sum(dotted.get(f"{day}.", 0) for day in range(1, 32))
+    return ordinals > ORDINAL_SHARE * sum(seen.get(str(day), 0) for day in range(1, 32))
 
 
 def _prefixes(hyphenated: Mapping[str, int]) -> tuple[str, ...]:

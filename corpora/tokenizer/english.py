@@ -32,8 +32,25 @@ OPENING = _words("""
 # Words that a heading or an item of a list does not end with.
 BINDING = _words("the a an of and or to for with from by at as that than but is are was were")
 
+# Words that join the items of a list, and are no second half of a word: "pre- and post-war".
+CONJUNCTIONS = _words("and or nor &")
+
+# Words after which a single letter is a label, and no initial: "vitamin C."
+LABELS = _words("""
+    vitamin vitamins plan option type grade class group category appendix annex figure table
+    section part chapter exhibit schedule item step phase stage level point line row column block
+    building gate terminal room unit model series size version variant letter key drive hepatitis
+    factor protein answer choice team generation gen war degrees matrix set vector axis
+""")
+
+# Words that follow a verb far more often than a surname: "C. Stir it".
+OBJECTS = _words("it them me us him the a an your my our this these")
+
 # Words that keep their apostrophe or slash.
 WHOLE = _words("'em 'til 'till 'tis 'twas 'cause 'n 'n' b/c b/t w/o w/out c/o n/a a/c l/c i/o")
+
+# Placeholders in square brackets. Any other word there is an editor's, and the brackets are tokens.
+PLACEHOLDERS = _words("[mask] [cls] [sep] [unk] [pad] [redacted]")
 
 # What makes a dotted word the host of a link.
 DOMAINS = _words("com org net edu gov info io co uk de fr ca au eu ly be me tv")

@@ -4,7 +4,7 @@ from corpora.native cimport Bytes, Index, Ints
 
 cdef int CLITIC, ELISION, PREFIX, UNIT, WHOLE, DOMAIN
 cdef int ABBREVIATION, TITLE, NUMBERING, OPENING, BINDING
-cdef int SHORT_NAME, SCHEME, CLOCK, FUSED
+cdef int SHORT_NAME, SCHEME, CLOCK, LABEL, OBJECT, CONJUNCTION, FUSED
 
 cdef class Scanner:
     cdef Bytes text, kinds

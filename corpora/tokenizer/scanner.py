@@ -19,7 +19,8 @@ else:
 # Roles, as bits; english.py and Conventions explain them. FUSED is multiplied by where to split.
 CLITIC, ELISION, PREFIX, UNIT, WHOLE, DOMAIN = 1, 2, 4, 8, 16, 32
 ABBREVIATION, TITLE, NUMBERING, OPENING, BINDING = 64, 128, 256, 512, 1024
-SHORT_NAME, SCHEME, CLOCK, FUSED = 2048, 4096, 8192, 16384
+SHORT_NAME, SCHEME, CLOCK, LABEL = 1 << 11, 1 << 12, 1 << 13, 1 << 14
+OBJECT, CONJUNCTION, FUSED = 1 << 15, 1 << 16, 1 << 17
 
 
 @cython.cclass
@@ -35,7 +36,7 @@ class Scanner:
     @cython.exceptval(check=False)
     def roles(self, start: Index, end: Index, wanted: cython.int) -> cython.int:
         """Which of the wanted roles text[start:end] has, in any case."""
-        if not self.hints[_sketch(self.text[start], self.text[end - 1], end - start)] & wanted:
+        if not self.hints[_hint(self.text[start], self.text[end - 1], end - start)] & wanted:
             return 0
         key: cython.int = _key(self.text, start, end)
         return self.table[_slot(self.table, key) + 1] & wanted
@@ -45,7 +46,7 @@ class Scanner:
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def _sketch(first: Index, last: Index, length: Index) -> Index:
+def _hint(first: Index, last: Index, length: Index) -> Index:
     """Twelve bits from a word's ends and length, which rule out most words without a loop."""
     return (first & 31) << 7 | (last & 31) << 2 | length & 3
 
@@ -55,7 +56,7 @@ def _sketch(first: Index, last: Index, length: Index) -> Index:
 @cython.nogil
 @cython.exceptval(check=False)
 def _key(text: Bytes, start: Index, end: Index) -> cython.int:
-    """A 31-bit hash that ignores case and is never 0. It stands for the word."""
+    """A 31-bit hash of a word, which ignores case and is never 0."""
     key: cython.ulonglong = 0
     i: Index
     for i in range(start, end):
@@ -78,14 +79,14 @@ def _slot(table: Ints, key: cython.int) -> Index:
 
 @lru_cache(maxsize=16)
 def _tables(conventions: Conventions) -> tuple[memoryview, memoryview]:
-    """The roles by sketch, and by key."""
+    """The roles of all the words that share each hint, and the hash table of roles."""
     stems = [word.removesuffix(".") for word in conventions.abbreviations]
     lists: list[tuple[int, Iterable[str]]] = [
         (CLITIC, conventions.clitics),
         (ELISION, conventions.elisions),
         (PREFIX, conventions.prefixes),
         (UNIT, english.UNITS if conventions.split_units else ()),
-        (WHOLE, english.WHOLE + english.CLITICS),
+        (WHOLE, english.WHOLE + english.CLITICS + english.PLACEHOLDERS),
         (SCHEME, english.SCHEMES),
         (CLOCK, english.CLOCK),
         (DOMAIN, english.DOMAINS),
@@ -94,7 +95,10 @@ def _tables(conventions: Conventions) -> tuple[memoryview, memoryview]:
         (SHORT_NAME, [stem for stem in stems if stem[:1].isupper()]),  # Ill. but not ill.
         (TITLE, english.TITLES),
         (NUMBERING, english.NUMBERING),
-        (OPENING, english.OPENING),
+        (OPENING, [*english.OPENING, *conventions.openers]),
+        (LABEL, english.LABELS),
+        (OBJECT, english.OBJECTS),
+        (CONJUNCTION, english.CONJUNCTIONS),
         (BINDING, english.BINDING),
     ]
     entries = [(role, word) for role, words in lists for word in words if word]
@@ -111,6 +115,6 @@ def _tables(conventions: Conventions) -> tuple[memoryview, memoryview]:
         slot: Index = _slot(table, key)
         table[slot] = key
         table[slot + 1] |= role
-        hints[_sketch(view[start], view[end - 1], end - start)] |= role
+        hints[_hint(view[start], view[end - 1], end - start)] |= role
         start = end + 1
     return arrays

@@ -1,8 +1,10 @@
 # cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
 """Group tokens into sentences, and give abbreviations their full stops back.
 
-A *restart* is the start of a sentence at which nothing is remembered of the text before, so the
-text can be cut there. Lengths are in characters.
+A *stop* is a token that can end a sentence, such as . ? or ...; its *closers* are the quotes,
+brackets, emoticons and footnote marks that trail it. A *restart* is the start of a sentence at
+which the rules remember nothing of the text before, so that a stream can be cut there. Lengths
+are in characters.
 """
 
 import cython
@@ -27,7 +29,8 @@ UNWRAPPED = cython.declare(Index, 120)  # nobody wraps prose as wide as this
 LONG_SENTENCE = cython.declare(Index, 5_000)  # past this, a sentence ends at the first chance
 LONG_GAP = cython.declare(Index, 1_000)  # so much white space counts as a blank line
 RESTART_EVERY = cython.declare(Index, 20_000)  # past this, the next sentence is a restart
-MOST_CLOSERS = cython.declare(Index, 8)  # quotes, brackets and faces after a sentence's stop
+MOST_CLOSERS = cython.declare(Index, 8)
+LONGEST_NOTE = cython.declare(Index, 30)  # a footnote's mark, such as [citation needed]
 
 
 @cython.final
@@ -37,6 +40,9 @@ class Sentences(Scanner):
     ends: OutInts
     count: Index  # tokens
     first: Index  # the sentence's first token
+    kept: Index  # the tokens that are done, which have moved to the front of the arrays
+    item: Index  # the number of the last item of a list in this sentence, or 0
+    ordinals: cython.bint
     begun: Index  # where the sentence starts
     line: Index  # where the line's first token starts
     parted: Index  # where the last sentence starts that follows a character that stands apart
@@ -48,44 +54,43 @@ class Sentences(Scanner):
     ) -> None:
         super().__init__(text, conventions)
         self.starts, self.ends, self.count = starts, ends, len(starts)
+        self.first = self.kept = self.item = 0
+        self.ordinals = conventions.ordinals
 
     def by_line(self, bounds: OutInts) -> tuple[int, int]:
         """A sentence a line. Rewrites the spans; returns the numbers of tokens and sentences."""
         i: Index
-        kept: Index = 0
         lines: Index = 0
         place: Index = 0
-        self.first = 0
         with cython.nogil:
             for i in range(self.count + 1):
                 for _ in range(self.newlines(place, self.start(i))):
                     lines += 1
-                    bounds[lines], self.first = kept, i
+                    bounds[lines], self.first = self.kept, i
                 if i == self.count:
                     break
                 place = self.ends[i]
-                kept = self.keep(i, kept, self.abbreviates(i) and not self.closes_line(i))
+                self.keep(i, self.abbreviates(i) and not self.closes_line(i))
             if self.size and self.text[self.size - 1] != ord("\n"):
                 lines += 1
-                bounds[lines] = kept
-        return kept, lines
+                bounds[lines] = self.kept
+        return self.kept, lines
 
     def in_prose(self, bounds: OutInts, from_start: cython.bint) -> tuple[int, int]:
         """The same for running text, which if not `from_start` is the tail of a longer one."""
         i: Index = 0
         after: Index
-        kept: Index = 0
         sentences: Index = 0
         settled: cython.bint = from_start  # all that is remembered is as in the whole text
-        self.first = 0
         self.begun = self.line = self.parted = self.restarted = self.start(0)
         self.restart = self.begun if settled else 0
         with cython.nogil:
             while i < self.count:
                 if self.is_plain(i):
-                    kept, i = self.keep(i, kept, False), i + 1
+                    self.keep(i, False)
+                    i += 1
                     continue
-                stop: cython.bint = self.has(self.starts[i], alphabet.STOP)
+                stop: cython.bint = self.is_stop(i)
                 after = self.past_closers(i) if stop else i + 1
                 end: Index = self.ends[after - 1]
                 following: Index = self.start(after)
@@ -96,20 +101,22 @@ class Sentences(Scanner):
                 if i > 1 and sure:  # a loose stop may be part of an ellipsis
                     settled |= breaks > 1 or self.starts[i] == self.ends[i - 1]
                 while i < after:
-                    kept, i, short = self.keep(i, kept, short and not ending), i + 1, False
+                    self.keep(i, short and not ending)
+                    i, short = i + 1, False
                 if breaks:
                     self.line = following
                 if not ending:
                     continue
                 sentences += 1
-                bounds[sentences], self.first, self.begun = kept, after, following
+                bounds[sentences], self.first, self.begun = self.kept, after, following
+                self.item = 0
                 if not self.has(following - 1, alphabet.APART):
                     continue
                 self.parted = following
                 if sure or self.restarts(after, breaks):
                     self.line = self.restarted = following
                     self.restart = following if settled else 0
-        return kept, sentences
+        return self.kept, sentences
 
     @cython.cfunc
     @cython.nogil
@@ -148,13 +155,19 @@ class Sentences(Scanner):
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def keep(self, i: Index, kept: Index, join: cython.bint) -> Index:
+    def keep(self, i: Index, join: cython.bint) -> cython.void:
         """Move token i down to follow those kept, or join it to the last of them."""
         if not join:
-            self.starts[kept] = self.starts[i]
-            kept += 1
-        self.ends[kept - 1] = self.ends[i]
-        return kept
+            self.starts[self.kept] = self.starts[i]
+            self.kept += 1
+        self.ends[self.kept - 1] = self.ends[i]
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def second_last(self) -> Index:
+        """Where the last token but one was kept, or -1 if the sentence has no such token."""
+        return self.kept - 2 if self.kept > 1 and self.starts[self.kept - 2] >= self.begun else -1
 
     @cython.cfunc
     @cython.inline
@@ -177,6 +190,16 @@ class Sentences(Scanner):
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
+    def is_stop(self, i: Index) -> cython.bint:
+        """Whether token i is a stop, and not a word that begins with one, as .5 and .NET do."""
+        start: Index = self.starts[i]
+        if not self.has(start, alphabet.STOP):
+            return False
+        return self.length(i) == 1 or not self.has(start + 1, alphabet.ALNUM)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
     def is_face(self, i: Index) -> cython.bint:
         mark: cython.uchar = self.text[self.starts[i]]
         if mark in b":;=^":
@@ -195,9 +218,20 @@ class Sentences(Scanner):
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
+    def may_be_ordinal(self, i: Index) -> cython.bint:
+        digits: cython.bint = self.has(self.starts[i], alphabet.DIGIT)
+        return self.ordinals and digits and self.has(self.ends[i] - 1, alphabet.DIGIT)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
     def abbreviates(self, i: Index) -> cython.bint:
-        """Whether token i is the full stop of an abbreviation or an initial."""
-        if not self.is_dot(i) or not self.has(self.starts[i - 1], alphabet.LETTER):
+        """Whether token i is the full stop of an abbreviation, an initial or an ordinal."""
+        if not self.is_dot(i):
+            return False
+        if self.may_be_ordinal(i - 1):  # a year is one only before a small letter
+            return self.length(i - 1) <= 3 or self.has(self.start(i + 1), alphabet.LOWER)
+        if not self.has(self.starts[i - 1], alphabet.LETTER):
             return False
         dot: Index = self.starts[i]
         if self.plays(i - 1, scanner.NUMBERING) and self.has(self.start(i + 1), alphabet.DIGIT):
@@ -215,14 +249,20 @@ class Sentences(Scanner):
     @cython.nogil
     @cython.exceptval(check=False)
     def past_closers(self, i: Index) -> Index:
-        """The token after the stop i and the quotes, brackets and faces that trail it."""
+        """The token after the stop i and its closers."""
         after: Index = i + 1
-        while after < self.count and after - i <= MOST_CLOSERS:
+        for _ in range(MOST_CLOSERS):
+            if after == self.count:
+                break
             start: Index = self.starts[after]
             mark: cython.uchar = self.text[start]
             gap: Index = start - self.ends[after - 1]
             if gap > 1 or self.text[start - 1] == ord("\n"):
                 break
+            note: Index = self.past_footnote(after) if gap == 0 else after
+            if note > after:
+                after = note
+                continue
             if mark == alphabet.CLOSER:  # after a space, French closes with » and German opens
                 closes: cython.bint = gap == 0 or not self.has(start + 1, alphabet.ALNUM)
             elif mark in b"\"'`" or mark == alphabet.OPENER:
@@ -233,6 +273,27 @@ class Sentences(Scanner):
                 break
             after += 1
         return after
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def past_footnote(self, i: Index) -> Index:
+        """The token after a footnote's mark at i, such as [3], [note 2], ³ or †; else i."""
+        start: Index = self.starts[i]
+        if self.text[start] == alphabet.RAISED:
+            return i + 1
+        if self.text[start] == ord("*") or (self.has(start, alphabet.DIGIT) and self.length(i) < 3):
+            return i + (self.text[self.ends[i]] in b" \n")
+        if self.text[start] != ord("["):
+            return i
+        last: Index
+        for last in range(i + 1, self.count):
+            place: Index = self.starts[last]
+            if place - start > LONGEST_NOTE or self.has(place, alphabet.STOP):
+                break
+            if self.text[place] == ord("]"):
+                return i if self.newlines(start, place) else last + 1
+        return i
 
     @cython.cfunc
     @cython.nogil
@@ -258,7 +319,9 @@ class Sentences(Scanner):
         """Whether the stop i, at the end of a line, ends a sentence whatever follows."""
         if self.text[self.starts[i]] in b"!?":
             return after == i + 1  # “Why?” she asked.
-        if self.is_dot(i) and self.plays(i - 1, scanner.NUMBERING):
+        if self.is_dot(i) and (self.plays(i - 1, scanner.NUMBERING) or self.may_be_ordinal(i - 1)):
+            return False
+        if self.is_dot(i) and self.item and self.is_bullet(i - 1):
             return False
         return not (self.abbreviates(i) or self.is_ellipsis(i))
 
@@ -277,7 +340,7 @@ class Sentences(Scanner):
                 return False
         elif start - self.begun > LONG_SENTENCE and not quote:
             return True
-        if self.has(self.starts[i], alphabet.STOP):
+        if self.is_stop(i):
             return self.stop_ends(i, after) or (breaks > 0 and self.is_bullet(after))
         return self.line_ends(after) if breaks else self.stands_for_stop(i)
 
@@ -306,31 +369,82 @@ class Sentences(Scanner):
     @cython.nogil
     @cython.exceptval(check=False)
     def stop_ends(self, i: Index, after: Index) -> cython.bint:
+        """Whether the stop i ends its sentence. `after` is the token after its closers."""
         mark: cython.uchar = self.text[self.starts[i]]
         following: Index = self.starts[after]
-        if self.has(following, alphabet.STOP) or self.text[following] in b",;:":
+        if self.is_stop(after) or self.text[following] in b",;:":
             return False
         if mark == alphabet.FULL_STOP:
             return True
         capital: cython.bint = self.has(following, alphabet.UPPER)
+        if after == i + 1 and self.is_dot(i) and self.numbers_item(i - 1):
+            return False
         if self.abbreviates(i):
             if self.plays(i - 1, scanner.TITLE) or self.text[self.ends[after]] == ord("."):
                 return False
-            return capital and self.plays(after, scanner.OPENING)
+            return capital and (self.plays(after, scanner.OPENING) or self.is_label(i - 1, after))
         if self.is_ellipsis(i):
             return capital
         if following == self.ends[after - 1]:
             return capital and after == i + 1
-        if self.is_dot(i) and self.is_bullet(i - 1):  # the number of an item, or just a number?
-            start: Index = self.starts[i - 1]
-            listed: cython.bint = start > 1 and self.text[start - 2] in b":*"
-            if i - 1 == self.first or (listed and self.text[start - 1] == ord(" ")):
-                return False
         if mark in b"!?" and self.is_aside(after):
             return False
         if after > i + 1 and mark in b"!?" and self.text[self.starts[i + 1]] not in b":;=":
             return not self.has(following, alphabet.LOWER)
         return True
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def numbers_item(self, i: Index) -> cython.bint:
+        """Whether token i and its full stop number an item: "three things: 1. a tent, 2. a map"."""
+        start: Index = self.starts[i]
+        if not (self.has(start, alphabet.DIGIT) and self.is_bullet(i)):
+            return False
+        number: Index = self.text[self.ends[i] - 1] & 15
+        if self.length(i) == 2:
+            number += 10 * (self.text[start] & 15)
+        before: Index = self.second_last()
+        mark: cython.uchar = self.text[self.ends[before] - 1] if before >= 0 else 0
+        listed: cython.bint = before < 0 or (mark in b":*" and self.ends[before] == start - 1)
+        if not listed and number == self.item + 1:
+            listed = self.has(self.starts[i + 2], alphabet.LOWER)
+            if self.item and not listed:
+                joined: cython.bint = self.plays(before, scanner.CONJUNCTION)
+                listed = mark in b",;" or (joined and not self.plays(i + 2, scanner.OPENING))
+        if listed:
+            self.item = number
+        return listed
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def is_label(self, i: Index, after: Index) -> cython.bint:
+        """Whether token i is a single letter that is no initial, as in "vitamin C. Stir it"."""
+        before: Index = self.second_last()
+        if self.length(i) > 1 or before < 0 or not self.has(self.starts[i], alphabet.LETTER):
+            return False
+        letter: cython.uchar = self.text[self.starts[i]]
+        place: Index = self.starts[before]
+        if self.plays(before, scanner.LABEL) or letter in b"xy":
+            return True
+        if letter in b"CFK" and self.ends[before] == self.starts[i]:  # 20 °C
+            return self.text[place] == alphabet.OTHER and self.is_number_before(place)
+        if letter == ord("I") and self.has(place, alphabet.LOWER):
+            return True
+        if after + 1 == self.count or not self.has(self.starts[i], alphabet.UPPER):
+            return False
+        commands: cython.bint = self.has(self.starts[after + 1], alphabet.LOWER)
+        commands &= self.plays(after + 1, scanner.OBJECT)
+        return commands and not self.has(place, alphabet.UPPER)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def is_number_before(self, place: Index) -> cython.bint:
+        """Whether a digit of this sentence is just before this place, or one space away."""
+        place -= 1 + (place > self.begun and self.text[place - 1] == ord(" "))
+        return place >= self.begun and self.has(place, alphabet.DIGIT)
 
     @cython.cfunc
     @cython.nogil
@@ -359,6 +473,8 @@ class Sentences(Scanner):
         """Whether a line with no stop was ended by its writer, not wrapped."""
         if self.is_bullet(after):
             return True
+        if self.text[self.ends[after - 1] - 1] == alphabet.SOFT_HYPHEN:
+            return False
         width: Index = self.ends[after - 1] - self.line
         capital: cython.bint = self.has(self.starts[after], alphabet.UPPER)
         if width >= UNWRAPPED:

@@ -1,12 +1,16 @@
 """From bytes to sentences: outline the text, split its words, group them, and map back."""
 
+import re
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
 from corpora.batch import Batch
 from corpora.errors import DataError
-from corpora.tokenizer.alphabet import PADDING, WORD_CODES, outline, restore
+from corpora.tokenizer.alphabet import PADDING, SOFT_HYPHEN_CODE, WORD_CODES, outline, restore
 from corpora.tokenizer.conventions import Conventions
+from corpora.tokenizer.joins import Joins
 from corpora.tokenizer.sentences import Sentences
 from corpora.tokenizer.words import Words
 
@@ -14,21 +18,51 @@ TAILS = (2_048, 16_384)  # bytes that `safe_cut` tries before it reads the whole
 MAX_BYTES = 2**31 - 1 - PADDING  # spans are 32-bit
 DEFAULT_CONVENTIONS = Conventions()
 
+Ints = NDArray[np.int32]
+
 
 def tokenize(text: bytes, conventions: Conventions, lines: bool) -> Batch:
     """Split UTF-8 text, which is running prose or, with `lines`, a sentence a line."""
     if len(text) > MAX_BYTES:
         raise DataError("over 2 GB of text cannot be tokenised at once; pass it in pieces")
     line, shifts = outline(text)
-    starts, ends = _words(line, 0, conventions)
+    starts, ends, loose = _words(line, 0, conventions)
     bounds = np.empty(len(line), np.int32)
     bounds[0] = 0
     splitter = Sentences(line, conventions, starts.data, ends.data)
     tokens, count = splitter.by_line(bounds.data) if lines else splitter.in_prose(bounds.data, True)
+    bounds, broken = bounds[: count + 1], starts[:0]
+    if loose or SOFT_HYPHEN_CODE in line:
+        broken = np.empty(tokens, np.int32)
+        joins = Joins(line, conventions, starts.data, ends.data)
+        tokens, count = joins.join(bounds.data, broken.data)
+        broken = broken[:count]
     starts, ends = starts[:tokens], ends[:tokens]
     restore(starts.data, shifts.data)
     restore(ends.data, shifts.data)
-    return Batch(text, starts, ends, bounds[: count + 1])
+    batch = Batch(text, starts, ends, bounds)
+    return with_forms(batch, starts, ends, bounds, broken) if len(broken) else batch
+
+
+def with_forms(batch: Batch, starts: Ints, ends: Ints, bounds: Ints, spaced: NDArray) -> Batch:
+    """A batch with other spans of its input as its tokens. Those in `spaced` hold white space.
+
+    Each of those is given a form that fits on a line: "recom-mend", or "10 000".
+    """
+    if not len(spaced):
+        return replace(batch, starts=starts, ends=ends, bounds=bounds, written=None)
+    spans = zip(starts[spaced].tolist(), ends[spaced].tolist(), strict=True)
+    forms = Batch.of([[printed_form(batch.text[start:end]) for start, end in spans]])
+    written, starts, ends = (starts, ends), starts.copy(), ends.copy()
+    starts[spaced], ends[spaced] = forms.starts + len(batch.text), forms.ends + len(batch.text)
+    text = batch.text + forms.text
+    return replace(batch, text=text, starts=starts, ends=ends, bounds=bounds, written=written)
+
+
+def printed_form(written: bytes) -> str:
+    """A token with its broken halves closed up, and any other line break or tab as a space."""
+    closed = re.sub("(?<=[-‐‑−\xad])[\r\n][\\s\u200b]*", "", written.decode(errors="replace"))
+    return re.sub("[^\\S\xa0\u202f]+", " ", closed)
 
 
 def safe_cut(text: bytes, conventions: Conventions = DEFAULT_CONVENTIONS) -> int:
@@ -44,12 +78,12 @@ def safe_cut(text: bytes, conventions: Conventions = DEFAULT_CONVENTIONS) -> int
     return _last_restart(text, 0, conventions)
 
 
-def _words(
-    line: bytes, start: int, conventions: Conventions
-) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+def _words(line: bytes, start: int, conventions: Conventions) -> tuple[Ints, Ints, bool]:
+    """The spans of the tokens from `start` on, and whether any may have to be joined."""
     starts, ends = np.empty(len(line), np.int32), np.empty(len(line), np.int32)
-    count = Words(line, conventions).split(start, starts.data, ends.data)
-    return starts[:count], ends[:count]
+    words = Words(line, conventions)
+    count = words.split(start, starts.data, ends.data)
+    return starts[:count], ends[:count], words.loose
 
 
 def _last_restart(text: bytes, offset: int, conventions: Conventions) -> int:
@@ -59,7 +93,7 @@ def _last_restart(text: bytes, offset: int, conventions: Conventions) -> int:
     # Leave out a word that may have begun before the offset, and one that may go on.
     start = len(line) - len(line.lstrip(WORD_CODES)) if offset else 0
     line = line[:-PADDING].rstrip(WORD_CODES) + line[-PADDING:]
-    starts, ends = _words(line, start, conventions)
+    starts, ends, _ = _words(line, start, conventions)
     splitter = Sentences(line, conventions, starts.data, ends.data)
     splitter.in_prose(np.empty(len(line), np.int32).data, offset == 0)
     if not splitter.restart:

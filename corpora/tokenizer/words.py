@@ -1,8 +1,9 @@
 # cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
-"""Split an outline into tokens. A full stop is always split off; sentences.py may put it back.
+"""Split an outline into tokens.
 
-No rule looks behind the start of its token, or ahead past a character that stands apart. So the
-text on either side of such a character splits the same alone.
+A full stop or an apostrophe at the end of a word is always split off, since only the sentence can
+tell whose it is; sentences.py and joins.py may put it back. No rule here looks across a space or
+any other character that is APART, so the text on either side of one splits the same alone.
 """
 
 import cython
@@ -12,11 +13,15 @@ from corpora.tokenizer.conventions import Conventions
 if cython.compiled:
     from cython.cimports.corpora.native import Index, OutInts
     from cython.cimports.corpora.tokenizer import alphabet, scanner
+    from cython.cimports.corpora.tokenizer.emoticons import emoticon_end
     from cython.cimports.corpora.tokenizer.scanner import Scanner
 else:
     from corpora.native import Index, OutInts
     from corpora.tokenizer import alphabet, scanner
+    from corpora.tokenizer.emoticons import emoticon_end
     from corpora.tokenizer.scanner import Scanner
+
+LONGEST_PLACEHOLDER = cython.declare(Index, 40)
 
 
 @cython.final
@@ -31,6 +36,7 @@ class Words(Scanner):
     split_currency: cython.bint
     split_percent: cython.bint
     final_apostrophes: cython.bint
+    loose = cython.declare(cython.bint, visibility="readonly")  # whether joins.py may have work
 
     def __init__(self, text: bytes, conventions: Conventions) -> None:
         super().__init__(text, conventions)
@@ -44,6 +50,7 @@ class Words(Scanner):
     def split(self, i: Index, starts: OutInts, ends: OutInts) -> int:
         """Write the spans of the tokens from place i on, and return their number."""
         self.starts, self.ends, self.count = starts, ends, 0
+        self.loose = False
         with cython.nogil:
             while i < self.size:
                 if self.has(i, alphabet.ALNUM):
@@ -60,6 +67,12 @@ class Words(Scanner):
     @cython.exceptval(check=False)
     def has(self, i: Index, kind: cython.int) -> cython.bint:
         return self.kinds[self.text[i]] & kind != 0
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def before(self, i: Index) -> cython.uchar:
+        return self.text[i - 1] if i else ord(" ")
 
     @cython.cfunc
     @cython.nogil
@@ -92,12 +105,26 @@ class Words(Scanner):
             cut = self.word_end(start, end)
             if cut > end:
                 return self.clitics(start, cut)
+        if self.text[end - 1] == alphabet.RAISED:
+            return self.raised(start, end)
         if self.has(start, alphabet.DIGIT):
             return self.number(start, end)
         if self.fused:
             cut = start + self.roles(start, end, -scanner.FUSED) // scanner.FUSED
             if start < cut < end:
                 start = self.emit(start, cut)
+        return self.emit(start, end)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def raised(self, start: Index, end: Index) -> Index:
+        """Emit a word and its superscript: apart for a footnote's mark, but not for km² or 10³."""
+        cut: Index = end
+        while cut > start and self.text[cut - 1] == alphabet.RAISED:
+            cut -= 1
+        if cut - start > 2 and self.has(cut - 1, alphabet.LETTER):
+            start = self.emit(start, cut)
         return self.emit(start, end)
 
     @cython.cfunc
@@ -128,11 +155,21 @@ class Words(Scanner):
         if self.text[end] == ord("%") and self.has(end - 1, alphabet.DIGIT):
             return end + (not self.split_percent)
         if self.text[end] == ord("'") and self.text[end + 1] != ord("'"):
-            if self.roles(part, end + 1, scanner.ELISION):
-                return end + 1
-            if self.final_apostrophes and self.text[end - 1] in b"snSN":
-                return end + 1
-        return end
+            return end + (self.roles(part, end + 1, scanner.ELISION) != 0)
+        return self.name_end(part, end) if self.text[end] in b"+#" else end
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def name_end(self, start: Index, end: Index) -> Index:
+        """Extend a name over the signs of C++, C++17 or C#. A++ is a grade, and two tokens."""
+        after: Index = end
+        if self.text[end] == ord("#") and end - start == 1 and self.text[end + 1] != ord("#"):
+            after = end + 1
+        elif self.text[end] == self.text[end + 1] == ord("+") and self.text[end + 2] != ord("+"):
+            after = self.skip(end + 2, alphabet.DIGIT)
+        named: cython.bint = self.has(end - 1, alphabet.LETTER) and self.text[end - 1] != ord("A")
+        return after if named and not self.has(after, alphabet.ALNUM) else end
 
     @cython.cfunc
     @cython.nogil
@@ -155,8 +192,10 @@ class Words(Scanner):
         digits: cython.bint = self.has(i - 1, alphabet.DIGIT) and self.has(i + 1, alphabet.DIGIT)
         if mark in b",:":
             return digits
-        if mark == ord("."):  # but not where a space was left out.Like this
-            capital: cython.bint = self.has(i + 1, alphabet.UPPER)
+        if mark == ord("."):
+            if self.is_footnote(part, i, end):
+                return False
+            capital: cython.bint = self.has(i + 1, alphabet.UPPER)  # a space left out.Like this
             return i - part < 2 or not (capital and self.has(i + 2, alphabet.LOWER))
         if mark == ord("/"):
             return digits or not self.split_slashes or self.roles(start, end, scanner.WHOLE) != 0
@@ -170,6 +209,18 @@ class Words(Scanner):
         if mark == ord("&"):
             return i - part <= 3 and end - i <= 3
         return mark in b"'_"
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def is_footnote(self, start: Index, dot: Index, end: Index) -> cython.bint:
+        """Whether a word, a full stop and a number end a sentence: "grew.³" or "grew.3"."""
+        if self.text[dot + 1] == alphabet.RAISED:
+            return True
+        if dot - start < 4 or end - dot > 3 or self.skip(start + 1, alphabet.LOWER) != dot:
+            return False
+        number: cython.bint = self.skip(dot + 1, alphabet.DIGIT) == end
+        return number and self.text[end] in b" \n" and not self.roles(start, dot, scanner.NUMBERING)
 
     @cython.cfunc
     @cython.nogil
@@ -255,10 +306,14 @@ class Words(Scanner):
         end: Index = i + 1
         if self.has(i, alphabet.APART):
             return end
-        if self.has(end, alphabet.ALNUM):
+        self.loose |= mark == ord("-") and self.text[end] == ord("\n")
+        self.loose |= mark == ord("'") and self.final_apostrophes
+        if mark in b"<[{$%":
+            end = self.placeholder_end(i)
+        if end == i + 1 and self.has(end, alphabet.ALNUM):
             end = self.marked_word_end(i)
         if end == i + 1:
-            end = self.emoticon_end(i)
+            end = self.face_end(i)
         if end > i + 1 or mark in b'"()[]{},':
             return end
         if mark in b"!?" or (mark == ord(".") and self.text[end] != mark):
@@ -271,11 +326,39 @@ class Words(Scanner):
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
+    def placeholder_end(self, i: Index) -> Index:
+        """The end of <unk>, </s>, [MASK], {name}, {{name}}, ${name} or %s; else just past i."""
+        mark: cython.uchar = self.text[i]
+        if mark == ord("%"):
+            alone: cython.bint = not self.kinds[self.before(i)] & alphabet.ALNUM
+            code: cython.bint = self.text[i + 1] in b"sd" and not self.has(i + 2, alphabet.ALNUM)
+            return i + 1 + (alone and code)
+        opening: Index = i + (mark == ord("$"))
+        if mark == ord("$") and self.text[opening] != ord("{"):
+            return i + 1
+        double: cython.bint = self.text[opening] == self.text[opening + 1] == ord("{")
+        end: Index = opening + 1 + (double or (mark == ord("<") and self.text[i + 1] == ord("/")))
+        if not self.has(end, alphabet.LETTER):
+            return i + 1
+        while self.has(end, alphabet.ALNUM) or self.text[end] in b"_-":
+            end += 1
+        closer: cython.int = self.text[opening] + 2  # in ASCII, for each of < [ {
+        if self.text[end] != closer or self.text[end + double] != closer:
+            return i + 1
+        end += 1 + double
+        listed: cython.bint = mark != ord("[") or self.roles(i, end, scanner.WHOLE) != 0
+        return end if listed and end - i <= LONGEST_PLACEHOLDER else i + 1
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
     def marked_word_end(self, i: Index) -> Index:
-        """The end of @name, #tag, $5, .5, '90s or 'em; else just past the mark."""
+        """The end of @name, #tag, $5, .5, .NET, '90s or 'em; else just past the mark."""
         mark: cython.uchar = self.text[i]
         number: cython.bint = self.has(i + 1, alphabet.DIGIT)
-        if mark not in b"@#$.'" or (mark in b"$." and not number):
+        if mark not in b"@#$.'" or (mark == ord("$") and not number):
+            return i + 1
+        if mark == ord(".") and not self.dot_begins(i):
             return i + 1
         end: Index = self.skip(i + 1, alphabet.ALNUM)
         if mark in b"@#" and not number:
@@ -288,26 +371,35 @@ class Words(Scanner):
             if self.text[end] == ord("'"):
                 return end + 1 if self.roles(i, end + 1, scanner.WHOLE) else i + 1
             year: cython.bint = self.skip(i + 1, alphabet.DIGIT) == i + 3
-            if year or self.roles(i, end, scanner.WHOLE | scanner.CLITIC):
+            known: cython.bint = self.roles(i, end, scanner.WHOLE | scanner.CLITIC) != 0
+            if year or (known and self.text[end] != ord("-")):  # but not a quoted 're-entry
                 return end
         return i + 1
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def emoticon_end(self, i: Index) -> Index:
-        """The end of a face such as :-) or ^_^ or a heart <3; else just past the mark."""
-        mark: cython.uchar = self.text[i]
-        end: Index = i + 1
-        if mark in b":;=":
-            end += self.text[end] in b"-'"
-            mouth: cython.uchar = self.text[end]
-            if mouth not in b")(][DPpOo/|":
-                return i + 1
-            while self.text[end] == mouth:
-                end += 1
-        elif mark == ord("<") and self.text[end] == ord("3"):
-            end += 1
-        elif mark in b"^-" and self.text[end] == ord("_") and self.text[end + 1] == mark:
-            end += 2
-        return i + 1 if self.has(end, alphabet.ALNUM) else end
+    def dot_begins(self, i: Index) -> cython.bint:
+        """Whether the dot at i begins a token, as in .5, .NET or .pdf, and ends no sentence."""
+        before: cython.uchar = self.before(i)
+        if self.has(i + 1, alphabet.DIGIT):
+            footnote: cython.bint = before in b")]" or self.text[i + 1] == alphabet.RAISED
+            return not (footnote or self.kinds[before] & alphabet.LETTER)
+        if before not in b" \n(/" and before != alphabet.OPENER:
+            return False
+        end: Index = self.skip(i + 1, alphabet.ALNUM)
+        titled: cython.bint = self.has(i + 1, alphabet.UPPER) and self.has(i + 2, alphabet.LOWER)
+        return end - i > 2 and (not titled or self.roles(i + 1, end, scanner.DOMAIN) != 0)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def face_end(self, i: Index) -> Index:
+        """The end of the emoticon at i, if it cannot be anything else; or else just past i."""
+        end: Index = emoticon_end(self.text, i)
+        if not end or self.has(end, alphabet.ALNUM) or self.text[end] == ord("^"):
+            return i + 1
+        if self.text[i] in b":;=" and self.text[end - 1] in b"3Ss*\\":  # x=3, C:\ or EU:s
+            spaced: cython.bint = self.before(i) in b" \n" and self.has(end, alphabet.APART)
+            return end if spaced and self.text[i] != ord("=") else i + 1
+        return end
