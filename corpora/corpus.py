@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
-from typing import overload
+from typing import NamedTuple, overload
 
 import numpy as np
 
@@ -16,6 +16,22 @@ from corpora.limits import MAX_SENTENCE_TOKENS, MAX_TAGS, MAX_TOKEN_BYTES
 
 Sentence = list[tuple[str, str]]
 TRACE = "-NONE-"  # the Penn Treebank's tag for a place in a tree that has no word
+
+
+class Range(NamedTuple):
+    """A multiword token, such as French "au" for "à le". Words count from 0 in their sentence."""
+
+    form: str
+    first: int
+    end: int  # just after its last word
+    main: int  # the word that the others depend on, or else the first
+
+
+class Written(NamedTuple):
+    """How a sentence was written, where its corpus says."""
+
+    text: str = ""
+    ranges: tuple[Range, ...] = ()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -33,6 +49,7 @@ class Corpus(Sequence[Sentence]):
     name: str = ""
     split: str | None = None
     named: bool = False  # whether `name` is a corpus that `load` knows, as "brown" is
+    written: tuple[Written, ...] | None = None  # (sentences,)
 
     @classmethod
     def of(cls, sentences: Iterable[Iterable[tuple[str, str]]]) -> "Corpus":
@@ -107,7 +124,15 @@ class Corpus(Sequence[Sentence]):
         tokens = np.arange(bounds[-1]) + np.repeat(self.bounds[sentences] - bounds[:-1], lengths)
         words, word_ids = _used_types(self.words, self.word_ids[tokens])
         tags, tag_ids = _used_types(self.fine_tags, self.tag_ids[tokens])
-        return Corpus(words, tags, word_ids, tag_ids, bounds, self.name)
+        written = self.written and tuple(self.written[i] for i in np.asarray(sentences).tolist())
+        return Corpus(words, tags, word_ids, tag_ids, bounds, self.name, written=written or None)
+
+
+def joined_written(parts: Sequence[Corpus]) -> tuple[Written, ...] | None:
+    """`written` for some corpora end to end."""
+    if not any(part.written for part in parts):
+        return None
+    return tuple(one for part in parts for one in part.written or [Written()] * len(part))
 
 
 def checked(corpus: Corpus) -> Corpus:

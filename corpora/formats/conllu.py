@@ -3,6 +3,8 @@
 import re
 import unicodedata
 from collections.abc import Iterator
+from itertools import repeat
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,9 +16,13 @@ from corpora.formats.kernels.columns import Column, Ints, ints
 from corpora.io.chunking import Passage, excerpt
 from corpora.io.writing import SERIAL
 from corpora.tagging import Labels, Tagging
+from corpora.tokenizer import printed_form
+
+if TYPE_CHECKING:
+    from corpora.corpus import Range, Written
 
 FIELDS = 10
-ID, FORM, UPOS, XPOS = 0, 1, 3, 4
+ID, FORM, UPOS, XPOS, HEAD = 0, 1, 3, 4, 6
 HEADER = [b"id", b"form", b"lemma"]
 CLITICS = {f"{mark}{end}".encode() for mark in "'’" for end in ("s", "m", "d", "re", "ve", "ll")}
 LAST_FIELD = Column.of([b"\t_\n", b"\tSpaceAfter=No\n"])
@@ -71,6 +77,46 @@ def parse(passage: Passage, need_tags: bool) -> tuple[Batch, Column]:
     return batch, Column.of(tags)
 
 
+def written(passage: Passage) -> "tuple[Written, ...] | None":
+    """The `# text` and ranges of each sentence that `parse` found; None if there are none."""
+    from corpora.corpus import Written
+
+    text = re.sub(rb"\r\n?", b"\n", passage.text) if b"\r" in passage.text else passage.text
+    sentences = []
+    for lines in re.split(rb"\n[ \t\v\f]*(?=\n)", b"\n" + text):
+        if not re.search(rb"\n\s*\d+ *\t", lines):
+            continue
+        raw = re.search(rb"\n[ \t]*# *text *=(.*)", lines)
+        has_ranges = re.search(rb"\n\s*\d+-\d+ *\t", lines)
+        ranges = tuple(_read_ranges(lines)) if has_ranges else ()
+        sentences.append(Written(_composed(raw[1]).strip() if raw else "", ranges))
+    return tuple(sentences) if any(map(any, sentences)) else None
+
+
+def _read_ranges(sentence: bytes) -> "Iterator[Range]":
+    """Those that cover two or more of the sentence's words, and overlap no earlier one."""
+    from corpora.corpus import Range
+
+    rows = [fields for _, fields in _rows(sentence) if len(fields) == FIELDS]
+    words = [fields for fields in rows if fields[ID].isdigit()]
+    seen = end = 0
+    for fields in rows:
+        seen += fields[ID].isdigit()
+        if b"-" not in fields[ID] or seen < end:
+            continue
+        low, high = (int(number[:9]) for number in fields[ID].split(b"-"))
+        parts = words[seen : seen + high - low + 1]
+        if len(parts) == high - low + 1 > 1:
+            inside = {part[ID] for part in parts}
+            main = next((i for i, part in enumerate(parts) if part[HEAD] not in inside), 0)
+            end = seen + len(parts)
+            yield Range(_composed(fields[FORM]), seen, end, seen + main)
+
+
+def _composed(field: bytes) -> str:
+    return unicodedata.normalize("NFC", field.decode())
+
+
 def _fault(fields: list[bytes]) -> str | None:
     """What is wrong with a line that is not a word, unless it is a comment, range or empty node."""
     if fields[0].startswith(b"#"):
@@ -98,11 +144,13 @@ def _names(labels: Labels) -> list[bytes]:
 
 
 def _copy(text: bytes, changes: dict[int, Labels | None]) -> bytes:
-    """The input again with new tags, and one blank line after each sentence."""
+    """The input again with new tags, and one blank line after each sentence.
+
+    A column with no labels is emptied, so that the input's tags never pass for the model's.
+    """
     new = {
-        field: map(_names(labels).__getitem__, labels.ids.tolist())
+        field: map(_names(labels).__getitem__, labels.ids.tolist()) if labels else repeat(b"_")
         for field, labels in changes.items()
-        if labels is not None
     }
     lines: list[bytes] = []
     for _, fields in _rows(text + b"\n\n"):
@@ -123,26 +171,22 @@ def _compose(batch: Batch, upos: Labels | None, xpos: Labels | None) -> bytes:
     forms = Column.of(cells)
     ids = columns.numbers(np.arange(count) - np.repeat(bounds[:-1], np.diff(bounds)) + 1)
 
-    glued = np.zeros(count, bool)  # no space between this token and the next
-    if batch.format in ("text", "lines"):
-        glued[:-1] = batch.ends[:-1] == batch.starts[1:]
-        glued[bounds[1:] - 1] = False
-    joined = np.zeros(count, bool)  # this token and the next are parts of one written word
-    joined[glued] = [_is_one_word(*cells[i : i + 2]) for i in np.flatnonzero(glued).tolist()]
+    glued, joined = _touching(batch), joined_words(batch)
     in_range = joined | np.roll(joined, 1)
+    surfaces = _surfaces(batch, forms, joined)
 
     upos_field, xpos_field = (
         b"_" if labels is None else Column.of(_names(labels)).take(labels.ids)
         for labels in (upos, xpos)
     )
     rows = columns.concat(
-        _ranges(ids, forms, glued, joined),
+        _ranges(ids, surfaces, glued, joined),
         *(ids, b"\t", forms, b"\t_\t", upos_field, b"\t", xpos_field, b"\t_" * 4),
         LAST_FIELD.take(ints(glued & ~in_range)),
     )
     heading = b"# sent_id = " + SERIAL + b"\n# text = "
     sentences = columns.join(rows, bounds, b"", closing=b"\n")
-    return columns.concat(heading, _texts(forms, glued, bounds), b"\n", sentences).text
+    return columns.concat(heading, _texts(surfaces, glued, bounds), b"\n", sentences).text
 
 
 def _tidy(form: bytes) -> bytes:
@@ -153,6 +197,27 @@ def _tidy(form: bytes) -> bytes:
     return unicodedata.normalize("NFC", text).encode()
 
 
+def _touching(batch: Batch) -> Flags:
+    """Whether no space was written between each word and the next of its sentence."""
+    touching = np.zeros(len(batch.starts), bool)
+    if batch.format in ("text", "lines"):
+        starts, ends = batch.spans()
+        touching[:-1] = ends[:-1] >= starts[1:]
+        touching[batch.filled_bounds()[1:] - 1] = False
+    return touching
+
+
+def joined_words(batch: Batch) -> Flags:
+    """Whether each word and the next are parts of one multiword token."""
+    joined, starts = _touching(batch), batch.spans()[0]
+    apart = np.flatnonzero(joined[:-1] & (starts[:-1] < starts[1:]))  # the others share a span
+    words = columns.words(batch)
+    joined[apart] = list(
+        map(_is_one_word, words.take(apart).cells(), words.take(apart + 1).cells())
+    )
+    return joined
+
+
 def _is_one_word(left: bytes, right: bytes) -> bool:
     """Whether two touching tokens are a multiword token, as "do" "n't" and "gon" "na" are."""
     if (left[-1:] + right[:1]).isalpha():
@@ -160,14 +225,28 @@ def _is_one_word(left: bytes, right: bytes) -> bool:
     return right.lower() in CLITICS and left.decode()[-1].isalnum()
 
 
-def _ranges(ids: Column, forms: Column, glued: Flags, joined: Flags) -> Column:
+def _surfaces(batch: Batch, forms: Column, joined: Flags) -> Column:
+    """What was written for each word. Of words that share a span, the first has all of it."""
+    if batch.written is None:
+        return forms
+    starts, ends = batch.written
+    shares = np.append(joined[:-1] & (starts[:-1] == starts[1:]), False)
+    cells = forms.cells()
+    for word in np.flatnonzero(shares).tolist():
+        if not (word and shares[word - 1]):
+            cells[word] = _tidy(printed_form(batch.text[starts[word] : ends[word]]).encode())
+        cells[word + 1] = b""
+    return Column.of(cells)
+
+
+def _ranges(ids: Column, surfaces: Column, glued: Flags, joined: Flags) -> Column:
     """For each word, the line of the multiword token that it begins, if any."""
     follows = np.roll(joined, 1)
     begins = joined & ~follows
     firsts, lasts = np.flatnonzero(begins), np.flatnonzero(follows & ~joined)
-    surfaces = Column(forms.text, forms.starts[firsts], forms.ends[lasts])
+    tokens = Column(surfaces.text, surfaces.starts[firsts], surfaces.ends[lasts])
     lines = columns.concat(
-        *(ids.take(firsts), b"-", ids.take(lasts), b"\t", surfaces, b"\t_" * 7),
+        *(ids.take(firsts), b"-", ids.take(lasts), b"\t", tokens, b"\t_" * 7),
         LAST_FIELD.take(ints(glued[lasts])),
     )
     starts, ends = np.zeros((2, len(begins)), np.int32)

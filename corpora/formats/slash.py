@@ -1,5 +1,7 @@
 """`slash`: a sentence a line, each token `word/TAG`."""
 
+import re
+
 import numpy as np
 
 from corpora.batch import Batch
@@ -11,6 +13,7 @@ from corpora.io.chunking import Passage, excerpt
 from corpora.tagging import Tagging
 
 STYLE = Style(b"/", b" ", {**LINE_BREAKERS, " ": "\N{NO-BREAK SPACE}"})
+INNER_SPACE = rb"(?<=\S)\xc2\xa0(?=[^\s/])"  # a no-break space inside a word
 
 
 def parse(passage: Passage) -> tuple[Batch, Column]:
@@ -30,7 +33,21 @@ def parse(passage: Passage) -> tuple[Batch, Column]:
             starts[token],
             f'expected "word/TAG" but found {found}. Add its tag, or name the format with --from.',
         )
-    return Batch(text, starts, slashes, tokens.bounds), Column(text, slashes + 1, ends)
+    return _with_spaces(Batch(text, starts, slashes, tokens.bounds)), Column(
+        text, slashes + 1, ends
+    )
+
+
+def _with_spaces(words: Batch) -> Batch:
+    """Undo what `render` does to a space inside a word, such as "10 000"."""
+    if b"\xa0" not in words.text:
+        return words
+    places = np.array([found.start() for found in re.finditer(INNER_SPACE, words.text)])
+    starts, ends = (
+        columns.ints(edges - places.searchsorted(edges)) for edges in (words.starts, words.ends)
+    )
+    text = re.sub(INNER_SPACE, b" ", words.text)
+    return Batch(text, starts, ends, words.bounds, written=(starts, ends))
 
 
 def render(batch: Batch, tagging: Tagging) -> bytes:

@@ -1,0 +1,46 @@
+"""A linear classifier over hashed features, which answers yes or no."""
+
+from dataclasses import dataclass
+from functools import cached_property, reduce
+
+import numpy as np
+
+from tagger.base.arrays import Array
+from tagger.base.hashing import KeyIndex, Keys, combine
+from tagger.models.validation import check
+
+PRIOR = -2.0  # the log odds of yes when no feature is known
+
+
+@dataclass(frozen=True, eq=False)
+class Classifier:
+    keys: Keys  # (features,)
+    weights: Array  # (features,) float32
+
+    def __post_init__(self) -> None:
+        check("rules for words", self.keys, np.int64, None, 0)
+        check("rules for words", self.weights, np.float32, len(self.keys), -1e6, 1e6)
+
+    @cached_property
+    def index(self) -> KeyIndex:
+        return KeyIndex(self.keys)
+
+    @cached_property
+    def _weights_then_zero(self) -> Array:
+        """An unknown feature is found at -1, and so weighs nothing."""
+        return np.append(self.weights, 0.0)
+
+    def log_odds(self, features: Keys) -> Array:
+        """(cases,), from features of the shape (templates, cases)."""
+        return PRIOR + self._weights_then_zero[self.index.find(features)].sum(axis=0)
+
+
+def features(*templates: tuple[Array, ...]) -> Keys:
+    """A key for each template and case: (templates, cases). A template joins columns of values."""
+    count = len(templates[0][0])
+    return np.stack(
+        [
+            reduce(combine, columns, np.full(count, number << 48, np.int64))
+            for number, columns in enumerate(templates, 1)
+        ]
+    )

@@ -1,0 +1,44 @@
+"""Tag text whose tokens must each keep one tag, although some stand for several words."""
+
+import numpy as np
+
+from corpora.batch import Batch
+from corpora.tagging import Paths
+from tagger.base.arrays import IntArray, offsets, ranges
+from tagger.models.inference import Decoded, Options, decode
+from tagger.models.interface import LatticeModel
+from tagger.models.segmenter.multiwords import Multiwords
+
+
+def decode_tokens(
+    model: LatticeModel, multiwords: Multiwords, text: Batch, options: Options
+) -> Decoded:
+    """Decode the words, and give each token what its main word got."""
+    expansion = multiwords.expand(text)
+    if expansion is None:
+        return decode(model, text, options)
+    found, mains = decode(model, expansion.words, options), expansion.mains
+    return found._replace(
+        states=found.states[mains],
+        confidence=None if found.confidence is None else found.confidence[mains],
+        paths=found.paths and _main_paths(found.paths, expansion.words.bounds, text.bounds, mains),
+        ids=found.ids[mains],
+    )
+
+
+def _main_paths(paths: Paths, word_bounds: IntArray, bounds: IntArray, mains: IntArray) -> Paths:
+    """The paths through the main words. Of those that then have the same tags, the best stays."""
+    sentences, edges = paths.layout(word_bounds)
+    lengths = np.diff(bounds)[sentences]
+    shifts = np.repeat(edges[:-1] - word_bounds[sentences], lengths)
+    tags = paths.tags[mains[ranges(bounds[sentences], lengths)] + shifts]
+    firsts: dict[tuple[int, bytes], int] = {}
+    edges = offsets(lengths)
+    for path, sentence in enumerate(sentences.tolist()):
+        firsts.setdefault((sentence, tags[edges[path] : edges[path + 1]].tobytes()), path)
+    kept = np.array(list(firsts.values()), int)
+    return Paths(
+        offsets(np.bincount(sentences[kept], minlength=len(bounds) - 1)),
+        paths.log_probs[kept],
+        tags[ranges(edges[kept], lengths[kept])],
+    )

@@ -1,0 +1,67 @@
+"""From the tokeniser's tokens to a model's words, by what the model knows.
+
+    tokens → broken words mended → seams corrected → multiword tokens split → words
+
+Each step looks at one sentence at a time, so it does not matter how a text is cut into blocks.
+"""
+
+from dataclasses import replace
+from functools import lru_cache
+
+from corpora.batch import Batch
+from corpora.tokenizer import Conventions
+from tagger.models.inference import Decoded, Options, decode
+from tagger.models.metadata import About
+from tagger.models.model import Model
+
+RUNNING_TEXT = ("text", "lines")
+
+
+def conventions_of(model: Model) -> Conventions:
+    return _conventions(model.about)
+
+
+@lru_cache(maxsize=8)
+def _conventions(about: About) -> Conventions:
+    return Conventions.from_json(about.conventions)
+
+
+def tag_words(model: Model, batch: Batch, options: Options) -> Decoded:
+    """Decode a batch from `segment`. A multiword token left whole takes its main word's tag."""
+    segmenter = getattr(model.about, "segmenter", None)
+    multiwords = segmenter and segmenter.multiwords
+    if not multiwords or batch.format in (*RUNNING_TEXT, "conllu", "chars"):
+        return decode(model, batch, options)
+    from tagger.models.segmenter.whole_tokens import decode_tokens
+
+    return decode_tokens(model, multiwords, batch, options)
+
+
+def segment(model: Model, batch: Batch) -> tuple[Batch, Batch]:
+    """The words of running text as they are printed, and as the model should read them.
+
+    The two differ only in the hyphen of a broken word. Other formats are left as they are.
+    """
+    segmenter = getattr(model.about, "segmenter", None)
+    if batch.format not in RUNNING_TEXT or (segmenter is None and batch.written is None):
+        return batch, batch
+    from tagger.segmenting.hyphens import mended, without_hyphens
+
+    batch, unbroken = mended(model, conventions_of(model), batch)
+    if segmenter and segmenter.seams:
+        from tagger.segmenting.seams import corrected
+
+        batch = corrected(segmenter.seams, batch)
+    read = without_hyphens(batch, unbroken)
+    if not (segmenter and segmenter.multiwords and (found := segmenter.multiwords.expand(read))):
+        return batch, read
+    text, starts, ends = found.words.text, found.words.starts, found.words.ends
+    tokens, bounds = found.tokens, found.words.bounds
+    written = batch.spans()[0][tokens], batch.spans()[1][tokens]
+    words = replace(batch, text=text, starts=starts, ends=ends, bounds=bounds, written=written)
+    if not unbroken:
+        return words, words
+    whole = starts == read.starts[tokens]
+    starts, ends = starts.copy(), ends.copy()
+    starts[whole], ends[whole] = batch.starts[tokens[whole]], batch.ends[tokens[whole]]
+    return replace(words, starts=starts, ends=ends), words

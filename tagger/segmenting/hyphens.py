@@ -1,0 +1,67 @@
+"""Words broken at a line's end. The model's vocabulary says whether the hyphen belongs to them."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from corpora.batch import Batch
+from corpora.tokenizer import Conventions, with_forms
+from tagger.base.tokens import pack
+from tagger.models.model import Model
+
+BREAK = re.compile("([-‐])\\s+")
+
+
+def mended(model: Model, conventions: Conventions, batch: Batch) -> tuple[Batch, dict[int, str]]:
+    """The batch with compounds cut as usual, and each other broken word by where it is written."""
+    if batch.written is None:
+        return batch, {}
+    starts, ends = batch.written
+    tokens = np.flatnonzero(starts != batch.starts)
+    written = {token: batch.text[starts[token] : ends[token]].decode() for token in tokens.tolist()}
+    parts = {token: BREAK.split(word) for token, word in written.items() if BREAK.search(word)}
+    known = _known(model, [form for one in parts.values() for form in _forms(one)])
+    unbroken: dict[int, str] = {}
+    compounds, new_starts, new_ends = [], [], []
+    for token, one in parts.items():
+        closed, hyphenated, *halves = _forms(one)
+        if closed in known or not (hyphenated in known or known.issuperset(halves)):
+            unbroken[int(starts[token])] = closed
+        elif len(one) == 3 and conventions.splits_after(one[0]):
+            hyphen = starts[token] + len(one[0].encode())
+            compounds += [token, token]
+            new_starts += [hyphen, ends[token] - len(one[2].encode())]
+            new_ends += [hyphen, hyphen + len(one[1].encode())]
+    if compounds:
+        places = np.array(compounds)
+        starts, ends = np.insert(starts, places + 1, new_starts), np.insert(ends, places, new_ends)
+        bounds = batch.bounds + places.searchsorted(batch.bounds).astype(np.int32)
+        whole = np.setdiff1d(tokens, places)
+        batch = with_forms(batch, starts, ends, bounds, whole + places.searchsorted(whole))
+    return batch, unbroken
+
+
+def without_hyphens(batch: Batch, unbroken: dict[int, str]) -> Batch:
+    """The batch as the model should read it."""
+    if not unbroken:
+        return batch
+    forms = pack([list(unbroken.values())])
+    tokens = batch.spans()[0].searchsorted(list(unbroken))
+    starts, ends = batch.starts.copy(), batch.ends.copy()
+    starts[tokens], ends[tokens] = forms.starts + len(batch.text), forms.ends + len(batch.text)
+    return replace(batch, text=batch.text + forms.text, starts=starts, ends=ends)
+
+
+def _forms(parts: list[str]) -> list[str]:
+    """From the halves and hyphens of a word: it closed up, it hyphenated, and the halves."""
+    return ["".join(parts[::2]), "".join(parts), *parts[::2]]
+
+
+def _known(model: Model, words: list[str]) -> set[str]:
+    """Those that the model knows, as they are or in lower case."""
+    if not words:
+        return set()
+    both = pack([words, [word.lower() for word in words]])
+    known = model.is_known(model.prepare(both, "shortlist").ids).reshape(2, -1).any(axis=0)
+    return {word for word, is_known in zip(words, known.tolist(), strict=True) if is_known}

@@ -1,0 +1,1 @@
+"""Learn from a corpus how its written text is divided into words."""

@@ -1,0 +1,32 @@
+"""Fit a classifier by logistic regression."""
+
+import numpy as np
+
+from tagger.base.arrays import Array
+from tagger.base.hashing import Keys, intern
+from tagger.models.segmenter.classifier import PRIOR, Classifier
+
+STEPS = 120
+STEP_SIZE = 0.5
+MOMENTUM = 0.8
+LEAST_WEIGHT = 0.02  # smaller ones are dropped, to keep the file small
+
+
+def fit(features: Keys, answers: Array, penalty: float) -> Classifier:
+    """Minimise the log loss plus `penalty` · |weights|² / 2, by AdaGrad with momentum.
+
+    `features` is (templates, cases) and `answers` is (cases,). Every feature of the first template
+    is kept, however small its weight.
+    """
+    ids, firsts = intern(features.ravel())
+    places = ids.astype(np.intp).reshape(features.shape)
+    weights, velocity, squares = np.zeros((3, len(firsts)))
+    for _ in range(STEPS if len(firsts) else 0):
+        log_odds = PRIOR + weights[places].sum(axis=0)
+        errors = (1 + np.tanh(log_odds / 2)) / 2 - answers  # the sigmoid, which cannot overflow
+        gradient = penalty * weights + np.bincount(places.ravel(), np.tile(errors, len(places)))
+        squares += gradient**2
+        velocity = MOMENTUM * velocity + (1 - MOMENTUM) * gradient / np.sqrt(1 + squares)
+        weights -= STEP_SIZE * velocity
+    kept = (np.abs(weights) >= LEAST_WEIGHT) | (firsts < len(answers))
+    return Classifier(features.ravel()[firsts[kept]], weights[kept].round(3).astype(np.float32))
