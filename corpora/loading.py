@@ -7,15 +7,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from corpora.corpus import Corpus, checked, merge_types
+from corpora.corpus import Corpus, checked, joined_written, merge_types
 from corpora.errors import DataError
-from corpora.formats import spreadsheet
+from corpora.formats import conllu, spreadsheet
 from corpora.formats.detection import Preview, format_of_corpus
 from corpora.formats.kernels import columns, scan
 from corpora.formats.kernels.columns import Column, Ints
 from corpora.formats.tagged import tagged_passages
 from corpora.io.chunking import check_limits
 from corpora.io.encodings import to_utf8
+from corpora.io.folders import files_under
 from corpora.io.reading import TAGGED_FORMATS
 from corpora.io.streams import open_stream
 from corpora.limits import MAX_TAGS
@@ -26,9 +27,6 @@ Source = str | os.PathLike[str]
 Notify = Callable[[str], None]
 
 PASSAGE_BYTES = 16 << 20  # larger makes a string of each word less often; smaller saves memory
-# Files that come with a corpus and are no part of it, by their names up to the first dot.
-PAPERWORK = {"readme", "license", "licence", "copying", "contributing", "changelog", "contents"}
-CLUTTER = {"thumbs.db", "desktop.ini", "__macosx", "cats.txt", "stats.xml", "eval.log"}
 
 
 def load(
@@ -61,7 +59,9 @@ def load(
         if is_named:
             files.append(replace(Corpus.of(named.read(name, split, notify)), name=name))
             continue
-        paths = _without_copies(name, list(_files(name, named.NAMES)))
+        if name != "-" and not os.path.exists(name):
+            raise _not_found(name, named.NAMES)
+        paths = _without_copies(name, list(files_under(name)))
         if os.path.isdir(name):
             paths, folder_split = files_of_split(name, paths, split, notify)
             used_split = used_split or folder_split
@@ -90,29 +90,6 @@ def _without_copies(source: str, paths: list[str]) -> list[str]:
         if "not-to-release" not in path.removeprefix(source).split(os.sep)
         and not (path.endswith(".txt") and path.removesuffix(".txt") in treebanks)
     ]
-
-
-def _files(source: str, corpus_names: Iterable[str]) -> Iterator[str]:
-    """The file itself, or the files under a folder, in order of name."""
-    if source != "-" and not os.path.exists(source):
-        raise _not_found(source, corpus_names)
-    if source == "-" or not os.path.isdir(source):
-        yield source
-        return
-
-    def refuse(error: OSError) -> None:
-        raise DataError(f"{error.filename}: cannot be read: {error.strerror}.")
-
-    for folder, subfolders, files in os.walk(source, onerror=refuse):
-        subfolders[:] = sorted(filter(_is_content, subfolders))
-        yield from (os.path.join(folder, file) for file in sorted(filter(_is_content, files)))
-
-
-def _is_content(name: str) -> bool:
-    name = name.lower()
-    hidden = name.startswith((".", "~$")) or name.endswith("~")
-    paperwork = name.startswith("readme") or name.partition(".")[0] in PAPERWORK
-    return not (hidden or paperwork or name in CLUTTER)
 
 
 def _not_found(source: str, corpus_names: Iterable[str]) -> DataError:
@@ -155,9 +132,12 @@ def _read_file(
                 )
             batch, tags = tagged.parse(need_tags=True)
             check_limits(batch, tagged.passage)
+            written = conllu.written(tagged.passage) if format == "conllu" else None
             words, word_ids = _number_types(columns.words(batch))
             fine_tags, tag_ids = _number_types(tags)
-            yield Corpus(words, fine_tags, word_ids, tag_ids, batch.filled_bounds())
+            yield Corpus(
+                words, fine_tags, word_ids, tag_ids, batch.filled_bounds(), written=written
+            )
 
 
 def _number_types(column: Column) -> tuple[list[str], Ints]:
@@ -185,7 +165,8 @@ def _concatenate(parts: list[Corpus]) -> Corpus:
     words, word_ids = _pool([(part.words, part.word_ids) for part in parts])
     tags, tag_ids = _pool([(part.fine_tags, part.tag_ids) for part in parts])
     lengths = np.concatenate([[0], *(np.diff(part.bounds) for part in parts)])
-    return Corpus(words, tags, word_ids, tag_ids, columns.ints(lengths.cumsum()))
+    bounds = columns.ints(lengths.cumsum())
+    return Corpus(words, tags, word_ids, tag_ids, bounds, written=joined_written(parts))
 
 
 def _pool(parts: list[tuple[list[str], Ints]]) -> tuple[list[str], Ints]:

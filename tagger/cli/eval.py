@@ -69,6 +69,8 @@ def command(
         result = evaluate(model, corpus, against=other, progress=update, **settings)
     for warning in result["warnings"]:
         note(f"Warning: {warning}")
+    if report and not result.comparisons:
+        raise click.UsageError("--report is about tags, and a model from --untagged has none.")
     if report:
         from tagger.views.report import report_page
 

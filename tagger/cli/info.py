@@ -6,7 +6,7 @@ import click
 from click.core import ParameterSource
 
 from tagger.cli import options
-from tagger.models.file import BUNDLED
+from tagger.models.file import locate
 from tagger.models.model import Model
 from tagger.trellis.viterbi import COMPILED
 from tagger.version import VERSION
@@ -66,7 +66,7 @@ def _print_tags(model: Model, tagset: str | None, as_json: bool) -> None:
 def _print_facts(model: Model, model_file: str | None, tagset: str | None, as_json: bool) -> None:
     about, tags = model.about, sorted(model.tagset(tagset).names)
     facts = {
-        "model": options.model_path(model_file) or BUNDLED,
+        "model": locate(options.model_path(model_file)),
         "estimator": about.estimator,
         "order": about.order,
         **about.settings,

@@ -1,27 +1,34 @@
 """`evaluate`: every figure for a model on a corpus."""
 
+import json
 import math
-from collections.abc import Callable, Iterable
-from dataclasses import asdict, replace
+import zlib
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from corpora import Corpus
+from corpora import Corpus, DataError
 from corpora.corpus import TRACE, without_traces
+from corpora.wording import counted
 from tagger.base.arrays import Array
 from tagger.base.threads import in_order
 from tagger.base.tokens import keys_of
 from tagger.evaluation.common_tagset import common_tagset, odd_tag_warnings
 from tagger.evaluation.comparison import Comparison, blocks, compare, interval
 from tagger.evaluation.perplexity import Totals
+from tagger.evaluation.raw_text import raw_text_figures
 from tagger.models.inference import Options, score
 from tagger.models.metadata import overlap
 from tagger.models.model import Model
 from tagger.version import VERSION
 
 CONFUSIONS = 10
-OVERLAP = 0.1  # short sentences recur by chance; more than this share of tokens is no chance
+SHOWN_FAULTS = 3  # impossible sentences that a warning names
+WHICH = ("the model", "the other model")
+# Short sentences recur by chance. Above this share of tokens, the model was trained on the data.
+OVERLAP = 0.1
 
 
 class Evaluation(dict[str, Any]):
@@ -57,44 +64,64 @@ def evaluate(
     if perplexity:
         model.require_probabilities()
     asked = Options(**options)
-    settings = replace(asked, tagset=common_tagset(models, corpus, asked.tagset))
+    tagging = _can_tag(models, perplexity)
+    tagset = common_tagset(models, corpus, asked.tagset) if tagging else "native"
+    settings = replace(asked, tagset=tagset)
     done = 0
 
     def advance(tokens: int) -> None:
         nonlocal done
         done += tokens
         if progress:
-            progress(done, len(corpus.word_ids) * len(models) * (1 + perplexity))
+            progress(done, len(corpus.word_ids) * len(models) * (tagging + perplexity))
 
-    comparisons = [compare(one, corpus, settings, jobs, advance) for one in models]
-    figures = [
-        _accuracy(one) | {"signature": _signature(one.model, corpus, settings)}
-        for one in comparisons
-    ]
+    comparisons = [compare(one, corpus, settings, jobs, advance) for one in models if tagging]
+    figures = [_accuracy(one) for one in comparisons] or [_sizes(corpus) for _ in models]
     for one, found in zip(models, figures, strict=True):
+        found["signature"] = _signature(one, corpus, settings)
+        if tagging and corpus.written and (raw := raw_text_figures(one, corpus, settings, jobs)):
+            found["raw_text"] = raw
         if perplexity and one.has_probabilities:
             found |= _perplexity(one, corpus, settings, jobs, advance)
 
-    result = Evaluation(figures[0], tagset=settings.tagset)
-    result.comparisons = comparisons
-    warnings = result["warnings"] = [
-        note
-        for one, article in zip(comparisons, ["the", "the other"], strict=False)
-        for note in _warnings(one, article)
+    warnings = [
+        *_fault_warnings(comparisons),
+        *_overlap_warnings(models, corpus),
+        *_tagset_warnings(comparisons, tagset, asked.tagset or model.about.tagset),
+        *_perplexity_warnings(models, figures),
     ]
-    odd = (note for one in models for note in odd_tag_warnings(one, corpus, str(settings.tagset)))
-    warnings += dict.fromkeys(odd)
-    if settings.tagset != (asked.tagset or model.about.tagset):
-        warnings.append(f"the tagsets differ, so the tags are compared as {settings.tagset} tags.")
-    if len({one["vocabulary"] for one in figures if "vocabulary" in one}) > 1:
-        warnings.append("the vocabularies differ, so the perplexities do not compare.")
+    result = Evaluation(figures[0], tagset=tagset, warnings=warnings)
+    result.comparisons = comparisons
     if against:
-        gains = comparisons[0].right_by_sentence - comparisons[1].right_by_sentence
-        result["against"] = figures[1] | {
-            "difference": float(gains.sum() / len(corpus.word_ids)),
-            "interval": interval(gains, np.diff(corpus.bounds)),
-        }
+        result["against"] = figures[1] | _difference(comparisons)
     return result
+
+
+def _can_tag(models: list[Model], perplexity: bool) -> bool:
+    """A model trained on untagged text has word classes, which no corpus's tags can judge."""
+    if not any("classes" in one.about.settings for one in models):
+        return True
+    if not perplexity:
+        raise DataError(
+            "a model trained with --untagged has no accuracy. "
+            "Add --perplexity, or use `hmmtag score`."
+        )
+    return False
+
+
+def _sizes(corpus: Corpus) -> dict[str, Any]:
+    return {"sentences": len(corpus), "tokens": len(corpus.word_ids), "accuracy": None}
+
+
+def _difference(comparisons: list[Comparison]) -> dict[str, Any]:
+    if not comparisons:
+        return {"difference": None, "interval": None}
+    ours, theirs = comparisons
+    gains = ours.right_by_sentence - theirs.right_by_sentence
+    return {
+        "difference": float(gains.sum() / len(ours.right)),
+        "interval": interval(gains, np.diff(ours.corpus.bounds)),
+    }
 
 
 def _accuracy(comparison: Comparison) -> dict[str, Any]:
@@ -129,7 +156,7 @@ def _perplexity(
         advance(part.tokens)
 
     in_order(
-        lambda batch: Totals.of(batch.bounds, score(model, batch, options.narrow)),
+        lambda batch: Totals.of(batch, score(model, batch, options.narrow)),
         use,
         blocks(corpus),
         jobs,
@@ -138,7 +165,8 @@ def _perplexity(
     return {
         "perplexity": _finite(totals.perplexity(model.has_end)),
         "perplexity_known": _finite(totals.perplexity(model.has_end, known_only=True)),
-        "log_prob": _finite(totals.log_prob),
+        "log_prob": _finite(totals.unspelt_log_prob),
+        "bits_per_byte": _finite(totals.bits_per_byte),
         "vocabulary": model.vocabulary_size,
         "unknown_rate": totals.unknown_tokens / totals.tokens,
         "pruned": options.narrow is not None,
@@ -146,7 +174,7 @@ def _perplexity(
 
 
 def _signature(model: Model, corpus: Corpus, options: Options) -> str:
-    about = model.about
+    about, usual = model.about, vars(Options())
     fields = {
         "corpus": corpus.name or "unnamed",
         "split": corpus.split or "all",
@@ -156,33 +184,62 @@ def _signature(model: Model, corpus: Corpus, options: Options) -> str:
         "vocabulary": model.vocabulary_size,
         "min_count": about.min_count,
         **about.settings,
-        **{key: value for key, value in asdict(options).items() if value != getattr(Options, key)},
+        **{key: _brief(value) for key, value in vars(options).items() if value != usual[key]},
         **({"pruned": "yes"} if options.narrow else {}),
         "version": VERSION,
     }
     return "|".join(f"{key}:{value}" for key, value in fields.items())
 
 
-def _warnings(comparison: Comparison, article: str) -> list[str]:
-    corpus, faults = comparison.corpus, comparison.faults
-    notes = [
-        f"sentence {s + 1} is impossible under {article} model: {why}."
-        for s, why in list(faults.items())[:3]
-    ]
-    if len(faults) > 3:
-        notes.append(f"{len(faults) - 3:,} more sentences are impossible under {article} model.")
-    share = overlap(comparison.model.about.sketch, keys_of(corpus.batch()), corpus.bounds)
-    if share > OVERLAP:
-        notes.append(
-            f"{article} model was trained on about {share:.0%} of this data, "
-            "so its figures are too good. Evaluate on held-out data."
-        )
-    return notes
+def _brief(value: object) -> object:
+    """A lexicon stands in a signature as its checksum."""
+    if not isinstance(value, Mapping):
+        return value
+    entries = sorted((word, sorted(tags)) for word, tags in value.items())
+    return f"{zlib.crc32(json.dumps(entries).encode()):08x}"
+
+
+def _fault_warnings(comparisons: list[Comparison]) -> Iterator[str]:
+    for one, which in zip(comparisons, WHICH, strict=False):
+        for sentence, why in list(one.faults.items())[:SHOWN_FAULTS]:
+            yield f"sentence {sentence + 1} is impossible under {which}: {why}."
+        if (more := len(one.faults) - SHOWN_FAULTS) > 0:
+            verb = "is" if more == 1 else "are"
+            yield f"{counted(more, 'more sentence')} {verb} impossible under {which}."
+
+
+def _tagset_warnings(comparisons: list[Comparison], tagset: str, wanted: str) -> Iterator[str]:
+    yield from dict.fromkeys(
+        note for one in comparisons for note in odd_tag_warnings(one.model, one.corpus, tagset)
+    )
+    if comparisons and tagset != wanted:
+        yield f"the tagsets differ, so the tags are compared as {tagset} tags."
+
+
+def _overlap_warnings(models: list[Model], corpus: Corpus) -> Iterator[str]:
+    keys = keys_of(corpus.batch())
+    for model, which in zip(models, WHICH, strict=False):
+        if (share := overlap(model.about.sketch, keys, corpus.bounds)) > OVERLAP:
+            yield (
+                f"{which} was trained on about {share:.0%} of this data, "
+                "so its figures are too good. Evaluate on held-out data."
+            )
+
+
+def _perplexity_warnings(models: list[Model], figures: list[dict[str, Any]]) -> Iterator[str]:
+    scored = [one for one in figures if "perplexity" in one]
+    if len(scored) < 2:
+        return
+    if scored[0]["vocabulary"] != scored[1]["vocabulary"]:
+        yield "the vocabularies differ, so the perplexities do not compare."
+    for model, found, which in zip(models, scored, WHICH, strict=True):
+        if found["unknown_rate"] and not getattr(model, "spells", False):
+            yield f"{which} does not charge for spelling, so its bits per byte are too low."
 
 
 def _mean(flags: Array) -> float | None:
     return float(flags.mean()) if len(flags) else None
 
 
-def _finite(figure: float) -> float | None:
-    return figure if math.isfinite(figure) else None
+def _finite(figure: float | None) -> float | None:
+    return figure if figure is not None and math.isfinite(figure) else None

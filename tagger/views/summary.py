@@ -15,7 +15,7 @@ def percent(share: float | None) -> str:
 
 def summary(result: Mapping[str, Any]) -> str:
     parts = [table([*_accuracy(result), *_perplexity(result), *_against(result)], "<><")]
-    if result["confusions"]:
+    if result.get("confusions"):
         confusions = [
             (c["gold"], c["predicted"], f"{c['count']:,}", " ".join(w[:16] for w in c["words"]))
             for c in result["confusions"]
@@ -25,12 +25,17 @@ def summary(result: Mapping[str, Any]) -> str:
 
 
 def _accuracy(result: Mapping[str, Any]) -> Rows:
+    if result["accuracy"] is None:
+        return
     tokens, unknown, sentences = result["tokens"], result["unknown_tokens"], result["sentences"]
     all_tokens = counted(tokens, "token")
     yield "Accuracy", percent(result["accuracy"]), f"{result['correct']:,} of {all_tokens}"
     yield "  known words", percent(result["known_accuracy"]), counted(tokens - unknown, "token")
     yield "  unknown words", percent(result["unknown_accuracy"]), counted(unknown, "token")
     yield "  whole sentences", percent(result["sentence_accuracy"]), counted(sentences, "sentence")
+    if raw := result.get("raw_text"):
+        yield "From raw text, F1", percent(raw["tags_f1"]), counted(raw["sentences"], "sentence")
+        yield "  words", percent(raw["words_f1"]), ""
     if impossible := result["impossible_sentences"]:
         yield "Impossible sentences", f"{impossible:,}", "their tokens count as wrong"
     if (error := result["calibration_error"]) is not None:
@@ -42,20 +47,26 @@ def _perplexity(result: Mapping[str, Any]) -> Rows:
         remark = f"vocabulary {result['vocabulary']:,}, {percent(result['unknown_rate'])} unknown"
         remark += "; pruned, so an upper bound" * result["pruned"]
         yield "Perplexity", _figure(result["perplexity"]), remark
-        yield "  known words", _figure(result["perplexity_known"]), ""
+        yield "  known words", _figure(result["perplexity_known"], "-"), ""
+        yield "Bits per byte", _figure(result["bits_per_byte"], digits=4), ""
 
 
 def _against(result: Mapping[str, Any]) -> Rows:
-    if other := result.get("against"):
+    if not (other := result.get("against")):
+        return
+    yield "The other model", percent(other["accuracy"]), ""
+    if other["difference"] is not None:
         difference, low, high = (
             f"{100 * share:+.2f}" for share in (other["difference"], *other["interval"])
         )
-        yield "The other model", percent(other["accuracy"]), ""
         yield "  difference", difference, f"points; 95% interval {low} to {high}"
-        if "perplexity" in other:
-            remark = f"vocabulary {other['vocabulary']:,}"
-            yield "  its perplexity", _figure(other["perplexity"]), remark
+    if raw := other.get("raw_text"):
+        yield "  from raw text, F1", percent(raw["tags_f1"]), ""
+    if "perplexity" in other:
+        remark = f"vocabulary {other['vocabulary']:,}"
+        yield "  its perplexity", _figure(other["perplexity"]), remark
+        yield "  its bits per byte", _figure(other["bits_per_byte"], digits=4), ""
 
 
-def _figure(perplexity: float | None) -> str:
-    return "infinite" if perplexity is None else f"{perplexity:.2f}"
+def _figure(value: float | None, missing: str = "infinite", digits: int = 2) -> str:
+    return missing if value is None else f"{value:.{digits}f}"

@@ -1,13 +1,17 @@
 import json
 import math
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from pytest import approx
 
+import corpora
 import tagger
+from corpora import DataError
 from tagger.evaluation.comparison import interval
+from tagger.views.summary import summary
 from tests.reference import Textbook, random_corpus, toy_corpus, words_of
 
 
@@ -121,3 +125,36 @@ def test_the_interval_equals_a_plain_bootstrap_over_sentences():
     draws = rng.integers(0, 300, (5000, 300))
     low, high = np.quantile(gains[draws].sum(1) / lengths[draws].sum(1), [0.025, 0.975])
     assert interval(gains, lengths) == approx([low, high], abs=0.06 * (high - low))
+
+
+def test_bits_per_byte_divides_the_whole_log_probability_by_the_tokens_bytes(toy_model):
+    model, gold = toy_model(), toy_corpus(5, 30)
+    gold[0][0] = "néw", gold[0][0][1]
+    words = [[word for word, _ in sentence] for sentence in gold]
+    size = sum(len(word.encode()) for sentence in words for word in sentence)
+    result = tagger.evaluate(model, gold, True, against=toy_model(order=3))
+    assert result.bits_per_byte == pytest.approx(-sum(model.log_probs(words)) / math.log(2) / size)
+    assert "Bits per byte" in summary(result) and "its bits per byte" in summary(result)
+
+
+def test_a_model_of_word_classes_has_a_perplexity_and_no_accuracy(toy_model):
+    tagged, gold = toy_model(), toy_corpus(5, 30)
+    model = replace(tagged, about=replace(tagged.about, settings={"classes": 4}))
+    result = tagger.evaluate(model, gold, True, against=tagged)
+    assert (result.accuracy, result.against["difference"]) == (None, None)
+    assert result.perplexity == tagger.evaluate(tagged, gold, True).perplexity
+    assert summary(result).startswith("Perplexity")
+    with pytest.raises(DataError, match="Add --perplexity"):
+        tagger.evaluate(model, gold)
+
+
+def test_a_corpus_with_its_text_is_also_measured_from_that(tmp_path):
+    rows = enumerate([("Dogs", "NOUN"), ("ran", "VERB"), ("off", "ADP")], 1)
+    words = "".join(f"{n}\t{word}\t_\t{tag}\t_\t_\t_\t_\t_\t_\n" for n, (word, tag) in rows)
+    for name, text in ("spaced", "Dogs ran off"), ("joined", "Dogs ranoff"):
+        (tmp_path / name).write_text(f"# text = {text}\n{words}\n")
+    model = tagger.train(corpora.load([tmp_path / "spaced"] * 12))
+    result = tagger.evaluate(model, corpora.load(tmp_path / "joined"))
+    assert result.accuracy == 1
+    assert result.raw_text["words_f1"] == pytest.approx(2 * 1 / (3 + 2))
+    assert "From raw text, F1 40.00%" in " ".join(summary(result).split())
