@@ -5,7 +5,7 @@ from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from corpora.tagsets import convert
-from tagger.models.file import load
+from tagger.models.file import NAMED, load
 from tagger.models.model import Model, Words
 
 if TYPE_CHECKING:
@@ -15,29 +15,37 @@ __all__ = ["Tagger", "pos_tag", "pos_tag_sents"]
 
 
 def pos_tag(tokens: Words, tagset: str | None = None, lang: str = "eng") -> list[tuple[str, str]]:
-    """As `nltk.pos_tag`, by the bundled model: Penn tags, or with "universal" their mapping."""
-    return pos_tag_sents([tokens], tagset, lang)[0]
+    """As `nltk.pos_tag`, by the bundled `english`: Penn tags, or with "universal" their mapping."""
+    _check(tagset, lang)
+    tagged = _english().tag(tokens, tagset="penn")
+    return _as_universal(tagged) if tagset else tagged
 
 
 def pos_tag_sents(
     sentences: Iterable[Words], tagset: str | None = None, lang: str = "eng"
 ) -> list[list[tuple[str, str]]]:
-    """As `nltk.pos_tag_sents`, and much faster than `pos_tag` on each sentence."""
+    """As `nltk.pos_tag_sents`. It uses every core."""
+    _check(tagset, lang)
+    tagged = _english().tag_sents(sentences, tagset="penn")
+    return list(map(_as_universal, tagged)) if tagset else tagged
+
+
+def _check(tagset: str | None, lang: str) -> None:
     if lang != "eng":
         raise NotImplementedError(
             f"the bundled model is for lang='eng', not {lang!r}. `tagger.train` makes others."
         )
     if tagset and tagset != "universal":
         raise ValueError(f"the tagset is None, for Penn tags, or 'universal', not {tagset!r}")
-    tagged = _bundled().tag_sents(sentences, tagset="penn")
-    if not tagset:
-        return tagged
-    return [[(word, _universal(tag)) for word, tag in sentence] for sentence in tagged]
 
 
 @cache
-def _bundled() -> Model:
-    return load()
+def _english() -> Model:
+    return load(NAMED["english"])  # and never a file of that name in the current folder
+
+
+def _as_universal(tagged: list[tuple[str, str]]) -> list[tuple[str, str]]:
+    return [(word, _universal(tag)) for word, tag in tagged]
 
 
 @cache

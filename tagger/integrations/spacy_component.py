@@ -15,7 +15,7 @@ from spacy.util import minibatch, raise_error
 
 from corpora.tokenizer import tokenize
 from tagger.base.errors import ModelError
-from tagger.models.file import dumps, load, loads
+from tagger.models.file import NAMED, dumps, load, loads
 from tagger.models.model import Model
 from tagger.pipeline import conventions_of
 
@@ -94,7 +94,7 @@ class Component:
         return self
 
     def _load(self) -> Model:
-        return load(self._path)
+        return load(NAMED["english"] if self._path is None else self._path)
 
     @property
     def _fine_tagset(self) -> str:
@@ -131,4 +131,5 @@ class Component:
         pieces = [token.text_with_ws.encode() for token in doc]
         found = tokenize(b"".join(pieces), conventions_of(self.model), lines=False)
         ends = np.cumsum([len(piece) for piece in pieces])
-        return [0, *np.searchsorted(ends, found.starts[found.bounds[1:-1]], "right").tolist()]
+        starts, _ = found.spans()
+        return [0, *np.searchsorted(ends, starts[found.bounds[1:-1]], "right").tolist()]

@@ -18,11 +18,22 @@ def test_pos_tag_gives_penn_tags():
 
 def test_universal_tags_are_nltks_mapping_of_the_penn_tags(nltk_data):
     sentences = list(nltk.corpus.treebank.sents()[:300])
+    newer = {"HYPH": ".", "NFP": "."}  # than NLTK's map, which calls whatever it lacks X
     expected = [
-        [(word, nltk.map_tag("en-ptb", "universal", tag)) for word, tag in sentence]
+        [
+            (word, newer.get(tag) or nltk.map_tag("en-ptb", "universal", tag))
+            for word, tag in sentence
+        ]
         for sentence in pos_tag_sents(sentences)
     ]
     assert pos_tag_sents(iter(sentences), "universal") == expected
+
+
+def test_pos_tag_uses_the_bundled_english_whatever_the_current_folder_holds(model, tmp_path):
+    model.save(tmp_path / "english")
+    code = "import tagger; print(tagger.pos_tag('a well - known dog'.split())[2])"
+    printed = subprocess.check_output([sys.executable, "-c", code], text=True, cwd=tmp_path)
+    assert printed == "('-', 'HYPH')\n"  # a tag that only the english model has
 
 
 def test_no_words_have_no_tags():
