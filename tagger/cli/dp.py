@@ -14,9 +14,11 @@ import click
 from corpora.errors import DataError
 from corpora.io.encodings import Undecodable, to_utf8
 from corpora.io.streams import open_stream
+from tagger.cli.messages import note
 from tagger.dp import cky, grammar, graph, grid, rna, table
 from tagger.dp.errors import ProblemError
 from tagger.dp.solution import Solution
+from tagger.views.terminal import visible
 
 MAX_MEGABYTES = 32
 
@@ -99,7 +101,7 @@ def cky_command(
     with _solving(file):
         rules = grammar.read_grammar(_read(file, encoding))
         solution = cky.parse(rules, _composed(" ".join(sentence)).split(), k)
-    _report(solution, as_json, "parses")
+    _report(solution, as_json, "parses", visible)
 
 
 @command.command("graph")
@@ -121,7 +123,7 @@ def graph_command(
 ) -> None:
     """Find and count paths through a directed acyclic graph.
 
-    FILE has an edge a line, FROM TO WEIGHT, in up to 500,000 lines. The score is the sum of the
+    Each of FILE's lines, up to 500,000, is an edge: FROM TO WEIGHT. The score is the sum of the
     weights on a path.
 
     \b
@@ -131,7 +133,7 @@ def graph_command(
     source, target = (name and _composed(name) for name in (source, target))
     with _solving(file):
         solution = graph.paths(graph.read_arcs(_read(file, encoding)), k, source, target, shortest)
-    _report(solution, as_json, "paths", " -> ".join)
+    _report(solution, as_json, "paths", lambda path: visible(" -> ".join(path)))
 
 
 @command.command("grid")
@@ -157,7 +159,7 @@ def grid_command(
 ) -> None:
     """Label a grid of noisy pixels with 0 and 1.
 
-    FILE has a row of pixel values a line. The work doubles with each cell on the shorter side:
+    Each line of FILE is a row of pixel values. The work doubles with each cell on the shorter side:
     the largest grids are 8 x 537, 10 x 107 and 12 x 22.
 
     \b
@@ -175,8 +177,8 @@ def _read(file: str, encoding: str | None) -> str:
     text = bytearray()
     with open_stream(file) as stream:
 
-        def notify(note: str) -> None:
-            click.echo(f"{stream.name}: {note}", err=True)
+        def notify(message: str) -> None:
+            note(f"{stream.name}: {message}")
 
         try:
             for block in to_utf8(stream.blocks(), encoding, notify):
@@ -196,16 +198,21 @@ def _composed(text: str) -> str:
 
 @contextmanager
 def _solving(file: str | None = None) -> Iterator[None]:
-    """Turn bad input into a message. Pause the collector, which would rescan each edge in vain."""
+    """Turn bad input into a message that names the file.
+
+    The garbage collector is paused, because it would scan millions of edges again and again.
+    """
     gc.disable()
     try:
         yield
     except ProblemError as error:
         name = "standard input" if file == "-" else file
         joint = ", " if str(error).startswith("line ") else ": "
-        raise click.ClickException(f"{name}{joint}{error}" if name else str(error)) from None
+        raise click.ClickException(
+            visible(f"{name}{joint}{error}" if name else str(error))
+        ) from None
     except DataError as error:
-        raise click.ClickException(str(error)) from None
+        raise click.ClickException(visible(str(error))) from None
     finally:
         gc.enable()
 
@@ -221,6 +228,7 @@ def _report(solution: Solution, as_json: bool, noun: str, show: Callable[[Any], 
         fields: dict[str, Any] = {"best": [{"score": s, "answer": answer} for s, answer in best]}
         if log_prob is not None:
             fields["log_prob"] = log_prob if math.isfinite(log_prob) else None
+        # The count is added by hand, since json cannot write so long a number either.
         click.echo(f'{json.dumps(fields, allow_nan=False)[:-1]}, "count": {count or "null"}}}')
         return
     for score, answer in best:

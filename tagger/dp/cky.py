@@ -36,6 +36,7 @@ def parse(grammar: Grammar, words: list[str], k: int = 1) -> Solution:
         return Solution([], 0, -math.inf)
     graph = Hypergraph((grammar.start, 0, len(words)), chart.incoming)
 
+    # The hypergraph holds only the k best unary chains, so the sums over all of them are given.
     chains = [vertex for vertex in graph.vertices if len(vertex) == 2]
     sums = sum_chains(chart.unary, lambda rule: rule.probability)
     log_sums = {(a, z): math.log(sums[a][z]) if sums[a][z] else -math.inf for a, z in chains}
@@ -56,7 +57,8 @@ class _Chart:
         [Z]           Z by a rule that is not unary: ⊕ over those of  probability ⊗ right side
         A             a non-terminal: ⊕ over Z of  [Z] ⊗ (A, Z)
 
-    Knowing first what covers what keeps dead ends out of the hypergraph, and tells its size early.
+    A first pass, `recognise`, finds only which parts can cover which words. So the hypergraph gets
+    no vertex without a derivation, and one that would be too large is refused before it is built.
     """
 
     def __init__(self, grammar: Grammar, words: list[str], k: int) -> None:
@@ -88,14 +90,17 @@ class _Chart:
         self.ways.setdefault(f"[{rule.left}]", []).append(way)
 
     def add_side(self, symbols: tuple[str, ...]) -> str:
-        """Halve a right side down to single symbols: short pieces are shared by many rules."""
+        """Split a right side in halves, down to single symbols. Rules share the pieces."""
         side, half = " ".join(symbols), len(symbols) // 2
         if half and side not in self.halves:
             self.halves[side] = self.add_side(symbols[:half]), self.add_side(symbols[half:])
         return side
 
     def recognise(self, words: list[str]) -> None:
-        """Fill `ends[start][part]` and `starts[end][part]`, sets of positions held as bits."""
+        """Find where each part can end, given its start, and where it can start, given its end.
+
+        Each is a set of positions held as bits, so one AND gives all the splits of a span.
+        """
         n = len(words)
         size = len(self.halves) + sum(map(len, self.ways.values()))
         check_limit(size * n * (n + 1) // 2, MAX_CELLS, "chart cells (spans × grammar size)")
@@ -106,7 +111,9 @@ class _Chart:
             for start in range(n - length + 1):
                 end = start + length
                 ends, starts = self.ends[start], self.starts[end]
-                found = {WORD + words[start]: 1} if length == 1 else {}  # part: its edges
+                found = (
+                    {WORD + words[start]: 1} if length == 1 else {}
+                )  # each part's count of edges
                 for part, (left, right) in self.halves.items():
                     if splits := ends.get(left, 0) & starts.get(right, 0):
                         found[part] = splits.bit_count()

@@ -1,4 +1,4 @@
-"""Paths through a weighted, directed, acyclic graph: the case of one tail an edge."""
+"""Paths through a weighted, directed, acyclic graph: a hypergraph whose edges have one tail."""
 
 import math
 
@@ -30,6 +30,7 @@ def paths(
     into[source] = [(0, (), source)]
     graph = Hypergraph(target, into.__getitem__)
 
+    # Exact counts can grow huge, so first find their sizes, by counting in logarithms.
     log_counts = graph.viterbi(LOG_SUM._replace(lift=lambda weight: 0))
     digits = sum(log_count for log_count in log_counts if log_count > 0) / math.log(10)
     check_limit(int(digits), MAX_DIGITS, "digits in the counts of paths")
@@ -37,29 +38,32 @@ def paths(
 
 
 def _ends(into: dict[str, list[Edge]], source: str | None, target: str | None) -> tuple[str, str]:
-    """Check for cycles, and fill in an end that is not named where just one vertex could be it."""
+    """The source and the target. One that is not named is the only vertex that could be it.
+
+    Sorting the whole graph also finds any cycle.
+    """
     for name in (source, target):
         if name is not None and name not in into:
             raise ProblemError(f"no vertex is named {name!r}; the graph has {_some(list(into))}.")
 
-    def before(goals: list[str]) -> list[str]:
+    def ancestors(goals: list[str]) -> list[str]:
         """The goals and all that leads to them, in topological order."""
         root: list[Edge] = [(0, (goal,), None) for goal in goals]
         return Hypergraph(None, lambda vertex: into.get(vertex, root)).vertices[:-1]
 
-    reached: set[str] = set()
-    left: set[str] = set()
-    for vertex in before(list(into)):
+    reached: set[str] = set()  # from the source
+    passed: set[str] = set()  # vertices with an edge on to a reached one
+    for vertex in ancestors(list(into)):
         tails = [tail for _, (tail,), _ in into[vertex]]
         if source in (None, vertex) or not reached.isdisjoint(tails):
             reached.add(vertex)
-            left.update(tails)
+            passed.update(tails)
     if target is None:
-        target = _only([name for name in into if name in reached and name not in left], "target")
+        target = _only([name for name in into if name in reached and name not in passed], "target")
     if source is None:
         roots = [name for name in into if not into[name]]
         if len(roots) > 1:
-            roots = [name for name in before([target]) if not into[name]]
+            roots = [name for name in ancestors([target]) if not into[name]]
         source = _only(roots, "source")
     return source, target
 
@@ -95,7 +99,8 @@ def read_arcs(text: str) -> list[Arc]:
         tail, head, weight = (fields[column] for column in columns)
         arcs.append((tail, head, table.number(weight, line_number)))
     if header and not set(header[1][:2]).isdisjoint(name for arc in arcs for name in arc[:2]):
-        table.number(header[1][2], header[0])  # it names a vertex, so it is an edge, and is refused
+        # The first row names a vertex, so it is no header but an edge with a bad weight. Say so.
+        table.number(header[1][2], header[0])
     if not arcs:
-        raise ProblemError("found no edges; write one a line, as FROM TO WEIGHT.")
+        raise ProblemError("found no edges; write one on each line, as FROM TO WEIGHT.")
     return arcs

@@ -11,7 +11,9 @@ from tagger.dp.solution import Solution, solve
 MAX_SIDE = 12  # the shorter one
 MAX_CELLS = 100_000
 MAX_STATES = 1_100_000  # cells × 2 ** shorter side
-CONTRAST = 4  # less lets smoothing erase a faint shape; more ignores how grey a pixel is
+# How sharply a pixel's likeness to label 1 rises with its shade. If lower, smoothing erases faint
+# shapes. If higher, a grey pixel counts as much as a black or white one.
+CONTRAST = 4
 
 Pixels = list[list[float]]
 
@@ -52,15 +54,15 @@ def label(
             yield from ((0, ((len(likeness), last),), None) for last in range(2**width))
             return
         cell, frontier = state[0] - 1, state[1]
-        own = frontier & 1
+        own, beside = frontier & 1, (frontier >> 1) & 1
         weight = weights.cell * (likeness[cell] if own else 1 - likeness[cell])
-        if cell % width and own == frontier >> 1 & 1:
+        if cell % width and own == beside:
             weight += weights.left
         if cell < width:  # the first row has nothing above it
             yield weight, ((cell, frontier >> 1),) if cell else (), own
             return
         for above in (0, 1):
-            earlier = frontier >> 1 | above << width - 1
+            earlier = (frontier >> 1) | (above << (width - 1))
             yield weight + weights.above if own == above else weight, ((cell, earlier),), own
 
     def rows(labels: list[float]) -> Pixels:
@@ -76,7 +78,7 @@ def _likeness(shade: float) -> float:
 
 
 def guess_levels(pixels: Pixels) -> tuple[float, float]:
-    """0 and 1, noisy or not; else -1 and 1; else 0 and the brightest pixel, as in 0 to 255."""
+    """-1 and 1 if those are all; 0 and 1 if every pixel is near them; else 0 and the brightest."""
     values = {pixel for row in pixels for pixel in row}
     if values == {-1, 1}:
         return -1, 1

@@ -26,7 +26,7 @@ class Hypergraph:
         self.edges: list[list[Edge]] = []
 
         def visit(vertex: Any) -> Iterator[Any]:
-            """Depth-first search, which yields a tail where it would call itself on it."""
+            """Depth-first search. It yields a tail instead of recursing, so depth has no limit."""
             edges = []
             for weight, tails, label in incoming(vertex):
                 numbers: tuple[int, ...] = ()
@@ -39,7 +39,7 @@ class Hypergraph:
             number[vertex] = len(number)
             self.edges.append(edges)
 
-        stack, entered = [visit(goal)], {goal: None}  # `entered` is a set that keeps its order
+        stack, entered = [visit(goal)], {goal: None}  # the vertices on the stack, in order
         while stack:
             for tail in stack[-1]:
                 if tail in entered:

@@ -15,7 +15,7 @@ from tagger.dp.semiring import BEST, SHORTEST
 
 class Derivation(NamedTuple):
     score: float
-    labels: list[Any]  # of its edges, tails before heads and left to right: a path's own order
+    labels: list[Any]  # of its edges, tails first and left to right; for a path, in its order
 
 
 class _BackPointer(NamedTuple):
@@ -53,6 +53,7 @@ class _Search:
         return self.ranked[vertex]
 
     def offer(self, vertex: int, edge: int, ranks: tuple[int, ...]) -> None:
+        """Add a candidate: an edge, with the derivation of each tail that has that rank."""
         score, tails, _ = self.edges[vertex][edge]
         for tail, rank in zip(tails, ranks, strict=True):
             score += self.sign * self.ranked[tail][rank].cost if rank else self.best[tail]
@@ -60,6 +61,7 @@ class _Search:
             heapq.heappush(self.candidates[vertex], _BackPointer(self.sign * score, edge, ranks))
 
     def take(self, vertex: int) -> None:
+        """Make the best candidate the vertex's next derivation."""
         if self.candidates[vertex]:
             self.ranked[vertex].append(heapq.heappop(self.candidates[vertex]))
         else:
@@ -72,7 +74,8 @@ class _Search:
             vertex = stack[-1]
             _, edge, ranks = self.ranked[vertex][-1]
             tails = self.edges[vertex][edge][1]
-            # Raising only the last raised rank or a later one reaches each tuple of ranks once.
+            # Raise only the last rank that is above 0, or a later one. Then each tuple of ranks
+            # can be reached in one way only, and is never offered twice.
             first = max((place for place, rank in enumerate(ranks) if rank), default=0)
             successors = []
             for place in range(first, len(tails)):

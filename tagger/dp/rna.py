@@ -40,7 +40,7 @@ def fold(sequence: str, k: int = 1) -> Solution:
 
 
 def read_bases(sequence: str) -> str:
-    """Upper-case RNA from RNA or DNA in either case, less spaces and a FASTA title."""
+    """Upper-case RNA from RNA or DNA in either case. Spaces and a FASTA title are dropped."""
     if sequence.lstrip().startswith(">"):
         sequence = sequence.lstrip().partition("\n")[2]
     if "\n>" in sequence:

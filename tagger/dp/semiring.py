@@ -25,4 +25,4 @@ def log_sum(terms: list[float]) -> float:
 BEST = Semiring(operator.pos, operator.add, max, -math.inf)
 SHORTEST = Semiring(operator.pos, operator.add, min, math.inf)
 LOG_SUM = Semiring(operator.pos, operator.add, log_sum, -math.inf)
-COUNT = Semiring(math.isfinite, operator.mul, sum, 0)  # an edge counts as True, which is 1
+COUNT = Semiring(math.isfinite, operator.mul, sum, 0)  # an edge that is present counts as 1

@@ -1,4 +1,4 @@
-"""What each of the four uses returns."""
+"""What each of the four problems returns, and the step that they share."""
 
 from collections.abc import Callable
 from itertools import chain, islice

@@ -16,7 +16,7 @@ _DECIMAL_COMMA = re.compile(r"[-+]?(0,\d+|\d+,(\d\d?|\d{4,}))")  # 1,234 could b
 def rows(text: str, width: int | None = None) -> Iterator[tuple[int, list[str]]]:
     """The line number and fields of each row, split at tabs, semicolons, commas or else spaces.
 
-    Between tabs, spaces stay in a field only if that gives the row `width` fields.
+    A row with tabs is split at its spaces too, unless the tabs alone give it `width` fields.
     """
     for line_number, line in enumerate(text.splitlines(), 1):
         line = _COMMENT.sub("", line).strip()

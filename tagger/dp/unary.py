@@ -1,4 +1,4 @@
-"""Chains of unary rules, A -> B -> ... -> Z, the empty chain from A to A among them.
+"""Chains of unary rules, A -> B -> ... -> Z. The empty chain, from A to A, is one too.
 
 A cycle of such rules would be a cycle in the chart. But a chain covers no words, so the chains can
 be summed and ranked once, outside the chart, where a cycle is only a geometric series.

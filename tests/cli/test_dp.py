@@ -92,3 +92,18 @@ def test_a_mistake_gets_a_message_and_no_output(arguments, text, code, message):
     result = run(*arguments, input=text)
     assert (result.exit_code, result.stdout) == (code, "")
     assert message in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("line", "text", "code"),
+    [
+        ("graph", "a\x1b[2J b\x9b 1\n", 0),
+        ("graph", "a\x1b[2J b 1\nb a\x1b[2J 1\n", 1),
+        ("cky - w", "S\x1b2J -> 'w' [1]\n", 0),
+        ("cky - w", "S\x1b2J -> 'w' [0.5]\n", 1),
+    ],
+    ids=["path", "cycle", "tree", "sum"],
+)
+def test_escape_codes_in_the_input_are_shown_and_not_obeyed(cli, line, text, code):
+    output = cli(f"dp {line}", text, code, color=True).output
+    assert "\\x1b" in output and not {"\x1b", "\x9b"} & set(output)
