@@ -139,6 +139,11 @@ class Emissions:
         listed = np.bincount(self.emitters, excesses, len(self.defaults))
         return self.defaults * (len(self.starts) - 1) + listed
 
+    def mixed(self, weights: FloatArray) -> FloatArray:
+        """For each symbol, the sum over the emitters of their weights times its probabilities."""
+        excesses = (self.probabilities - self.defaults[self.emitters]) * weights[self.emitters]
+        return self.defaults @ weights + np.bincount(self.symbols, excesses, len(self.starts) - 1)
+
     def row(self, emitter: int) -> FloatArray:
         """The probability of each symbol."""
         result = np.full(len(self.starts) - 1, self.defaults[emitter])

@@ -12,7 +12,7 @@ from tagger.base.arrays import Array, FloatArray, IntArray
 from tagger.base.errors import ModelError
 from tagger.models.interface import UNKNOWN, Prepared, Purpose
 from tagger.models.model import Model
-from tagger.models.table.machine import DEAD_END, Emissions, Machine
+from tagger.models.table.machine import DEAD_END, END, Emissions, Machine
 from tagger.models.table.solver import Solver
 from tagger.models.validation import check, require
 from tagger.models.vocabulary import Vocabulary
@@ -62,6 +62,11 @@ class TableModel(Model):
             best_states=lambda: solver.best_states(symbols, bounds),
             log_steps=lambda: solver.log_steps(symbols, bounds),
         )
+
+    def continuations(self, text: Batch) -> tuple[list[str], FloatArray]:
+        """What may follow the start of a sentence, and the probability of each."""
+        prefix = self.symbols.take(self.vocabulary.find(text))
+        return [*self.symbol_names, END], self.solver.next_symbols(prefix)
 
     def is_known(self, ids: IntArray) -> Array:
         return ids >= 0

@@ -1,7 +1,7 @@
 """Running the dense algorithms on a table model's symbols, and the lattice where they give up."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import TYPE_CHECKING
@@ -147,6 +147,30 @@ class Solver:
         counts.transitions[:] += edge_counts[nodes : -nodes - 1]
         counts.final[:] += edge_counts[-nodes - 1 : -1]
         return float(alphas.log_probs[0])
+
+    @cached_property
+    def _without_end(self) -> "Solver":
+        return Solver(replace(self.machine, ends=False), self.emissions)
+
+    def next_symbols(self, prefix: IntArray) -> FloatArray:
+        """P(each symbol, and last the end | a sentence so far). All 0 if that is impossible."""
+        from tagger.trellis.dense.backward import Sums
+
+        machine = self.machine
+        shares = np.zeros(len(machine.states))  # P(history | the prefix)
+        if len(prefix):
+            # With no end to account for, the last token's posteriors depend on the prefix alone.
+            unused = Sums(np.zeros((1, 1)), np.zeros_like(prefix), np.zeros_like(self.states))
+            found = self._without_end.expect(prefix, offsets([len(prefix)]), unused, edges=False)
+            shares[1:] = found.final
+        else:
+            shares[0] = 1.0
+        live = np.flatnonzero(shares)
+        rows = machine.transitions.reshape(-1, machine.outcomes)[machine.rows[live]]
+        moves = shares[live, None] * rows  # (histories, outcomes)
+        emitters = machine.emitters[machine.successors.reshape(-1, machine.outcomes)[live, 1:]]
+        weights = np.bincount(emitters.ravel(), moves[:, 1:].ravel(), len(self.emissions.defaults))
+        return np.append(self.emissions.mixed(weights), moves[:, 0].sum())
 
     def confident_states(
         self, symbols: IntArray, bounds: IntArray, tags: IntArray, by_posteriors: bool

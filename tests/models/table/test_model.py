@@ -9,6 +9,7 @@ from hmmlearn.hmm import CategoricalHMM
 from pytest import approx
 
 import tagger
+from corpora.batch import Batch
 from tests.reference import Textbook, Written, random_corpus, random_row, random_written, words_of
 
 
@@ -140,6 +141,22 @@ def test_a_model_of_many_states_gets_the_answers_of_its_lattice(order, k):
         _, found = zip(*model.confidence(sentences[0], decoder=decoder), strict=True)
         _, slow = zip(*model.confidence(sentences[0], decoder=decoder, **lattice), strict=True)
         assert found == approx(slow)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_what_comes_next_agrees_with_enumeration(load_toml, seed):
+    plain = random_written(seed) if seed % 4 else Textbook(random_corpus(seed), 3, 0.3)
+    model = (
+        load_toml(plain.toml())
+        if seed % 4
+        else tagger.train(random_corpus(seed), "textbook", 3, add_k=0.3)
+    )
+    for length in range(4):
+        prefix = random.Random(seed).choices("abc", k=length)
+        (*symbols, _), found = model.continuations(Batch.of([prefix]))
+        joint = [sum(plain.paths([*prefix, symbol], False).values()) for symbol in symbols]
+        joint.append(sum(plain.paths(prefix).values()) * plain.ends)
+        assert found == approx(np.divide(joint, sum(plain.paths(prefix, False).values()) or 1))
 
 
 def test_the_arrays_are_the_tables_as_written(data):
