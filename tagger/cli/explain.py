@@ -1,6 +1,8 @@
 """`hmmtag explain`."""
 
 import os
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import click
 
@@ -9,12 +11,15 @@ from corpora.formats.plain import split_chars, split_tokens
 from corpora.io.atomic import atomic
 from corpora.tokenizer import tokenize
 from tagger.cli import options
-from tagger.cli.messages import quiet_option
-from tagger.evaluation.explanation import MAX_TOKENS, explain
+from tagger.cli.messages import note, quiet_option
+from tagger.evaluation.explanation import MAX_TOKENS, Explanation, explain
 from tagger.models.model import Model
 from tagger.models.table.model import TableModel
-from tagger.pipeline import conventions_of
+from tagger.segmenting import conventions_of, segment
 from tagger.views.trellis_text import trellis_text
+
+if TYPE_CHECKING:
+    from tagger.training.table.one_step import Step
 
 
 @click.command("explain", epilog=f"SENTENCE may have up to {MAX_TOKENS:,} tokens.")
@@ -29,6 +34,11 @@ from tagger.views.trellis_text import trellis_text
 )
 @options.tagset
 @click.option("--html", type=options.PATH, metavar="FILE", help="Also write it as a page.")
+@click.option(
+    "--baum-welch",
+    is_flag=True,
+    help="Also show one step of re-estimation: the expected counts and the new tables.",
+)
 @quiet_option
 def command(
     sentence: str,
@@ -36,6 +46,7 @@ def command(
     from_format: str | None,
     tagset: str | None,
     html: str | None,
+    baum_welch: bool,
 ) -> None:
     """Show how a sentence gets its tags.
 
@@ -46,16 +57,31 @@ def command(
     Examples:
       hmmtag explain "Time flies like an arrow." --html trellis.html
       hmmtag explain -m dna.toml ACCGTGCA
+      hmmtag explain -m ice-cream.toml "2 3 3" --baum-welch
     """
-    model = options.open_model(model_file)
+    model = options.open_model(model_file, html)
+    options.suggest_english(model_file)
     explanation = explain(model, _tokens(sentence, model, from_format), tagset)
+    step = _step(explanation) if baum_welch else None
     if html:
         from tagger.views.trellis_svg import explanation_page
 
         with atomic(html) as file:
-            file.write(explanation_page(explanation).encode())
+            file.write(explanation_page(explanation, step).encode())
     if html != "-":
-        click.echo(trellis_text(explanation), color=False if os.environ.get("NO_COLOR") else None)
+        colour = False if os.environ.get("NO_COLOR") else None
+        click.echo(trellis_text(explanation, step), color=colour)
+
+
+def _step(explanation: Explanation) -> "Step | None":
+    from tagger.training.table.one_step import one_step
+    from tagger.training.table.reestimate import reestimable
+
+    model = reestimable(explanation.model)
+    if explanation.fault:
+        note("Baum-Welch can learn nothing from an impossible sentence.")
+        return None
+    return one_step(model, explanation.words)
 
 
 def _tokens(sentence: str, model: Model, format: str | None) -> list[str]:
@@ -70,5 +96,7 @@ def _tokens(sentence: str, model: Model, format: str | None) -> list[str]:
     if format in ("tokens", "chars"):
         batch = split_tokens(text) if format == "tokens" else split_chars(text)
     else:
-        batch = tokenize(text, conventions_of(model), True)
+        _, batch = segment(
+            model, replace(tokenize(text, conventions_of(model), True), format="lines")
+        )
     return [token for line in batch.sentences() for token in line]

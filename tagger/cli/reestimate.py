@@ -10,6 +10,7 @@ from tagger.cli.messages import note, steady_progress
 from tagger.cli.saving import model_writer
 from tagger.models.model import Model
 from tagger.pipeline import open_text
+from tagger.segmenting import segment
 from tagger.training.table.baum_welch import baum_welch
 from tagger.training.table.reestimate import ITERATIONS, TOLERANCE, random_model, reestimable
 
@@ -112,8 +113,8 @@ def _read(path: str, format: str | None, encoding: str | None, model: Model | No
     with open_text(model, path, format, encoding, note) as source:
         batches = [piece.batch() for piece in source.pieces()]
     texts = [batch.text for batch in batches]
-    if format or source.format != "text" or not _is_slash(texts):
-        return batches
+    if format or source.format not in ("text", "lines") or not _is_slash(texts):
+        return [segment(model, batch)[1] for batch in batches] if model else batches
     note(f"{source.name}: read as word/TAG text, without its tags; --from overrides that guess.")
     return [tagged.words() for tagged in tagged_passages(iter(texts), source.name, "slash", note)]
 

@@ -13,6 +13,7 @@ from tagger.base.tokens import pack
 from tagger.evaluation.unknown_words import Clues, clues, refined_part
 from tagger.models.inference import Options, decode, lattices
 from tagger.models.model import Model
+from tagger.models.table.machine import END, START
 from tagger.models.table.model import TableModel
 from tagger.trellis.forward import backward, expect, forward
 from tagger.trellis.kbest import k_best
@@ -20,18 +21,17 @@ from tagger.trellis.lattice import Lattice
 from tagger.trellis.viterbi import viterbi
 
 MAX_TOKENS = 1000
-# Nodes shown a word, besides those that a path or a back-pointer needs. A model of plain tables
-# gets more, because its figures are there to be checked by hand.
+# Nodes shown for each word, besides those that a path or a back-pointer needs. A table model gets
+# more, because its figures are there to be checked by hand.
 SHOWN, SHOWN_IN_TABLES = 5, 12
-START, END = "<s>", "</s>"
 
 
-class Cell(NamedTuple):
-    """A node. Where the model has no probabilities, each `log_` value is a plain weight."""
+class Node(NamedTuple):
+    """In a perceptron's lattice, each `log_` value is a plain weight."""
 
     name: str  # its state, after as much of the history as every path to it shares
     tag: str
-    back: int | None  # the back-pointer: a place among the cells of the column before
+    back: int | None  # the back-pointer: a place among the nodes of the column before
     log_transition: float  # along the back-pointer
     log_emission: float
     log_viterbi: float
@@ -42,15 +42,15 @@ class Cell(NamedTuple):
 
 class Column(NamedTuple):
     word: str
-    cells: list[Cell]
-    tags: dict[str, float]  # the cells' tags, each with its posterior over all the nodes
-    left_out: int  # nodes that some path reaches
-    unreached: int  # other nodes left out
+    nodes: list[Node]  # those that are shown
+    tags: dict[str, float]  # their tags, each with its posterior over all the column's nodes
+    left_out: int  # how many more nodes some path reaches
+    unreached: int  # how many more there are besides
 
 
 class Path(NamedTuple):
     tags: list[str]
-    places: list[int]  # its cell in each column, the start and the end included
+    places: list[int]  # its node in each column, the start and the end included
     log_weight: float
 
 
@@ -72,6 +72,11 @@ class Explanation:
         """Whether every figure can be worked out from the model's tables."""
         return isinstance(self.model, TableModel)
 
+    @property
+    def plain_weights(self) -> bool:
+        """Whether its figures are weights that add, and not probabilities that multiply."""
+        return self.model.about.estimator == "perceptron"
+
 
 def explain(model: Model, words: Sequence[str], tagset: str | None = None) -> Explanation:
     """Explain the tags that `model.tag` gives."""
@@ -84,13 +89,13 @@ def explain(model: Model, words: Sequence[str], tagset: str | None = None) -> Ex
     text = pack([words])
     prepared = model.prepare(text, "shortlist")
     ((_, lattice),) = lattices(prepared, text.bounds)
-    trellis = _Trellis(model, lattice, tagset)
-    routes = trellis.routes()
-    shown = trellis.shown([nodes for nodes, _ in routes])
-    columns = [trellis.column(i, word, shown) for i, word in enumerate([START, *words, END])]
+    solved = _Solved(model, lattice, tagset)
+    routes = solved.routes()
+    shown = solved.shown([nodes for nodes, _ in routes])
+    columns = [solved.column(i, word, shown) for i, word in enumerate([START, *words, END])]
     paths = [
         Path(
-            [trellis.tag(node) for node in nodes[1:-1]],
+            [solved.tag(node) for node in nodes[1:-1]],
             [among.index(node) for among, node in zip(shown, nodes, strict=True)],
             log_weight,
         )
@@ -98,14 +103,14 @@ def explain(model: Model, words: Sequence[str], tagset: str | None = None) -> Ex
     ]
     found = {}
     if routes and (hmm := refined_part(model)):
-        found = clues(hmm, text, lattice.states[trellis.best.path].tolist(), trellis.tagset)
+        found = clues(hmm, text, lattice.states[solved.best.path].tolist(), solved.tagset)
     fault = None if routes else decode(model, text, Options()).faults[0]
     unknown = np.flatnonzero(~model.is_known(prepared.ids)).tolist()
     return Explanation(model, columns, paths, fault, unknown, found)
 
 
-class _Trellis:
-    """The lattice of one sentence, and the results of the algorithms: arrays of (nodes,)."""
+class _Solved:
+    """The lattice of one sentence, with what each algorithm finds as an array by node."""
 
     def __init__(self, model: Model, lattice: Lattice, tagset: str | None) -> None:
         self.model, self.lattice, self.tagset = model, lattice, model.tagset(tagset)
@@ -114,10 +119,11 @@ class _Trellis:
         self.best = viterbi(lattice)
         self.reached = self.best.log_deltas > -np.inf
         self.log_alphas = self.log_betas = self.posteriors = np.full(len(self.tags), np.nan)
-        self.merits = self.best.log_deltas
+        self.merits = self.best.log_deltas  # what ranks the nodes of a column
         if not model.has_probabilities:
             return
         sums = forward(lattice)
+        # `alphas` is each node's share of its column, or where that is negative its logarithm.
         log_shares = np.log(sums.alphas, out=sums.alphas.copy(), where=sums.alphas > 0)
         self.log_alphas = log_shares + sums.log_scales.cumsum()[lattice.node_columns]
         self.log_betas = backward(lattice)
@@ -149,7 +155,9 @@ class _Trellis:
             nodes = self._nodes(column)
             states = self.lattice.states[nodes]
             if len(nodes) > most or len(np.unique(states)) < len(nodes):
-                nodes = nodes[self.reached[nodes]]  # no path, so no history to name it by
+                nodes = nodes[
+                    self.reached[nodes]
+                ]  # without a path, a node has no history to name it
             ranked = nodes[np.lexsort((-self.best.log_deltas[nodes], -self.merits[nodes]))]
             needed = [self.best.back[node] for node in result[-1] if self.reached[node]]
             needed += [route[column] for route in routes]
@@ -162,7 +170,7 @@ class _Trellis:
         names = self._names(column, shown[column]) if self.tags[nodes[0]] >= 0 else [word]
         figures = [self.lattice.log_emissions, self.best.log_deltas]
         figures += [self.log_alphas, self.log_betas, self.posteriors]
-        cells = []
+        described = []
         for name, node in zip(names, shown[column], strict=True):
             back, log_transition = None, -np.inf
             if column and self.reached[node]:
@@ -170,14 +178,14 @@ class _Trellis:
                 sources, log_transitions = self._edges(column, node)
                 log_transition = log_transitions[sources == self.best.back[node]].max()
             values = (float(figure[node]) for figure in figures)
-            cells.append(Cell(name, self.tag(node), back, float(log_transition), *values))
+            described.append(Node(name, self.tag(node), back, float(log_transition), *values))
         live = [node for node in shown[column] if self.reached[node]]
         tags = {
             self.tag(node): float(self.posteriors[nodes][self.tags[nodes] == self.tags[node]].sum())
             for node in live
         }
         left_out = int(self.reached[nodes].sum()) - len(live)
-        return Column(word, cells, tags, left_out, len(nodes) - len(cells) - left_out)
+        return Column(word, described, tags, left_out, len(nodes) - len(described) - left_out)
 
     def _nodes(self, column: int) -> Array:
         return np.arange(*self.lattice.columns[column : column + 2])

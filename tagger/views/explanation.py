@@ -4,16 +4,18 @@ import math
 from collections.abc import Iterator
 from decimal import Decimal, localcontext
 
-from tagger.evaluation.explanation import END, Cell, Column, Explanation
+from tagger.evaluation.explanation import Column, Explanation, Node
 from tagger.evaluation.unknown_words import refined_part
 from tagger.models.refined.model import RefinedModel
+from tagger.models.table.machine import END
 from tagger.views.terminal import clip
 
 PATH_NAMES = ("Best", "Runner-up")
-MARKS = ("*", "+")  # of a cell on each of those paths
-# Significant digits: enough to check a cell by hand, to read a trained model, and of a total.
-DIGITS, FEW_DIGITS, TOTAL_DIGITS = 6, 3, 11
-LOG_ROUGH = -100.0  # a longer sum of logarithms has rounding errors in its last digits
+MARKS = ("*", "+")  # of a node on each of those paths
+DIGITS = 6  # significant digits of a figure that may be checked by hand
+FEW_DIGITS = 3  # of any other figure
+TOTAL_DIGITS = 11  # of a sentence's or a path's probability
+LOG_ROUGH = -100.0  # below this log probability, rounding errors could reach a total's last digits
 
 
 def probability(log_value: float, digits: int) -> str:
@@ -26,8 +28,8 @@ def probability(log_value: float, digits: int) -> str:
 
 
 def weight(explanation: Explanation, log_value: float, digits: int = DIGITS) -> str:
-    """A probability if the model has them, or else the weight as it is."""
-    if not explanation.model.has_probabilities:
+    """A probability, or a perceptron's weight as it is."""
+    if explanation.plain_weights:
         return f"{log_value:z.2f}"
     if log_value < LOG_ROUGH:
         digits = min(digits, DIGITS)
@@ -38,33 +40,33 @@ def share(posterior: float, places: int) -> str:
     return "" if math.isnan(posterior) else f"{posterior:.{places}f}"
 
 
-def figures(explanation: Explanation, cell: Cell) -> dict[str, str]:
-    """What there is to say of a cell, by heading. Every cell has the same headings."""
-    boundary = not cell.tag
+def figures(explanation: Explanation, node: Node) -> dict[str, str]:
+    """What there is to say of a node, by heading. Every node has the same headings."""
+    boundary = not node.tag
     result = {
-        "transition": "-" if cell.back is None else weight(explanation, cell.log_transition),
-        "emission": "-" if boundary else weight(explanation, cell.log_emission),
-        "viterbi": weight(explanation, cell.log_viterbi),
+        "transition": "-" if node.back is None else weight(explanation, node.log_transition),
+        "emission": "-" if boundary else weight(explanation, node.log_emission),
+        "viterbi": weight(explanation, node.log_viterbi),
     }
     if explanation.by_hand:
-        result["forward"] = weight(explanation, cell.log_forward)
-        result["backward"] = weight(explanation, cell.log_backward)
+        result["forward"] = weight(explanation, node.log_forward)
+        result["backward"] = weight(explanation, node.log_backward)
     if explanation.paths and explanation.model.has_probabilities:
-        result["posterior"] = share(cell.posterior, DIGITS if explanation.by_hand else FEW_DIGITS)
+        result["posterior"] = share(node.posterior, DIGITS if explanation.by_hand else FEW_DIGITS)
     return result
 
 
-def short_name(cell: Cell, size: int) -> str:
-    """A cell's name in at most `size` columns. A history first loses its oldest states."""
-    states = cell.name.split(" ")
-    names = [cell.name, *(" ".join(["…", *states[i:]]) for i in range(1, len(states)))]
+def short_name(node: Node, size: int) -> str:
+    """A node's name in at most `size` columns. A history first loses its oldest states."""
+    states = node.name.split(" ")
+    names = [node.name, *(" ".join(["…", *states[i:]]) for i in range(1, len(states)))]
     return next((name for name in names if clip(name, size) == name), clip(names[-1], size))
 
 
 def shows_tags(explanation: Explanation) -> bool:
-    """Whether some cell's name does not end in its tag."""
-    cells = (cell for column in explanation.columns[1:-1] for cell in column.cells)
-    return any(cell.tag != cell.name and not cell.name.endswith(f" {cell.tag}") for cell in cells)
+    """Whether some node's name does not end in its tag."""
+    nodes = (node for column in explanation.columns[1:-1] for node in column.nodes)
+    return any(node.tag != node.name and not node.name.endswith(f" {node.tag}") for node in nodes)
 
 
 def steps(explanation: Explanation) -> list[tuple[int, Column]]:
@@ -73,11 +75,12 @@ def steps(explanation: Explanation) -> list[tuple[int, Column]]:
 
 
 def path_of(explanation: Explanation, column: int, place: int) -> int | None:
-    """The better of the paths through a cell."""
+    """0 for a node on the best path, 1 for one only on the runner-up, or else None."""
     return next((i for i, p in enumerate(explanation.paths) if p.places[column] == place), None)
 
 
 def omissions(column: Column) -> str:
+    """How many of a column's nodes are not shown."""
     parts = [f"{column.left_out:,} weaker"] * bool(column.left_out)
     parts += [f"{column.unreached:,} that no path reaches"] * bool(column.unreached)
     return f"left out: {' and '.join(parts)}" if parts else ""
@@ -86,16 +89,18 @@ def omissions(column: Column) -> str:
 def description(explanation: Explanation) -> str:
     about = explanation.model.about
     kind = about.estimator.replace("handwritten", "hand-written")
+    kind = "re-estimated" if kind == "random" else kind
     return f"A {kind} model of order {about.order}"
 
 
 def legend(explanation: Explanation) -> Iterator[str]:
     """What the headings mean."""
     model = explanation.model
-    if model.has_probabilities:
-        yield "viterbi (δ) = δ of the back-pointer (from) × transition × emission."
-    else:
-        yield "viterbi (δ) = δ of the back-pointer (from) + transition + emission."
+    joined = " + " if explanation.plain_weights else " × "
+    yield f"viterbi (δ) = δ of the back-pointer (from){joined}transition{joined}emission."
+    if explanation.plain_weights and model.has_probabilities:
+        yield "These are weights. Only the posteriors are probabilities."
+    elif explanation.plain_weights:
         yield "These are weights, not probabilities, so there are no posteriors."
     if explanation.by_hand:
         rest = f"the later symbols{f' and {END}' * model.has_end}"
@@ -119,9 +124,9 @@ def legend(explanation: Explanation) -> Iterator[str]:
 
 def totals(explanation: Explanation) -> list[tuple[str, str]]:
     """The sum over all paths, as each algorithm finds it."""
-    if not explanation.model.has_probabilities:
+    if explanation.plain_weights:
         return []
-    start, end = explanation.columns[0].cells[0], explanation.columns[-1].cells[0]
+    start, end = explanation.columns[0].nodes[0], explanation.columns[-1].nodes[0]
     return [
         ("Total by forward", weight(explanation, end.log_forward, TOTAL_DIGITS)),
         ("Total by backward", weight(explanation, start.log_backward, TOTAL_DIGITS)),
@@ -129,14 +134,14 @@ def totals(explanation: Explanation) -> list[tuple[str, str]]:
 
 
 def path_weights(explanation: Explanation) -> Iterator[str]:
-    log_total = explanation.columns[-1].cells[0].log_forward
+    log_total = explanation.columns[-1].nodes[0].log_forward
     for path in explanation.paths:
         figure = weight(explanation, path.log_weight, TOTAL_DIGITS)
-        if math.isnan(log_total):
-            yield f"weight {figure}"
-        else:
+        figure = f"weight {figure}" if explanation.plain_weights else figure
+        if not math.isnan(log_total):
             percent = probability(path.log_weight - log_total + math.log(100), FEW_DIGITS)
-            yield f"{figure}, or {percent}% of the total"
+            figure += f", or {percent}% of the total"
+        yield figure
 
 
 def verdict(explanation: Explanation) -> str:

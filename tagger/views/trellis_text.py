@@ -1,13 +1,18 @@
 """An explanation for a terminal, in 80 columns. Colour only repeats what a mark says."""
 
-from collections.abc import Iterator
-from itertools import zip_longest
+from collections.abc import Iterator, Sequence
+from itertools import accumulate, zip_longest
+from typing import TYPE_CHECKING
 
 import click
 
 from tagger.evaluation.explanation import Explanation
+from tagger.views import baum_welch
 from tagger.views import explanation as say
 from tagger.views.terminal import clip, table, width, wrap
+
+if TYPE_CHECKING:
+    from tagger.training.table.one_step import Step
 
 WIDTH = 80
 LONGEST_WORD, LONGEST_TAG = 24, 12  # columns
@@ -16,8 +21,8 @@ SHORT_HEADINGS = {"transition": "trans.", "posterior": "post."}
 SUMS = ["forward", "backward", "posterior"]
 
 
-def trellis_text(explanation: Explanation) -> str:
-    headings = list(say.figures(explanation, explanation.columns[0].cells[0]))
+def trellis_text(explanation: Explanation, step: "Step | None" = None) -> str:
+    headings = list(say.figures(explanation, explanation.columns[0].nodes[0]))
     tables = [headings]
     if explanation.by_hand:  # with all their digits, the figures need two tables
         tables = [[h for h in headings if h not in SUMS], [h for h in headings if h in SUMS]]
@@ -29,6 +34,7 @@ def trellis_text(explanation: Explanation) -> str:
         [line for remark in say.legend(explanation) for line in wrap(remark, WIDTH)],
         *_words(explanation),
         list(_outcome(explanation)),
+        *(_step(step) if step else []),
     ]
     return "\n\n".join("\n".join(lines) for lines in paragraphs)
 
@@ -73,9 +79,10 @@ def _overview(explanation: Explanation) -> Iterator[list[str]]:
 
 
 def _table(explanation: Explanation, headings: list[str]) -> list[str]:
-    """A row a cell, under a line for its word."""
+    """A line for each word, and under it a row for each of its nodes."""
     pointers = "viterbi" in headings
-    # Long names give way: first a back-pointer becomes a row's number, and then names are clipped.
+    # If the rows are too wide, a back-pointer is given as a row's number, and names are clipped to
+    # the room that the other columns leave.
     lines = _rows(explanation, headings, pointers, False, WIDTH)
     if max(map(width, lines)) > WIDTH:
         lines = _rows(explanation, headings, pointers, pointers, 1)
@@ -86,7 +93,7 @@ def _table(explanation: Explanation, headings: list[str]) -> list[str]:
     result = [click.style(next(remaining), underline=True)]
     for number, column in say.steps(explanation):
         result.append(click.style(clip(f"{number}: {column.word}", WIDTH), bold=True))
-        for place in range(len(column.cells)):
+        for place in range(len(column.nodes)):
             result.append(_coloured(next(remaining), say.path_of(explanation, number, place)))
         if omitted := say.omissions(column):
             result.append(click.style(f"    {omitted}", dim=True))
@@ -96,22 +103,22 @@ def _table(explanation: Explanation, headings: list[str]) -> list[str]:
 def _rows(
     explanation: Explanation, headings: list[str], pointers: bool, numbered: bool, room: int
 ) -> list[str]:
-    """The headings and every cell, aligned, with at most `room` columns for a name."""
+    """The headings and every node, aligned, with at most `room` columns for a name."""
     tagged = say.shows_tags(explanation)
     labels = ["row"] * numbered + ["tag"] * tagged + ["state"] + ["from"] * pointers
     short = {} if explanation.by_hand else SHORT_HEADINGS
     rows = [[f"    {labels[0]}", *labels[1:], *(short.get(h, h) for h in headings)]]
     for number, column in say.steps(explanation):
-        before = explanation.columns[number - 1].cells
-        for place, cell in enumerate(column.cells):
+        before = explanation.columns[number - 1].nodes
+        for place, node in enumerate(column.nodes):
             back = "-"
-            if cell.back is not None:
-                back = before[cell.back].name
-                back = f"row {cell.back + 1}" if numbered and number > 1 else clip(back, WIDTH)
-            texts = say.figures(explanation, cell) | {
+            if node.back is not None:
+                back = before[node.back].name
+                back = f"row {node.back + 1}" if numbered and number > 1 else clip(back, WIDTH)
+            texts = say.figures(explanation, node) | {
                 "row": str(place + 1),
-                "tag": clip(cell.tag, LONGEST_TAG),
-                "state": say.short_name(cell, room),
+                "tag": clip(node.tag, LONGEST_TAG),
+                "state": say.short_name(node, room),
                 "from": back,
             }
             first, *rest = (texts[heading] for heading in labels + headings)
@@ -140,5 +147,28 @@ def _outcome(explanation: Explanation) -> Iterator[str]:
         yield from wrap(verdict, WIDTH)
 
 
-def _lines(rows: list[list[str]] | list[tuple[str, str]], align: str) -> list[str]:
+def _step(step: "Step") -> Iterator[list[str]]:
+    yield [click.style("One step of Baum-Welch on this sentence", bold=True)]
+    for title, rows, remark in baum_welch.sheets(step):
+        lines = [click.style(title, bold=True)]
+        for number, (headings, *others) in enumerate(_panels(rows)):
+            lines += [""] * bool(number) + [click.style(headings, underline=True), *others]
+        yield lines + wrap(remark, WIDTH) * bool(remark)
+    yield [line for remark in baum_welch.remarks(step) for line in wrap(remark, WIDTH)]
+
+
+def _panels(rows: list[list[str]]) -> Iterator[list[str]]:
+    """A table's lines. A wide one is cut into several, and each has the names of the rows."""
+    names, *columns = (
+        [clip(cell, LONGEST_WORD) for cell in column] for column in zip(*rows, strict=True)
+    )
+    sizes = [2 + max(map(width, column)) for column in columns]
+    room = WIDTH - max(map(width, names))
+    while columns:
+        count = sum(total <= room for total in accumulate(sizes))
+        yield _lines(list(zip(names, *columns[:count], strict=True)), "<" + ">" * count)
+        columns, sizes = columns[count:], sizes[count:]
+
+
+def _lines(rows: Sequence[Sequence[str]], align: str) -> list[str]:
     return table(rows, align).split("\n") if rows else []

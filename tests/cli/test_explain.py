@@ -76,6 +76,21 @@ def test_an_impossible_sentence_is_explained(run, tmp_path, model, symbols, why)
     assert "The sentence is impossible" in (tmp_path / "page.html").read_text("utf-8")
 
 
+def test_a_baum_welch_step_shows_its_counts_and_tables(run, tmp_path):
+    """The four paths of "1 3" weigh 0.0028, 0.00245, 0.00005 and 0.0028."""
+    result = run("ice-cream", "1 3", "--baum-welch", "--html", tmp_path / "page.html")
+    assert ["2:", "3", "0.345679", "0.302469", "0.00617284", "0.345679"] in rows(result)
+    assert ["COLD", "0.345679", "0.302469", "0.351852", "1"] in rows(result)
+    assert ["COLD", "0.648148", "0", "0.351852"] in rows(result)
+    assert "<td>0.00617284</td>" in (tmp_path / "page.html").read_text("utf-8")
+
+
+def test_a_baum_welch_step_needs_tables_and_a_possible_sentence(run, tmp_path, toy_model):
+    assert "can learn nothing" in run("dna", "AX", "--baum-welch").stderr
+    toy_model().save(tmp_path / "m.hmm")
+    assert "cannot be re-estimated" in run(tmp_path / "m.hmm", "a", "--baum-welch").stderr
+
+
 def test_symbols_may_have_spaces_between_them(run):
     assert run("dna", "A C G").stdout == run("dna", "ACG").stdout
 

@@ -25,7 +25,7 @@ def corpus():
     return [[pair() for _ in range(rng.randint(1, 6))] for _ in range(300)]
 
 
-def test_every_cell_of_the_dna_example_agrees_with_enumeration(data):
+def test_every_node_of_the_dna_example_agrees_with_enumeration(data):
     path, symbols = data / "examples" / "dna.toml", "ACCGTGCA"
     tables = tomllib.loads(path.read_text())
 
@@ -41,21 +41,21 @@ def test_every_cell_of_the_dna_example_agrees_with_enumeration(data):
     total = sum(joint("H", states, symbols) for states in paths(8))
     columns = explain(tagger.load(path), list(symbols)).columns
     for i, symbol in enumerate(symbols):
-        assert [cell.name for cell in columns[i + 1].cells] == ["H", "L"]
-        for cell in columns[i + 1].cells:
-            into = {states: joint("H", (*states, cell.name), symbols) for states in paths(i)}
-            onward = sum(joint(cell.name, states, symbols[i + 1 :]) for states in paths(7 - i))
-            before = columns[i].cells[cell.back].tag or "H"
-            assert math.exp(cell.log_viterbi) == pytest.approx(max(into.values()))
+        assert [node.name for node in columns[i + 1].nodes] == ["H", "L"]
+        for node in columns[i + 1].nodes:
+            into = {states: joint("H", (*states, node.name), symbols) for states in paths(i)}
+            onward = sum(joint(node.name, states, symbols[i + 1 :]) for states in paths(7 - i))
+            before = columns[i].nodes[node.back].tag or "H"
+            assert math.exp(node.log_viterbi) == pytest.approx(max(into.values()))
             assert before == ("H", *max(into, key=into.get))[-1]
-            assert math.exp(cell.log_forward) == pytest.approx(sum(into.values()))
-            assert math.exp(cell.log_backward) == pytest.approx(onward)
-            assert cell.posterior == pytest.approx(sum(into.values()) * onward / total)
-            assert math.exp(cell.log_emission) == pytest.approx(
-                tables["emissions"][cell.name][symbol]
+            assert math.exp(node.log_forward) == pytest.approx(sum(into.values()))
+            assert math.exp(node.log_backward) == pytest.approx(onward)
+            assert node.posterior == pytest.approx(sum(into.values()) * onward / total)
+            assert math.exp(node.log_emission) == pytest.approx(
+                tables["emissions"][node.name][symbol]
             )
-            assert math.exp(cell.log_transition) == pytest.approx(
-                tables["transitions"][before][cell.name]
+            assert math.exp(node.log_transition) == pytest.approx(
+                tables["transitions"][before][node.name]
             )
 
 
@@ -70,18 +70,18 @@ def test_an_explanation_adds_up_and_agrees_with_tagging(kind, order):
             [log_weight for _, log_weight in model.k_best(words, 2)]
         )
         for path in found.paths:
-            cells = [c.cells[place] for c, place in zip(found.columns, path.places, strict=True)]
-            assert [cell.tag for cell in cells[1:-1]] == path.tags
+            nodes = [c.nodes[place] for c, place in zip(found.columns, path.places, strict=True)]
+            assert [node.tag for node in nodes[1:-1]] == path.tags
         for before, column in itertools.pairwise(found.columns):
-            assert len({cell.name for cell in column.cells}) == len(column.cells)
-            for cell in column.cells:
-                assert cell.log_viterbi == pytest.approx(
-                    before.cells[cell.back].log_viterbi + cell.log_transition + cell.log_emission
+            assert len({node.name for node in column.nodes}) == len(column.nodes)
+            for node in column.nodes:
+                assert node.log_viterbi == pytest.approx(
+                    before.nodes[node.back].log_viterbi + node.log_transition + node.log_emission
                 )
         if kind == "perceptron":
-            assert all(math.isnan(cell.posterior) for cell in found.columns[1].cells)
+            assert all(math.isnan(node.posterior) for node in found.columns[1].nodes)
             continue
-        (start,), (end,) = found.columns[0].cells, found.columns[-1].cells
+        (start,), (end,) = found.columns[0].nodes, found.columns[-1].nodes
         assert start.log_backward == pytest.approx(end.log_forward)
         for column, (tag, sure) in zip(found.columns[1:-1], model.confidence(words), strict=True):
             assert column.tags[tag] == pytest.approx(sure)
@@ -93,13 +93,13 @@ def test_an_explanation_adds_up_and_agrees_with_tagging(kind, order):
 )
 def test_nodes_that_share_a_state_are_named_by_their_histories(data, name, symbols, last):
     found = explain(tagger.load(data / "examples" / f"{name}.toml"), list(symbols))
-    assert [cell.name for cell in found.columns[-2].cells] == last
+    assert [node.name for node in found.columns[-2].nodes] == last
 
 
 def test_what_is_left_out_is_counted():
     model = tagger.train([[("a", f"T{i}")] for i in range(30)], "textbook")
     column = explain(model, ["a"]).columns[1]
-    assert column.left_out == 30 - len(column.cells) > 0
+    assert column.left_out == 30 - len(column.nodes) > 0
 
 
 @pytest.mark.parametrize("kind", ["refined", "perceptron"])

@@ -40,6 +40,7 @@ MEASURE = """<pre></pre><script>onload = () => {
       text: page.body.innerText,
       active: page.querySelectorAll("script, [src], [href]").length,
       overflow: root.scrollWidth - root.clientWidth,
+      hidden: [...page.querySelectorAll(".picture")].map(e => e.scrollWidth - e.clientWidth),
       labels: labels.length,
       spilt: labels.filter(spills).length,
       tops: [...page.querySelector(".cards").children].map(card => card.offsetTop),
@@ -54,7 +55,7 @@ def pages():
     sentences = [[(word, tag), ("a", tags[0])] for word in words for tag in tags]
     model, other = tagger.train(sentences), tagger.train(sentences, "textbook")
     return {
-        "explanation": explanation_page(explain(model, [*words, f"un{MARKUP}", "x" * 200])),
+        "explanation": explanation_page(explain(model, [*words * 3, f"un{MARKUP}", "x" * 200])),
         "report": report_page(tagger.evaluate(model, sentences, against=other)),
     }
 
@@ -89,6 +90,11 @@ def test_markup_in_a_token_stays_text_and_nothing_is_fetched(seen, case):
 @pytest.mark.parametrize("case", CASES, ids=str)
 def test_nothing_overflows_the_page(seen, case):
     assert seen[case]["overflow"] == 0
+
+
+@pytest.mark.parametrize("width", WIDTHS)
+def test_the_trellis_wraps_so_that_no_word_is_hidden(seen, width):
+    assert seen["explanation", width]["hidden"] == [0]
 
 
 def test_labels_stay_inside_their_boxes(seen):

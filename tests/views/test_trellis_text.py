@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import tagger
 from tagger.evaluation.explanation import explain
+from tagger.training.table.one_step import one_step
 from tagger.views.explanation import probability
 from tagger.views.terminal import visible, width
 from tagger.views.trellis_svg import trellis_svg
@@ -50,9 +51,25 @@ def test_a_probability_keeps_its_digits_however_small(value, text):
     assert probability(-math.inf, 6) == "0"
 
 
-def test_the_picture_is_xml_with_a_box_a_cell_and_the_words_as_text():
+def test_the_picture_is_xml_with_a_box_for_each_node_and_the_words_as_text():
     found = explain(model("refined", 2), ["<script>", "\x1b[2J", "a"])
     svg = ElementTree.fromstring(trellis_svg(found))
-    assert [e.text for e in svg.iterfind("*[@class='token']")] == ["<script>", "\\x1b[2J", "a"]
-    assert len(svg.findall("{*}g[@class]")) == sum(len(column.cells) for column in found.columns)
-    assert len(svg.findall("{*}g[@class='best']")) == 3
+    assert [e.text for e in svg.iterfind(".//*[@class='token']")] == ["<script>", "\\x1b[2J", "a"]
+    assert len(svg.findall(".//{*}g[@class]")) == sum(len(column.nodes) for column in found.columns)
+    assert len(svg.findall(".//{*}g[@class='best']")) == 3
+
+
+def test_a_long_picture_wraps_and_holds_every_word():
+    svg = ElementTree.fromstring(trellis_svg(explain(model("textbook", 2), ["a", "b"] * 20)))
+    tiles = [tile for tile in svg if tile.find("*[@class='token']") is not None]
+    assert len(tiles) == 40 and int(svg.get("width")) <= 1100
+    for size, place in ("width", "x"), ("height", "y"):
+        assert max(int(t.get(place)) + int(t.get(size)) for t in tiles) <= int(svg.get(size))
+
+
+@pytest.mark.parametrize("order", [2, 3])
+def test_a_baum_welch_step_fits_80_columns_and_controls_nothing(order):
+    found = explain(model("textbook", order), WORDS)
+    text = click.unstyle(trellis_text(found, one_step(found.model, WORDS)))
+    assert "New emissions" in text and "the others share what is left" in " ".join(text.split())
+    assert all(width(line) <= 80 and line == visible(line) for line in text.split("\n"))
