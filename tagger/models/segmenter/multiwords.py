@@ -20,8 +20,8 @@ from tagger.base.tokens import join, join_words, keys_of, split, tidy, word_at
 from tagger.models.segmenter.classifier import Classifier, features
 from tagger.models.validation import check, check_names, require
 
-SHORTEST_HOST = 2  # letters
-NO_TAG, EDGE = -1, -2  # in place of the tag of a rare word, and of one outside the sentence
+SHORTEST_HOST, LONGEST_ENDING = 2, 16  # letters
+NO_TAG, EDGE = -1, -2  # in place of the tag of an unknown word, and of one outside the sentence
 
 
 class Rule(NamedTuple):
@@ -92,7 +92,6 @@ class Multiwords:
     accents: str  # the combining marks that a host may lose, as dár does
     known: Keys  # (known,) every word and token of the corpus, in lower case
     tags: IntArray  # (known,) a number for each one's commonest tag
-    counts: IntArray  # (known,) 1 for once and 2 for more
     certain: Array  # (len(forms),) bool: whether the form was never read otherwise
     for_forms: Classifier
     for_endings: Classifier
@@ -104,14 +103,15 @@ class Multiwords:
         require(isinstance(self.accents, str), what)
         check(what, self.known, np.int64, None, 0)
         require(len(self.known), what)
-        check(what, self.tags, np.int32, len(self.known), 0)
-        check(what, self.counts, np.int32, len(self.known), 0)
+        check(what, self.tags, np.int32, len(self.known), NO_TAG)
         check(what, self.certain, np.bool_, len(self.forms))
         require(all(isinstance(c, Classifier) for c in (self.for_forms, self.for_endings)), what)
         endings = [rule for rules in self._endings.values() for rule in rules]
         require(all(rule.words[0] for rule in self.rules), what)
         for rule in [*self.rules, *endings]:
-            require(rule.written and 0 <= rule.main < len(rule.words) and all(rule.words[1:]), what)
+            require(
+                rule.written and 0 <= rule.main < len(rule.words) > 1 and all(rule.words[1:]), what
+            )
 
     @cached_property
     def rules(self) -> list[Rule]:
@@ -181,8 +181,7 @@ class Multiwords:
             return np.zeros(0, int), [], np.zeros(0, int)
         counts = np.bincount(new[[guess.form for guess in guesses]], minlength=len(tokens.keys))
         places, numbers = _each_choice(offsets(counts)[:-1], counts, tokens.types)
-        hosts = self.index.find(keys_of_words([guess.host for guess in guesses]))
-        keys = self.ending_features(tokens, places, guesses, numbers, hosts)
+        keys = self.ending_features(tokens, places, guesses, numbers, self.host_tags(guesses))
         best = _best(places, self.for_endings.log_odds(keys))
         return places[best], guesses, numbers[best]
 
@@ -194,30 +193,40 @@ class Multiwords:
 
     def guesses(self, forms: Sequence[str]) -> Iterator[Guess]:
         """Every way to read some lower-case forms by their endings."""
-        endings = self._endings
-        sizes = sorted(set(map(len, endings)))
-        last_letters = {ending[-1] for ending in endings}
+        last_letters = {ending[-1] for ending in self._endings}
         for number, form in enumerate(forms):
             if form[-1:] not in last_letters:
                 continue
-            for size in sizes:
-                if len(form) - size < SHORTEST_HOST:
-                    break
-                for rule in endings.get(form[-size:], ()):
-                    stem = form[:-size]
-                    bare = without_last_accent(stem, self.accents)
-                    yield Guess(number, rule, stem + rule.words[0], int(bare != stem))
-                    if bare != stem:
-                        yield Guess(number, rule, bare + rule.words[0], 2)
+            for rule in self._chained_endings(form):
+                stem = form[: -len(rule.written)]
+                bare = without_last_accent(stem, self.accents)
+                yield Guess(number, rule, stem + rule.words[0], int(bare != stem))
+                if bare != stem:
+                    yield Guess(number, rule, bare + rule.words[0], 2)
 
-    def _context_tags(self, tokens: Tokens) -> Array:
-        """A word that was seen once has no tag here, so that training meets such words too."""
-        found = self.index.find(tokens.keys)
-        return np.where((found >= 0) & (self.counts[found] > 1), self.tags[found], NO_TAG)
+    def _chained_endings(self, form: str) -> list[Rule]:
+        """The rules that fit a form, and each pair that fits in a row: -se and -lo give -selo."""
+        rules = {rule[:2]: rule for rule in self._fitting(form)}
+        for outer in [rule for rule in rules.values() if not rule.words[0]]:
+            for inner in self._fitting(form[: -len(outer.written)]):
+                pair = inner.written + outer.written, inner.words + outer.words[1:]
+                rules.setdefault(pair, Rule(*pair, inner.main))
+        return list(rules.values())
+
+    def _fitting(self, form: str) -> list[Rule]:
+        sizes = range(1, min(len(form) - SHORTEST_HOST, LONGEST_ENDING) + 1)
+        return [rule for size in sizes for rule in self._endings.get(form[-size:], ())]
+
+    def host_tags(self, guesses: list[Guess]) -> Array:
+        return self._tags_of(keys_of_words([guess.host for guess in guesses]))
+
+    def _tags_of(self, keys: Keys) -> Array:
+        found = self.index.find(keys)
+        return np.where(found >= 0, self.tags[found], NO_TAG)
 
     def form_features(self, tokens: Tokens, places: Array, rules: Array) -> Keys:
         """What decides whether the token at each place is split by the rule beside it."""
-        rule, tags = self._rule_keys[rules], self._context_tags(tokens)
+        rule, tags = self._rule_keys[rules], self._tags_of(tokens.keys)
         tag = {step: tokens.near(places, step, tags) for step in (-3, -2, -1, 1, 2)}
         word = {step: tokens.near(places, step, tokens.keys) for step in (-2, -1, 1)}
         tails = [_tail_keys(tokens.forms, size) for size in (1, 2, 3, 4)]
@@ -241,16 +250,19 @@ class Multiwords:
         )
 
     def ending_features(
-        self, tokens: Tokens, places: Array, guesses: list[Guess], numbers: Array, hosts: IntArray
+        self, tokens: Tokens, places: Array, guesses: list[Guess], numbers: Array, host_tags: Array
     ) -> Keys:
-        """The same for guess `numbers[i]` at `places[i]`. `hosts` is each guess's in `known`."""
+        """The same for guess `numbers[i]` at `places[i]`."""
         spans = split(join_words([guess.host for guess in guesses]))
         rule = keys_of_words([guess.rule.line() for guess in guesses])[numbers]
         accent = np.array([guess.accent for guess in guesses])[numbers]
+        inner = keys_of_words([guess.rule.words[1] for guess in guesses])[numbers]
+        outer = keys_of_words([guess.rule.words[-1] for guess in guesses])[numbers]
+        parts = np.array([len(guess.rule.words) for guess in guesses])[numbers]
         length = np.array([min(len(guess.host), 7) for guess in guesses])[numbers]
         tails = [_tail_keys(spans, size)[numbers] for size in (1, 2, 3, 4)]
-        host_tag = np.where(hosts >= 0, self.tags[hosts], NO_TAG)[numbers]
-        tags = self._context_tags(tokens)
+        host_tag = host_tags[numbers]
+        tags = self._tags_of(tokens.keys)
         before, after = tokens.near(places, -1, tags), tokens.near(places, 1, tags)
         return features(
             (rule,),
@@ -260,6 +272,10 @@ class Multiwords:
             (rule, before),
             (rule, after),
             *((tail,) for tail in tails),
+            (inner, host_tag),
+            (inner, tails[1]),
+            (outer, parts),
+            (parts, accent),
             (host_tag,),
             (host_tag, accent),
             (host_tag, tails[0]),

@@ -6,7 +6,7 @@ from tagger.base.arrays import Array
 from tagger.base.hashing import Keys, intern
 from tagger.models.segmenter.classifier import PRIOR, Classifier
 
-STEPS = 120
+STEPS = 60
 STEP_SIZE = 0.5
 MOMENTUM = 0.8
 LEAST_WEIGHT = 0.02  # smaller ones are dropped, to keep the file small

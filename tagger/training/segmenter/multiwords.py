@@ -12,7 +12,9 @@ from tagger.base.arrays import Array
 from tagger.base.tokens import join, join_words, tidy
 from tagger.models.segmenter.classifier import Classifier
 from tagger.models.segmenter.multiwords import (
+    NO_TAG,
     SHORTEST_HOST,
+    Guess,
     Multiwords,
     Rule,
     Tokens,
@@ -23,7 +25,7 @@ from tagger.training.segmenter.logistic import fit
 
 # An ending is kept if, after some letter, this share of the forms that have it are split there.
 LEAST_SHARE = 0.1
-FORM_PENALTY, ENDING_PENALTY = 2.0, 0.5
+FORM_PENALTY, ENDING_PENALTY = 0.7, 0.5
 UNTRAINED = Classifier(np.zeros(0, np.int64), np.zeros(0, np.float32))
 
 Words = tuple[str, ...]
@@ -64,16 +66,21 @@ def learn_multiwords(gold: Gold) -> Multiwords | None:
         accents=accents,
         known=keys_of_words(list(tags)),
         tags=np.array(list(tags.values()), np.int32),
-        counts=np.array([min(max(counts[word], word_counts[word]), 2) for word in tags], np.int32),
         certain=np.array([count == counts[rule.written] for rule, count in rules.items()]),
         for_forms=UNTRAINED,
         for_endings=UNTRAINED,
     )
+    # New text has unknown words. So that training meets some, it forgets those that it saw once.
+    once = [max(counts[word], word_counts[word]) == 1 for word in tags]
+    forgetful = replace(model, tags=np.where(once, np.int32(NO_TAG), model.tags))
+    guesses = list(model.guesses(forms))
     uses = {(rule.written, rule.words[0]): count for rule, count in rules.items()}
+    only_here = [word_counts[one.host] == uses.get((forms[one.form], one.host)) for one in guesses]
+    host_tags = np.where(only_here, NO_TAG, model.host_tags(guesses))
     return replace(
         model,
-        for_forms=_for_forms(model, tokens, answers),
-        for_endings=_for_endings(model, tokens, answers, forms, uses, word_counts),
+        for_forms=_for_forms(forgetful, tokens, answers),
+        for_endings=_for_endings(forgetful, tokens, answers, guesses, host_tags),
     )
 
 
@@ -149,20 +156,15 @@ def _for_endings(
     model: Multiwords,
     tokens: Tokens,
     answers: dict[int, Words],
-    forms: list[str],
-    uses: dict[tuple[str, str], int],
-    word_counts: Counter[str],
+    guesses: list[Guess],
+    host_tags: Array,
 ) -> Classifier:
     """Each form is a case, where it first stands, as if the corpus had never had it."""
-    guesses = list(model.guesses(forms))
     if not guesses:
         return UNTRAINED
     places = tokens.firsts[[guess.form for guess in guesses]]
     right: Array = np.array(
         [answers.get(place) == one.words for place, one in zip(places, guesses, strict=True)]
     )
-    hosts = model.index.find(keys_of_words([guess.host for guess in guesses]))
-    only_here = [word_counts[g.host] == uses.get((forms[g.form], g.host)) for g in guesses]
-    hosts[only_here] = -1
-    keys = model.ending_features(tokens, places, guesses, np.arange(len(guesses)), hosts)
+    keys = model.ending_features(tokens, places, guesses, np.arange(len(guesses)), host_tags)
     return fit(keys, right, ENDING_PENALTY)

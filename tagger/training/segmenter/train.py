@@ -20,7 +20,7 @@ MOST_SENTENCES = 60_000  # to learn from; a larger corpus is sampled evenly
 MOST_SEAMS = 20_000  # of one kind at which the rules are right; more only slow training
 MOST_OPENERS = 200
 OPENER_SHARE = 0.8  # of a capitalised word's uses, that must open a sentence
-PENALTY = 0.5
+PENALTY = 0.25
 
 
 def learn_segmenter(corpus: Corpus) -> tuple[Conventions, Segmenter | None]:
