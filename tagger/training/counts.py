@@ -1,11 +1,12 @@
 """A corpus counted: its words, its (word, tag) pairs, and the refined states that they make."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from corpora import Corpus
-from tagger.base.arrays import Array, IntArray, offsets
+from tagger.base.arrays import Array, FloatArray, IntArray, offsets
 from tagger.base.hashing import combine, intern
 from tagger.base.tokens import keys_of, split, tidy
 from tagger.models.refined.guesser import capitalised
@@ -14,6 +15,7 @@ from tagger.models.vocabulary import Vocabulary
 
 OWN_COUNT = 10  # a word seen this often has states of its own: sharper contexts, a larger model
 FEWEST_RARE = 20  # words that count as rare however common they are, so that some states are open
+OPEN_CLASS_RATE = 0.15  # a tag is closed if it takes new words at under this share of the mean rate
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,7 @@ class Counts:
     pair_words: IntArray  # (pairs,)
     pair_tags: IntArray
     pair_counts: IntArray
+    pair_weights: FloatArray  # the same, with each token counted as often as its sentence weighs
     pair_states: IntArray
     state_tags: IntArray  # (states,) the open ones first
     state_owners: IntArray
@@ -36,7 +39,40 @@ class Counts:
     bounds: IntArray  # (sentences + 1,)
 
     def rare(self, most: int) -> Array:
+        """Whether each word was seen at most so often, or is among the very rarest."""
         return _rare(self.word_counts, most)
+
+    @cached_property
+    def open_states(self) -> IntArray:
+        """Each tag's open state for a small letter, and for a capital: (2, tags).
+
+        A tag that has only one of them has it twice, and one that has neither has 0.
+        """
+        states = np.flatnonzero(self.state_owners < 0)
+        table = np.zeros((2, len(self.tags)), np.int32)
+        table[(self.state_owners[states] == CAPITAL).astype(int), self.state_tags[states]] = states
+        return np.where(table > 0, table, table[::-1])
+
+    @cached_property
+    def lettered(self) -> Array:
+        """Whether each word begins with a letter."""
+        return np.array([word[0].isalpha() for word in self.vocabulary.words])
+
+    @cached_property
+    def open_class(self) -> Array:
+        """Whether each tag takes new words, as nouns do and prepositions do not: (tags,).
+
+        The words seen once, in any casing, show how often it does. Marks and numbers are left out.
+        """
+        seen_once = np.bincount(self.lower_ids, self.word_counts)[self.lower_ids] == 1
+        new = np.bincount(self.pair_tags, (seen_once & self.lettered)[self.pair_words])
+        tokens = np.bincount(self.pair_tags, self.pair_counts)
+        return new * tokens.sum() >= OPEN_CLASS_RATE * new.sum() * tokens
+
+    @cached_property
+    def open_class_words(self) -> Array:
+        """Whether each word's commonest tag is of an open class."""
+        return self.open_class[self.pair_tags[self.pair_bounds[:-1]]]
 
 
 def ranks(counts: Array) -> tuple[Array, IntArray]:
@@ -52,9 +88,11 @@ def number_pairs(corpus: Corpus) -> tuple[IntArray, IntArray]:
     return intern(combine(corpus.word_ids.astype(np.int64) << 16, corpus.tag_ids))
 
 
-def count(corpus: Corpus, min_count: int) -> Counts:
+def count(corpus: Corpus, own_count: int = OWN_COUNT, weights: Array | None = None) -> Counts:
+    """A word seen `own_count` times gets states of its own. `weights` has one for each sentence."""
     token_pairs, firsts = number_pairs(corpus)
     pair_counts = np.bincount(token_pairs).astype(np.int32)
+    pair_weights = np.bincount(token_pairs, _repeated(weights, np.diff(corpus.bounds))) * 1.0
     word_counts = np.bincount(corpus.word_ids[firsts], pair_counts).astype(np.int32)
     word_order, word_ranks = ranks(word_counts)
     tag_order, tag_ranks = ranks(np.bincount(corpus.tag_ids[firsts], pair_counts))
@@ -63,11 +101,11 @@ def count(corpus: Corpus, min_count: int) -> Counts:
     capitals = capitalised(vocabulary.joined)
 
     words, tags = word_ranks[corpus.word_ids[firsts]], tag_ranks[corpus.tag_ids[firsts]] + 1
-    pair_order, pair_ranks = ranks(pair_counts - (words.astype(np.int64) << 32))
+    pair_order = np.lexsort((-pair_weights, words))
     words, tags, pair_counts = words[pair_order], tags[pair_order], pair_counts[pair_order]
 
     # The pairs of common words come first, and each is a state. The rest share (tag, case).
-    own = int((~_rare(word_counts, max(OWN_COUNT, min_count) - 1))[words].sum())
+    own = int((~_rare(word_counts, own_count - 1))[words].sum())
     kinds, open_states = np.unique(2 * tags[own:] + capitals[words[own:]], return_inverse=True)
     pair_states = 1 + np.concatenate([len(kinds) + np.arange(own), open_states], dtype=np.int32)
     return Counts(
@@ -80,17 +118,20 @@ def count(corpus: Corpus, min_count: int) -> Counts:
         pair_words=words,
         pair_tags=tags,
         pair_counts=pair_counts,
+        pair_weights=pair_weights[pair_order],
         pair_states=pair_states,
         state_tags=np.concatenate([[0], kinds // 2, tags[:own]], dtype=np.int32),
         state_owners=np.concatenate(
             [[SMALL], np.where(kinds % 2, CAPITAL, SMALL), words[:own]], dtype=np.int32
         ),
-        token_states=pair_states[pair_ranks][token_pairs],
+        token_states=pair_states[np.argsort(pair_order)][token_pairs],
         bounds=corpus.bounds,
     )
 
 
-def ngrams(states: IntArray, bounds: IntArray, order: int) -> tuple[list[IntArray], Array]:
+def ngrams(
+    states: IntArray, bounds: IntArray, order: int, weights: Array | None = None
+) -> tuple[list[IntArray], Array]:
     """The distinct n-grams of states, padded with 0 and ended by it: a column each, and counts."""
     sentences = len(bounds) - 1
     stream = np.insert(states, np.repeat(bounds, order - 1), 0)
@@ -103,9 +144,13 @@ def ngrams(states: IntArray, bounds: IntArray, order: int) -> tuple[list[IntArra
     for column in columns[1:]:
         keys = combine(keys, column)
     ids, firsts = intern(keys)
-    return [column[firsts] for column in columns], np.bincount(ids)
+    counts = np.bincount(ids, _repeated(weights, np.diff(bounds) + 1)).astype(np.int64, copy=False)
+    return [column[firsts] for column in columns], counts
+
+
+def _repeated(weights: Array | None, lengths: Array) -> Array | None:
+    return None if weights is None else weights.repeat(lengths)
 
 
 def _rare(word_counts: IntArray, most: int) -> Array:
-    """Whether each word was seen at most so often, or is among the very rarest."""
     return word_counts <= max(most, word_counts[-FEWEST_RARE:][0])

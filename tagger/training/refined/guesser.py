@@ -1,19 +1,21 @@
 """Training the spelling guesser on the rare words, which are the most like unknown ones."""
 
 from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from tagger.base.arrays import IntArray, offsets
-from tagger.base.hashing import intern
-from tagger.base.tokens import join_words, tidy
+from tagger.base.arrays import Array, IntArray, offsets
+from tagger.base.hashing import Keys, intern
+from tagger.base.tokens import tidy
 from tagger.models.refined.guesser import STEP, Guesser, Relatives
-from tagger.models.refined.model import CAPITAL
+from tagger.models.vocabulary import Vocabulary
 from tagger.training.counts import OWN_COUNT, Counts, ranks
 from tagger.training.refined.kernels import adagrad
 
-RARE_COUNT = OWN_COUNT - 1  # it learns from words seen at most this often: those in open states
-COVERAGE = 0.995  # the share of them whose tags it can give; each tag costs a byte a feature
+RARE_COUNT = OWN_COUNT - 1  # it learns from words seen at most this often, which are in open states
+COVERAGE = 0.995  # the share of them whose tags it can give; each tag costs a byte per feature
 MOST_CLASSES = 512
 FEATURE_COUNT = 10  # a feature of fewer words is dropped, where there are many words
 ENDINGS = 4
@@ -21,86 +23,114 @@ EPOCHS = 3
 FEWEST_STEPS = 20_000  # a small corpus gets more epochs
 RATE = 0.12
 INERTIA = 0.002  # Adagrad's first sum of squares, which keeps small gradients' steps small
+# Taken from the score of a closed-class tag, for a word that begins with a letter. Without it, the
+# few rare prepositions teach that a new word in "up-" or "under-" may be one.
+CLOSED_PENALTY = 6.0
+
+SHAPE, LENGTH, LAST_LETTER, LAST_TWO = range(4)  # the first columns of `Relatives.features`
 
 
-def train_guesser(counts: Counts, first_guessed: int) -> tuple[Guesser, IntArray]:
-    """The guesser, and its features' numbers for the words from `first_guessed` on."""
-    relatives = _relatives(counts)
-    words = counts.vocabulary.words[first_guessed:]
-    ids = np.arange(first_guessed, len(counts.word_counts), dtype=np.int32)
-    keys = relatives.features(tidy(join_words(words)), ids)
-    first_rare = int(counts.rare(RARE_COUNT).argmax())
-    examples = len(counts.word_counts) - first_rare
+class Spellings(NamedTuple):
+    """The corpus's words as the guesser would see them if each were unknown."""
+
+    keys: Keys  # (features,)
+    features: IntArray  # (words, columns) places in `keys`, or -1
+    tags: Array  # (classes,) the tag of each class
+    classes: IntArray  # (tags,) the class of each tag, or -1
+
+
+def describe(counts: Counts) -> Spellings:
+    ids = np.arange(len(counts.word_counts), dtype=np.int32)
+    keys = _relatives(counts, ids).features(tidy(counts.vocabulary.joined), ids)
+    first_rare = _first_rare(counts)
+    examples = len(ids) - first_rare
 
     present = keys >= 0
     listed = keys[present]
     numbers, firsts = intern(listed)
-    uses = np.bincount(numbers[present[:-examples].sum() :], minlength=len(firsts))
+    uses = np.bincount(numbers[present[:first_rare].sum() :], minlength=len(firsts))
     kept = uses >= (FEATURE_COUNT if examples > 20_000 else 2 if examples > 200 else 1)
     features = np.full(keys.shape, -1, np.int32)
     features[present] = np.where(kept, np.cumsum(kept) - 1, -1).astype(np.int32)[numbers]
 
-    # Each word weighs 1, shared among its tags.
-    pairs = slice(counts.pair_bounds[first_rare], None)
-    pair_words, pair_tags = counts.pair_words[pairs], counts.pair_tags[pairs]
-    shares = counts.pair_counts[pairs] / counts.word_counts[pair_words]
-    mass = np.bincount(pair_tags, shares)
+    _, tags, shares = _rare_pairs(counts)
+    mass = np.bincount(tags, shares, len(counts.tags))
     order, classes = ranks(mass)
     needed = int(np.searchsorted(mass[order].cumsum(), COVERAGE * examples)) + 1
     size = min(-(-needed // 16) * 16, MOST_CLASSES, int(np.count_nonzero(mass)))  # whole vectors
-    covered = classes[pair_tags] < size
-    owners = pair_words[covered] - first_rare
-    totals = np.bincount(owners, shares[covered], examples)
-    targets = (
-        offsets(np.bincount(owners, minlength=examples)),
-        classes[pair_tags[covered]],
-        (shares[covered] / totals[owners]).astype(np.float32),
-    )
+    classes[classes >= size] = -1
+    return Spellings(listed[firsts[kept]], features, order[:size], classes)
 
+
+def fit_weights(counts: Counts, spellings: Spellings) -> Array:
+    """(features, classes) int8, in units of STEP."""
+    words, tags, shares = _rare_pairs(counts)
+    covered = spellings.classes[tags] >= 0
+    words, classes, shares = words[covered], spellings.classes[tags[covered]], shares[covered]
+    totals = np.bincount(words, shares, len(spellings.features))
+    bounds = offsets(np.bincount(words, minlength=len(totals)))
+    targets = bounds, classes, (shares / totals[words]).astype(np.float32)
+
+    examples = np.flatnonzero(totals)
+    epochs = max(EPOCHS, min(FEWEST_STEPS // len(examples), 20))
+    weights = np.zeros((len(spellings.keys), len(spellings.tags)), np.float32)
+    adagrad(spellings.features, targets, shuffled(examples, epochs), weights, RATE, INERTIA)
+
+    # Every word has a shape and a length, and both tell whether it begins with a letter.
+    lettered = np.unique(spellings.features[:, [SHAPE, LENGTH]][counts.lettered])
+    weights[lettered[lettered >= 0]] -= CLOSED_PENALTY / 2 * ~counts.open_class[spellings.tags]
+    return np.rint(weights / STEP).clip(-127, 127).astype(np.int8)
+
+
+def shuffled(examples: Array, epochs: int) -> IntArray:
+    """The order in which to visit some examples: the same on every run."""
     random = np.random.RandomState(0)  # its stream is frozen, unlike a Generator's
-    epochs = max(EPOCHS, min(FEWEST_STEPS // examples, 20))
-    visits = [random.permutation(np.flatnonzero(totals)) for _ in range(epochs)]
-    weights = np.zeros((kept.sum(), size), np.float32)
-    adagrad(
-        features[-examples:],
-        targets,
-        np.concatenate(visits, dtype=np.int32),
-        weights,
-        RATE,
-        INERTIA,
-    )
-    weights *= 1 / STEP
-    rounded = np.rint(weights, out=weights).clip(-127, 127, out=weights).astype(np.int8).ravel()
-
-    states = _open_states(counts)[:, order[:size]].ravel()
-    log_sizes = np.log(np.bincount(counts.pair_states, counts.pair_counts)[states]).astype(
-        np.float32
-    )
-    return Guesser(relatives, listed[firsts[kept]], rounded, states, log_sizes), features
+    return np.concatenate([random.permutation(examples) for _ in range(epochs)], dtype=np.int32)
 
 
-def _open_states(counts: Counts) -> IntArray:
-    """Each tag's open state for a small letter and for a capital, or else the other: (2, tags)."""
-    states = np.flatnonzero(counts.state_owners < 0)
-    table = np.zeros((2, len(counts.tags)), np.int32)
-    table[(counts.state_owners[states] == CAPITAL).astype(int), counts.state_tags[states]] = states
-    return np.where(table > 0, table, table[::-1])
+def guesser_states(counts: Counts, spellings: Spellings) -> tuple[IntArray, Array]:
+    """`Guesser.states` and `Guesser.log_sizes`."""
+    states = counts.open_states[:, spellings.tags].ravel()
+    sizes = np.bincount(counts.pair_states, counts.pair_weights)
+    return states, np.log(sizes[states]).astype(np.float32)
 
 
-def _relatives(counts: Counts) -> Relatives:
-    firsts = counts.pair_bounds[:-1]
+def make_guesser(
+    counts: Counts, spellings: Spellings, weights: Array, words: Array, borrowed: Sequence[str]
+) -> Guesser:
+    """For a vocabulary of these words of the corpus, and then the borrowed ones."""
+    relatives = _relatives(counts, words, borrowed)
+    return Guesser(relatives, spellings.keys, weights.ravel(), *guesser_states(counts, spellings))
+
+
+def _first_rare(counts: Counts) -> int:
+    return int(counts.rare(RARE_COUNT).argmax())
+
+
+def _rare_pairs(counts: Counts) -> tuple[IntArray, IntArray, Array]:
+    """The word and tag of each pair of a rare word, and the pair's share of the word."""
+    pairs = slice(counts.pair_bounds[_first_rare(counts)], None)
+    words, weights = counts.pair_words[pairs], counts.pair_weights[pairs]
+    return words, counts.pair_tags[pairs], weights / np.bincount(words, weights)[words]
+
+
+def _relatives(counts: Counts, words: Array, borrowed: Sequence[str] = ()) -> Relatives:
+    firsts = counts.pair_bounds[words]
     codes = 2 * counts.pair_tags + counts.capitals[counts.pair_words].astype(np.int32)
-    second_tags = np.where(np.diff(counts.pair_bounds) > 1, codes.take(firsts + 1, mode="clip"), -1)
-    order = np.argsort(counts.lower_ids, kind="stable")
-    alike = np.flatnonzero(np.diff(counts.lower_ids[order]) == 0)
+    has_second = counts.pair_bounds[words + 1] > firsts + 1
+    second_tags = np.where(has_second, codes.take(firsts + 1, mode="clip"), -1)
+
+    lower_ids = counts.lower_ids[words]
+    order = np.argsort(lower_ids, kind="stable")
+    alike = np.flatnonzero(np.diff(lower_ids[order]) == 0)
     next_casings = np.full(len(order), -1, np.int32)
     next_casings[order[alike]] = order[alike + 1]
+
+    spelt, none = counts.vocabulary.words, np.full(len(borrowed), -1, np.int32)
     return Relatives(
-        counts.vocabulary,
-        _endings(counts.vocabulary.words),
-        codes[firsts],
-        second_tags,
-        next_casings,
+        Vocabulary.of([*map(spelt.__getitem__, words.tolist()), *borrowed]),
+        _endings(spelt),
+        *(np.append(column, none) for column in (codes[firsts], second_tags, next_casings)),
     )
 
 

@@ -16,9 +16,7 @@ from cython.cimports.tagger.base.native import (
 
 from tagger.base.arrays import Array, IntArray
 
-NEGLIGIBLE = cython.declare(
-    cython.const[cython.float], 0.004
-)  # a gradient this small moves no weight
+NEGLIGIBLE = cython.declare(cython.const[cython.float], 0.004)  # a smaller gradient is skipped
 FULL = cython.declare(cython.ulonglong, 0xFFFFFFFFFFFFFFFF)
 LOOK_BACK = cython.declare(
     cython.const[cython.int], 48
@@ -85,6 +83,26 @@ def adagrad(
                         squares[row] += gradient * gradient
                         root: cython.float = sqrt(squares[row])
                         table[row] -= rate * gradient / root
+
+
+def class_scores(features: IntArray, weights: Array) -> Array:
+    """The sum of the weights of each example's features: (examples, classes), float32."""
+    width: Index = features.shape[1]
+    classes: Index = weights.shape[1]
+    result = np.zeros((len(features), classes), np.float32)
+    scores: OutFloats = result.reshape(-1).data
+    ids: Ints = features.ravel().data
+    table: Floats = weights.ravel().data
+    i: Index
+    c: Index
+    with cython.nogil:
+        for i in range(len(ids)):
+            if ids[i] >= 0:
+                first: Index = i // width * classes
+                row: Index = ids[i] * classes
+                for c in range(classes):
+                    scores[first + c] += table[row + c]
+    return result
 
 
 def displace(bounds: IntArray, columns: IntArray) -> IntArray:

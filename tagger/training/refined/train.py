@@ -1,54 +1,174 @@
-"""Training the refined model."""
+"""Training the refined model.
+
+corpus → counts → guesser, unseen tags → emissions → borrowed words, copied states → the model
+                → n-grams → smoothed transitions ─────────────────────────────────↗
+"""
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from corpora import Corpus
+from tagger.base.arrays import Array, FloatArray, offsets
 from tagger.base.hashing import combine, intern
-from tagger.models.metadata import About
+from tagger.models.metadata import About, Tagset
 from tagger.models.refined.backoff import BackoffTransitions, Views
+from tagger.models.refined.lexicon import Lexicon
 from tagger.models.refined.model import RefinedModel
 from tagger.models.refined.packed_bigram import BigramTransitions
-from tagger.training.counts import Counts, count, ngrams
+from tagger.training.counts import OWN_COUNT, Counts, count, ngrams
 from tagger.training.output_tags import printed
-from tagger.training.refined.borrowing import with_stand_ins
-from tagger.training.refined.emissions import train_lexicon
+from tagger.training.refined import budget, guesser, pruning
+from tagger.training.refined.borrowing import Borrowed, Lender, borrow
+from tagger.training.refined.emissions import Rows, estimate_emissions
 from tagger.training.refined.kneser_ney import smooth
 from tagger.training.refined.pack_bigram import flatten
+from tagger.training.refined.unseen_tags import Pairs, fit_singles, unseen_pairs
 
-STEPS = 4  # the counts, the lexicon, the transitions and the stand-ins
+STEPS = 3  # the counts, the guesses and the model
 
 
 def train_refined(
-    corpus: Corpus, about: About, progress: Callable[[int, int], None] | None = None
+    corpus: Corpus,
+    about: About,
+    progress: Callable[[int, int], None] | None = None,
+    max_bytes: int | None = None,
+    weights: Array | None = None,
 ) -> RefinedModel:
+    """`weights` says how many times each sentence counts: a whole number.
+
+    With `max_bytes`, the model is pruned until its file fits, and `about.settings` records how.
+    Without, it is pruned as those settings say, so that another corpus can be treated alike.
+    """
     report = progress or (lambda done, total: None)
     report(0, STEPS)
-    counts = count(corpus, about.min_count)
+    own_count = max(about.settings.get("own_count", OWN_COUNT), about.min_count)
+    counts = count(corpus, own_count, weights)
     report(1, STEPS)
-    with ThreadPoolExecutor(1) as helper:  # the two halves share nothing but the counts
-        transitions = helper.submit(_transitions, counts, about.order)
-        tags = [counts.tags[tag] for tag in counts.state_tags[1:].tolist()]
-        words = counts.vocabulary.words
-        owners = [
-            words[owner] if owner >= 0 else None for owner in counts.state_owners[1:].tolist()
-        ]
-        tagsets = printed(about.scheme, tags, owners)
-        clitics = list(about.conventions["clitics"])
-        wanted = [
-            one.tags for name, one in tagsets.items() if name != "native" or name == about.tagset
-        ]
-        lexicon = train_lexicon(counts, about.min_count, clitics, np.stack(wanted))
-        report(2, STEPS)
-    report(3, STEPS)
-    model = RefinedModel(
-        about, tagsets, lexicon, transitions.result(), counts.state_owners, len(tags) + 1
-    )
-    model = with_stand_ins(model)
+    guesses = _guess(counts)
+    report(2, STEPS)
+
+    def draft(count_needed: int) -> Draft:
+        recounted = counts if count_needed == own_count else count(corpus, count_needed, weights)
+        return Draft(about, recounted, guesses, weights, count_needed)
+
+    if max_bytes is None:
+        model = draft(own_count).model(about.settings.get("least_worth", 0.0))
+    else:
+        model = budget.fit(draft, own_count, max_bytes)
     report(STEPS, STEPS)
     return model
+
+
+class Guesses(NamedTuple):
+    """What is learnt of words and their tags, whichever words have states of their own."""
+
+    spellings: guesser.Spellings
+    weights: Array
+    unseen: Pairs
+    seen_q: FloatArray
+
+
+def _guess(counts: Counts) -> Guesses:
+    spellings = guesser.describe(counts)
+    with ThreadPoolExecutor(1) as helper:
+        singles = helper.submit(fit_singles, counts, spellings)
+        weights = guesser.fit_weights(counts, spellings)
+    return Guesses(spellings, weights, *unseen_pairs(counts, spellings, weights, singles.result()))
+
+
+class Draft:
+    """The estimates for one set of states, from which a model is made with any pruning."""
+
+    def __init__(
+        self, about: About, counts: Counts, guesses: Guesses, weights: Array | None, own_count: int
+    ) -> None:
+        self.about, self.counts, self.guesses, self.own_count = about, counts, guesses, own_count
+        self.views = views_of(counts)
+        self.grams, self.seen = ngrams(counts.token_states, counts.bounds, about.order, weights)
+        self.word_worths = pruning.word_worths(counts, guesses.seen_q)
+        words = counts.vocabulary.words
+        self.tagsets = printed(
+            about.scheme,
+            [counts.tags[tag] for tag in counts.state_tags[1:].tolist()],
+            [words[owner] if owner >= 0 else None for owner in counts.state_owners[1:].tolist()],
+        )
+
+    def entries(self) -> list[tuple[FloatArray, int]]:
+        """For each kind of entry that can be dropped, their worths and the bytes of one."""
+        words = [(self.word_worths, pruning.WORD_BYTES)]
+        if self.about.order > 2:
+            return words
+        return [*words, (self._events.worths, pruning.EVENT_BYTES)]
+
+    def model(self, least_worth: float) -> RefinedModel:
+        """Without the entries that are worth less than this."""
+        about = self.about
+        if least_worth or self.own_count > max(OWN_COUNT, about.min_count):
+            pruned = {"own_count": self.own_count, "least_worth": least_worth}
+            about = replace(about, settings=about.settings | pruned)
+        with ThreadPoolExecutor(1) as helper:
+            smoothing = helper.submit(lambda: self._smoothed)
+            lexicon, borrowed = self._lexicon(self.word_worths >= least_worth)
+        smoothing.result()
+        return RefinedModel(
+            about,
+            borrowed.tagsets,
+            lexicon,
+            self._transitions(least_worth, borrowed.originals),
+            np.append(self.counts.state_owners, borrowed.owners),
+            len(self.counts.state_owners),
+        )
+
+    def _lexicon(self, kept: Array) -> tuple[Lexicon, Borrowed]:
+        about, counts, guesses = self.about, self.counts, self.guesses
+        words, scored = np.flatnonzero(kept), kept & (counts.word_counts >= about.min_count)
+        own, unknown = estimate_emissions(
+            counts, guesses.unseen, kept, scored, _tags_that_matter(self.tagsets, about)
+        )
+        open_sizes = guesser.guesser_states(counts, guesses.spellings)
+        borrowed = borrow(Lender(about, counts, self.tagsets, words, own, *open_sizes))
+        rows = Rows(*map(np.concatenate, zip(own, borrowed.rows, unknown, strict=True)))
+        starts = offsets(rows.sizes)
+        lexicon = Lexicon(
+            guesser=guesser.make_guesser(
+                counts, guesses.spellings, guesses.weights, words, borrowed.words
+            ),
+            counts=np.pad(counts.word_counts[words], (0, len(borrowed.words))),
+            scored=np.append(scored[words], borrowed.scored),
+            starts=starts,
+            short_ends=starts[:-1] + rows.short_sizes,
+            states=rows.states,
+            log_emissions=np.log(rows.emissions).astype(np.float32),
+            clitics=list(about.conventions["clitics"]),
+            detours=borrowed.detours,
+        )
+        return lexicon, borrowed
+
+    def _transitions(
+        self, least_worth: float, originals: Array
+    ) -> BigramTransitions | BackoffTransitions:
+        """`originals` are the states that the copied ones behave as."""
+        states = np.append(self.views.states, originals)
+        views = Views(states, self.views.forms[states], self.views.tags[states])
+        levels = [self._smoothed.tag_levels, self._smoothed.state_levels]
+        if self.about.order > 2:
+            return BackoffTransitions(views, *levels)
+        if least_worth:
+            levels = self._events.pruned(least_worth)
+        return flatten(BackoffTransitions(views, *levels), *self.grams)
+
+    @cached_property
+    def _smoothed(self) -> BackoffTransitions:
+        return smooth(self.views, self.grams, self.seen)
+
+    @cached_property
+    def _events(self) -> pruning.Events:
+        return pruning.Events(self._smoothed, self.grams, self.seen)
 
 
 def views_of(counts: Counts) -> Views:
@@ -58,7 +178,7 @@ def views_of(counts: Counts) -> Views:
     return Views(np.arange(len(owners), dtype=np.int32), forms, counts.state_tags)
 
 
-def _transitions(counts: Counts, order: int) -> BigramTransitions | BackoffTransitions:
-    grams, seen = ngrams(counts.token_states, counts.bounds, order)
-    smoothed = smooth(views_of(counts), grams, seen)
-    return flatten(smoothed, *grams) if order == 2 else smoothed
+def _tags_that_matter(tagsets: dict[str, Tagset], about: About) -> Array:
+    """Each state's tag in each tagset, but for a native one that is not the default."""
+    wanted = [name for name in tagsets if name != "native" or name == about.tagset]
+    return np.stack([tagsets[name].tags for name in wanted])
