@@ -1,14 +1,29 @@
 """`hmmtag train`."""
 
+import re
+import warnings
 from typing import Any
 
 import click
 
 import corpora
+from corpora.tagsets.mixing import odd_tags
+from corpora.wording import counted
 from tagger.cli import options
 from tagger.cli.messages import note, steady_progress
 from tagger.cli.saving import model_writer
-from tagger.training.train import ESTIMATORS, train
+from tagger.training.train import ESTIMATORS, GOLD_WEIGHT, MOST_GOLD_WEIGHT, train
+
+UNITS = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9}
+
+
+def _bytes(context: click.Context, option: click.Parameter, size: str | None) -> int | None:
+    if size is None:
+        return None
+    found = re.fullmatch(r"(\d{1,15}\.?\d*) ?(?:([kmg])b?|b)", size.lower())
+    if not found or (count := round(float(found[1]) * UNITS[found[2] or ""])) < 1:
+        raise click.BadParameter(f"{size!r} is not a size with a unit, such as 15MB or 800kB.")
+    return count
 
 
 @click.command("train")
@@ -44,6 +59,22 @@ from tagger.training.train import ESTIMATORS, train
 @click.option(
     "--seed", type=click.IntRange(0, 2**32 - 1), default=0, metavar="S", help="For perceptron."
 )
+@click.option(
+    "--max-size", callback=_bytes, metavar="SIZE", help="Prune the model to fit, such as 15MB."
+)
+@click.option(
+    "--model-labelled",
+    type=options.PATH,
+    multiple=True,
+    metavar="CORPUS",
+    help="More text, labelled by a tagger. May be repeated.",
+)
+@click.option(
+    "--gold-weight",
+    type=click.IntRange(1, MOST_GOLD_WEIGHT),
+    metavar="N",
+    help=f"With --model-labelled: how many times a gold sentence counts.  [default: {GOLD_WEIGHT}]",
+)
 @options.common
 def command(
     sources: tuple[str, ...],
@@ -52,6 +83,8 @@ def command(
     encoding: str | None,
     output: str,
     add_k: float | None,
+    model_labelled: tuple[str, ...],
+    gold_weight: int | None,
     jobs: int | None,
     **settings: Any,
 ) -> None:
@@ -64,6 +97,7 @@ def command(
     Examples:
       hmmtag train
       hmmtag train treebank --estimator textbook --add-k 0.5 -o textbook.hmm
+      hmmtag train gold.conllu --model-labelled more/ --max-size 15MB
     """
     if add_k is not None:
         if settings["estimator"] != "textbook":
@@ -71,14 +105,34 @@ def command(
         settings["add_k"] = add_k
     if settings["estimator"] == "perceptron" and settings["order"] != 2:
         raise click.UsageError("the perceptron has only --order 2.")
+    if gold_weight is not None:
+        if not model_labelled:
+            raise click.UsageError("--gold-weight is for --model-labelled.")
+        settings["gold_weight"] = gold_weight
+    if settings["max_size"] and output.lower().endswith(".toml"):
+        raise click.UsageError("--max-size is for a .hmm file, not for TOML.")
     options.warn_if_uncompiled()
-    with model_writer(output, sources) as save, steady_progress("Training") as update:
-        corpus = corpora.load(sources or "brown", split or "train", from_format, encoding, note)
-        model = train(corpus, progress=update, **settings)
+
+    def load(names: tuple[str, ...]) -> corpora.Corpus:
+        corpus = corpora.load(names, split or "train", from_format, encoding, note)
+        if odd := odd_tags(corpus):
+            note(odd)
+        return corpus
+
+    with (
+        model_writer(output, (*sources, *model_labelled)) as save,
+        steady_progress("Training") as update,
+        warnings.catch_warnings(),
+    ):
+        warnings.showwarning = lambda message, *_, **__: note(str(message))
+        corpus = load(sources or ("brown",))
+        labelled = load(model_labelled) if model_labelled else None
+        model = train(corpus, progress=update, model_labelled=labelled, **settings)
         save(model)
     about = model.about
+    tags = len({*corpus.fine_tags, *(labelled.fine_tags if labelled else ())})
     note(
         f"Wrote {output}: {about.estimator}, order {about.order}, "
-        f"from {about.sentences:,} sentences, {about.tokens:,} tokens "
-        f"and {len(corpus.fine_tags):,} tags. It gives {about.tagset} tags."
+        f"from {counted(about.sentences, 'sentence')}, {counted(about.tokens, 'token')} "
+        f"and {counted(tags, 'tag')}. It gives {about.tagset} tags."
     )

@@ -1,13 +1,16 @@
 """What a model records of where it came from, and the tagsets that it can print."""
 
 from dataclasses import dataclass, field, fields
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from tagger.base.arrays import Array, IntArray
 from tagger.base.hashing import Keys, combine
 from tagger.models.validation import check, check_names, require
+
+if TYPE_CHECKING:
+    from tagger.models.segmenter.model import Segmenter
 
 SKETCH_SIZE = 8192  # the smallest fingerprints are kept, so any text can be sampled the same way
 
@@ -43,12 +46,21 @@ class About:
     settings: dict[str, Any] = field(default_factory=dict)  # of the estimator, such as add_k
     conventions: dict[str, Any] = field(default_factory=dict)  # the tokeniser's rules
     sketch: Array = field(default_factory=lambda: np.zeros(0, np.uint32))  # see `sketch`
+    segmenter: "Segmenter | None" = None  # turns the tokeniser's tokens into the corpus's words
+    # The native tags that are UPOS names, for words with no XPOS. An older file does not say.
+    xpos_gaps: list[str] | None = None
 
     def __post_init__(self) -> None:
-        for one in fields(self)[:-1]:
-            kind: Any = getattr(one.type, "__origin__", one.type)
-            require(isinstance(getattr(self, one.name), kind), "details")
+        for one in fields(self):
+            kind = getattr(one.type, "__origin__", one.type)
+            if kind in (str, int, dict):
+                require(isinstance(getattr(self, one.name), kind), "details")
         check("details", self.sketch, np.uint32)
+        check_names("details", [] if self.xpos_gaps is None else self.xpos_gaps)
+        if self.segmenter is not None:
+            from tagger.models.segmenter.model import Segmenter
+
+            require(isinstance(self.segmenter, Segmenter), "details")
 
     @property
     def habits(self) -> dict[str, Any]:

@@ -1,26 +1,35 @@
 """`train`: choose an estimator, and record what the model was trained on."""
 
 import math
+import warnings
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 
 import numpy as np
 
 from corpora import Corpus, DataError, tagsets
 from corpora.corpus import without_traces
+from corpora.loading import _concatenate
 from corpora.named import NAMES
-from corpora.tokenizer import Conventions
+from corpora.tagsets.mixing import in_one_tagset
+from tagger.base.arrays import IntArray
 from tagger.base.tokens import join_words, keys_of, split
+from tagger.conllu_columns import xpos_gaps
+from tagger.models.file import stored_size
 from tagger.models.metadata import About, sketch
 from tagger.models.model import Model
+from tagger.training.segmenter.train import learn_segmenter
 
 ESTIMATORS = ("refined", "textbook", "perceptron")
 ORDERS = (2, 3, 4)
+GOLD_WEIGHT, MOST_GOLD_WEIGHT = 3, 1000
 
+Sentences = Iterable[Iterable[tuple[str, str]]]
 Progress = Callable[[int, int], None]  # called with the steps done and the steps in all
 
 
 def train(
-    sentences: Iterable[Iterable[tuple[str, str]]],
+    sentences: Sentences,
     estimator: str = "refined",
     order: int = 2,
     *,
@@ -29,11 +38,16 @@ def train(
     min_count: int = 1,
     seed: int = 0,
     progress: Progress | None = None,
+    max_size: int | None = None,
+    model_labelled: Sentences | None = None,
+    gold_weight: int = GOLD_WEIGHT,
 ) -> Model:
     """Train on a `Corpus`, or on any lists of (word, tag) pairs.
 
     `tagset` is what the model prints by default. `add_k` is for the textbook estimator and `seed`
     for the perceptron. A word seen fewer than `min_count` times is unknown in perplexity.
+    The model is pruned until its file has at most `max_size` bytes. `model_labelled` are further
+    sentences that a tagger labelled; each of `sentences` then counts `gold_weight` times.
     """
     if estimator not in ESTIMATORS:
         raise ValueError(f"the estimator is one of {', '.join(ESTIMATORS)}, not {estimator!r}")
@@ -43,13 +57,25 @@ def train(
         raise ValueError(f"the perceptron has only order 2, not {order!r}")
     if not 0 <= add_k < math.inf or min_count < 1:
         raise ValueError("add_k must be at least 0, and min_count at least 1")
-    corpus = Corpus.of(sentences)
-    if tagset not in (None, "native"):  # no other tagset has a tag for them
-        corpus = without_traces(corpus)
-    settings: dict[str, dict[str, float]] = {
-        "textbook": {"add_k": float(add_k)},
-        "perceptron": {"seed": int(seed)},
-    }
+    if max_size is not None and not max_size >= 1:
+        raise ValueError(f"max_size is a number of bytes, at least 1, not {max_size!r}")
+    if not 1 <= gold_weight <= MOST_GOLD_WEIGHT or gold_weight != int(gold_weight):
+        raise ValueError(f"gold_weight is a whole number from 1 to {MOST_GOLD_WEIGHT}")
+
+    def read(some: Sentences) -> Corpus:
+        corpus = Corpus.of(some)
+        # Only the native tagset has a tag for a trace.
+        return corpus if tagset in (None, "native") else without_traces(corpus)
+
+    corpus = gold = read(sentences)
+    weights = None
+    settings: dict[str, float] = {}
+    if estimator != "refined":
+        settings |= {"add_k": float(add_k)} if estimator == "textbook" else {"seed": int(seed)}
+    if model_labelled is not None:
+        corpus, weights = _weighted(gold, read(model_labelled), int(gold_weight))
+        settings |= {"gold_weight": int(gold_weight), "gold_sentences": len(gold)}
+    conventions, segmenter = learn_segmenter(gold)
     about = About(
         estimator=estimator,
         order=int(order),
@@ -60,21 +86,47 @@ def train(
         sentences=len(corpus),
         tokens=len(corpus.word_ids),
         min_count=int(min_count),
-        settings=settings.get(estimator, {}),
-        conventions=Conventions.learn(corpus.words, np.bincount(corpus.word_ids)).to_json(),
+        settings=settings,
+        conventions=conventions.to_json(),
         sketch=sketch(keys_of(split(join_words(corpus.words)))[corpus.word_ids], corpus.bounds),
+        segmenter=segmenter,
+        xpos_gaps=xpos_gaps(corpus),
     )
     if estimator == "textbook":
-        from tagger.training.table.textbook import train_textbook
-
-        return train_textbook(corpus, about, add_k)
+        return _textbook(corpus, about, add_k, max_size, weights)
     if estimator == "perceptron":
         from tagger.training.perceptron import train_perceptron
 
         return train_perceptron(corpus, about, seed, progress)
     from tagger.training.refined.train import train_refined
 
-    return train_refined(corpus, about, progress)
+    return train_refined(corpus, about, progress, max_size, weights)
+
+
+def _weighted(gold: Corpus, labelled: Corpus, gold_weight: int) -> tuple[Corpus, IntArray]:
+    """Both as one corpus, gold first, and the weight of each sentence."""
+    parts = [replace(gold, name=gold.name or "the gold corpus")]
+    parts.append(replace(labelled, name=labelled.name or "the model-labelled text"))
+    corpus = _concatenate(in_one_tagset(parts, lambda note: warnings.warn(note, stacklevel=2)))
+    name = ", ".join(filter(None, [gold.name, labelled.name]))
+    weights = np.repeat(np.int32([gold_weight, 1]), [len(gold), len(labelled)])
+    return replace(corpus, name=name), weights
+
+
+def _textbook(
+    corpus: Corpus, about: About, add_k: float, max_size: int | None, weights: IntArray | None
+) -> Model:
+    from tagger.training.table.textbook import train_textbook
+
+    if weights is not None:
+        corpus = corpus.select(np.arange(len(corpus)).repeat(weights))
+    model = train_textbook(corpus, about, add_k)
+    if max_size is not None and (size := stored_size(model)) > max_size:
+        raise DataError(
+            f"the model takes {size:,} bytes, and a textbook model cannot be pruned to "
+            f"{max_size:,}. Raise --min-count or --max-size, or lower --order."
+        )
+    return model
 
 
 def _tagset(corpus: Corpus, asked: str | None) -> str:

@@ -5,7 +5,7 @@ import corpora
 import tagger
 from tagger.base.tokens import pack
 from tagger.models.inference import score
-from tagger.training.refined import train
+from tagger.training.refined import borrowing
 from tagger.training.refined.borrowing import respellings
 
 FOREIGN = [
@@ -83,11 +83,12 @@ def test_a_brown_model_tags_the_web_treebank(brown, ewt):
 
 
 @pytest.mark.parametrize("order", [2, 3, 4])
-def test_stand_ins_leave_probabilities_alone(nltk_data, monkeypatch, order):
+def test_borrowed_words_leave_probabilities_alone(nltk_data, monkeypatch, order):
     corpus = corpora.load("brown", split="dev")[:800]
     text = pack([*([word for word, _ in one] for one in corpus[:40]), ["i", "ca", "n't", "😀"]])
     model = tagger.train(corpus, order=order)
-    monkeypatch.setattr(train, "with_stand_ins", lambda plain: plain)
+    monkeypatch.setattr(borrowing, "_respellings", lambda places: {})
+    monkeypatch.setattr(borrowing, "_wanted", lambda about, counts: {})
     plain = tagger.train(corpus, order=order)
     assert model.state_count > plain.state_count
     assert model.vocabulary_size == plain.vocabulary_size
