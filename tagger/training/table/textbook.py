@@ -10,7 +10,7 @@ from tagger.models.metadata import About, Tagset
 from tagger.models.table.machine import START, Emissions, Machine
 from tagger.models.table.model import TableModel
 from tagger.models.vocabulary import Vocabulary
-from tagger.training.counts import ngrams, number_pairs
+from tagger.training.counts import ngrams
 from tagger.training.output_tags import printed
 from tagger.training.refined.borrowing import respellings
 
@@ -18,14 +18,10 @@ MOST_TRANSITIONS = 30_000_000
 
 
 def train_textbook(corpus: Corpus, about: About, k: float) -> TableModel:
-    pairs, firsts = number_pairs(corpus)
-    words, tags = corpus.word_ids[firsts], corpus.tag_ids[firsts]
-    pair_tags = [
-        tagsets.convert(corpus.fine_tags[tag], corpus.words[word], about.scheme, about.tagset) or ""
-        for word, tag in zip(words.tolist(), tags.tolist(), strict=True)
-    ]
-    names = sorted(set(pair_tags))
-    pair_states = np.searchsorted(names, pair_tags).astype(np.int32) + 1
+    tags, tag_ids = tagsets.convert_tokens(corpus, about.scheme, about.tagset)
+    names = sorted(tags)
+    numbers = {name: number for number, name in enumerate(names)}
+    token_emitters = np.array([numbers[tag] for tag in tags], np.int32)[tag_ids]
 
     # A word under `min_count` is the unknown word, which comes last.
     kept = np.bincount(corpus.word_ids) >= about.min_count
@@ -33,9 +29,8 @@ def train_textbook(corpus: Corpus, about: About, k: float) -> TableModel:
     if not vocabulary:
         raise DataError(f"no word is seen {about.min_count} times. Lower --min-count.")
     size = len(vocabulary)
-    symbols = np.where(kept, np.cumsum(kept) - 1, size)[words]
-    cells, cell_of_pair = np.unique(symbols * len(names) + pair_states - 1, return_inverse=True)
-    counts = np.bincount(cell_of_pair, np.bincount(pairs))
+    symbols = np.where(kept, np.cumsum(kept) - 1, size)[corpus.word_ids]
+    cells, counts = np.unique(symbols * len(names) + token_emitters, return_counts=True)
     emitters = (cells % len(names)).astype(np.int32)
     totals = np.bincount(emitters, counts) + k * (size + 1)
     starts = offsets(np.bincount(cells // len(names), minlength=size + 1))
@@ -48,7 +43,7 @@ def train_textbook(corpus: Corpus, about: About, k: float) -> TableModel:
     return TableModel(
         dataclasses.replace(about, scheme=scheme),
         printable,
-        _machine(names, *ngrams(pair_states[pairs], corpus.bounds, about.order), k),
+        _machine(names, *ngrams(token_emitters + 1, corpus.bounds, about.order), k),
         emissions,
         Vocabulary.of([*vocabulary, *others]),
         np.array([*range(size), *others.values(), size], np.int32),
