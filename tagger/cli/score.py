@@ -5,11 +5,12 @@ from typing import Any
 
 import click
 
+from corpora.wording import counted
 from tagger.cli import options
 from tagger.cli.messages import note
 from tagger.cli.streaming import stream
-from tagger.models.inference import Options
-from tagger.pipeline import Job
+from tagger.evaluation.perplexity import Totals
+from tagger.models.model import Model
 
 
 @click.command("score")
@@ -18,49 +19,83 @@ from tagger.pipeline import Job
     "-t",
     "--to",
     "to_format",
-    type=click.Choice(["tsv", "jsonl"]),
-    default="tsv",
+    type=click.Choice(["tsv", "jsonl", "csv"]),
+    help="The output's format.  [default: tsv]",
+)
+@click.option(
+    "--by",
+    type=click.Choice(["sentence", "document"]),
+    default="sentence",
     show_default=True,
-    help="The output's format.",
+    help="What each line scores.",
 )
 @click.option("--per-token", is_flag=True, help="Give each token's surprisal, in bits.")
+@click.option(
+    "--no-spelling",
+    is_flag=True,
+    help="Give every unknown word the whole unknown-word event, however it is spelt.",
+)
 @options.pruning
 def command(
     files: tuple[str, ...],
     model_file: str | None,
-    from_format: str | None,
-    to_format: str,
-    encoding: str | None,
     output: str | None,
     scheduler: str | None,
     jobs: int | None,
-    per_token: bool,
-    **pruning: Any,
+    no_spelling: bool,
+    **settings: Any,
 ) -> None:
-    """Give the probability and perplexity of untagged text.
+    """Give the probability of untagged text, its perplexity and its bits per byte.
 
     A line of tsv holds a sentence's natural log probability, its perplexity, how many of its tokens
-    are unknown, and the tokens. The total goes to standard error.
+    are unknown, and the tokens. With --by document, the first three are followed by the bits per
+    byte, the counts of sentences, tokens and bytes, and the source. The total goes to standard
+    error.
 
     \b
-    Example:
+    Examples:
       echo "The dog barked." | hmmtag score --per-token
+      hmmtag score crawl.jsonl --by document --to csv
     """
+    if settings["per_token"] and settings["by"] == "document":
+        raise click.UsageError("--per-token goes with --by sentence, not --by document.")
     model = options.open_model(model_file, output)
-    job = Job(True, Options(**pruning), per_token, from_format, to_format, encoding)
+    job = options.job(scoring=True, spelling=not no_spelling, **settings)
     totals = stream(model, job, files, output, scheduler, jobs)
+    if totals.tokens and not no_spelling and model.about.estimator != "textbook":
+        warn_if_unspelt(model)
     if totals.tokens:
-        every = _figure(totals.perplexity(model.has_end))
-        known = _figure(totals.perplexity(model.has_end, known_only=True))
-        note(
-            f"perplexity {every} ({known} without unknown words), "
-            f"log probability {totals.log_prob:.4f}; "
-            f"{totals.sentences:,} sentences, {totals.tokens:,} tokens, "
-            f"{totals.unknown_tokens / totals.tokens:.2%} unknown "
-            f"to a vocabulary of {model.vocabulary_size:,}"
-            + ("; pruned, so an upper bound" if job.options.narrow else "")
-        )
+        note(_summary(model, totals) + "; pruned, so an upper bound" * bool(job.options.narrow))
 
 
-def _figure(perplexity: float) -> str:
-    return "undefined" if math.isnan(perplexity) else f"{perplexity:.4f}"
+def warn_if_unspelt(model: Model) -> None:
+    """Of a trained model with no spelling model. One written by hand means what it says."""
+    if getattr(model, "spells", False):
+        return
+    fault = "unknown words are not charged for their spelling, so junk can score well"
+    if model.about.estimator in ("refined", "perceptron"):
+        note(f"{fault}. This model is from an older hmmtag; train it again to charge them.")
+    elif model.about.estimator == "textbook":
+        note(f"{fault}. A model of --estimator refined charges them.")
+
+
+def _summary(model: Model, totals: Totals) -> str:
+    every = _figure(totals.perplexity(model.has_end))
+    known = _figure(totals.perplexity(model.has_end, known_only=True))
+    figures = f"perplexity {every} ({known} without unknown words)"
+    if totals.log_prob != totals.unspelt_log_prob:
+        spelt = _figure(totals.spelt_perplexity(model.has_end))
+        figures += f" with each unknown word as one event; with its spelling: perplexity {spelt}"
+    return (
+        f"{figures}, log probability {totals.log_prob:.4f}; "
+        f"{_figure(totals.bits_per_byte)} bits per byte; "
+        f"{counted(totals.sentences, 'sentence')}, {counted(totals.tokens, 'token')}, "
+        f"{totals.unknown_tokens / totals.tokens:.2%} unknown "
+        f"to a vocabulary of {model.vocabulary_size:,}"
+    )
+
+
+def _figure(value: float | None) -> str:
+    if value is None or math.isnan(value):
+        return "undefined"
+    return f"{value:.4f}" if value < 1e15 else f"{value:.4e}"
