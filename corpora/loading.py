@@ -69,12 +69,17 @@ def load(
             passages = list(_read_file(path, format, encoding, notify))
             files.append(replace(_concatenate(passages), name=_shown(path)))
     corpus = replace(
-        _concatenate(in_one_tagset(files, notify)),
+        pooled(files, notify),
         name=", ".join(map(_shown, names)),
         split=used_split,
         named=by_name == [True],
     )
     return checked(_within_tag_limit(corpus, notify))
+
+
+def pooled(parts: list[Corpus], notify: Notify) -> Corpus:
+    """Some corpora as one, in one tagset."""
+    return _concatenate(in_one_tagset(parts, notify))
 
 
 def _shown(source: str) -> str:
