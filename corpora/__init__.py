@@ -7,12 +7,18 @@ from corpora.errors import DataError
 
 if TYPE_CHECKING:
     from corpora.corpus import Corpus
+    from corpora.documents.texts import Document, read_documents
     from corpora.loading import load
 
-__all__ = ["Corpus", "DataError", "load"]
+__all__ = ["Corpus", "DataError", "Document", "load", "read_documents"]
 
 # Imported on first use, so that tagging does not wait for what only training needs.
-_HOMES = {"Corpus": "corpora.corpus", "load": "corpora.loading"}
+_HOMES = {
+    "Corpus": "corpora.corpus",
+    "load": "corpora.loading",
+    "Document": "corpora.documents.texts",
+    "read_documents": "corpora.documents.texts",
+}
 
 
 def __getattr__(name: str) -> object:

@@ -6,7 +6,7 @@ from codecs import BOM_UTF8
 from corpora.batch import Batch
 from corpora.formats.kernels.columns import Column, ints
 from corpora.io.chunking import Passage, after_last_line, excerpt
-from corpora.limits import MAX_TREE_DEPTH
+from corpora.limits import MAX_NESTING
 
 PART = re.compile(
     rb"""
@@ -36,7 +36,7 @@ class TreeCutter:
             self._counted += len(line)
             if self._depth or not NOTE.match(line.removeprefix(BOM_UTF8)):
                 self._depth += line.count(b"(") - line.count(b")")
-            if not 0 < self._depth <= MAX_TREE_DEPTH:  # whole, or fit for the parser to refuse
+            if not 0 < self._depth <= MAX_NESTING:  # whole, or fit for the parser to refuse
                 cut = self._counted
         self._counted -= cut
         return cut
@@ -59,8 +59,8 @@ def parse(passage: Passage) -> tuple[Batch, Column]:
             elif not part["label"] and text[part.start() - 1] in b"\r\n":  # the next tree's root
                 raise passage.error(root, UNCLOSED)
             depth += 1
-            if depth > MAX_TREE_DEPTH:
-                message = f"a tree is nested deeper than the limit of {MAX_TREE_DEPTH:,}."
+            if depth > MAX_NESTING:
+                message = f"a tree is nested deeper than the limit of {MAX_NESTING:,}."
                 raise passage.error(root, message)
         elif part["close"] and depth:
             depth -= 1

@@ -1,11 +1,16 @@
 """`csv`, as it is written: a header row and then a row a token, for spreadsheets."""
 
 import re
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
+from corpora.batch import Batch
+from corpora.formats.delimited import confidence_cells
 from corpora.formats.kernels import columns
-from corpora.formats.kernels.columns import Column
+from corpora.formats.kernels.columns import Column, Ints
+from corpora.tagging import Tagging
 
 HEADINGS = ("sentence", "position", "word", "tag")
 
@@ -34,3 +39,37 @@ def unguarded(cell: bytes) -> bytes:
     """A cell that `cells` wrote, without the apostrophe that it added."""
     is_guarded = cell.startswith(b"'") and FORMULA.match(cell.decode())
     return cell[1:] if is_guarded else cell
+
+
+def header(labels: Sequence[str], confidence: bool) -> bytes:
+    names = [*labels, *HEADINGS, *["confidence"] * confidence]
+    return ",".join(names).encode() + b"\n"
+
+
+class Rows(NamedTuple):
+    """A row for each token, in two halves. The sentence's number is to go between them."""
+
+    before: Column
+    after: Column
+    lengths: Ints  # of the sentences that are not empty
+
+    def numbered(self, first: int) -> bytes:
+        sentences = np.repeat(np.arange(len(self.lengths)), self.lengths)
+        numbers = columns.numbers(np.arange(len(self.lengths)) + first).take(sentences)
+        return columns.concat(self.before, numbers, self.after).text
+
+
+def render(batch: Batch, tagging: Tagging, labels: Iterable[Column]) -> Rows:
+    """`labels` name the source of each sentence."""
+    lengths = np.diff(batch.bounds)
+    sentences = np.repeat(np.arange(len(lengths)), lengths)
+    before = Column.of([b""]).take(np.zeros(len(lengths), np.int32))
+    for column in labels:
+        before = columns.concat(before, column, b",")
+    positions = columns.numbers(np.arange(len(sentences)) - batch.bounds[sentences] + 1)
+    names = cells(Column.of([b"", *(name.encode() for name in tagging.names)]))
+    after: list[Column | bytes] = [b",", positions, b",", cells(columns.words(batch))]
+    after += [b",", names.take(tagging.tags + 1)]
+    if tagging.confidence is not None:
+        after += [b",", confidence_cells(tagging, missing=b"")]
+    return Rows(before.take(sentences), columns.concat(*after, b"\n"), lengths[lengths > 0])

@@ -1,5 +1,6 @@
-"""What the `slash` and `tsv` writers share: words and tags with separators between them."""
+"""What `slash`, `underscore` and `tsv` share: words and tags with separators between them."""
 
+import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -9,22 +10,26 @@ from corpora.batch import Batch
 from corpora.errors import DataError
 from corpora.formats.kernels import columns
 from corpora.formats.kernels.columns import Column, Ints
+from corpora.formats.plain import split_tokens
+from corpora.io.chunking import Passage, excerpt
 from corpora.tagging import Paths, Tagging
 
-# Stand-ins for characters that would split a token when the output is read back.
+# Substitutes for characters that would split a token when the output is read back.
 LINE_BREAKERS = dict.fromkeys("\t\n\r", "\N{NO-BREAK SPACE}")
+SPACE_BREAKERS = {**LINE_BREAKERS, " ": "\N{NO-BREAK SPACE}"}
 SPACE_SYMBOLS = {" ": "\N{OPEN BOX}", "\t": "\N{SYMBOL FOR HORIZONTAL TABULATION}"}
 SPLIT_AT_SPACES = ("text", "lines", "tokens")
+INNER_SPACE = rb"(?<=\S)\xc2\xa0(?=[^\s/_])"  # a no-break space inside a word
 CONFIDENCE_PLACES = 4
 LOG_PROB_PLACES = 6
 
 
-def safe_words(batch: Batch, stand_ins: Mapping[str, str]) -> Column:
-    """The tokens, with stand-ins for what the format cannot hold."""
+def safe_words(batch: Batch, substitutes: Mapping[str, str]) -> Column:
+    """The tokens, with substitutes for what the format cannot hold."""
     words = columns.words(batch)
     if batch.format in SPLIT_AT_SPACES and batch.written is None:
         return words
-    return columns.replace(words, SPACE_SYMBOLS if batch.format == "chars" else stand_ins)
+    return columns.replace(words, SPACE_SYMBOLS if batch.format == "chars" else substitutes)
 
 
 def token_lines(batch: Batch) -> Column:
@@ -32,25 +37,61 @@ def token_lines(batch: Batch) -> Column:
     return columns.join(safe_words(batch, LINE_BREAKERS), batch.bounds, b" ")
 
 
+def confidence_cells(tagging: Tagging, missing: bytes) -> Column:
+    assert tagging.confidence is not None
+    confidence = np.where(tagging.tags < 0, np.nan, tagging.confidence)
+    return columns.numbers(confidence, CONFIDENCE_PLACES, missing)
+
+
 class Style(NamedTuple):
     """How a format lays out the tokens of a sentence."""
 
     before_tag: bytes
     between_tokens: bytes
-    stand_ins: Mapping[str, str]
+    substitutes: Mapping[str, str]
+
+    def parse_lines(self, passage: Passage) -> tuple[Batch, Column]:
+        """The words and tags of a sentence a line. A token's last mark divides it."""
+        from corpora.formats.kernels import scan
+
+        tokens, mark = split_tokens(passage.text), self.before_tag[0]
+        text, starts, ends = tokens.text, tokens.starts, tokens.ends
+        marks = np.empty_like(starts)
+        scan.find_slashes(text, starts.data, ends.data, marks.data, mark)
+        # "a//" is the word "a" with the tag "/", but "1/2/" has lost its tag.
+        ends_in_mark = np.frombuffer(text, np.uint8)[ends - 1] == mark
+        untagged = (marks == starts) | (ends_in_mark & (ends - marks > 2))
+        if untagged.any():
+            token = np.argmax(untagged)
+            found = excerpt(text[starts[token] : ends[token]])
+            raise passage.error(
+                starts[token],
+                f'expected "word{chr(mark)}TAG" but found {found}. '
+                "Add its tag, or name the format with --from.",
+            )
+        return _with_spaces(Batch(text, starts, marks, tokens.bounds)), Column(
+            text, marks + 1, ends
+        )
+
+    def render_lines(self, batch: Batch, tagging: Tagging) -> bytes:
+        """A line for each sentence, or for each path and its log probability."""
+        if tagging.paths is None:
+            return self.sentences(batch, tagging, batch.bounds, b"\n").text
+        tokens, log_probs = self.paths(batch, tagging, tagging.paths)
+        scores = columns.concat(b"\t", log_probs).where(tokens.ends > tokens.starts)
+        return columns.concat(tokens, scores, b"\n").text
 
     def sentences(self, batch: Batch, tagging: Tagging, bounds: Ints, closing: bytes) -> Column:
         """A cell a sentence."""
-        words, labels = safe_words(batch, self.stand_ins), self._labels(tagging)
+        words, labels = safe_words(batch, self.substitutes), self._labels(tagging)
         if tagging.confidence is None:
             tags = tagging.tags
             return columns.join_labelled(words, labels, tags, bounds, self.between_tokens, closing)
-        confidence = np.where(tagging.tags < 0, np.nan, tagging.confidence)
         tokens = columns.concat(
             words,
             Column.of(labels).take(tagging.tags + 1),
             self.before_tag,
-            columns.numbers(confidence, CONFIDENCE_PLACES, missing=b"_"),
+            confidence_cells(tagging, missing=b"_"),
         )
         return columns.join(tokens, bounds, self.between_tokens, closing)
 
@@ -60,7 +101,7 @@ class Style(NamedTuple):
             raise DataError("only jsonl can hold both paths and confidence. Use --to jsonl.")
         paths = _at_least_one(paths, batch.bounds)
         sentences, edges = paths.layout(batch.bounds)
-        words, labels = safe_words(batch, self.stand_ins), self._labels(tagging)
+        words, labels = safe_words(batch, self.substitutes), self._labels(tagging)
         firsts = batch.bounds[sentences]
         return (
             columns.join_labelled(
@@ -70,8 +111,17 @@ class Style(NamedTuple):
         )
 
     def _labels(self, tagging: Tagging) -> list[bytes]:
-        table = {ord(old): new for old, new in self.stand_ins.items()}
+        table = {ord(old): new for old, new in self.substitutes.items()}
         return [self.before_tag + name.translate(table).encode() for name in ("_", *tagging.names)]
+
+
+def _with_spaces(words: Batch) -> Batch:
+    """Undo what writing does to a space inside a word, such as "10 000"."""
+    if b"\xa0" not in words.text:
+        return words
+    places = np.array([found.start() for found in re.finditer(INNER_SPACE, words.text)])
+    starts, ends = (columns.ints(edges - places.searchsorted(edges)) for edges in words.spans())
+    return Batch(re.sub(INNER_SPACE, b" ", words.text), starts, ends, words.bounds)
 
 
 def _at_least_one(paths: Paths, sentence_bounds: Ints) -> Paths:

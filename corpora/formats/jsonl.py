@@ -5,17 +5,15 @@ import numpy as np
 from corpora.batch import Batch
 from corpora.formats.kernels import columns
 from corpora.formats.kernels.columns import Column, Ints
+from corpora.formats.sources import JSON_ESCAPES, LINE_SEPARATORS, json_value, sentence_labels
 from corpora.tagging import Paths, Tagging
 
-ESCAPES = {chr(code): f"\\u{code:04x}" for code in range(32)} | {'"': '\\"', "\\": "\\\\"}
-# Legal in JSON as they are, but some readers end a line at them.
-LINE_SEPARATORS = {chr(code).encode(): b"\\u%04x" % code for code in (0x85, 0x2028, 0x2029)}
 PLACES = 12
 
 
 def token_arrays(batch: Batch) -> Column:
     """Each sentence's tokens as a JSON array."""
-    words = columns.replace(columns.words(batch), ESCAPES)
+    words = columns.replace(columns.words(batch), JSON_ESCAPES)
     joined = columns.join(words, batch.bounds, b'", "')
     quote = Column.of([b"", b'"']).take(columns.ints(np.diff(batch.bounds) > 0))
     arrays = columns.concat(b"[", quote, joined, quote, b"]")
@@ -27,8 +25,7 @@ def token_arrays(batch: Batch) -> Column:
 
 def render(batch: Batch, tagging: Tagging) -> bytes:
     bounds = batch.bounds
-    escapes = str.maketrans(ESCAPES)
-    labels = [b"null", *(f'"{name.translate(escapes)}"'.encode() for name in tagging.names)]
+    labels = [b"null", *map(json_value, tagging.names)]
     impossible = np.append(tagging.tags, 0)[bounds[:-1]] < 0
     impossible &= np.diff(bounds) > 0
 
@@ -38,7 +35,10 @@ def render(batch: Batch, tagging: Tagging) -> bytes:
         return [opening.take(choice), items.where(~impossible), closing.take(choice)]
 
     tags = columns.join_labelled(None, labels, tagging.tags, bounds, b", ")
-    parts: list[Column | bytes] = [b'{"tokens": ', token_arrays(batch)]
+    parts: list[Column | bytes] = [b"{"]
+    for key, column in sentence_labels(batch, "jsonl").items():
+        parts += [b'"%b": ' % key.encode(), column, b", "]
+    parts += [b'"tokens": ', token_arrays(batch)]
     parts += [b', "tags": ', *array_or_null(tags)]
     if batch.format in ("text", "lines"):
         parts += [b', "offsets": [', _offsets(batch), b"]"]
@@ -51,12 +51,17 @@ def render(batch: Batch, tagging: Tagging) -> bytes:
 
 
 def _offsets(batch: Batch) -> Column:
+    """In characters, from the start of each token's document."""
     starts, ends = batch.spans()
+    origins = np.zeros(1, np.int64)
+    if batch.documents:
+        origins = np.repeat(batch.documents.starts, np.diff(batch.bounds[batch.documents.bounds]))
     if not batch.text.isascii():
         before = np.zeros(len(batch.text) + 1, np.int32)  # characters before each byte
         np.cumsum(np.frombuffer(batch.text, np.int8) >= -0x40, out=before[1:])
-        starts, ends = before[starts], before[ends]
-    first, last = (columns.numbers(edges + float(batch.offset)) for edges in (starts, ends))
+        starts, ends, origins = before[starts], before[ends], before[origins]
+    shift = float(batch.offset) - origins
+    first, last = columns.numbers(starts + shift), columns.numbers(ends + shift)
     return columns.join(columns.concat(b"[", first, b", ", last, b"]"), batch.bounds, b", ")
 
 

@@ -1,19 +1,64 @@
-"""`tokens` and `chars`: a sentence a line, with no tags."""
+"""Text with no tags: running `text`, and `lines`, `tokens` and `chars`, a sentence a line."""
 
 from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from corpora.batch import Batch
-from corpora.formats.kernels import scan
-from corpora.io.chunking import count_lines
+from corpora.io.chunking import Passage, check_limits, count_lines
+from corpora.limits import MAX_TOKEN_BYTES
+from corpora.tokenizer import Conventions, safe_cut, tokenize
+
+# Bytes of running text with no space, past which it is cut between any two tokens. This is more
+# than a block, so that the place does not depend on how the text arrived.
+LONGEST_RUN = 640 << 10
+
+
+class Splitter(NamedTuple):
+    """Splits text of one of these formats into sentences and tokens."""
+
+    conventions: Conventions
+    format: str = "text"
+    text_only: bool = False  # find no tokens
+
+    def split(self, passage: Passage) -> Batch:
+        if self.text_only:
+            return replace(Batch.of([]), text=passage.text, format=self.format)
+        if self.format in ("text", "lines"):
+            batch = tokenize(passage.text, self.conventions, self.format == "lines")
+        else:
+            split = split_tokens if self.format == "tokens" else split_chars
+            batch = split(passage.without_boms().text)
+        check_limits(batch, passage)
+        return replace(batch, format=self.format, offset=passage.offset)
+
+    def after_last_sentence(self, buffer: bytearray, searched: int) -> int:
+        """Where running text can be cut."""
+        text = bytes(buffer)
+        head = text[:LONGEST_RUN]
+        if length := safe_cut(head, self.conventions):
+            return length if head == text else safe_cut(text, self.conventions)
+        if len(head) <= MAX_TOKEN_BYTES:
+            return 0
+        starts, ends = tokenize(head, self.conventions, False).spans()
+        if (ends - starts > MAX_TOKEN_BYTES).any():
+            return len(text)  # to be refused now, with its line, and not once the run ends
+        if head == text:
+            return 0
+        return int(starts.max(initial=0)) or len(head)  # the last token may go on
 
 
 def split_tokens(text: bytes) -> Batch:
+    from corpora.formats.kernels import scan
+
     return _split(scan.split_tokens, text, most_tokens=(len(text) + 1) // 2)
 
 
 def split_chars(text: bytes) -> Batch:
+    from corpora.formats.kernels import scan
+
     return _split(scan.split_chars, text, most_tokens=len(text))
 
 

@@ -4,6 +4,7 @@ import csv
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+from corpora.formats.csv_table import HEADINGS, unguarded
 from corpora.formats.tsv import header_columns
 from corpora.io.chunking import after_last_line, cut, excerpt
 
@@ -56,11 +57,12 @@ def as_tsv(
     kind = DELIMITERS[sheet.delimiter]
     if sheet.delimiter != "\t":
         notify(f"read as {kind}-separated columns.")
+    is_ours = False  # written by --to csv, whose guards against formulas must come off
     for passage in cut(blocks, name, after_last_line):
         lines = passage.without_boms().text.splitlines()
         for index, line in enumerate(lines):
             if passage.line + index <= sheet.title_lines:
-                if line.strip(b" \t,;"):
+                if line.strip(b" \t,;") and not line.lower().startswith(b"sep="):
                     notify(f"skipped {excerpt(line)}, above the header row.")
                 lines[index] = b""
             elif sheet.delimiter != "\t":
@@ -70,7 +72,8 @@ def as_tsv(
                     raise passage.error_on_line(
                         index, f"expected {sheet.width} cells but found {excerpt(line)}. {advice}"
                     )
-                lines[index] = _tsv_row(cells)
+                is_ours |= ",".join(HEADINGS).encode() in b",".join(cells)
+                lines[index] = _tsv_row(list(map(unguarded, cells)) if is_ours else cells)
         yield b"\n".join([*lines, b""])
 
 

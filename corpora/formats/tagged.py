@@ -1,41 +1,156 @@
-"""One way in to the four formats that hold tags."""
+"""One way in to the formats that hold tags."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
+from importlib import import_module
+from typing import TYPE_CHECKING, NamedTuple
 
 from corpora.batch import Batch
-from corpora.formats import bracketed, conllu, slash, tsv
+from corpora.errors import DataError
+from corpora.formats import tsv
+from corpora.formats.detection import Verdict, format_of_name
 from corpora.formats.kernels.columns import Column
-from corpora.io.chunking import Cutter, Passage, after_last_blank_line, after_last_line, cut
+from corpora.io.chunking import Passage, after_last_blank_line, after_last_line, check_limits, cut
+from corpora.io.streams import open_stream
+from corpora.io.text_file import Sample, TextFile
+
+if TYPE_CHECKING:
+    from corpora.corpus import Written
+
+# Larger makes a string of each word less often; smaller saves memory.
+CORPUS_PASSAGE_BYTES = 16 << 20
+NO_TAGS = (
+    "found no tags. A corpus is word<TAB>tag lines, word/TAG or word_TAG text, CoNLL-U, vertical "
+    "text or bracketed trees. Columns with commas or semicolons between them need a header row "
+    'that names the "word" and the "tag".\n'
+    "For text with no tags, use `hmmtag train --untagged` or `hmmtag score`."
+)
 
 
-class TaggedPassage:
-    """A passage with all that is needed to parse it."""
-
-    def __init__(self, passage: Passage, format: str, layout: tsv.Layout | None) -> None:
-        self.passage, self._format, self._layout = passage, format, layout
-
-    def parse(self, need_tags: bool) -> tuple[Batch, Column]:
-        """The words and their tags. Unless they are needed, the tags may be missing."""
-        if self._layout is not None:
-            return tsv.parse(self.passage, self._layout, need_tags)
-        if self._format == "conllu":
-            return conllu.parse(self.passage, need_tags)
-        return (slash.parse if self._format == "slash" else bracketed.parse)(self.passage)
+class TaggedPassage(NamedTuple):
+    passage: Passage
+    # Gives the words and their tags. Unless it is told that they are needed, tags may be missing.
+    parse: Callable[..., tuple[Batch, Column]]
 
     def words(self) -> Batch:
-        return self.parse(need_tags=False)[0]
+        return self.parse(False)[0]
 
 
-def tagged_passages(
-    blocks: Iterator[bytes], name: str, format: str, notify: Callable[[str], None], least: int = 0
-) -> Iterator[TaggedPassage]:
-    cutter: Cutter = after_last_line if format == "slash" else after_last_blank_line
-    if format == "bracketed":
-        cutter = bracketed.TreeCutter()
+def passages_of(file: TextFile, verdict: Verdict, least: int = 0) -> Iterator[TaggedPassage]:
+    """A file in passages of whole sentences, each of at least so many bytes."""
+    blocks, format = file.blocks(), verdict.format
+    if format == "tsv":
+        yield from _tsv_passages(file, verdict, least)
+        return
+    module = import_module(f"corpora.formats.{format}")
+    if format == "vertical":
+        for passage in map(module.tidy, cut(blocks, file.name, module.after_last_sentence, least)):
+            yield TaggedPassage(passage, partial(_parse_vertical, passage, verdict.tag_column or 1))
+        return
+    cutter = after_last_blank_line if format == "conllu" else after_last_line
+    cutter = module.TreeCutter() if format == "bracketed" else cutter
+    for passage in map(Passage.without_boms, cut(blocks, file.name, cutter, least)):
+        if format == "conllu":
+            yield TaggedPassage(passage, partial(module.parse, passage))
+        else:
+            yield TaggedPassage(passage, partial(lambda one, need_tags: module.parse(one), passage))
+
+
+def _parse_vertical(passage: Passage, tag_column: int, need_tags: bool) -> tuple[Batch, Column]:
+    from corpora.formats import vertical
+
+    return vertical.parse(passage, tag_column if need_tags else None)
+
+
+def _tsv_passages(file: TextFile, verdict: Verdict, least: int) -> Iterator[TaggedPassage]:
+    blocks = file.blocks()
+    if verdict.sheet:
+        from corpora.formats import spreadsheet
+
+        blocks = spreadsheet.as_tsv(blocks, file.name, verdict.sheet, file.notify)
     layout = None
-    for passage in map(Passage.without_boms, cut(blocks, name, cutter, least)):
-        if format == "tsv" and layout is None:
-            layout, passage = tsv.read_layout(passage, notify)
+    for passage in map(Passage.without_boms, cut(blocks, file.name, after_last_blank_line, least)):
+        if layout is None:
+            layout, passage = tsv.read_layout(passage, file.notify)
             if layout is None:
                 continue
-        yield TaggedPassage(passage, format, layout)
+            layout = layout._replace(tag_column=verdict.tag_column or layout.tag_column)
+        yield TaggedPassage(passage, partial(_parse_tsv, passage, layout, verdict))
+
+
+def _parse_tsv(
+    passage: Passage, layout: tsv.Layout, verdict: Verdict, need_tags: bool
+) -> tuple[Batch, Column]:
+    batch, tags = tsv.parse(passage, layout, need_tags)
+    if not need_tags and (verdict.one_column or verdict.tag_column):
+        tsv.check_shape(passage, batch, tags, verdict.one_column)
+    return batch, tags
+
+
+def read_tagged(
+    path: str,
+    format: str | None,
+    encoding: str | None,
+    notify: Callable[[str], None],
+    tag_column: int | None = None,
+) -> Iterator[tuple[Batch, Column, "tuple[Written, ...] | None"]]:
+    """The words and tags of a corpus file, a passage at a time. Columns count from 1.
+
+    CoNLL-U also says how its sentences were written.
+    """
+    from corpora.formats import conllu
+
+    with open_stream(path) as stream:
+        file = TextFile(stream, encoding, notify)
+        verdict = _corpus_verdict(file, format, tag_column)
+        for tagged in passages_of(file, verdict or Verdict("tsv"), CORPUS_PASSAGE_BYTES):
+            if verdict is None:
+                raise DataError(f"{file.name}: {NO_TAGS}")
+            batch, tags = tagged.parse(True)
+            check_limits(batch, tagged.passage)
+            is_conllu = verdict.format == "conllu"
+            yield batch, tags, conllu.written(tagged.passage) if is_conllu else None
+
+
+def _corpus_verdict(file: TextFile, format: str | None, tag_column: int | None) -> Verdict | None:
+    from corpora.formats import spreadsheet
+    from corpora.formats.detection.columns import format_of_corpus
+
+    sample = file.sample()
+    format = format or format_of_corpus(sample, format_of_name(file.name))
+    sheet = spreadsheet.survey(sample.lines()) if format in (None, "tsv") else None
+    if (format := "tsv" if sheet else format) is None:
+        return None
+    if tag_column is None:
+        has_tabs = format in ("tsv", "vertical") and not sheet
+        return Verdict(
+            format, tag_column=_past_lemmas(sample, file) if has_tabs else None, sheet=sheet
+        )
+    if tag_column < 2:
+        raise DataError("the first column holds the words, so --tag-column is 2 or more.")
+    if format not in ("tsv", "vertical"):
+        raise DataError(f"{file.name}: --tag-column is for tsv and vertical, but this is {format}.")
+    return Verdict(format, tag_column=tag_column - 1, sheet=sheet)
+
+
+def _past_lemmas(sample: Sample, file: TextFile) -> int | None:
+    """The third column, if the second holds lemmas and no header row says otherwise."""
+    lines = [line for line in sample.lines() if b"\t" in line.strip()][:500]
+    if not lines or tsv.header_columns(lines[0]):
+        return None
+    rows = [line.decode(errors="replace").casefold().strip().split("\t") for line in lines]
+    rows = [row for row in rows if row[0].isalpha()]
+    if len(rows) < 3 or 2 * sum(row[0][:3] == row[1][:3] for row in rows) <= len(rows):
+        return None
+    if all(len(row) > 2 for row in rows):
+        file.notify("column 2 looks like lemmas, so column 3 is read; --tag-column chooses.")
+        return 2
+    file.notify("column 2 looks like lemmas, and not tags; --tag-column chooses another.")
+    return None
+
+
+def tagged_passages(blocks, name, format, notify, least=0):
+    from types import SimpleNamespace
+
+    file = SimpleNamespace(blocks=lambda: blocks, name=name, notify=notify)
+    return passages_of(file, Verdict(format), least)

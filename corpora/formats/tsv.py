@@ -7,6 +7,7 @@ from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from corpora.batch import Batch
 from corpora.errors import DataError
@@ -99,6 +100,38 @@ def parse(passage: Passage, layout: Layout, need_tags: bool) -> tuple[Batch, Col
         missing = "word" if starts[token] == ends[token] else "tag"
         raise _bad_row(passage, count_lines(text[: starts[token]]), missing)
     return Batch(text, starts, ends, bounds), tags
+
+
+def check_shape(passage: Passage, batch: Batch, tags: Column, one_column: bool) -> None:
+    """Refuse a row that is unlike those by which the format was detected, as it may be prose."""
+    if one_column:
+        faulty = _spaces(columns.words(batch)) > 0
+        if b"\t" in batch.text:
+            faulty |= _has_more_cells(batch)
+    else:
+        faulty = (tags.starts == tags.ends) | (_spaces(tags) > 0)
+    if faulty.any():
+        index = count_lines(batch.text[: batch.starts[np.argmax(faulty)]])
+        expected = "one token" if one_column else '"word<TAB>tag"'
+        raise passage.error_on_line(
+            index,
+            f"expected {expected}, as on other lines, but found "
+            f"{excerpt(passage.text.splitlines()[index])}.\n"
+            "Mend the line, or add --from tsv to tag the first column, or --from text for prose.",
+        )
+
+
+def _spaces(cells: Column) -> Ints:
+    """How many spaces each cell holds."""
+    places = np.flatnonzero(np.frombuffer(cells.text, np.uint8) == ord(" "))
+    return np.searchsorted(places, cells.ends) - np.searchsorted(places, cells.starts)
+
+
+def _has_more_cells(batch: Batch) -> NDArray[np.bool_]:
+    found = np.zeros(len(batch.starts), bool)
+    cells = [cell.start() for cell in re.finditer(rb"\t *[^\s]", batch.text)]
+    found[np.searchsorted(batch.starts, cells, "right") - 1] = True
+    return found
 
 
 def _split(text: bytes, one: int, other: int) -> tuple[Column, Column, Ints]:

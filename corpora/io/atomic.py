@@ -8,6 +8,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import BinaryIO
 
+from corpora.errors import DataError
+
 DESCRIPTOR_FOLDERS = ("/dev/fd/", "/proc/self/fd/")
 
 
@@ -18,6 +20,7 @@ def atomic(path: str | os.PathLike[str] | None) -> Iterator[BinaryIO]:
     None or "-" is standard output. A device or a pipe cannot be replaced, and is written as is.
     """
     name = "-" if path is None else os.fspath(path)
+    refuse_url(name)
     if name in ("-", "/dev/stdout"):
         if sys.stdout is None:
             raise OSError(errno.EBADF, os.strerror(errno.EBADF), "standard output")
@@ -29,6 +32,19 @@ def atomic(path: str | os.PathLike[str] | None) -> Iterator[BinaryIO]:
     else:
         with _replacing(name) as replacement:
             yield replacement
+
+
+def is_url(name: str) -> bool:
+    scheme, found, _ = name.partition("://")
+    return bool(found) and len(scheme) > 1 and scheme.replace("+", "").isalnum()
+
+
+def refuse_url(name: str) -> None:
+    if is_url(name):
+        raise DataError(
+            f"{name} is a URL, and only local paths can be written. "
+            "Mount it as a folder, or write locally and copy the result."
+        )
 
 
 def _is_stream(name: str) -> bool:
@@ -46,9 +62,8 @@ def _replacing(name: str) -> Iterator[BinaryIO]:
             _inherit_permissions(target, temporary)
             yield file
             file.flush()
-            if os.path.exists(
-                target
-            ):  # a crash must not leave an empty file in place of a good one
+            # A crash must not leave an empty file in place of a good one.
+            if os.path.exists(target):
                 os.fsync(file.fileno())
         os.replace(temporary, target)
     except OSError as error:

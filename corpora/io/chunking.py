@@ -1,7 +1,8 @@
-"""Cut a stream of text into pieces that can be parsed independently, in any thread."""
+"""Cut a stream of text into passages that can be parsed independently, in any thread."""
 
 import re
-from collections.abc import Callable, Iterator
+from bisect import bisect
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,14 @@ import numpy as np
 from corpora.batch import Batch
 from corpora.errors import DataError
 from corpora.io.encodings import Undecodable
-from corpora.limits import MAX_SENTENCE_BYTES, MAX_SENTENCE_TOKENS, MAX_TOKEN_BYTES
+from corpora.limits import (
+    MAX_RECORD_BYTES,
+    MAX_SENTENCE_BYTES,
+    MAX_SENTENCE_TOKENS,
+    MAX_TOKEN_BYTES,
+    MAX_WHOLE_FILE_BYTES,
+    too_large,
+)
 
 # Given a buffer, and how much of it has been searched already: where it may be cut, or 0.
 Cutter = Callable[[bytearray, int], int]
@@ -22,14 +30,21 @@ class Passage(NamedTuple):
     name: str
     line: int = 1
     offset: int = 0  # in characters
+    # For text that was extracted, and has other lines than its file: (byte, the file's line) pairs.
+    origins: Sequence[tuple[int, int]] = ()
 
     def error(self, position: int, message: str) -> DataError:
         """An error at a byte of the text."""
+        if self.origins:
+            line = self.origins[max(bisect(self.origins, (position + 1,)) - 1, 0)][1]
+            return self.error_on_line(line - self.line, message)
         return self.error_on_line(count_lines(self.text[:position]), message)
 
     def error_on_line(self, index: int, message: str) -> DataError:
         """An error on a line of the text, counted from 0."""
-        return DataError(f"{self.name}, line {self.line + index}: {message}")
+        error = DataError(f"{self.name}, line {self.line + index}: {message}")
+        error.line = self.line + index
+        return error
 
     def without_boms(self) -> "Passage":
         """Drop the byte-order marks that joining files leaves at the start of lines."""
@@ -68,8 +83,13 @@ def after_last_blank_line(buffer: bytearray, searched: int) -> int:
     return match.end() if match else 0
 
 
-def cut(blocks: Iterator[bytes], name: str, cutter: Cutter, least: int = 0) -> Iterator[Passage]:
-    """Yield a passage as soon as a sentence is complete and `least` bytes have come."""
+def cut(
+    blocks: Iterator[bytes], name: str, cutter: Cutter, least: int = 0, bounded: bool = False
+) -> Iterator[Passage]:
+    """Yield a passage as soon as a sentence is complete and `least` bytes have come.
+
+    A sentence past the limit is refused, unless the blocks are already `bounded`.
+    """
     buffer = bytearray()
     passage = Passage(b"", name)
     searched = 0
@@ -83,7 +103,7 @@ def cut(blocks: Iterator[bytes], name: str, cutter: Cutter, least: int = 0) -> I
                 if passage.text:
                     yield passage
             searched = len(buffer)
-            if len(buffer) > MAX_SENTENCE_BYTES:
+            if len(buffer) > MAX_SENTENCE_BYTES and not bounded:
                 raise _take(buffer, 0, passage).error_on_line(
                     0,
                     f"no sentence ends within the limit of {MAX_SENTENCE_BYTES >> 20} MB. "
@@ -95,6 +115,44 @@ def cut(blocks: Iterator[bytes], name: str, cutter: Cutter, least: int = 0) -> I
     passage = _take(buffer, len(buffer), passage)
     if passage.text:
         yield passage
+
+
+def bound_lines(blocks: Iterator[bytes], go_on: bool) -> Iterator[bytes]:
+    """Cut each line short once it is past the limit of a record, for its reader to refuse.
+
+    If `go_on`, the rest of that line is dropped. Otherwise it is the last, and ends at once.
+    """
+    length = 0  # of the last line so far
+    for block in blocks:
+        end = max(block.rfind(b"\n"), block.rfind(b"\r")) + 1
+        if length <= MAX_RECORD_BYTES:
+            yield block
+        elif end:
+            yield block[min(at for at in (block.find(b"\n"), block.find(b"\r")) if at >= 0) :]
+        length = len(block) - end if end else length + len(block)
+        if length > MAX_RECORD_BYTES and not go_on:
+            return
+
+
+def whole_line_ends(blocks: Iterator[bytes]) -> Iterator[bytes]:
+    """Hold back a block's last CR, so that no CRLF is divided between passages."""
+    held = b""
+    for block in blocks:
+        block = held + block
+        held = b"\r" if block.endswith(b"\r") else b""
+        yield block[: len(block) - len(held)]
+    yield held
+
+
+def whole_text(passages: Iterator[Passage]) -> str:
+    """All of a file, for a parser that cannot stream."""
+    text = bytearray()
+    for passage in passages:
+        text += passage.text
+        if len(text) > MAX_WHOLE_FILE_BYTES:
+            message = too_large("a file of this format", MAX_WHOLE_FILE_BYTES)
+            raise passage.error_on_line(0, f"{message} Split it.")
+    return text.decode()
 
 
 def _take(buffer: bytearray, length: int, previous: Passage) -> Passage:
@@ -116,14 +174,14 @@ def check_limits(batch: Batch, passage: Passage) -> None:
     lengths = batch.ends - batch.starts
     if lengths.max() > MAX_TOKEN_BYTES:
         raise passage.error(
-            batch.starts[np.argmax(lengths > MAX_TOKEN_BYTES)],
+            batch.spans()[0][np.argmax(lengths > MAX_TOKEN_BYTES)],
             f"a token is longer than the limit of {MAX_TOKEN_BYTES:,} bytes. "
             "For a sequence of symbols, use --from chars.",
         )
     too_long = np.diff(batch.bounds) > MAX_SENTENCE_TOKENS
     if too_long.any():
         raise passage.error(
-            batch.starts[batch.bounds[np.argmax(too_long)]],
+            batch.spans()[0][batch.bounds[np.argmax(too_long)]],
             f"a sentence is longer than the limit of {MAX_SENTENCE_TOKENS:,} tokens. "
             "For running text, use --from text.",
         )

@@ -1,4 +1,4 @@
-"""Any encoding in, valid UTF-8 out. The result never depends on where the blocks were cut."""
+"""Any encoding in, UTF-8 out. The result never depends on where a file's blocks were cut."""
 
 import codecs
 import re
@@ -14,35 +14,147 @@ BOMS = {  # UTF-32 first: its little-endian mark begins with UTF-16's
     codecs.BOM_UTF16_BE: "utf-16-be",
     codecs.BOM_UTF8: "utf-8",
 }
-SAMPLE_BYTES = 256  # the most that is read, from the first byte past ASCII, to judge the encoding
-# A whole word past ASCII, kana in Shift JIS, or a byte that Windows-1252 leaves undefined.
-NOT_WESTERN = rb"[\xa1-\xff]{4}|[\x82\x83].[\x82\x83]|[\x81\x8d\x8f\x90\x9d]"
+SAMPLE_BYTES = 64 << 10  # read from the first byte past ASCII, to judge the encoding
+CONTEXT_BYTES = 4 << 10  # of ASCII that are kept: the top of the file, and what led to the sample
+DECLARATION = rb"""(?i)<(?:\?xml[^>]*?encoding|meta[^>]*?charset)\s*=\s*["']?([\w.:-]+)"""
 ADVICE = "Name its encoding with --encoding."
+HAS_NUL = f"found a NUL byte, so this is binary data or UTF-16. {ADVICE}"
+# UTF-8 never has this byte, so it can stand for bytes that are not text. A reader of records can
+# then skip the one that holds it.
+FAULT = b"\xff"
+MARK_FAULT = "hmmtag.fault"  # the name of the error handler that does so
 
 
 class Undecodable(Exception):
     """Raised once the text before the fault is out, so that the reader knows its line."""
 
 
+def _mark_fault(error: UnicodeError) -> tuple[str | bytes, int]:
+    """Bad bytes decode to a lone surrogate, and any lone surrogate encodes to `FAULT`."""
+    assert isinstance(error, UnicodeDecodeError | UnicodeEncodeError)
+    return "\udcff" if isinstance(error, UnicodeDecodeError) else FAULT, error.end
+
+
+codecs.register_error(MARK_FAULT, _mark_fault)
+
+
+def fault_in(text: bytes) -> str | None:
+    """Why some of a transcoder's output is not text, if it is not."""
+    if FAULT in text:
+        return f"this is not valid in the file's encoding. {ADVICE}"
+    return HAS_NUL if b"\0" in text else None
+
+
+class Transcoder:
+    """Turns one file's blocks into UTF-8.
+
+    `is_idle` tells whether a pipe has paused, so that a guess must make do with what has come.
+    """
+
+    def __init__(
+        self, encoding: str | None, notify: Callable[[str], None], is_idle: Callable[[], bool]
+    ) -> None:
+        self.encoding = encoding  # None while it is to be guessed; all guesses agree with ASCII
+        self._notify, self._is_idle = notify, is_idle
+        self._why = ""  # what to say of a fault
+
+    def to_utf8(self, blocks: Iterator[bytes]) -> Iterator[bytes]:
+        """Blocks of whole characters, with no byte-order mark. They may hold `FAULT` and NUL."""
+        head = next(blocks, b"")
+        blocks = chain([head], blocks)
+        marked = next((name for bom, name in BOMS.items() if head.startswith(bom)), None)
+        self.encoding = self.encoding or marked
+        if self.encoding is None and (wide := _unmarked_utf16(head)):
+            self.encoding = wide
+            self._notify(f"read as {wide.upper()}, a guess; --encoding overrides it.")
+        converted = self._convert(blocks, self.encoding) if self.encoding else self._guess(blocks)
+        filled = filter(None, converted)
+        yield next(filled, b"").removeprefix(codecs.BOM_UTF8)
+        yield from filled
+
+    def refuse_faults(self, blocks: Iterator[bytes]) -> Iterator[bytes]:
+        """The blocks of `to_utf8`, up to the first byte that is not text."""
+        for block in blocks:
+            if places := [at for at in (block.find(0), block.find(FAULT)) if at >= 0]:
+                yield block[: min(places)]
+                raise Undecodable(self._why if block[min(places)] else HAS_NUL)
+            yield block
+
+    def _convert(self, blocks: Iterator[bytes], encoding: str) -> Iterator[bytes]:
+        self._why = self._why or f"this is not valid {encoding}. {ADVICE}"
+        if not is_encoding(encoding):
+            raise Undecodable(f"no encoding is called {encoding!r}. Try utf-8 or cp1252.")
+        decoder = codecs.getincrementaldecoder(encoding)(MARK_FAULT)
+        try:
+            for block in chain(filter(None, blocks), [b""]):
+                yield decoder.decode(block, final=not block).encode(errors=MARK_FAULT)
+        except UnicodeError:  # as when UTF-16 has no byte-order mark
+            raise Undecodable(self._why) from None
+
+    def _guess(self, blocks: Iterator[bytes]) -> Iterator[bytes]:
+        """Pass ASCII through, and judge the encoding by the text from where that ends."""
+        top, lead, rest = yield from _ascii_prefix(blocks)
+        sample, seen = rest[:SAMPLE_BYTES], [rest]
+        while 0 < len(sample) < SAMPLE_BYTES and not (_has_line(sample) and self._is_idle()):
+            if (block := next(blocks, None)) is None:
+                break
+            seen.append(block)
+            sample += block[: SAMPLE_BYTES - len(sample)]
+        blocks = chain(seen, blocks)
+        if _is_mostly_utf8(sample):
+            yield from self._mended_utf8(blocks)
+            return
+
+        from corpora.io import code_pages
+
+        declared = re.search(DECLARATION, top + sample) if top.lstrip().startswith(b"<") else None
+        if declared and (encoding := code_pages.declared(declared[1].decode(), sample)):
+            self._notify(f"read as {code_pages.title(encoding)}, as the file declares.")
+        elif encoding := code_pages.guess(lead + sample):
+            title = code_pages.title(encoding)
+            self._notify(f"not UTF-8, so read as {title}; --encoding overrides that guess.")
+        else:
+            self._why = f"this is not UTF-8, and its encoding is unclear. {ADVICE}"
+            yield from self._convert(blocks, "utf-8")
+            return
+        self._why = f"this is not valid {encoding}. {ADVICE}"
+        yield from code_pages.to_utf8(blocks, encoding, MARK_FAULT)
+
+    def _mended_utf8(self, blocks: Iterator[bytes]) -> Iterator[bytes]:
+        """UTF-8, in which a stray byte, as in a web scrape, is taken for Windows-1252."""
+        held, noted = b"", False
+        for block in chain(filter(None, blocks), [b""]):
+            data, final = held + block, not block
+            try:
+                used = len(data) if data.isascii() else codecs.utf_8_decode(data, None, final)[1]
+                whole = data[:used]
+            except UnicodeDecodeError:
+                if not noted:
+                    self._notify(
+                        "some bytes are not UTF-8, and were read as Windows-1252 (cp1252)."
+                    )
+                    noted = True
+                text, used = codecs.utf_8_decode(data, "surrogateescape", final)
+                strays = bytes(range(0x80, 0x100)).decode("cp1252", "replace")
+                whole = text.translate(dict(enumerate(strays, 0xDC80))).encode()
+            held = data[used:]
+            yield whole
+
+
 def to_utf8(
     blocks: Iterator[bytes], encoding: str | None, notify: Callable[[str], None]
 ) -> Iterator[bytes]:
-    """Blocks of whole UTF-8 characters, with no byte-order mark."""
-    head = next(blocks, b"")
-    blocks = chain([head], blocks)
-    if encoding is None:
-        encoding = next((name for bom, name in BOMS.items() if head.startswith(bom)), None)
-    if encoding is None and (encoding := _unmarked_utf16(head)):
-        notify(f"read as {encoding.upper()}, a guess; --encoding overrides it.")
+    """Valid UTF-8, for a reader that needs all of a file before it can answer."""
+    transcoder = Transcoder(encoding, notify, is_idle=lambda: False)
+    return transcoder.refuse_faults(transcoder.to_utf8(blocks))
 
-    started = False
-    for block in _decode(blocks, encoding) if encoding else _guess(blocks, notify):
-        if block and not started:
-            block, started = block.removeprefix(codecs.BOM_UTF8), True
-        if b"\0" in block:
-            yield block[: block.index(0)]
-            raise Undecodable(f"found a NUL byte, so this is binary data or UTF-16. {ADVICE}")
-        yield block
+
+def is_encoding(name: str) -> bool:
+    try:
+        "".encode(name)  # refuses codecs that are not for text, such as hex
+    except (LookupError, ValueError):
+        return False
+    return True
 
 
 def _unmarked_utf16(head: bytes) -> str | None:
@@ -55,75 +167,28 @@ def _unmarked_utf16(head: bytes) -> str | None:
     return "utf-16-be" if even else "utf-16-le"
 
 
-def _decode(blocks: Iterator[bytes], encoding: str) -> Iterator[bytes]:
-    try:
-        "".encode(encoding)  # refuses codecs that are not for text, such as hex
-        decoder = codecs.getincrementaldecoder(encoding)()
-    except (LookupError, ValueError):
-        raise Undecodable(f"no encoding is called {encoding!r}. Try utf-8 or cp1252.") from None
-    try:
-        for block in blocks:
-            state = decoder.getstate()
-            yield decoder.decode(block).encode()
-        block, state = b"", decoder.getstate()
-        yield decoder.decode(block, final=True).encode()
-    except UnicodeError as error:
-        if isinstance(error, UnicodeDecodeError):
-            decoder.setstate(state)
-            decoder.errors = "ignore"
-            good = max(0, len(block) - (len(error.object) - error.start))
-            yield decoder.decode(block[:good]).encode(errors="ignore") if good else b""
-        raise Undecodable(f"this is not valid {encoding}. {ADVICE}") from None
-
-
-def _guess(blocks: Iterator[bytes], notify: Callable[[str], None]) -> Iterator[bytes]:
-    """Pass ASCII through; the first line that goes beyond it decides the encoding."""
-    rest = yield from _ascii_prefix(blocks)
-    while len(rest) < SAMPLE_BYTES and b"\n" not in rest and b"\r" not in rest:
-        if (block := next(blocks, None)) is None:
-            break
-        rest += block
-    if not rest:
-        return
-    sample = rest[:SAMPLE_BYTES].splitlines()[0]
-    blocks = chain([rest], blocks)
-    text = codecs.utf_8_decode(sample, "replace", len(sample) < SAMPLE_BYTES)[0]
-    faults = text.count("\ufffd") - sample.count("\ufffd".encode())
-    if 2 * faults < sum(not character.isascii() for character in text):
-        yield from _mended_utf8(blocks, notify)
-    elif re.search(NOT_WESTERN, sample):
-        raise Undecodable(f"this is neither UTF-8 nor Windows-1252. {ADVICE}")
-    else:
-        notify("not UTF-8, so read as Windows-1252 (cp1252); --encoding overrides that guess.")
-        yield from _decode(blocks, "cp1252")
-
-
-def _ascii_prefix(blocks: Iterator[bytes]) -> Generator[bytes, None, bytes]:
-    """Yield what is ASCII, and return the remainder of the block in which that ends."""
+def _ascii_prefix(blocks: Iterator[bytes]) -> Generator[bytes, None, tuple[bytes, bytes, bytes]]:
+    """Yield what is ASCII. Return the start of that, its last line, and the rest of the block."""
+    top = lead = b""
     for block in blocks:
         try:
-            block.isascii() or block.decode("ascii")
+            end = len(block) if block.isascii() else len(block.decode("ascii"))
         except UnicodeDecodeError as error:
-            yield block[: error.start]
-            return block[error.start :]
-        yield block
-    return b""
+            end = error.start
+        yield (plain := block[:end])
+        top += plain[: CONTEXT_BYTES - len(top)]
+        lead = (lead + plain[-CONTEXT_BYTES:])[-CONTEXT_BYTES:]
+        if end < len(block):
+            return top, lead[max(lead.rfind(b"\n"), lead.rfind(b"\r")) + 1 :], block[end:]
+    return top, b"", b""
 
 
-def _mended_utf8(blocks: Iterator[bytes], notify: Callable[[str], None]) -> Iterator[bytes]:
-    """UTF-8, in which a stray byte, as in a web scrape, is taken for Windows-1252."""
-    held, noted = b"", False
-    for block in chain(filter(None, blocks), [b""]):
-        data, final = held + block, not block
-        try:
-            used = len(data) if data.isascii() else codecs.utf_8_decode(data, "strict", final)[1]
-            whole = data[:used]
-        except UnicodeDecodeError:
-            if not noted:
-                notify("some bytes are not UTF-8, and were read as Windows-1252 (cp1252).")
-                noted = True
-            text, used = codecs.utf_8_decode(data, "surrogateescape", final)
-            strays = bytes(range(0x80, 0x100)).decode("cp1252", "replace")
-            whole = text.translate(dict(enumerate(strays, 0xDC80))).encode()
-        held = data[used:]
-        yield whole
+def _has_line(text: bytes) -> bool:
+    return b"\n" in text or b"\r" in text
+
+
+def _is_mostly_utf8(sample: bytes) -> bool:
+    """Whether more of what is past ASCII is valid UTF-8 than is not."""
+    text = codecs.utf_8_decode(sample, "replace", len(sample) < SAMPLE_BYTES)[0]
+    faults = text.count("\ufffd") - sample.count("\ufffd".encode())
+    return not faults or 2 * faults < len(text) - len(text.encode("ascii", "ignore"))

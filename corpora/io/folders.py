@@ -1,7 +1,7 @@
 """The files that a folder stands for."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from corpora.errors import DataError
 
@@ -32,6 +32,36 @@ def files_under(path: str, skipped: Callable[[str], None] = lambda path: None) -
     for folder, subfolders, files in os.walk(path, onerror=refuse):
         subfolders[:] = content(folder, subfolders)
         yield from (os.path.join(folder, name) for name in content(folder, files))
+
+
+def input_files(
+    paths: Sequence[str], outputs: Iterable[str | None], notify: Callable[[str], None]
+) -> list[str]:
+    """The files that a command's paths stand for. Its own outputs in a folder are left out."""
+    files: list[str] = []
+    paperwork: list[str] = []
+    written = [os.path.join(os.path.realpath(path), "") for path in outputs if path]
+    for path in paths:
+        if path == "-" or not os.path.isdir(path):
+            files.append(path)
+            continue
+        if (root := os.path.join(os.path.realpath(path), "")) in written:
+            raise DataError(f"{path} is both read and written. Give another folder for outputs.")
+        inside = tuple(one for one in written if one.startswith(root))
+        found = list(files_under(path, paperwork.append))
+        if inside:
+            found = [
+                one for one in found if not (os.path.realpath(one) + os.sep).startswith(inside)
+            ]
+        if not found:
+            raise DataError(f"{path}: there are no files to read in this folder.")
+        files += found
+    if paperwork:
+        names = ", ".join(paperwork[:3]) + f" and {len(paperwork) - 3:,} more" * (
+            len(paperwork) > 3
+        )
+        notify(f"Left out {names}. To read such a file, name it.")
+    return files
 
 
 def _is_hidden(name: str) -> bool:

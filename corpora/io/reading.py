@@ -4,30 +4,26 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
-from corpora.batch import Batch
-from corpora.formats.detection import Preview, format_to_tag
-from corpora.io.chunking import Cutter, Passage, after_last_line, check_limits, cut
-from corpora.io.encodings import to_utf8
+from corpora.batch import Batch, Streamed
+from corpora.formats.detection import Verdict, format_to_tag
+from corpora.formats.plain import Splitter
+from corpora.io.chunking import Passage, after_last_line, check_limits, cut
+from corpora.io.pieces import Parse, Parsed, Piece, Reading
 from corpora.io.streams import Stream, open_stream
-from corpora.limits import MAX_TOKEN_BYTES
+from corpora.io.text_file import TextFile
 
 if TYPE_CHECKING:
     from corpora.tokenizer import Conventions
 
-TAGGED_FORMATS = ("slash", "tsv", "conllu", "bracketed")
-FORMATS = ("text", "lines", "tokens", "chars", *TAGGED_FORMATS)
-# Bytes of running text with no space, past which it is cut between any two tokens. This is more
-# than a block, so that the place does not depend on how the text arrived.
-LONGEST_RUN = 640 << 10
+__all__ = ["FORMATS", "TAGGED_FORMATS", "Input", "Piece", "Reading", "open_input"]
 
-
-class Piece(NamedTuple):
-    """Whole sentences, not yet parsed."""
-
-    size: int  # bytes of the file as stored that were read for it, to show progress
-    batch: Callable[[], Batch]
+LINE_FORMATS = ("lines", "tokens", "chars")  # a line is a sentence, and a document
+TAGGED_FORMATS = ("slash", "tsv", "conllu", "bracketed", "vertical", "underscore")
+RECORD_FORMATS = ("jsonl", "csv")
+MARKUP_FORMATS = ("html", "xml", "markdown", "subtitles")
+FORMATS = ("text", *LINE_FORMATS, *TAGGED_FORMATS, *RECORD_FORMATS, *MARKUP_FORMATS)
 
 
 class Input:
@@ -40,70 +36,86 @@ class Input:
         encoding: str | None,
         conventions: "Conventions",
         notify: Callable[[str], None],
+        reading: Reading,
     ) -> None:
         self.name, self.size = stream.name, stream.size
-        self._stream, self._conventions = stream, conventions
-        self._notify = lambda note: notify(f"{stream.name}: {note}")
-        self._blocks = to_utf8(stream.blocks(), encoding, self._notify)
-        if format is None and stream.file.isatty():
-            format = "lines"
-        elif format is None:
-            preview = Preview(self._blocks)
-            format, self._blocks = format_to_tag(preview.lines()), preview.blocks()
-        self.format = format
+        self._stream, self._conventions, self._reading = stream, conventions, reading
+        self._originals = None
+        if reading.keep_originals:
+            from corpora.io.originals import Originals
+
+            self._originals = Originals()
+        tap = self._originals.record if self._originals is not None else iter
+        self._file = TextFile(stream, encoding, notify, tap)
+        self._verdict = Verdict(format) if format else self._detect()
+        self.format = self._verdict.format
+
+    def _detect(self) -> Verdict:
+        if self._stream.file.isatty():
+            return Verdict("lines")
+        verdict = format_to_tag(self._file.sample(), self.name, self._reading.field)
+        if self._reading.prose == "lines" and (verdict.format == "text" or verdict.one_column):
+            return Verdict("lines")
+        if verdict.note or verdict.format != "text":
+            self._file.notify(verdict.note or f"read as {verdict.format}; --from overrides that.")
+        return verdict
 
     def pieces(self) -> Iterator[Piece]:
         """Each piece as soon as it is whole. Together they hold every sentence, in order."""
         reported = 0
-        for passage, parse in self._passages():
+        for piece in self._cut():
             size, reported = self._stream.consumed - reported, self._stream.consumed
-            yield Piece(size, partial(self._batch, passage, parse))
+            if self._originals is not None:
+                lines = self._originals.take(piece.next_line, self._file.transcoder.encoding)
+                piece = piece._replace(original=lines)
+            yield piece._replace(size=size)
 
-    def _passages(self) -> Iterator[tuple[Passage, Callable[[], Batch]]]:
-        if self.format in TAGGED_FORMATS:
-            from corpora.formats.tagged import tagged_passages
+    def _cut(self) -> Iterator[Piece]:
+        reading, file = self._reading, self._file
+        if self.format in RECORD_FORMATS or self.format == "vertical":
+            from corpora.documents.pieces import record_pieces
 
-            for tagged in tagged_passages(self._blocks, self.name, self.format, self._notify):
-                yield tagged.passage, tagged.words
+            return record_pieces(file, self.format, self._splitter("text"), reading)
+        if self.format in LINE_FORMATS and (reading.line_documents or reading.skip_bad):
+            from corpora.documents.pieces import line_pieces
+
+            return line_pieces(file, self._splitter(self.format), reading)
+        return self._one_document(self._parts())
+
+    def _parts(self) -> Iterator[Parse]:
+        """How to parse each part of a file that is one document."""
+        file = self._file
+        if self.format in MARKUP_FORMATS:
+            from corpora.documents.pieces import markup_parts
+
+            yield from markup_parts(file, self.format, self._splitter("text"), self._reading)
+        elif self.format in TAGGED_FORMATS:
+            from corpora.formats.tagged import passages_of
+
+            for tagged in passages_of(file, self._verdict):
+                yield partial(self._tagged_words, tagged.words, tagged.passage)
         else:
-            cutter, split = _untagged_format(self.format, self._conventions)
-            for passage in cut(self._blocks, self.name, cutter):
-                yield passage, partial(split, passage)
+            splitter = self._splitter(self.format)
+            cutter = splitter.after_last_sentence if self.format == "text" else after_last_line
+            for passage in cut(file.blocks(), self.name, cutter):
+                yield partial(lambda passage: Parsed(splitter.split(passage)), passage)
 
-    def _batch(self, passage: Passage, parse: Callable[[], Batch]) -> Batch:
-        batch = parse()
+    def _splitter(self, format: str) -> Splitter:
+        return Splitter(self._conventions, format, self._reading.text_only)
+
+    def _tagged_words(self, words: Callable[[], Batch], passage: Passage) -> Parsed:
+        batch = words()
         check_limits(batch, passage)
-        return replace(batch, format=self.format, offset=passage.offset)
+        return Parsed(replace(batch, format=self.format))
 
-
-def _untagged_format(
-    format: str, conventions: "Conventions"
-) -> tuple[Cutter, Callable[[Passage], Batch]]:
-    if format in ("tokens", "chars"):
-        from corpora.formats.plain import split_chars, split_tokens
-
-        split = split_tokens if format == "tokens" else split_chars
-        return after_last_line, lambda passage: split(passage.without_boms().text)
-
-    from corpora.tokenizer import safe_cut, tokenize
-
-    def after_last_sentence(buffer: bytearray, searched: int) -> int:
-        text = bytes(buffer)
-        head = text[:LONGEST_RUN]
-        if length := safe_cut(head, conventions):
-            return length if head == text else safe_cut(text, conventions)
-        if len(head) <= MAX_TOKEN_BYTES:
-            return 0
-        batch = tokenize(head, conventions, False)
-        if (batch.ends - batch.starts > MAX_TOKEN_BYTES).any():
-            return len(text)  # to be refused now, with its line, and not once the run ends
-        if head == text:
-            return 0
-        return int(batch.starts.max(initial=0)) or len(head)  # the last token may go on
-
-    lines = format == "lines"
-    cutter = after_last_line if lines else after_last_sentence
-    return cutter, lambda passage: tokenize(passage.text, conventions, lines)
+    def _one_document(self, parts: Iterator[Parse]) -> Iterator[Piece]:
+        """Its pieces. An empty one stands for an empty file, or for what follows the last word."""
+        document, is_empty = Streamed(), True
+        for parse in parts:
+            is_empty = False
+            yield Piece(parse, document)
+        if is_empty or self._originals:
+            yield Piece(lambda: Parsed(Batch.of([])), document)
 
 
 @contextmanager
@@ -113,9 +125,10 @@ def open_input(
     encoding: str | None,
     conventions: "Conventions",
     notify: Callable[[str], None],
+    reading: Reading | None = None,
 ) -> Iterator[Input]:
     """Open a file, or standard input for "-". The format and the encoding are detected if None."""
     if format is not None and format not in FORMATS:
         raise ValueError(f"cannot read {format!r}; choose from {', '.join(FORMATS)}")
     with open_stream(path) as stream:
-        yield Input(stream, format, encoding, conventions, notify)
+        yield Input(stream, format, encoding, conventions, notify, reading or Reading())

@@ -12,9 +12,11 @@ from itertools import chain
 from typing import cast
 
 from corpora.errors import DataError
+from corpora.io.atomic import is_url
 
 BLOCK_BYTES = 512 << 10  # larger spends less on each block; smaller stays in the cache
 PATIENCE = 0.005  # seconds given to a pipe to fill a block: throughput against delay
+PAUSE = 0.2  # seconds of silence after which a guess stops waiting for more of a pipe
 HEAD_BYTES = 64  # enough to tell a file's kind
 
 GZIP = b"\x1f\x8b"
@@ -39,10 +41,11 @@ class Stream:
         self.name = name
         self.consumed = 0  # bytes read so far
         self.size: int | None = None
-        self._is_pipe = False
+        self._is_pipe = self._is_in_memory = False
         try:
             status = os.fstat(file.fileno())
         except OSError:  # a file in memory
+            self._is_in_memory = True
             return
         if stat.S_ISREG(status.st_mode):
             self.size = status.st_size
@@ -58,6 +61,12 @@ class Stream:
             if head.startswith(magic):
                 raise DataError(f"{self.name}: this is not plain text but {kind}.")
         return chain([head], rest)
+
+    def is_idle(self) -> bool:
+        """Whether this is a pipe whose writer has paused, perhaps to wait for an answer."""
+        if self._is_pipe:
+            return not select.select([self.file], [], [], PAUSE)[0]
+        return self.size is None and not self._is_in_memory  # Windows cannot tell, so assume it
 
     def _read(self) -> Iterator[bytes]:
         while part := self._read_some(BLOCK_BYTES):
@@ -128,6 +137,7 @@ def open_stream(path: str) -> Iterator[Stream]:
     try:
         file = open(path, "rb")  # noqa: SIM115 - an OSError in the caller's block is not ours
     except OSError as error:
-        raise DataError(f"{path}: cannot be read: {error.strerror}.") from None
+        advice = " Only local files are read; pipe a download to standard input." * is_url(path)
+        raise DataError(f"{path}: cannot be read: {error.strerror}.{advice}") from None
     with file:
         yield Stream(file, path)

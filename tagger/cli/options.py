@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from corpora.io.encodings import is_encoding
 from corpora.io.reading import FORMATS, TAGGED_FORMATS
 from tagger.cli.messages import note, quiet_option
 from tagger.models.file import load
@@ -86,10 +87,8 @@ def protect(what: str, inputs: Iterable[str | None], output: str | None) -> None
 
 
 def _encoding(context: click.Context, option: click.Parameter, name: str | None) -> str | None:
-    try:
-        "".encode(name or "utf-8")
-    except (LookupError, ValueError):
-        raise click.BadParameter(f"no encoding is called {name!r}. Try utf-8 or cp1252.") from None
+    if not is_encoding(name or "utf-8"):
+        raise click.BadParameter(f"no encoding is called {name!r}. Try utf-8 or cp1252.")
     return name
 
 
@@ -188,7 +187,13 @@ streaming = together(
     click.argument("files", metavar="[FILE]...", nargs=-1, type=PATH),
     model,
     text_input,
-    click.option("-o", "--output", type=PATH, help="A file; with --scheduler, a folder."),
+    click.option(
+        "--field", metavar="NAME", help="The field or column that holds the text.  [default: text]"
+    ),
+    click.option("--skip-bad", is_flag=True, help="Note each bad document, and carry on."),
+    click.option(
+        "-o", "--output", type=PATH, help="A file, compressed if it ends in .gz; or a FOLDER/."
+    ),
     click.option(
         "--scheduler", metavar="ADDRESS", help="Run on this Dask cluster; `local` starts one here."
     ),

@@ -1,19 +1,27 @@
-"""What `tag` and `score` share: running a job over files, here or on a cluster."""
+"""What `tag`, `score` and `filter` share: running a job over files, here or on a cluster."""
 
 import os
 import re
+import shlex
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from functools import partial
 from typing import Any, BinaryIO
 
 import click
 
+from corpora import DataError
+from corpora.formats.detection import format_of_name
 from corpora.io.atomic import atomic
+from corpora.io.folders import input_files
+from corpora.wording import counted
 from tagger.cli.messages import note, progress
 from tagger.cli.options import protect
 from tagger.evaluation.perplexity import Totals
 from tagger.models.model import Model
-from tagger.pipeline import Job, run
+from tagger.pipeline import Job, Tally, run
+
+SPREADSHEETS = (".xlsx", ".xls", ".ods")
 
 
 class _Terminal:
@@ -24,14 +32,34 @@ class _Terminal:
 
     def write(self, data: bytes) -> None:
         controls = rb"[\x00-\x08\x0b-\x1f\x7f]|\xc2[\x80-\x9f]"
+        data = data.replace(b"\r\n", b"\n")  # `filter` copies a file's own line ends
         self.file.write(re.sub(controls, lambda found: b"\\x%02x" % found[0][-1], data))
+
+
+class _Gzip:
+    """An output that is compressed. Its bytes do not depend on the time, or on how they came."""
+
+    def __init__(self, file: BinaryIO) -> None:
+        import zlib
+
+        self.file, self.packer = file, zlib.compressobj(wbits=31)
+
+    def write(self, data: bytes) -> None:
+        self.file.write(self.packer.compress(data))
+
+    def flush(self) -> None:
+        pass
 
 
 @contextmanager
 def opened(path: str | None) -> Iterator[Any]:
-    """Standard output, or a file that is written whole or not at all."""
+    """Standard output, or a file that is written whole or not at all, compressed if it is .gz."""
     with atomic(path) as file:
-        yield _Terminal(file) if file.isatty() else file
+        if path and path.lower().endswith(".gz"):
+            yield (packed := _Gzip(file))
+            file.write(packed.packer.flush())
+        else:
+            yield _Terminal(file) if file.isatty() else file
 
 
 def stream(
@@ -41,21 +69,70 @@ def stream(
     output: str | None,
     scheduler: str | None,
     jobs: int | None,
+    rejected: str | None = None,
+    tally: Tally | None = None,
 ) -> Totals:
-    label = "Scoring" if job.scoring else "Tagging"
-    if scheduler:
+    """Run a job as a command does, with its progress and its notes. `tally` is added to."""
+    label = "Filtering" if job.max_bits is not None else "Scoring" if job.scoring else "Tagging"
+    tally = tally or Tally()
+    _refuse_sentence(files)
+    if rejected and _is_same(rejected, output) and not (scheduler or _is_folder(output)):
+        raise click.UsageError("--rejected names the same place as the output. Give another.")
+    if scheduler or _is_folder(output):
         if not files or "-" in files or output in (None, "-"):
-            raise click.UsageError("--scheduler needs FILEs to read and -o FOLDER to write to.")
-        from tagger.integrations.dask import distribute
+            flag = "--scheduler" if scheduler else "An output folder"
+            raise click.UsageError(f"{flag} needs FILEs to read and -o FOLDER to write to.")
+        if rejected == "-" or os.path.isfile(rejected or ""):
+            raise click.UsageError("the output is a folder, so --rejected must be one too.")
+        from tagger.pipeline.folder import run_each
 
+        start = run_each
+        if scheduler:
+            from tagger.integrations.dask import distribute
+
+            start = partial(distribute, scheduler=scheduler)
         with progress(label, unit=" files") as update:
-            return distribute(model, job, files, str(output), scheduler, jobs, note, update)
+            totals = start(
+                model,
+                job,
+                files,
+                str(output),
+                jobs=jobs,
+                notify=note,
+                update=update,
+                rejected=rejected,
+                tally=tally,
+            )
+    else:
+        totals = _to_one_output(model, job, files, output, rejected, jobs, label, tally)
+    if tally.skipped:
+        note(f"Skipped {counted(tally.skipped, 'bad document')} in all.")
+    return totals
 
-    if output in (None, "-"):  # `hmmtag tag FILE >> FILE` would read its own output for ever
+
+def _to_one_output(
+    model: Model,
+    job: Job,
+    named: tuple[str, ...],
+    output: str | None,
+    rejected: str | None,
+    jobs: int | None,
+    label: str,
+    tally: Tally,
+) -> Totals:
+    if _is_folder(rejected):
+        raise click.UsageError("--rejected is a folder, so the output must be too: -o FOLDER/.")
+    to_stdout = output in (None, "-") or rejected == "-"
+    files = input_files(named, [output, rejected, "/dev/stdout" * to_stdout], note) or ["-"]
+    if to_stdout:  # `hmmtag tag FILE >> FILE` would read its own output for ever
         protect("also an input", files, "/dev/stdout")
-    size = sum(map(os.path.getsize, files)) if files and all(map(os.path.isfile, files)) else None
+    protect("also an input", files, rejected)
+    size = sum(map(os.path.getsize, files)) if all(map(os.path.isfile, files)) else None
     done = 0
-    with opened(output) as file, progress(label, unit="B", unit_scale=True) as update:
+    with ExitStack() as stack:
+        file = stack.enter_context(opened(output))
+        others = stack.enter_context(opened(rejected)) if rejected else None
+        update = stack.enter_context(progress(label, unit="B", unit_scale=True))
 
         def advance(more: int) -> None:
             nonlocal done
@@ -63,4 +140,49 @@ def stream(
             if not isinstance(file, _Terminal):
                 update(done, size)
 
-        return run(model, job, files or ["-"], file, jobs, note, advance)
+        return run(
+            *(model, job, files, file, jobs, note, advance),
+            rejected=others,
+            tally=tally,
+            name_files=len(named) > 1 or any(map(os.path.isdir, named)),
+            on_format=partial(_check_extension, output or "", job),
+        )
+
+
+def _is_folder(path: str | None) -> bool:
+    return path not in (None, "-") and (
+        str(path).endswith(("/", os.sep)) or os.path.isdir(str(path))
+    )
+
+
+def _is_same(path: str, other: str | None) -> bool:
+    return os.path.realpath(path) == os.path.realpath(other or "-")
+
+
+def _refuse_sentence(arguments: tuple[str, ...]) -> None:
+    """Words given in place of files."""
+    words = " ".join(arguments)
+    is_like_path = re.search(r"[/\\]|\.\w+(?: |$)", words) and len(words.split()) < 4
+    are_files = any(one == "-" or os.path.lexists(one) for one in arguments)
+    if " " in words and not is_like_path and not are_files:
+        command = click.get_current_context().info_name
+        raise DataError(
+            f"there is no file called {arguments[0][:60]!r}. To {command} these words, use:\n"
+            f"  echo {shlex.quote(words[:200])} | hmmtag {command}"
+        )
+
+
+def _check_extension(output: str, job: Job, format: str) -> None:
+    """Say so if the output's name promises another format than the one that is being written."""
+    promised = "csv" if output.lower().endswith(SPREADSHEETS) else format_of_name(output)
+    if job.max_bits is not None or promised in (None, "text"):
+        return
+    if output.lower().endswith(SPREADSHEETS):
+        note(f"{output} will hold {format} text; for a spreadsheet, use --to csv and a .csv name.")
+    elif promised != format and (promised, format) != ("xml", "vertical"):
+        from corpora.io.writing import FORMATS
+
+        choices = ("tsv", "jsonl", "csv") if job.scoring else FORMATS
+        advice = f"--to chooses among {', '.join(choices)}"
+        advice = f"for {promised}, add --to {promised}" if promised in choices else advice
+        note(f"{output} will hold {format}, whatever its name; {advice}.")

@@ -7,8 +7,6 @@ import click
 from corpora.io.writing import FORMATS
 from tagger.cli import options
 from tagger.cli.streaming import stream
-from tagger.models.inference import Options
-from tagger.pipeline import Job
 
 
 @click.command("tag")
@@ -18,9 +16,11 @@ from tagger.pipeline import Job
     "--to",
     "to_format",
     type=click.Choice(FORMATS),
-    help="The output's format.  [default: slash, or as the input if tsv or conllu]",
+    help="The output's format.  [default: slash, or as the input if that has tags]",
 )
 @options.tagset
+@options.lexicon
+@options.tag_column
 @click.option("--k-best", type=options.COUNT, metavar="K", help="Give the K best tag sequences.")
 @click.option("--confidence", is_flag=True, help="Give each tag's posterior probability.")
 @options.decoder
@@ -28,24 +28,23 @@ from tagger.pipeline import Job
 def command(
     files: tuple[str, ...],
     model_file: str | None,
-    from_format: str | None,
-    to_format: str | None,
-    encoding: str | None,
     output: str | None,
     scheduler: str | None,
     jobs: int | None,
-    **decoding: Any,
+    **settings: Any,
 ) -> None:
     """Tag text with parts of speech.
 
-    With no FILE, it reads standard input.
+    A FILE may be prose, JSON Lines, a table, a web page, XML, Markdown, subtitles, a tagged corpus
+    or a folder of those. With no FILE, it reads standard input.
 
     \b
     Examples:
-      echo "Time flies like an arrow." | hmmtag tag
+      echo "Time flies like an arrow." | hmmtag tag -m english
       hmmtag tag novel.txt --to conllu -o novel.conllu
+      hmmtag tag reviews.csv --field review --to csv -o tokens.csv
     """
-    job = Job(
-        options=Options(**decoding), from_format=from_format, to_format=to_format, encoding=encoding
-    )
+    job = options.job(**settings)
     stream(options.open_model(model_file, output), job, files, output, scheduler, jobs)
+    if output in (None, "-"):
+        options.suggest_english(model_file)

@@ -19,8 +19,10 @@ import dask
 from distributed import Client, Future, KilledWorker, LocalCluster, WorkerPlugin, get_worker
 from distributed.core import rpc
 from distributed.security import Security
+from distributed.versions import get_versions
 
 from corpora import DataError
+from tagger.version import VERSION
 
 LOOPBACK = "127.0.0.1"
 CONNECT_SECONDS = 10.0
@@ -28,25 +30,66 @@ WORKER_SECONDS = 30.0  # with no worker at all: long enough for one to start, or
 POLL_SECONDS = 1.0
 
 
+class ClusterError(DataError):
+    """The cluster failed, and not an item."""
+
+
 @contextmanager
 def connect(address: str, local_workers: int) -> Iterator[Client]:
     """A client of the scheduler at this address or, for "local", of a cluster started for it."""
+    differences: list[str] = []
     with _silence(), ExitStack() as stack:
         try:
             if address != "local":
-                asyncio.run(_probe(address))
+                differences = asyncio.run(_probe(address))
             target = _start_local(local_workers, stack) if address == "local" else address
             client = Client(target, timeout=CONNECT_SECONDS, set_as_default=False)
         except Exception as error:  # a wrong address fails in many ways, as deep as it gets
             reason = str(error).rstrip(".") or type(error).__name__
+            if address == "local":
+                raise DataError(f"cannot start a local cluster: {reason}.") from None
+            if differences:
+                raise _mismatch(differences) from None
             raise DataError(
-                f"cannot start a local cluster: {reason}."
-                if address == "local"
-                else f"cannot reach a Dask scheduler at {address}: {reason}.\n"
+                f"cannot reach a Dask scheduler at {address}: {reason}.\n"
                 "Give the address that `dask scheduler` prints, or `local`."
             ) from None
         stack.callback(client.close)
-        yield client
+        differences += _worker_differences(client)
+        try:
+            yield client
+        except ClusterError as error:
+            raise (_mismatch(differences, error) if differences else error) from None
+
+
+def _differences(who: str, versions: dict[str, Any]) -> list[str]:
+    """How a node's packages differ from those here, by what Dask reports of it."""
+    ours, theirs = get_versions()["packages"], versions.get("packages", {})
+    found = []
+    for package in "python", "dask", "distributed":
+        parts = 2 if package == "python" else None  # whose pickles suit a whole minor version
+        here, there = (str(one.get(package)).split(".")[:parts] for one in (ours, theirs))
+        if package in theirs and here != there:
+            found.append(f"{who} has {package} {'.'.join(there)}, and this is {'.'.join(here)}")
+    return found
+
+
+def _worker_differences(client: Client) -> list[str]:
+    try:
+        workers = client.get_versions()["workers"]
+    except Exception:  # this only explains a later failure
+        return []
+    found = (one for versions in workers.values() for one in _differences("a worker", versions))
+    return list(dict.fromkeys(found))
+
+
+def _mismatch(differences: list[str], failure: Exception | None = None) -> DataError:
+    """Versions that differ often work together, so they are blamed only after a failure."""
+    return DataError(
+        f"the cluster's versions differ: {'; '.join(differences)}.\n"
+        "Install the same ones here and on the cluster."
+        + (f" What went wrong: {failure}" if failure else "")
+    )
 
 
 def each(
@@ -65,8 +108,7 @@ def each(
     futures: dict[Future, Any] = {}
     ready: queue.SimpleQueue[Future] = queue.SimpleQueue()
     try:
-        client.register_plugin(plugin, name=name)
-        submitted = client.map(task, [pickle.dumps(item) for item in items], key=name)
+        submitted = _submit(client, name, plugin, task, items)
         futures.update(zip(submitted, items, strict=True))
         for future in futures:
             future.add_done_callback(ready.put)
@@ -74,7 +116,7 @@ def each(
             future = _next(ready, client, notify)
             use(futures[future], _outcome(future))
     except (OSError, CancelledError):
-        raise DataError(
+        raise ClusterError(
             "the connection to the cluster was lost. Run this again to do the files that are left."
         ) from None
     finally:
@@ -84,8 +126,24 @@ def each(
                 client.unregister_worker_plugin(name)
 
 
-async def _probe(address: str) -> None:
-    """A client would wait for ever on a port that is open but silent, such as a web server's."""
+def _submit(
+    client: Client, name: str, plugin: WorkerPlugin, task: Callable[..., Any], items: Sequence[Any]
+) -> list[Future]:
+    try:
+        client.register_plugin(plugin, name=name)
+        return client.map(task, [pickle.dumps(item) for item in items], key=name)
+    except (OSError, CancelledError):
+        raise
+    except Exception as error:  # raised on the scheduler or on a worker
+        raise ClusterError(f"the cluster refused the work: {error!r}.") from None
+
+
+async def _probe(address: str) -> list[str]:
+    """Make sure that a scheduler answers, and return how its versions differ from those here.
+
+    A client would wait for ever on a port that is open but silent, such as a web server's.
+    """
+    versions: dict[str, Any] = {}
     security = Security().get_connection_args("client")
     try:
         async with (
@@ -93,12 +151,15 @@ async def _probe(address: str) -> None:
             rpc(address, connection_args=security) as server,
         ):
             identity = await server.identity()
+            with suppress(Exception):  # this only explains a later failure
+                versions = await server.versions()
     except TimeoutError:
         raise ConnectionError(f"no answer in {CONNECT_SECONDS:g} seconds") from None
     except MemoryError:  # another protocol's greeting, read as a message's length
         identity = {}
     if "workers" not in identity:
         raise ConnectionError("something else answers there")
+    return _differences("the scheduler", versions)
 
 
 def _portable(name: str, work: bytes) -> tuple[WorkerPlugin, Callable[[bytes], Any]]:
@@ -108,6 +169,8 @@ def _portable(name: str, work: bytes) -> tuple[WorkerPlugin, Callable[[bytes], A
     a worker that lacks it stays up to say so.
     """
 
+    version = VERSION
+
     class Carrier(WorkerPlugin):
         def __init__(self) -> None:
             self.pickled, self.work = work, None
@@ -115,6 +178,11 @@ def _portable(name: str, work: bytes) -> tuple[WorkerPlugin, Callable[[bytes], A
     def task(item: bytes) -> tuple[str | None, Any]:
         worker = get_worker()
         try:
+            if (found := __import__("tagger.version").version.VERSION) != version:
+                return (
+                    f"the worker at {worker.address} has hmmtag {found}, and this is {version}",
+                    None,
+                )
             carrier: Any = worker.plugins[name]
             carrier.work = carrier.work or pickle.loads(carrier.pickled)
         except Exception as error:
@@ -153,6 +221,10 @@ def _outcome(future: Future) -> Any:
         unfit, outcome = future.result()
     except KilledWorker:
         return DataError("each worker that tried it died, perhaps for lack of memory.")
+    except (OSError, CancelledError):
+        raise
+    except Exception as error:  # the task catches its own, so Dask failed to run it
+        raise ClusterError(f"the cluster could not run the work: {error!r}.") from None
     if unfit:
         raise DataError(f"{unfit}.\nInstall the same version of hmmtag on every worker.")
     return outcome

@@ -1,4 +1,4 @@
-"""Tag or score many files on a Dask cluster, into an output each."""
+"""Tag, score or filter many files on a Dask cluster, into an output each."""
 
 import io
 from collections.abc import Callable, Sequence
@@ -7,11 +7,14 @@ from functools import partial
 from importlib.util import find_spec
 
 from corpora import DataError
+from corpora.wording import counted
 from tagger.base.threads import cores
 from tagger.evaluation.perplexity import Totals
-from tagger.integrations.shards import Result, Shard, plan, sweep
+from tagger.integrations.shards import Shard, plan, sweep
 from tagger.models.model import Model
-from tagger.pipeline import Job, run
+from tagger.pipeline import Job, Tally, run
+from tagger.pipeline.folder import Result
+from tagger.pipeline.running import SKIP_ADVICE, FileNotes
 
 MOST_FAILURES = 20  # files whose errors are given one by one
 
@@ -25,6 +28,8 @@ def distribute(
     jobs: int | None = None,
     notify: Callable[[str], None] = lambda note: None,
     update: Callable[[int, int], None] = lambda done, total: None,
+    rejected: str | None = None,
+    tally: Tally | None = None,
 ) -> Totals:
     """Write the outputs that the folder lacks, and return the totals over all the files.
 
@@ -35,18 +40,21 @@ def distribute(
     if not (find_spec("dask") and find_spec("distributed")):
         raise DataError("--scheduler needs Dask. Install hmmtag with its extra, hmmtag[dask].")
     run(model, job, [], io.BytesIO())  # a job that the model cannot do fails here, and only once
-    listed = plan(model, job, files, folder)
+    listed = plan(model, job, files, folder, rejected, notify)
     shards = list(dict.fromkeys(listed))
     totals: dict[Shard, Totals] = {}
     failures: dict[Shard, str] = {}
+    notes = FileNotes(notify)
 
     def use(shard: Shard, outcome: Result | Exception) -> None:
         if isinstance(outcome, Exception):
             failures[shard] = _explain(shard, outcome)
         else:
             totals[shard] = outcome.totals
+            if tally:
+                tally.add(outcome.tally)
             for note in outcome.notes:
-                notify(note)
+                notes.about(str(shard.source), note)
         update(len(totals) + len(failures), len(shards))
 
     left = []
@@ -59,16 +67,20 @@ def distribute(
             left.append(shard)
         else:
             use(shard, outcome)
+    all_files = counted(len(shards), "file")
     if totals:
-        notify(f"Skipping {len(totals):,} of {len(shards):,} files, already done in {folder}.")
+        notify(f"Skipping {len(totals):,} of {all_files}, already done in {folder}.")
     sweep(shards)
     if left:
         _make(model, job, left, scheduler, jobs, use, notify)
+    notes.sum_up()
     if failures:
         lines = [failures[shard] for shard in shards if shard in failures][:MOST_FAILURES]
-        summary = f"{len(failures):,} of {len(shards):,} files failed."
+        advice = [SKIP_ADVICE] * any(line.endswith(SKIP_ADVICE) for line in lines)
+        lines = [line.removesuffix(SKIP_ADVICE).rstrip() for line in lines]
+        summary = f"{len(failures):,} of {all_files} failed."
         rest = f" The outputs of the others are in {folder}." if totals else ""
-        raise DataError("\n".join([*lines, summary + rest]))
+        raise DataError("\n".join([*lines, summary + rest, *advice]))
     return sum((totals[shard] for shard in listed), Totals())  # in order, to round alike each time
 
 

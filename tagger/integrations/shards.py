@@ -7,39 +7,29 @@ its totals and its notes. An output is written there too, as a part, and moved o
 import hashlib
 import json
 import os
+import shutil
 import stat
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from corpora import DataError
+from corpora.io.atomic import atomic
 from tagger.evaluation.perplexity import Totals
 from tagger.models.file import dumps
 from tagger.models.model import Model
-from tagger.pipeline import Job, run
+from tagger.pipeline import Job, Tally, folder
+from tagger.pipeline.folder import Result, Target
 from tagger.version import VERSION
 
 RECORDS = ".hmmtag"
 
 
-class Result(NamedTuple):
-    totals: Totals
-    notes: list[str]
-
-
 @dataclass(frozen=True)
-class Shard:
-    source: Path  # absolute, as are the next
-    folder: Path
-    name: Path  # of the output, within the folder
+class Shard(Target):
     recipe: str  # a digest of the model and the job
-    version: str = VERSION
-
-    @property
-    def output(self) -> Path:
-        return self.folder / self.name
 
     @property
     def record(self) -> Path:
@@ -50,10 +40,10 @@ class Shard:
         origin = self._origin()
         try:
             record = json.loads(self.record.read_bytes())
-            if record["output"] != _stamp(self.output):
+            if record["output"] != self._stamps():
                 return None
             if record["origin"] == origin:
-                return Result(Totals(**record["totals"]), record["notes"])
+                return Result(Totals(**record["totals"]), Tally(**record["tally"]), record["notes"])
             earlier = record["origin"]["source"]
             if self.source.samefile(earlier):
                 return None
@@ -63,28 +53,41 @@ class Shard:
 
     def make(self, model: Model, job: Job, threads: int) -> Result:
         """Write the output and then its record. This runs on a worker."""
-        if self.version != VERSION:
-            raise DataError(f"its worker has hmmtag {VERSION}. Install {self.version} on each.")
         for path in self.source, self.record.parent:
             if not os.path.exists(path):
                 raise DataError(f"its worker cannot see {path}. Each needs it at that path.")
-        notes: list[str] = []
         origin = self._origin()
-        part = self.record.with_suffix(f".{os.urandom(8).hex()}.part")
+        parts = [self.record.with_suffix(f".{os.urandom(8).hex()}.part") for _ in self.outputs]
         try:
-            with open(part, "xb") as file:
+            with ExitStack() as stack:
+                files = [stack.enter_context(open(part, "xb")) for part in parts]
                 # Looking for the part after each piece stops the work once it is swept away.
-                source = [str(self.source)]
-                totals = run(model, job, source, file, threads, notes.append, lambda _: part.stat())
-                os.fsync(file.fileno())
-            record = {"origin": origin, "output": _stamp(part), "totals": asdict(totals)}
-            self.output.parent.mkdir(parents=True, exist_ok=True)
-            part.replace(self.output)
-            part.write_text(json.dumps({**record, "notes": notes}))
-            part.replace(self.record)
+                source, still_wanted = str(self.source), lambda size: parts[0].stat()
+                result = self.write(model, job, source, files, threads, still_wanted)
+                for file in files:
+                    file.flush()
+                    os.fsync(file.fileno())
+            if not result.is_skipped:
+                for part, output in zip(parts, self.outputs, strict=True):
+                    _move(part, output)
+                parts[0].write_text(json.dumps(self._record(origin, result)))
+                parts[0].replace(self.record)
         finally:
-            part.unlink(missing_ok=True)
-        return Result(totals, notes)
+            for part in parts:
+                part.unlink(missing_ok=True)
+        return result
+
+    def _record(self, origin: dict[str, Any], result: Result) -> dict[str, Any]:
+        return {
+            "origin": origin,
+            "output": self._stamps(),
+            "totals": asdict(result.totals),
+            "tally": vars(result.tally),
+            "notes": result.notes,
+        }
+
+    def _stamps(self) -> list[int]:
+        return [number for output in self.outputs for number in _stamp(output)]
 
     def _origin(self) -> dict[str, Any]:
         status = self.source.stat()
@@ -95,30 +98,19 @@ class Shard:
         return {"source": str(self.source), "stamp": stamp, "recipe": self.recipe}
 
 
-def plan(model: Model, job: Job, files: Sequence[str], folder: str) -> list[Shard]:
-    """A shard a file. Its name is the file's path below the folder common to all, and a suffix."""
+def plan(
+    model: Model,
+    job: Job,
+    paths: Sequence[str],
+    outputs: str,
+    rejected: str | None = None,
+    notify: Callable[[str], None] = lambda note: None,
+) -> list[Shard]:
+    """A shard for each file, with its output in the folder `outputs`."""
     recipe = hashlib.sha256(dumps(model) + repr((VERSION, job)).encode()).hexdigest()
-    suffix = f"scores.{job.to_format or 'tsv'}" if job.scoring else job.to_format or "tagged"
-    sources, target = [_absolute(file) for file in files], Path(folder).resolve()
-    # A mistyped path must not move the outputs of the others.
-    present = [source for source in sources if os.path.isfile(source)]
-    common = Path(os.path.commonpath([source.parent for source in present or sources]))
-    shards = [
-        Shard(source, target, Path(f"{os.path.relpath(source, common)}.{suffix}"), recipe)
-        for source in sources
-    ]
-    inputs = set(map(_identity, present))
-    for shard in shards:
-        if os.path.exists(shard.output) and _identity(shard.output) in inputs:
-            raise DataError(
-                f"{shard.output} is an input, and would be replaced by the output of "
-                f"{shard.source}. Give -o another folder."
-            )
-    try:
-        (target / RECORDS).mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise DataError(f"{folder}: cannot be the folder for outputs: {error.strerror}.") from None
-    return shards
+    targets = folder.plan(job, paths, outputs, rejected, notify)
+    Path(outputs, RECORDS).mkdir(exist_ok=True)
+    return [Shard(**vars(target), recipe=recipe) for target in targets]
 
 
 def sweep(shards: Sequence[Shard]) -> None:
@@ -130,14 +122,13 @@ def sweep(shards: Sequence[Shard]) -> None:
                 part.unlink()
 
 
-def _absolute(file: str) -> Path:
-    path = Path(file).absolute()
-    return path.parent.resolve() / path.name if ".." in path.parts else path
-
-
-def _identity(path: Path) -> tuple[int, int]:
-    status = path.stat()
-    return status.st_dev, status.st_ino
+def _move(part: Path, output: Path) -> None:
+    output.parent.mkdir(parents=True, exist_ok=True)
+    if part.stat().st_dev == output.parent.stat().st_dev:
+        part.replace(output)
+    else:  # rejected documents may go to another disk
+        with open(part, "rb") as source, atomic(output) as copy:
+            shutil.copyfileobj(source, copy)
 
 
 def _stamp(path: Path) -> list[int]:

@@ -16,7 +16,7 @@ TEXT = "the dog saw a blorf .\nAnn likes fish .\n"
 EVAL_KEYS = {"sentences", "tokens", "correct", "accuracy", "known_accuracy", "unknown_accuracy"}
 EVAL_KEYS |= {"unknown_tokens", "sentence_accuracy", "signature"}
 PERPLEXITY_KEYS = {"perplexity", "perplexity_known", "log_prob", "vocabulary"}
-SCORE_KEYS = {"tokens", "log_prob", "perplexity", "unknown_tokens"}
+SCORE_KEYS = {"tokens", "log_prob", "perplexity", "unknown_tokens", "bits_per_byte"}
 
 
 @pytest.mark.parametrize(
@@ -170,7 +170,7 @@ def test_the_model_is_the_flag_then_the_variable_then_the_folders_then_the_bundl
     ("line", "code", "message"),
     [
         ("tag nowhere.txt", 1, "nowhere.txt"),
-        ("tag .", 1, "Is a directory"),
+        ("tag documents -o documents", 1, "both read and written"),
         ("tag -m nowhere.hmm", 1, "nowhere.hmm: cannot read the model"),
         ("tag -m toy.tsv", 1, "not an hmmtag model"),
         ("tag -m toy.hmm --tagset upos", 1, "no mapping to the upos tagset"),
@@ -206,13 +206,13 @@ def test_the_model_is_the_flag_then_the_variable_then_the_folders_then_the_bundl
     ],
 )
 def test_a_fault_gets_its_exit_code_and_a_short_message(cli, folder, line, code, message):
-    before = {path: path.read_bytes() for path in folder.iterdir()}
+    before = {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
     result = cli(line, TEXT, code)
     error = result.stderr.partition("Error: ")[2]
     assert message in error
     assert error.count("\n") <= 2
     assert result.stdout == ""
-    assert {path: path.read_bytes() for path in folder.iterdir()} == before
+    assert {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()} == before
 
 
 @pytest.mark.parametrize("command", ["tag", "score"])

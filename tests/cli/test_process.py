@@ -72,7 +72,7 @@ def test_output_is_utf8_in_the_c_locale(cli, spawn):
     env = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
     Path("words.tsv").write_text("café\t名詞\n", encoding="utf-8")
     cli("train words.tsv")
-    assert spawn("tag", env).communicate("café".encode()) == ("café/名詞\n".encode(), b"")
+    assert spawn("tag -q", env).communicate("café".encode()) == ("café/名詞\n".encode(), b"")
     assert "名詞".encode() in spawn("info", env).communicate()[0]
 
 

@@ -14,7 +14,9 @@ import pytest
 
 from corpora import DataError
 from tagger.integrations.dask import distribute
-from tagger.pipeline import Job, run
+from tagger.pipeline import Job, Tally, run
+from tagger.pipeline.folder import run_each
+from tagger.version import VERSION
 
 pytest.importorskip("distributed")
 psutil = pytest.importorskip("psutil")
@@ -63,12 +65,18 @@ def parts():
 
 @pytest.mark.parametrize(
     ("job", "suffix"),
-    [(Job(), "tagged"), (Job(to_format="jsonl"), "jsonl"), (Job(scoring=True), "scores.tsv")],
+    [
+        (Job(), "tagged"),
+        (Job(to_format="jsonl"), "jsonl"),
+        (Job(to_format="vertical"), "vertical"),
+        (Job(scoring=True), "scores.tsv"),
+    ],
 )
 def test_bytes_and_totals_equal_a_local_runs(model, files, address, job, suffix):
     steps = []
     totals = distribute(model, job, files, "out", address, update=lambda *step: steps.append(step))
-    assert (joined(files, suffix), totals) == locally(model, job, files)
+    assert joined(files, suffix) == b"".join(locally(model, job, [name])[0] for name in files)
+    assert totals == locally(model, job, files)[1]
     assert steps == [(done, 6) for done in range(1, 7)]
 
 
@@ -119,14 +127,46 @@ def test_a_worker_without_hmmtag_is_named(model, files, address, client):
         client.run(lambda: sys.modules.pop(module))
 
 
+def test_a_worker_with_another_hmmtag_is_named_with_both_versions(
+    model, files, address, monkeypatch
+):
+    monkeypatch.setattr(cluster, "VERSION", "0.0.1")
+    with pytest.raises(DataError, match=rf"has hmmtag {VERSION}, and this is 0\.0\.1"):
+        distribute(model, Job(), files, "out", address)
+
+
+def test_a_failure_names_both_versions_of_dask_if_they_differ(model, files, address, monkeypatch):
+    def lose(*_):
+        raise ConnectionError
+
+    real = cluster.get_versions()["packages"]
+    monkeypatch.setattr(cluster, "get_versions", lambda: {"packages": {**real, "dask": "2020.1"}})
+    distribute(model, Job(), files[:1], "works", address)
+    monkeypatch.setattr(cluster, "_next", lose)
+    with pytest.raises(DataError, match=rf"scheduler has dask {real['dask']}, and this is 2020\.1"):
+        distribute(model, Job(), files, "out", address)
+
+
+def test_filtering_divides_each_file_as_a_local_run_does(model, files, address):
+    job = Job(scoring=True, from_format="lines", max_bits=3)
+    expected = Tally()
+    run_each(model, job, ["a"], "local", rejected="local", tally=expected)
+    for _ in "made", "skipped":
+        distribute(model, job, ["a"], "out", address, rejected="bad", tally=(found := Tally()))
+        assert vars(found) == vars(expected)
+    assert 0 < found.kept < found.documents == 150
+    for folder, name in ("out", "0.txt.kept"), ("bad", "2.txt.rejected"):
+        assert Path(folder, name).read_bytes() == Path("local", name).read_bytes()
+
+
 def test_killing_every_worker_in_mid_file_loses_nothing(model, files, address, client):
     def doom():
-        def die(model, job, paths, output, *_):
+        def die(model, job, paths, output, *_, **__):
             output.write(b"half")
             output.flush()
             os.kill(os.getpid(), signal.SIGKILL)
 
-        importlib.import_module("tagger.integrations.shards").run = die
+        importlib.import_module("tagger.pipeline.folder").run = die
 
     before = set(client.run(os.getpid).values())
     client.run(doom)

@@ -1,5 +1,4 @@
 import os
-from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -87,11 +86,6 @@ def test_a_failure_leaves_the_earlier_output_and_no_part(model, done):
         done.make(model, Job(), 1)
     assert done.output.read_text().startswith("The/DT")
     assert os.listdir(done.record.parent) == [done.record.name]
-
-
-def test_a_worker_with_another_version_refuses(model, done):
-    with pytest.raises(DataError, match=r"Install 0\.0\.1"):
-        replace(done, version="0.0.1").make(model, Job(), 1)
 
 
 def test_sweeping_spares_the_parts_of_another_run(done):

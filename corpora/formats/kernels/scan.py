@@ -165,16 +165,18 @@ def _is_comment(text: Bytes, start: Index, end: Index) -> cython.bint:
     return text[start] == ord("%") and text[start + 1] == ord("%") and text[start + 2] == SPACE
 
 
-def find_slashes(text: Bytes, starts: Ints, ends: Ints, slashes: OutInts) -> None:
-    """The last slash in each token that has something after it, or else the token's start."""
+def find_slashes(
+    text: Bytes, starts: Ints, ends: Ints, marks: OutInts, mark: cython.int = 47
+) -> None:
+    """The last mark in each token that has something after it, or else the token's start."""
     token: Index
     i: Index
     with cython.nogil:
         for token in range(len(starts)):
             i = ends[token] - 2
-            while i > starts[token] and text[i] != ord("/"):
+            while i > starts[token] and text[i] != mark:
                 i -= 1
-            slashes[token] = max(i, starts[token])
+            marks[token] = max(i, starts[token])
 
 
 def number_types(

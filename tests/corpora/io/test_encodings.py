@@ -1,5 +1,6 @@
 import codecs
 import gzip
+import sys
 
 import pytest
 
@@ -60,14 +61,59 @@ def test_windows_1252_that_begins_like_utf8_is_still_recognised(files):
     assert files.sentences(text.encode("cp1252"), "tokens") == [text.split()]
 
 
-@pytest.mark.parametrize(
-    ("word", "encoding"), [("привет", "cp1251"), ("你好世界", "gbk"), ("カタカナ", "cp932")]
-)
-def test_another_code_page_must_be_named(files, word, encoding):
-    content = f"one\n{word}\n".encode(encoding)
-    with pytest.raises(DataError, match=r"line 2: .*--encoding"):
+LEGACY = [
+    ("Dziękuję bardzo, wczoraj byłem w Łodzi i widziałem piękną książkę.", "cp1250"),
+    ("Dziękuję bardzo, wczoraj byłem w Łodzi i widziałem piękną książkę.", "iso8859-2"),
+    ("Děti šly včera do školy a řekly, že počasí je krásné.", "cp1250"),
+    ("Çocuklar ağacın altında oturup ışığı izlediler ve şarkı söylediler.", "cp1254"),
+    ("Ţara şi oraşul său sunt frumoase, mulţumesc pentru călătorie.", "cp1250"),
+    ("Мы вчера ходили в театр и видели новый спектакль.", "cp1251"),
+    ("Мы вчера ходили в театр и видели новый спектакль.", "koi8-r"),
+    ("今日はカタカナとひらがなを勉強しました。", "cp932"),
+    ("我们今天在学校学习中文。", "gb18030"),
+    ("Você não está à mão. Amanhã, irmã.", "cp1252"),
+    ("¿Qué? Señor, ¡sí! Son 5 m², y ½.", "cp1252"),
+    ("Zoë paid £5.", "cp1252"),
+]
+
+
+@pytest.mark.parametrize(("text", "encoding"), LEGACY, ids=[name for _, name in LEGACY])
+def test_a_legacy_encoding_is_found_and_named(files, text, encoding):
+    content = f"one\n{text}\n".encode(encoding)
+    assert files.sentences(content, "tokens", block=7) == [["one"], text.split()]
+    assert [encoding in note and "--encoding" in note for note in files.notes] == [True]
+
+
+def test_an_encoding_that_is_too_close_to_call_must_be_named(files, monkeypatch):
+    tie = [{"encoding": name, "confidence": 0.3} for name in ("cp1251", "koi8-r")]
+    monkeypatch.setattr("chardet.detect_all", lambda *_, **__: tie)
+    content = "one\nпривет\n".encode("cp1251")
+    with pytest.raises(DataError, match=r"line 2: .*unclear.*--encoding"):
         files.sentences(content, "tokens")
-    assert files.sentences(content, "tokens", encoding) == [["one"], [word]]
+    assert files.sentences(content, "tokens", "cp1251") == [["one"], ["привет"]]
+
+
+@pytest.mark.parametrize("saved_as", ["iso8859-2", "utf-8", "utf-16"])
+@pytest.mark.parametrize(
+    "top", ['<?xml version="1.0" encoding="ISO-8859-2"?>', "<html><meta charset=latin2>"]
+)
+def test_a_declared_encoding_is_used_unless_the_file_was_saved_as_unicode(files, top, saved_as):
+    assert files.sentences(f"{top}<p>ő</p>".encode(saved_as)) == [["ő"]]
+
+
+def test_a_line_of_utf8_in_a_legacy_file_is_not_garbled(files):
+    content = "naïve crème brûlée\n".encode("cp1252") + "café\n".encode()
+    assert files.sentences(content, "tokens") == [["naïve", "crème", "brûlée"], ["café"]]
+
+
+def test_a_stray_byte_at_the_top_does_not_decide_for_the_rest(files):
+    content = b"caf\xe9\n" + "Łódź żółć\n".encode()
+    assert files.sentences(content, "tokens") == [["café"], ["Łódź", "żółć"]]
+
+
+def test_no_detector_is_imported_for_unicode(files, monkeypatch):
+    monkeypatch.setitem(sys.modules, "chardet", None)
+    assert files.sentences("Łódź\n", "tokens") == [["Łódź"]]
 
 
 @pytest.mark.parametrize("block", BLOCKS)

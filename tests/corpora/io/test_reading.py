@@ -52,28 +52,6 @@ def test_an_empty_file_has_no_sentences(files, format):
     assert files.sentences(b"", format) == []
 
 
-@pytest.mark.parametrize(
-    ("content", "format"),
-    [
-        ("Plain prose.\n", "text"),
-        ("# A heading\n\nProse.\n", "text"),
-        ("\tIndented.\n", "text"),
-        ("1.\tBuy some milk\n2.\tRest\n", "text"),
-        ("A review of some length\tgood\n", "text"),
-        ("Name\tAge\nSome prose follows.\n", "text"),
-        ("and/or 1/2\n", "text"),
-        ("#\t#\n2\tCD", "tsv"),
-        ("%% comment\na\tDT\n\n", "tsv"),
-        ("Word\tPart of speech\n", "tsv"),
-        ("\n# sent_id = 1\r\n" + WORD, "conllu"),
-    ],
-)
-@pytest.mark.parametrize("block", [1, 1000])
-def test_input_is_text_unless_it_is_plainly_something_else(files, content, format, block):
-    files.batches(content, block=block)
-    assert files.format == format
-
-
 def test_tsv_to_be_tagged_needs_no_tags(files):
     assert files.sentences("New York\nis\tVBZ\n\n\nbig", "tsv") == [["New York", "is"], ["big"]]
 
@@ -113,7 +91,11 @@ def test_any_bytes_give_a_corpus_or_an_error_that_names_the_file(files, format, 
         ("tokens", "a\n".encode("utf-16"), ["a"]),
         ("tokens", gzip.compress(b"a\n", mtime=0)[:-8], ["a"]),
         ("bracketed", b"(S\n(A b))\n", ["b"]),
-        (None, b"a\tB\n\n", ["a"]),
+        (None, b"a\tDT\n\n", ["a"]),
+        (None, b'{"text":"Hi"}\n', ["Hi"]),
+        (None, b"<s>\nHi\n</s>\n", ["Hi"]),
+        (None, b"<doc><p>Hi</p><p>you</p>\n", ["Hi"]),
+        (None, b"Hi.\n", ["Hi", "."]),
         (None, WORD.encode() + b"\n", ["Hi"]),
         (None, b"It ran.\n\nWe sat down.\n\n", ["It", "ran", "."]),
     ],
@@ -189,8 +171,8 @@ def test_a_missing_file_or_a_folder_is_refused(tmp_path):
 
 @pytest.mark.parametrize("unit", ["a,", "é;", "(", '{"k":1},'])
 def test_running_text_with_no_spaces_is_cut_alike_however_it_arrives(files, monkeypatch, unit):
-    monkeypatch.setattr("corpora.io.reading.LONGEST_RUN", 1_000)
-    monkeypatch.setattr("corpora.io.reading.MAX_TOKEN_BYTES", 100)
+    monkeypatch.setattr("corpora.formats.plain.LONGEST_RUN", 1_000)
+    monkeypatch.setattr("corpora.formats.plain.MAX_TOKEN_BYTES", 100)
     text = "It began.\n" + unit * 3_000 + " and ended.\n"
     sentences = files.sentences(text, "text", block=700)
     assert sentences == files.sentences(text, "text", block=333)

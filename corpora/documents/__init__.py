@@ -1,0 +1,1 @@
+"""The text in the documents that people have: records, tables, pages and subtitles."""

@@ -1,0 +1,199 @@
+"""`csv`: a table with a header row, a document a row, and the text in one of its columns."""
+
+import csv
+from collections.abc import Callable, Iterator, Sequence
+from itertools import chain
+from typing import NamedTuple
+
+from corpora.documents.records import Record, Records, no_such_field
+from corpora.errors import DataError
+from corpora.io.chunking import Passage, excerpt
+from corpora.io.encodings import fault_in
+from corpora.limits import MAX_RECORD_BYTES, too_large
+from corpora.wording import counted
+
+DELIMITERS = "\t;,"  # in order of preference, since a name is likeliest to hold a comma
+HEADER_LINES = 10  # among which the header row is looked for
+QUOTING = 'Put a cell that holds the separator or a line break in "quotes", and double its own.'
+
+
+class Header(NamedTuple):
+    index: int  # type: ignore[assignment]  # of its line; a title may stand above it
+    delimiter: str
+    names: list[str]
+
+    def column(self, name: str) -> int | None:
+        """Where a column is. If none is spelt exactly so, case is ignored."""
+        if name in self.names:
+            return self.names.index(name)
+        folded = [one.casefold() for one in self.names]
+        return folded.index(name.casefold()) if name.casefold() in folded else None
+
+
+def find_header(lines: Sequence[bytes], field: str) -> Header | None:
+    """The first row with several cells, or the row above it that is just the field's name."""
+    first = None
+    for index, line in enumerate(lines[:HEADER_LINES]):
+        if not line.strip(b" \t,;\r\n") or line.lower().startswith((b"sep=", b'"sep=', b"# ")):
+            continue
+        readings = [Header(index, one, _names(line, one)) for one in DELIMITERS]
+        widest = max(readings, key=lambda header: len(header.names))
+        for header in widest, *readings:
+            if header.column(field) is not None:
+                return header
+        if sum(map(bool, widest.names)) > 1 and not _is_title(line, widest.delimiter):
+            return widest
+        first = first or widest
+    return first
+
+
+def _names(line: bytes, delimiter: str) -> list[str]:
+    text = line[: 1 << 16].decode(errors="replace").replace("\0", "").rstrip("\r\n")
+    row = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True), [])
+    return [name.strip() for name in row]
+
+
+def _is_title(line: bytes, delimiter: str) -> bool:
+    """In a title, as in any prose, a space follows a comma."""
+    return delimiter != "\t" and line.count(delimiter.encode()) == line.count(
+        f"{delimiter} ".encode()
+    )
+
+
+def read(
+    passages: Iterator[Passage], field: str, notify: Callable[[str], None]
+) -> Iterator[Records]:
+    """The rows of each passage of whole lines. A row with no text in any cell is no record."""
+    csv.field_size_limit(max(csv.field_size_limit(), 2 * MAX_RECORD_BYTES))
+    rows: _Rows | None = None
+    waiting: list[bytes] = []  # lines that are not yet a whole row
+    for passage in chain(passages, [None]):
+        if passage is not None:
+            if not waiting:
+                top = passage._replace(text=b"")
+            waiting += passage.without_boms().text.splitlines(keepends=True)
+        elif not waiting:
+            return
+        final = passage is None
+        if rows is None:
+            header = find_header(waiting, field)
+            column = header and header.column(field)
+            if column is None and not final and len(waiting) < HEADER_LINES:
+                continue
+            if header is None:
+                return _refuse_headless(waiting, top)
+            rows = _Rows(header, field, top)
+            for line in waiting[: header.index]:
+                if line.strip(b" \t,;\r\n") and not line.lower().startswith(b"sep="):
+                    notify(f"skipped {excerpt(line.strip())}, above the header row.")
+            below = top.line + header.index + 1
+            yield Records([Record(None, b"", top.line, below)], [], below)
+            waiting, top = waiting[header.index + 1 :], top._replace(line=below)
+        elif passage and rows.is_still_open(waiting, passage):
+            continue
+        found = rows.parse(waiting, top, final)
+        waiting, top = waiting[found.next_line - top.line :], top._replace(line=found.next_line)
+        yield found
+
+
+def _refuse_headless(lines: list[bytes], top: Passage) -> None:
+    if any(line.strip() for line in lines):
+        raise top.error_on_line(0, f"found no header row in the first {HEADER_LINES} lines.")
+
+
+class _Unfinished(Exception):
+    """The lines at hand end inside a quoted cell."""
+
+
+class _Rows:
+    """Turns the lines under a header row into records."""
+
+    def __init__(self, header: Header, field: str, top: Passage) -> None:
+        column = header.column(field)
+        if column is None:
+            names = list(filter(None, header.names))
+            advice = " The first row must name the columns. For prose, use --from text."
+            raise top.error_on_line(header.index, no_such_field(field, names, "column") + advice)
+        self.text_column, self.id_column = column, header.column("id")
+        self.delimiter, self.width = header.delimiter, len(header.names)
+        self.count = 0
+        self.open_bytes = 0  # of the unfinished row, when it was last tried
+
+    def is_still_open(self, waiting: list[bytes], latest: Passage) -> bool:
+        """Whether to put off another try at a long row, lest the tries take quadratic time."""
+        size = sum(map(len, waiting)) if self.open_bytes > len(latest.text) else 0
+        return 1 << 20 < size < min(2 * self.open_bytes, MAX_RECORD_BYTES)
+
+    def parse(self, lines: list[bytes], top: Passage, final: bool) -> Records:
+        """As many rows as are whole. After a row with broken quoting, the next line starts one."""
+        good: list[Record] = []
+        errors: list[DataError] = []
+        index = self.open_bytes = 0
+        while index < len(lines):
+            length = 1
+            try:
+                cells, length = self._row(lines, index, final)
+                if any(cell and not cell.isspace() for cell in cells):
+                    good.append(self._record(cells, top.line + index, length))
+                    self.count += 1
+            except _Unfinished:
+                self.open_bytes = sum(map(len, lines[index:]))
+                break
+            except ValueError as error:
+                errors.append(top.error_on_line(index, str(error)))
+                self.count += 1
+            index += length
+        return Records(good, errors, top.line + index)
+
+    def _row(self, lines: list[bytes], index: int, final: bool) -> tuple[list[bytes], int]:
+        """The cells of the row that starts on a line, and how many lines it takes."""
+        if len(lines[index]) > MAX_RECORD_BYTES:
+            raise ValueError(too_large("a row", MAX_RECORD_BYTES))
+        if b'"' not in lines[index]:
+            return self._split(lines[index]), 1
+        if self.delimiter != "\t" or len(self._split(lines[index])) != self.width:
+            return self._quoted_row(lines, index, final)
+        # Many tab-separated files have no quoting, and then a quotation mark is just text.
+        if self._is_plain_row(lines, index + 1):
+            lines, index, final = [lines[index]], 0, True
+        try:
+            cells, length = self._quoted_row(lines, index, final)
+        except ValueError:
+            cells = []
+        return (cells, length) if len(cells) == self.width else (self._split(lines[index]), 1)
+
+    def _is_plain_row(self, lines: list[bytes], index: int) -> bool:
+        return index < len(lines) and 1 < self.width == len(self._split(lines[index]))
+
+    def _split(self, line: bytes) -> list[bytes]:
+        return line.rstrip(b"\r\n").split(self.delimiter.encode())
+
+    def _quoted_row(self, lines: list[bytes], index: int, final: bool) -> tuple[list[bytes], int]:
+        def following() -> Iterator[str]:
+            size = 0
+            for at in range(index, len(lines)):
+                if (size := size + len(lines[at])) > MAX_RECORD_BYTES:
+                    raise ValueError(too_large("a row", MAX_RECORD_BYTES) + " Is a quote unclosed?")
+                yield lines[at].decode("latin-1")  # a character a byte, which loses nothing
+            if final:
+                raise ValueError(f"a quotation mark is never closed. {QUOTING}")
+            raise _Unfinished
+
+        reader = csv.reader(following(), delimiter=self.delimiter, strict=True)
+        try:
+            return [cell.encode("latin-1") for cell in next(reader)], reader.line_num
+        except csv.Error:
+            found = excerpt(lines[index].rstrip())
+            raise ValueError(f"the quoting is broken in {found}. {QUOTING}") from None
+
+    def _record(self, cells: list[bytes], line: int, length: int) -> Record:
+        spills = len(cells) > self.width and any(map(bytes.strip, cells[self.width :]))
+        if spills or len(cells) <= self.text_column:
+            expected = counted(self.width, "cell")
+            raise ValueError(f"expected {expected} but found {len(cells):,}. {QUOTING}")
+        text, label = cells[self.text_column], b""
+        if self.id_column is not None and self.id_column < len(cells):
+            label = cells[self.id_column].strip()
+        if fault := fault_in(text) or fault_in(label):
+            raise ValueError(fault)
+        return Record(label.decode() or self.count + 1, text, line, line + length)

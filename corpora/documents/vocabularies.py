@@ -1,0 +1,57 @@
+"""What the elements of HTML, TEI, DocBook and JATS mean for the text that they hold."""
+
+
+def _names(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+HTML_BLOCKS = _names("""
+    address article aside blockquote body button caption center colgroup dd details dialog dir div
+    dl dt fieldset figcaption figure footer form h1 h2 h3 h4 h5 h6 head header hgroup html legend
+    li listing main menu nav ol optgroup option p pre search section summary table tbody td tfoot
+    th thead title tr ul xmp
+""")
+HTML_VOID = _names("area base br col embed frame hr img input link meta param source track wbr")
+HTML_INLINE = _names("a abbr b big cite code em font i mark small span strong sub sup tt u")
+HTML_LEFT_OUT = _names("""
+    script style template noscript noframes pre listing xmp svg math iframe canvas select datalist
+    textarea rt rp
+""")
+# The open elements that a start tag closes. Any other block closes only a paragraph.
+_CELLS = ("p", "td", "th", "caption", "colgroup")
+IMPLIED_ENDS = {
+    "body": ("head",),
+    "li": ("p", "li"),
+    **dict.fromkeys(["dt", "dd"], ("p", "dt", "dd")),
+    **dict.fromkeys(["option", "optgroup"], ("option",)),
+    **dict.fromkeys(["td", "th"], _CELLS),
+    "tr": (*_CELLS, "tr"),
+    **dict.fromkeys(["thead", "tbody", "tfoot"], (*_CELLS, "tr", "thead", "tbody", "tfoot")),
+}
+
+# XML's names are compared in lower case, without a namespace's prefix.
+SENTENCES = _names("s sentence")
+# Blocks that hold running text, so that an element inside one is inline unless it is a block too.
+PARAGRAPHS = _names("""
+    p para simpara paragraph ab l h1 h2 h3 h4 h5 h6 headline heading speaker byline dateline salute
+    signed trailer caption td th li dt dd
+""")
+XML_BLOCKS = PARAGRAPHS | _names("""
+    tei text doc document body front back div div1 div2 div3 div4 div5 head lg sp list item table
+    row cell figure figdesc opener closer epigraph argument chapter section sec article abstract
+    listitem list-item itemizedlist orderedlist blockquote ul ol dl tr
+""")
+XML_INLINE = _names("""
+    hi emph emphasis em strong b i italic bold span sub sup sc foreign supplied unclear add c g ex
+    choice corr reg expan app lem subst persname placename orgname rs mw phr
+""")
+WORDS = _names("w pc tok token word")  # inline, but never run together
+BREAKS = _names("lb pb cb br gap space")  # inline and empty; they part words, unless break="no"
+NOTES = _names("note footnote fn")
+XML_LEFT_OUT = _names("""
+    teiheader facsimile fw del script style programlisting screen pre preformat eg egxml math
+    formula binaryobject
+""")
+# Of an editor's alternatives, one is read: the first that is not among these.
+ALTERNATIVES = _names("choice app")
+PASSED_OVER = _names("sic orig abbr am rdg rdggrp")

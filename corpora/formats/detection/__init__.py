@@ -1,0 +1,96 @@
+"""Tell a file's format from its name and its first lines.
+
+Reading prose as another format loses text, so each test asks for plain evidence. Where there is
+only some, the file stays prose and the verdict carries a hint. The tests that need patterns are
+imported only when a quick look gives a reason, so that plain prose starts fast.
+"""
+
+import os
+
+from corpora.formats.detection.verdict import Verdict
+from corpora.io.text_file import Sample
+
+EXTENSIONS = {
+    **dict.fromkeys([".jsonl", ".ndjson", ".json"], "jsonl"),
+    **dict.fromkeys([".html", ".htm", ".xhtml"], "html"),
+    **dict.fromkeys([".xml", ".tei"], "xml"),
+    **dict.fromkeys([".md", ".markdown"], "markdown"),
+    **dict.fromkeys([".srt", ".vtt"], "subtitles"),
+    **dict.fromkeys([".vrt", ".vert", ".vertical"], "vertical"),
+    ".csv": "csv",
+    ".tsv": "tsv",
+    ".conllu": "conllu",
+    ".txt": "text",
+}
+WRAPPERS = (".kept", ".rejected", ".gz")  # suffixes that follow the one that tells the format
+
+
+def format_of_name(path: str) -> str | None:
+    """The format that a file's extension suggests."""
+    name = path.lower()
+    for suffix in WRAPPERS:
+        name = name.removesuffix(suffix)
+    return EXTENSIONS.get(os.path.splitext(name)[1])
+
+
+def format_to_tag(sample: Sample, path: str = "", field: str | None = None) -> Verdict:
+    """How to read a file that is to be tagged or scored. A `field` says that it has records."""
+    named, text = format_of_name(path), sample.text.lstrip()
+    if not text:
+        return Verdict("text")
+    if text.startswith((b"<", b"{", b"[", b"WEBVTT")) or b"\n{" in text or b"-->" in text[:200]:
+        from corpora.formats.detection.markup import by_opening
+
+        if found := by_opening(sample, named):
+            return Verdict(found)
+    if named not in (None, "text", "csv", "tsv"):
+        return Verdict(named)
+    if named in ("csv", "tsv") or field or _may_have_columns(text):
+        from corpora.formats.detection.columns import by_columns
+
+        if verdict := by_columns(sample, named, field):
+            return verdict
+    if any(sign in text for sign in (b"</", b"](", b"**", b"```")):
+        from corpora.formats.detection.markup import by_marks_in_prose
+
+        return by_marks_in_prose(sample, named)
+    return Verdict("text")
+
+
+def _may_have_columns(text: bytes) -> bool:
+    """Whether there is a tab, or the first lines are unlike prose: tagged, joined or one word."""
+    if b"\t" in text or text.startswith((b"(", b"# ")):
+        return True
+    lines = text[:1000].split(b"\n", 3)[:3]
+    first = lines[0].split()[0]
+    if b"/" in first or b"_" in first or first == lines[0].strip():
+        return True
+    return any(
+        line.count(mark) > line.count(mark + b" ") for line in lines for mark in (b",", b";")
+    )
+
+
+class Preview:
+    def __init__(self, blocks):
+        self._head, self._blocks = [], blocks
+
+    def lines(self):
+        from corpora.io.encodings import Undecodable
+
+        try:
+            self._head.extend(block for _, block in zip(range(3), self._blocks, strict=False))
+        except Undecodable as fault:
+            self._fault = fault
+        return b"".join(self._head)[:65536].splitlines()
+
+    def blocks(self):
+        yield from self._head
+        if hasattr(self, "_fault"):
+            raise self._fault
+        yield from self._blocks
+
+
+def format_of_corpus(lines):
+    from corpora.formats.detection import columns
+
+    return columns.format_of_corpus(Sample(b"\n".join(lines), True))

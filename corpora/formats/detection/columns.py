@@ -1,0 +1,214 @@
+"""Formats made of rows and columns, and those whose words carry tags."""
+
+import csv
+import re
+from collections.abc import Sequence
+from itertools import chain, islice
+
+from corpora.documents.tables import Header, find_header
+from corpora.formats.detection.verdict import Verdict
+from corpora.formats.spreadsheet import Sheet
+from corpora.formats.tsv import header_columns
+from corpora.io.text_file import Sample
+
+MOST_ROWS = 500  # that are looked at
+CORPUS_LINES = 20  # by which a corpus is judged
+PLAINLY = 0.8  # the share of rows that must fit a format; the others are then its errors
+# With one of these in its first row, a file with tabs is a table and not prose.
+USUAL_HEADINGS = {"id", "text", "label", "review", "content", "body", "comment", "sentence", "url"}
+LABEL = re.compile(rb"\(?\w{1,4}[.)]|[\d.]+|.+:|[-*]|\xe2\x80\xa2")  # "1.", "(a)", "Q:" or a bullet
+CONLLU_ID = re.compile(rb"\d+(?:[-.]\d+)?\s")
+TAGGED_TOKEN = rb".+%b(?:[A-Z][A-Z0-9$*+:|.-]*|-[A-Z]+-|[^\w\s]{1,3})"
+LEAF = re.compile(rb"\([^\sa-z()]+ [^\s()]+\)")
+
+
+def by_columns(sample: Sample, named: str | None, field: str | None) -> Verdict | None:
+    """The format of a file to be tagged, if it is one of these. `named` is its extension's."""
+    lines = sample.lines()
+    rows = list(islice((line for line in lines if _is_row(line)), MOST_ROWS))
+    if not rows:
+        return None
+    header = find_header(lines, field or "text")
+    if field:
+        return Verdict("csv")
+    has_text = header is not None and header.column("text") is not None
+    if _is_conllu(rows, sample.text) and not has_text:
+        return Verdict("conllu")
+    if header and (verdict := _by_header(header, lines, named)):
+        return verdict
+    if named == "csv":
+        return Verdict("csv")
+    if (tag_column := _tag_column(rows, is_named=named == "tsv")) is not None:
+        return Verdict("tsv", tag_column=tag_column)
+    if _is_one_column(lines):
+        note = "read as a token a line; --from text reads it as prose."
+        return Verdict("tsv", note, one_column=True)
+    if format := _attached_tags(rows):
+        return Verdict(format)
+    tabs = {row.strip().count(b"\t") for row in rows}
+    if named == "tsv" and 0 not in tabs:
+        return Verdict("csv")
+    if len(rows) > 1 and len(tabs) == 1 and 0 not in tabs:
+        return Verdict("text", "read as prose; for its columns, add --from tsv or --from csv.")
+    return None
+
+
+def _is_comment(line: bytes) -> bool:
+    return line.lstrip().startswith((b"# ", b"%% ", b"*x*")) and b"\t" not in line.strip()
+
+
+def _is_row(line: bytes) -> bool:
+    return bool(line.strip()) and not _is_comment(line)
+
+
+def _is_conllu_row(line: bytes) -> bool:
+    first = line.split(b"\t")[0].strip()
+    return line.strip().count(b"\t") == 9 and (first[:1].isdigit() or first.lower() == b"id")
+
+
+def _is_conllu(rows: list[bytes], text: bytes) -> bool:
+    """Damaged or not: its rows may have lost fields, or their tabs may have become spaces."""
+    numbered = [row for row in rows if CONLLU_ID.match(row.lstrip())]
+    if re.search(rb"(?m)^# *(?:sent_id|text) *=", text):
+        return 2 * len(numbered) >= len(rows)
+    whole = [row for row in rows if _is_conllu_row(row) and len(row.split(b"\t")[1].split()) <= 3]
+    blanks = [row for row in numbered if row.split().count(b"_") >= 3]
+    return 2 * len({*whole, *blanks}) >= len(set(rows))
+
+
+def _by_header(header: Header, lines: list[bytes], named: str | None) -> Verdict | None:
+    """A table, or tokens under a header row, if the rows below bear the header out."""
+    below = [line.decode(errors="replace").replace("\0", "") for line in lines[header.index + 1 :]]
+    rows = [row for row in csv.reader(below[:MOST_ROWS], delimiter=header.delimiter) if any(row)]
+    fitting = [row for row in rows if len(row) == len(header.names)]
+    if columns := header_columns("\t".join(header.names).encode()):
+        words = [row[columns[0]] for row in rows if len(row) > columns[0]]
+        is_tokens = sum(len(word.split()) <= 1 for word in words) >= PLAINLY * len(words)
+        is_short = all(len(name.split()) <= 3 for name in header.names)
+        if is_tokens and is_short and (named or 2 * len(fitting) >= len(rows)):
+            titled = any(map(_is_row, lines[: header.index]))
+            sheet = Sheet(header.delimiter, len(header.names), header.index)
+            return Verdict("tsv", sheet=sheet if titled or header.delimiter != "\t" else None)
+    has_text = header.column("text") is not None
+    if named == "tsv" and has_text and (header.index == 0 or len(header.names) > 1):
+        plain_rows = [line for line in lines if _is_row(line)][:MOST_ROWS]
+        return None if _tag_column(plain_rows, is_named=False) else Verdict("csv")
+    if not _names_columns(header, lines[header.index]) or not fitting:
+        return None
+    is_usual = not USUAL_HEADINGS.isdisjoint(name.lower() for name in header.names)
+    if any(map(_is_row, lines[: header.index])) and not (has_text and len(fitting) == len(rows)):
+        return None
+    if is_usual and 2 * len(fitting) >= len(rows):
+        plain_rows = [line for line in lines if _is_row(line)][:MOST_ROWS]
+        return None if _tag_column(plain_rows, is_named=False) else Verdict("csv")
+    is_regular = header.delimiter != "\t" and len(fitting) == len(rows) > 1
+    return Verdict("csv") if is_regular else None
+
+
+def _names_columns(header: Header, line: bytes) -> bool:
+    """Whether a row reads as the names of columns: a few words each, and no prose's ", "."""
+    names = [name for name in header.names if name]
+    if len(header.names) < 2 or len(set(names)) < len(names) or line[:1].isspace():
+        return False
+    is_spaced = header.delimiter != "\t" and f"{header.delimiter} ".encode() in line
+    if is_spaced and sum(name.lower() in USUAL_HEADINGS for name in names) < 2:
+        return False
+    return all(
+        len(name.split()) <= 4 and re.fullmatch(r"[^\W\d].*(?<![.!:])", name) for name in names
+    )
+
+
+def _tag_column(rows: Sequence[bytes], is_named: bool) -> int | None:
+    """The column of tags in rows that are plainly `tsv`, damaged or not; None for any others."""
+    split = [[cell.strip() for cell in row.split(b"\t")] for row in rows]
+    fitting = [cells for cells in split if 1 <= len(cells[0].split()) <= 3 and any(cells[1:])]
+    prose = [cells for cells in split if any(len(cell.split()) > 3 for cell in cells[:2])]
+    if not fitting or len(fitting) < (PLAINLY if prose else 0.5) * len(rows):
+        return None
+    labels = sum(bool(LABEL.fullmatch(cells[0])) for cells in fitting)
+    if labels == len(fitting) and not is_named:
+        return None
+    for column in range(1, 5):
+        tags = [cells[column] for cells in fitting if column < len(cells)]
+        if len(tags) >= PLAINLY * len(fitting) and _are_tags(tags):
+            return column
+    single = sum(len(cells[1].split()) == 1 for cells in fitting)
+    return 1 if is_named and single >= PLAINLY * len(rows) and labels < len(fitting) else None
+
+
+def _are_tags(cells: list[bytes]) -> bool:
+    """Tags are single words that are known, or look like codes, or are few and recur."""
+    single = [cell for cell in cells if len(cell.split()) == 1]
+    worded = [cell for cell in single if re.search(rb"[A-Za-z\xc3-\xdf]", cell)]
+    if not worded or len(single) < PLAINLY * len(cells):
+        return False
+    if sum(cell.endswith((b".", b"?", b"!")) for cell in worded) > len(worded) / 2:
+        return False
+    codes = sum(bool(re.fullmatch(rb"[^a-z]{1,8}|\w+[:|=_]\S+", cell)) for cell in worded)
+    if len(worded) >= 4 and codes >= PLAINLY * len(worded):
+        return True
+    if len(worded) >= 8 and len(set(worded)) <= 0.6 * len(worded):
+        return True
+    known = sum(_is_known(cell) for cell in worded if len(worded) >= 4 or cell.isupper())
+    return 2 * known > len(worded) or (codes == len(worded) and 2 * known == len(worded))
+
+
+def _is_known(tag: bytes) -> bool:
+    from corpora import tagsets
+
+    name = tag.decode(errors="replace")
+    schemes = "upos", "universal", "penn", "brown"
+    return any(tagsets.convert(name, None, scheme, "universal") for scheme in schemes)
+
+
+def _is_one_column(lines: list[bytes]) -> bool:
+    """A token a line: each stop stands alone, or blank lines divide sentences."""
+    cells = [line.strip() for line in lines]
+    words = [cell for cell in cells if cell]
+    if len(words) < 3 or any(len(word.split()) > 1 or len(word) > 60 for word in words):
+        return False
+    stops = sum(word in (b".", b"?", b"!") for word in words)
+    attached = sum(len(word) > 3 and word.endswith((b".", b",", b"?", b"!")) for word in words)
+    sentences = len(re.findall(rb"\S\n\n+", b"\n".join(cells).strip())) + 1
+    is_divided = stops > 0 or 1 < sentences <= len(words) / 3
+    return is_divided and 10 * attached <= len(words) and stops < len(words) / 2
+
+
+def _attached_tags(rows: list[bytes]) -> str | None:
+    """The format of text in which nearly every word has its tag beside it."""
+    text = b" ".join(rows[:CORPUS_LINES])
+    tokens = text.split()
+    for format, mark in ("slash", b"/"), ("underscore", b"_"):
+        tagged = [token for token in tokens if re.fullmatch(TAGGED_TOKEN % mark, token, re.I)]
+        tags = [token.rpartition(mark)[2] for token in tagged]
+        if len(tagged) >= max(2, PLAINLY * len(tokens)) and _are_tags(tags):
+            return format
+    leaves = LEAF.findall(text)
+    is_tree = text.lstrip().startswith(b"(") and len(leaves) > 1 and 4 * len(leaves) > len(tokens)
+    return "bracketed" if is_tree and b"))" in text.replace(b" ", b"") else None
+
+
+def format_of_corpus(sample: Sample, named: str | None = None) -> str | None:
+    """The tagged format that most of the first lines fit, or None if there are no tags."""
+    from corpora.formats.detection.markup import is_vertical_corpus
+
+    rows = list(islice((line.strip() for line in sample.lines() if _is_row(line)), CORPUS_LINES))
+    if not rows:
+        return "tsv"  # which finds no sentences
+    if any(map(_is_conllu_row, rows)) and not rows[0].startswith(b"<"):
+        return "conllu"
+    if named == "vertical" or is_vertical_corpus(sample):
+        return "vertical"
+    tokens = list(chain.from_iterable(map(bytes.split, rows)))
+    slashed, underscored = (sum(mark in token[1:-1] for token in tokens) for mark in (b"/", b"_"))
+    if 2 * slashed > len(tokens) and slashed >= underscored:
+        return "slash"
+    opening = next((row for row in rows if not row.startswith((b"<", b"#", b";;"))), b"")
+    is_tree = opening.startswith(b"(") and (b"\t" not in opening or opening.count(b"(") > 2)
+    if is_tree and 2 * underscored <= len(tokens):
+        return "bracketed"
+    if any(b"\t" in row for row in rows):
+        return "tsv"
+    if 2 * underscored > len(tokens):
+        return "underscore"
+    return "slash" if 4 * slashed > len(tokens) else None

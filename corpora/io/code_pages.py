@@ -1,0 +1,129 @@
+"""Files that are not Unicode: which legacy encoding they are in, by chardet."""
+
+import codecs
+import re
+from collections.abc import Iterator
+from itertools import chain
+from typing import NamedTuple
+
+WESTERN = "cp1252"
+TELLING_BYTES = 16 << 10  # of lines that go past ASCII, which are judged
+CANDIDATES = [
+    *(WESTERN, "cp1250", "iso8859-2", "iso8859-16", "cp1254", "cp1257", "iso8859-13", "cp1258"),
+    *("cp1251", "koi8-r", "koi8-u", "cp866", "iso8859-5", "cp1253", "iso8859-7"),
+    *("cp1255", "cp1256", "cp874", "cp932", "euc_jis_2004", "gb18030", "big5hkscs", "cp949"),
+    *("mac-roman", "cp850"),
+]
+# Web pages that declare one of these mean its superset, as browsers know.
+SUPERSETS = {
+    "iso8859-1": WESTERN,
+    "ascii": WESTERN,
+    "iso8859-9": "cp1254",
+    "tis-620": "cp874",
+    "gb2312": "gb18030",
+    "gbk": "gb18030",
+    "shift_jis": "cp932",
+    "euc_kr": "cp949",
+}
+# How many times the next reading's score the best one needs. Higher refuses more files, and
+# garbles fewer. It takes more to overturn a reading that looks like a Western language.
+LEAD, LEAD_OVER_WESTERN, LEAST_OVER_WESTERN = 1.02, 1.5, 0.1
+# What a wrong encoding leaves in any language: a control code, a sign or a capital within a word,
+# or a word in two scripts.
+GARBLED = re.compile(
+    r"[\x80-\x9f\ufffd\ue000-\uf8ff\u2500-\u25ff¤¦¨¬¯¸ˇ˘˙˛˝]"
+    r"|(?<=[^\W\d_])[¡-©«¬±-³µ¶¹º¼-¿×÷ƒ†‡‰‚„‹›∞∂∑∏∫≈≠≤≥√∆◊]+(?=[^\W\d_])"
+    r"|(?<=[a-z]{2})[¶¹º±³¿À-ÖØ-ÞĄĽŁŚŠŹŽŻ]|(?<=[a-z])[\u0370-\u0e7f]|[\u0370-\u0e7f](?=[a-z])"
+)
+# Letters where no Western language has them, as other Latin alphabets look in Windows-1252.
+NOT_WESTERN = re.compile(
+    r"[ðþýÐÞÝ]|ã[^eois\W]|[a-zA-Z]{3}[^hm\W]ã\b|õ(?!e)|[^aodsmbrflcp\W]û|[aeiouy][æœ]|[^cuvlqd]ê\b|\bœ[^iu]"
+    r"|[ìù][a-z]{2}|[À-ÿ]{4}|(?<![^\W\d_])[£¥³¹ºª¼¾][a-z]"
+)
+# Romanian's letters with a comma below are the same as those with a cedilla, in older encodings.
+CEDILLAS = str.maketrans("șțȘȚ", "şţŞŢ")
+# Characters of UTF-8 that legacy text hardly ever spells by chance.
+UTF8_SIGN = re.compile(rb"\xc3[\x80-\xbf]|\xe2\x80[\x80-\xbf]|(?:[\xc2-\xf4][\x80-\xbf]+){4}")
+
+
+def title(encoding: str) -> str:
+    """An encoding's name for a note."""
+    return f"Windows-{encoding[2:]} ({encoding})" if encoding.startswith("cp125") else encoding
+
+
+def declared(label: str, sample: bytes) -> str | None:
+    """The legacy encoding that a page or an XML file declares, if its bytes bear that out."""
+    try:
+        name = codecs.lookup(label).name
+        name = SUPERSETS.get(name, name)
+        if name.startswith("utf") or "<a>".encode(name) != b"<a>":
+            return None
+        codecs.getincrementaldecoder(name)().decode(sample)
+    except (LookupError, ValueError):
+        return None
+    return name
+
+
+def guess(sample: bytes) -> str | None:
+    """The encoding of some text that is not UTF-8, or None if it is too close to call."""
+    telling = b"\n".join(
+        line for line in sample.splitlines() if not (line.isascii() or _is_utf8(line))
+    )
+    telling = re.sub(rb"<[ -;=?-~]*>|[\0-\x08\x0e-\x1f]", b" ", telling)  # markup is English
+    readings = _readings(telling[:TELLING_BYTES])
+    if not readings:
+        return None
+    best, *others = readings
+    western = next((one for one in readings if one.encoding == WESTERN), None)
+    if western and not NOT_WESTERN.search(western.text):
+        needed = max(LEAD_OVER_WESTERN * western.score, LEAST_OVER_WESTERN)
+        return best.encoding if best.score >= needed else WESTERN
+    return best.encoding if not others or best.score > LEAD * others[0].score else None
+
+
+class _Reading(NamedTuple):
+    encoding: str
+    text: str
+    score: float  # chardet's
+
+
+def _readings(sample: bytes) -> list[_Reading]:
+    """The different texts that the sample may be, best first, less those that look garbled."""
+    import chardet
+
+    ranked = chardet.detect_all(
+        sample, ignore_threshold=True, include_encodings=CANDIDATES, compat_names=False
+    )
+    scores = {found["encoding"]: found["confidence"] for found in ranked}
+    by_text: dict[str, _Reading] = {}
+    for encoding in CANDIDATES:  # of those that agree on this text, the commonest names it
+        if encoding in scores or encoding == WESTERN:
+            decoder = codecs.getincrementaldecoder(encoding)("replace")
+            text, score = decoder.decode(sample).translate(CEDILLAS), scores.get(encoding, 0.0)
+            first = by_text.setdefault(text, _Reading(encoding, text, score))
+            by_text[text] = first._replace(score=max(first.score, score))
+    faults = {text: len(GARBLED.findall(text)) for text in by_text}
+    beyond_ascii = len(sample) - len(sample.decode("ascii", "ignore"))
+    allowed = min(faults.values()) + beyond_ascii // 50
+    clean = [reading for text, reading in by_text.items() if faults[text] <= allowed]
+    return sorted(clean, key=lambda reading: -reading.score)
+
+
+def to_utf8(blocks: Iterator[bytes], encoding: str, errors: str) -> Iterator[bytes]:
+    """Convert legacy text. A line that is plainly UTF-8, as in joined files, is left as it is."""
+    decoder = codecs.getincrementaldecoder(encoding)(errors)
+    held = b""
+    for block in chain(filter(None, blocks), [b""]):
+        data = held + block
+        end = max(data.rfind(b"\n"), data.rfind(b"\r")) + 1
+        end = end if block and len(data) - end < 1 << 20 else len(data)
+        text, held = data[:end], data[end:]
+        parts = text.splitlines(keepends=True) if UTF8_SIGN.search(text) else [text]
+        yield b"".join(
+            part if _is_utf8(part) else decoder.decode(part).encode(errors=errors) for part in parts
+        )
+    yield decoder.decode(b"", final=True).encode(errors=errors)
+
+
+def _is_utf8(line: bytes) -> bool:
+    return bool(UTF8_SIGN.search(line)) and line.decode(errors="ignore").encode() == line

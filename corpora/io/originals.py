@@ -1,0 +1,77 @@
+"""A file's bytes as they were before transcoding, so that documents can be copied exactly."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from corpora.io.encodings import BOMS
+from corpora.limits import MAX_RECORD_BYTES
+
+
+class Lines(NamedTuple):
+    """Line `first + i` of a file is `data[edges[i]:edges[i + 1]]`."""
+
+    data: bytes
+    first: int
+    edges: NDArray[np.int64]
+    newline: bytes  # LF in the file's encoding
+    bom: bytes  # the mark that UTF-16 or UTF-32 needs before any of its lines
+
+    def select(self, ranges: NDArray[np.int64]) -> "Lines":
+        """Just the data of some ranges of lines, (ranges, 2), each a first and a last + 1."""
+        spans = self.edges[ranges - self.first].tolist()
+        data = b"".join([self.data[start:end] for start, end in spans])
+        return self._replace(data=data, edges=np.array([0, len(data)]))
+
+
+class Originals:
+    """Holds the bytes that pass through `record` until they are taken.
+
+    Transcoding keeps the line ends, so line N of the text is line N of these bytes.
+    """
+
+    def __init__(self) -> None:
+        self._data = bytearray()
+        self._line = 1
+        self._newline = self._return = self._bom = b""
+
+    def __bool__(self) -> bool:
+        return bool(self._data)
+
+    def record(self, blocks: Iterator[bytes]) -> Iterator[bytes]:
+        for block in blocks:
+            # So much is held only for a line that is past the limit, and will not be copied.
+            if len(self._data) < 5 * MAX_RECORD_BYTES or self._newline in block or b"\r" in block:
+                self._data += block
+            yield block
+
+    def take(self, next_line: int | None, encoding: str | None) -> Lines:
+        """The lines before `next_line`; for None, all that is held."""
+        if not self._newline:
+            self._learn_line_ends(encoding or "ascii")
+        first, edges = self._line, np.array([0, len(self._data)])
+        if next_line is not None:
+            edges = np.append(0, self._line_ends())[: next_line - first + 1]
+            self._line = next_line
+        data = bytes(memoryview(self._data)[: edges[-1]])
+        del self._data[: edges[-1]]
+        return Lines(data, first, edges, self._newline, self._bom)
+
+    def _learn_line_ends(self, encoding: str) -> None:
+        bom = next((bom for bom in BOMS if self._data.startswith(bom)), b"")
+        if bom and BOMS[bom] != "utf-8":
+            self._bom, encoding = bom, BOMS[bom]
+            del self._data[: len(bom)]
+        added = len("".encode(encoding))  # a codec may write a mark of its own
+        self._newline, self._return = "\n".encode(encoding)[added:], "\r".encode(encoding)[added:]
+
+    def _line_ends(self) -> NDArray[np.int64]:
+        """The byte after each LF, CRLF or lone CR, and last the end of the data."""
+        width = len(self._newline)
+        units = np.frombuffer(self._data, f"<u{width}", len(self._data) // width)
+        ends = units == int.from_bytes(self._newline, "little")
+        returns = units == int.from_bytes(self._return, "little")
+        returns[:-1] &= ~ends[1:]
+        return np.append((np.flatnonzero(ends | returns) + 1) * width, len(self._data))

@@ -1,0 +1,117 @@
+"""What a run is asked to do, and the part of it that differs from command to command."""
+
+import dataclasses
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+from typing import Any, BinaryIO, NamedTuple
+
+from corpora.batch import Batch, Id
+from corpora.io.reading import LINE_FORMATS, RECORD_FORMATS, Input, Piece, Reading, open_input
+from corpora.tokenizer import Conventions
+from tagger.evaluation.perplexity import Totals
+from tagger.models.inference import Options
+from tagger.models.model import Model
+from tagger.segmenting import conventions_of
+
+# Models of symbols and not of a language, in whose input a line break always ends a sequence.
+SEQUENCE_ESTIMATORS = ("handwritten", "random")
+
+
+@dataclass(frozen=True)
+class Job:
+    """What to do with each file: tag it, score it, or with `max_bits` filter it."""
+
+    scoring: bool = False
+    options: Options = dataclasses.field(default_factory=Options)
+    per_token: bool = False
+    from_format: str | None = None
+    to_format: str | None = None
+    encoding: str | None = None
+    field: str | None = None  # of a record, that holds its text
+    tag_column: int | None = None  # of vertical input, from 1, that takes the new tags
+    skip_bad: bool = False
+    spelling: bool = True
+    by: str = "sentence"  # or "document": what a score is given for
+    max_bits: float | None = None  # per byte, of a document that is kept
+
+
+class Tally:
+    """How many documents were read, and what became of them."""
+
+    def __init__(self, documents: int = 0, kept: int = 0, skipped: int = 0) -> None:
+        self.documents, self.kept, self.skipped = documents, kept, skipped
+
+    def add(self, other: "Tally") -> None:
+        for name, count in vars(other).items():
+            setattr(self, name, getattr(self, name) + count)
+
+
+class Source(NamedTuple):
+    """An input file."""
+
+    name: str  # for the output
+    format: str
+    among_others: bool  # so that the output must name it
+    shown: str = ""  # its name in messages
+
+    @property
+    def has_ids(self) -> bool:
+        return self.format in (*RECORD_FORMATS, "vertical")
+
+    def labels(self, line_documents: bool = False) -> tuple[str, ...]:
+        """The columns that name a source, in a table whose first input this is."""
+        has_ids = self.has_ids or (line_documents and self.format in LINE_FORMATS)
+        return ("file", "id") if self.among_others else ("id",) * has_ids
+
+
+class Worked(NamedTuple):
+    result: Any  # for `Task.use`; it can be pickled
+    totals: Totals
+    faults: dict[int, str]  # why each impossible sentence is so
+
+
+class Task(ABC):
+    """`work` runs in any thread. The rest run in the order of the input, one at a time."""
+
+    format = ""  # of the output, once `start` has chosen it
+    line_documents = keep_originals = False  # as in `Reading`
+
+    def __init__(self, model: Model, job: Job, output: BinaryIO) -> None:
+        self.model, self.job, self.output = model, job, output
+
+    def start(self, first: Source) -> None:  # noqa: B027
+        """Begin the output. The first input may decide its format and its columns."""
+
+    @abstractmethod
+    def work(self, batch: Batch, piece: Piece, source: Source) -> Worked: ...
+
+    @abstractmethod
+    def use(self, result: Any) -> None: ...
+
+    def begin(self, source: Source, id: Id | None) -> None:  # noqa: B027
+        """The results that follow are the parts of one document."""
+
+    def end(self) -> None:  # noqa: B027
+        """That document is whole."""
+
+    def write(self, data: bytes) -> None:
+        if data:
+            self.output.write(data)
+            self.output.flush()
+
+
+def open_text(
+    model: Model | None,
+    path: str,
+    format: str | None,
+    encoding: str | None,
+    notify: Callable[[str], None],
+    reading: Reading | None = None,
+) -> AbstractContextManager[Input]:
+    """Open a file to be split as a model needs; None is a model of symbols that is yet to be."""
+    by_line = model is None or model.about.estimator in SEQUENCE_ESTIMATORS
+    reading = (reading or Reading())._replace(prose="lines" if by_line else "text")
+    conventions = conventions_of(model) if model else Conventions()
+    return open_input(path, format, encoding, conventions, notify, reading)
