@@ -1,0 +1,215 @@
+# cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
+"""P(spelling | state) for a word that is not in the vocabulary, whatever its bytes.
+
+A word is written as symbols: its shape, then its bytes from last to first with the capitals that
+the shape implies made small, then an end. No two words are written alike.
+
+    Walking  →  CAPITAL g n i k l a w END
+
+An n-gram model of those symbols gives P(word | shape). What a state knows of a word is mostly its
+shape and its ending, and these come first. So a word's *head* is the longest of some common
+beginnings that it has, such as `CAPITAL g n i`, and each state has its own distribution of heads:
+
+    P(word | state) = P(head | state) · P(word | shape) / Z(head)
+
+Z(head) is what the n-gram model gives to all the unknown words with that head.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import cython
+import numpy as np
+from cython.cimports.tagger.base.native import Bytes, Index, Ints, OutDoubles, OutInts
+
+from corpora.batch import Batch
+from tagger.base.arrays import Array, FloatArray, IntArray, offsets
+from tagger.models.validation import check, require
+
+# The symbols after the 256 bytes.
+END = cython.declare(cython.const[cython.int], 256)
+SMALL = cython.declare(cython.const[cython.int], 257)  # and any word of none of the other shapes
+CAPITAL = cython.declare(cython.const[cython.int], 258)
+ALL_CAPITALS = cython.declare(cython.const[cython.int], 259)
+WITH_DIGIT = cython.declare(cython.const[cython.int], 260)
+OUTCOMES, SYMBOLS = END + 1, WITH_DIGIT + 1  # a shape is only ever a context
+
+UNITS = cython.declare(cython.const[cython.int], 1024)  # a cost is −log P, in 1/1024ths
+UNITS_PER_NAT = UNITS
+
+# Whether each character of one or two bytes is a capital.
+_CAPITALS = cython.declare(Bytes, bytes(chr(code).isupper() for code in range(0x800)))
+
+
+@dataclass(frozen=True, eq=False)
+class SpellingModel:
+    """The n-grams form a tree, in which a node's children add a symbol to it.
+
+    Nodes are numbered level by level. Node 0 is the empty n-gram and node 1 + s is the symbol s.
+    """
+
+    symbols: IntArray  # (nodes,) the last of each n-gram
+    costs: IntArray  # (nodes,) of that symbol after the others
+    child_counts: IntArray  # (nodes,)
+    backoff_costs: IntArray  # (nodes with children,) of a symbol that is none of the children
+    heads: IntArray  # (heads,) nodes; the shapes come first
+    states: IntArray  # (states,) those that emit unknown words
+    log_ratios: Array  # (heads · states,) float32: log P(head | state) − log Z(head)
+
+    def __post_init__(self) -> None:
+        what, nodes = "spellings", len(self.symbols)
+        check(what, self.symbols, np.int32, None, 0, SYMBOLS)
+        check(what, self.costs, np.int32, nodes, 0, 1 << 20)
+        check(what, self.child_counts, np.int32, nodes, 0, SYMBOLS + 1)
+        parents = np.flatnonzero(self.child_counts)
+        check(what, self.backoff_costs, np.int32, len(parents), 0, 1 << 20)
+        require(nodes > SYMBOLS and self.child_counts[0] == SYMBOLS, what)
+        require((self.symbols[1 : SYMBOLS + 1] == np.arange(SYMBOLS)).all(), what)
+        require(self.child_counts.sum() == nodes - 1, what)
+        require((offsets(self.child_counts)[parents] >= parents).all(), what)  # children come later
+        check(what, self.heads, np.int32, None, 1, nodes)
+        require(self.heads[:4].tolist() == list(range(1 + SMALL, 1 + SYMBOLS)), what)
+        check(what, self.states, np.int32, None, 0)
+        check(what, self.log_ratios, np.float32, len(self.heads) * len(self.states), -1e4, 1e4)
+
+    @cached_property
+    def speller(self) -> Any:
+        return Speller(self)
+
+    def log_probs(self, words: Batch) -> FloatArray:
+        """log P(word | state): (tokens, states)."""
+        log_probs, heads = self.speller.spell_all(words)
+        return log_probs[:, None] + self.log_ratios.reshape(len(self.heads), -1)[heads]
+
+
+@cython.final
+@cython.cclass
+class Speller:
+    """A `SpellingModel` as an automaton, which stands at the longest n-gram just read."""
+
+    def __init__(self, model: SpellingModel) -> None:
+        nodes = len(model.symbols)
+        backoff_costs, node_heads = np.zeros(nodes, np.int32), np.full(nodes, -1, np.int32)
+        backoff_costs[model.child_counts > 0] = model.backoff_costs
+        node_heads[model.heads] = np.arange(len(model.heads))
+        self.state_count = int(model.states.max(initial=0)) + 1
+        log_ratios = np.zeros((len(model.heads), self.state_count))
+        log_ratios[:, model.states] = model.log_ratios.reshape(len(model.heads), -1)
+
+        self.symbols, self.costs = model.symbols.data, model.costs.data
+        self.backoff_costs, self.node_heads = backoff_costs.data, node_heads.data
+        self.first_children = (1 + offsets(model.child_counts)).data
+        self.log_ratios = log_ratios.ravel().data
+
+        # Each n-gram's longest proper suffix in the tree, as Aho and Corasick find it.
+        self.suffixes = np.zeros(nodes, np.int32).data
+        parent: Index
+        child: Index
+        with cython.nogil:
+            for parent in range(1, len(self.symbols)):
+                for child in range(self.first_children[parent], self.first_children[parent + 1]):
+                    self.suffixes[child] = self._step(self.suffixes[parent], self.symbols[child])[0]
+
+    def spell_all(self, words: Batch) -> tuple[FloatArray, IntArray]:
+        """`spell` for each token."""
+        log_prob_array, head_array = np.empty(len(words.starts)), np.empty_like(words.starts)
+        log_probs: OutDoubles = log_prob_array.data
+        heads: OutInts = head_array.data
+        text: Bytes = words.text
+        starts: Ints = np.ascontiguousarray(words.starts).data
+        ends: Ints = np.ascontiguousarray(words.ends).data
+        i: Index
+        with cython.nogil:
+            for i in range(len(starts)):
+                log_probs[i], heads[i] = self.spell(text, starts[i], ends[i])
+        return log_prob_array, head_array
+
+    def spell(self, text, start, end):  # type: ignore[no-untyped-def]
+        """log P(word | shape) and the head, for the word `text[start:end]`."""
+        shape: Index = _shape(text, start, end)
+        node: Index = 1 + shape
+        head: Index = self.node_heads[node]
+        total: Index = 0
+        cost: Index
+        at: Index
+        for at in range(end - 1, start - 2, -1):
+            node, cost = self._step(node, _symbol(text, start, at, shape))
+            total += cost
+            head = max(head, self.node_heads[node])  # a longer head has a higher number
+        return -total / cython.cast(cython.double, UNITS), head
+
+    def log_ratio(self, head, state):  # type: ignore[no-untyped-def]
+        """What turns log P(word | shape) into log P(word | state)."""
+        return self.log_ratios[head * self.state_count + state] if state < self.state_count else 0.0
+
+    def _step(self, node, symbol):  # type: ignore[no-untyped-def]
+        """The node after reading a symbol, and the symbol's cost.
+
+        P(symbol | n-gram) is stored if the tree has the longer n-gram. Otherwise it is
+        backoff(n-gram) · P(symbol | the n-gram less its oldest symbol).
+        """
+        cost: Index = 0
+        child: Index
+        while node:
+            for child in range(self.first_children[node], self.first_children[node + 1]):
+                if self.symbols[child] == symbol:
+                    return child, cost + self.costs[child]
+            cost += self.backoff_costs[node]
+            node = self.suffixes[node]
+        return 1 + symbol, cost + self.costs[1 + symbol]
+
+
+def symbols_of(words: Batch) -> tuple[IntArray, IntArray]:
+    """The tokens' symbols end to end, and where each token's begin: (tokens + 1,)."""
+    bound_array = offsets(words.ends - words.starts + 2)
+    result = np.empty(bound_array[len(words.starts)], np.int32)
+    symbols: OutInts = result.data
+    bounds: Ints = bound_array.data
+    text: Bytes = words.text
+    starts: Ints = np.ascontiguousarray(words.starts).data
+    ends: Ints = np.ascontiguousarray(words.ends).data
+    word: Index
+    i: Index
+    with cython.nogil:
+        for word in range(len(starts)):
+            shape: Index = _shape(text, starts[word], ends[word])
+            symbols[bounds[word]] = shape
+            for i in range(1, bounds[word + 1] - bounds[word]):
+                symbols[bounds[word] + i] = _symbol(text, starts[word], ends[word] - i, shape)
+    return result, bound_array
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _shape(text: Bytes, start: Index, end: Index) -> Index:
+    capitals: Index = 0
+    small: Index = 0
+    at: Index
+    for at in range(start, end):
+        if ord("0") <= text[at] <= ord("9"):
+            return WITH_DIGIT
+        capitals += ord("A") <= text[at] <= ord("Z")
+        small += ord("a") <= text[at] <= ord("z")
+    if capitals > 1 and not small:
+        return ALL_CAPITALS
+    first: Index = 0
+    if start < end and text[start] < 0x80:
+        first = text[start]
+    elif start + 1 < end and 0xC0 <= text[start] < 0xE0:
+        first = (text[start] & 0x1F) << 6 | text[start + 1] & 0x3F
+    return CAPITAL if _CAPITALS[first] else SMALL
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _symbol(text: Bytes, start: Index, at: Index, shape: Index) -> Index:
+    """For the byte at a place in a word that begins at `start`; before that, the end."""
+    if at < start:
+        return END
+    implied: cython.bint = shape == ALL_CAPITALS or (shape == CAPITAL and at == start)
+    return text[at] + 32 if implied and ord("A") <= text[at] <= ord("Z") else text[at]
