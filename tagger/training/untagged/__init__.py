@@ -1,0 +1,1 @@
+"""Training on text with no tags: induce word classes, and use them as tags."""
