@@ -3,7 +3,6 @@
 import click
 
 from corpora.batch import Batch
-from corpora.formats.tagged import tagged_passages
 from corpora.wording import counted
 from tagger.cli import options
 from tagger.cli.messages import note, steady_progress
@@ -109,15 +108,17 @@ def command(
 
 
 def _read(path: str, format: str | None, encoding: str | None, model: Model | None) -> list[Batch]:
-    """A file's sentences. In what `hmmtag sample` prints, the tags are no part of the words."""
+    """A file's sentences, split as `hmmtag tag` would split them."""
     with open_text(model, path, format, encoding, note) as source:
         batches = [piece.batch() for piece in source.pieces()]
-    texts = [batch.text for batch in batches]
-    if format or source.format not in ("text", "lines") or not _is_slash(texts):
-        return [segment(model, batch)[1] for batch in batches] if model else batches
-    note(f"{source.name}: read as word/TAG text, without its tags; --from overrides that guess.")
-    return [tagged.words() for tagged in tagged_passages(iter(texts), source.name, "slash", note)]
+    if not format and source.format in ("text", "lines") and _all_tagged(batches):
+        note(f"{source.name}: read as word/TAG text, without its tags; --from overrides that.")
+        lines = (line for batch in batches for line in batch.text.decode().split("\n"))
+        return [Batch.of([[pair.rpartition("/")[0] for pair in line.split()] for line in lines])]
+    return [segment(model, batch)[1] for batch in batches] if model else batches
 
 
-def _is_slash(texts: list[bytes]) -> bool:
-    return bool(texts) and all(b"/" in token[1:-1] for text in texts for token in text.split())
+def _all_tagged(batches: list[Batch]) -> bool:
+    """Whether this is what `hmmtag sample` prints. A short sample is too little for detection."""
+    pairs = (pair for batch in batches for pair in batch.text.split())
+    return any(len(batch.starts) for batch in batches) and all(b"/" in pair[1:-1] for pair in pairs)

@@ -7,6 +7,8 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
+import tagger
+
 DNA = {"LHHHLHHL": 1.64025e-7, "LHHHLLLL": 1.57464e-7}
 OVERLAPPING = {"VCV": 0.01792, "CCV": 0.014112, "CVV": 0.00206976}
 
@@ -43,6 +45,18 @@ def test_the_dna_example_has_its_tie_and_its_posteriors(jsonl):
     assert [sure if tag == "H" else 1 - sure for tag, sure in pairs] == approx(
         [0.4109, 0.5520, 0.5643, 0.5478, 0.3685, 0.5459, 0.5450, 0.3580], abs=5e-5
     )
+
+
+def test_each_line_of_the_ice_cream_diary_is_a_sequence(jsonl):
+    found = [math.exp(one["log_prob"]) for one in jsonl("score -m ice-cream.toml diary.txt")]
+    assert found == approx([9.1275649e-19] * 2, rel=1e-8, abs=0)
+
+
+def test_what_sample_prints_can_be_learnt_from(cli):
+    for count in 1, 30:
+        drawn = cli(f"sample -m ice-cream.toml -n {count} --seed 3").stdout
+        cli("reestimate --states 2 --iterations 2 -o learnt.toml", drawn)
+        assert set(tagger.load("learnt.toml").arrays().symbols) <= {"1", "2", "3"}
 
 
 def test_rna_folding_has_its_answers(cli):
