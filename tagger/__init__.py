@@ -18,8 +18,10 @@ if TYPE_CHECKING:
     from tagger.integrations.nltk import pos_tag, pos_tag_sents
     from tagger.models.file import load
     from tagger.models.model import Model
+    from tagger.text import score_text, tag_text, tokenize
     from tagger.training.table.reestimate import reestimate
     from tagger.training.train import train
+    from tagger.training.untagged.train import train_untagged
 
 __all__ = [
     "ImpossibleWarning",
@@ -31,7 +33,11 @@ __all__ = [
     "pos_tag",
     "pos_tag_sents",
     "reestimate",
+    "score_text",
+    "tag_text",
+    "tokenize",
     "train",
+    "train_untagged",
 ]
 
 # Where the kernels run uncompiled, their C imports find the uncompiled version under this name.
@@ -47,14 +53,20 @@ _HOMES = {
     "pos_tag": "integrations.nltk",
     "pos_tag_sents": "integrations.nltk",
     "reestimate": "training.table.reestimate",
+    "score_text": "text",
+    "tag_text": "text",
+    "tokenize": "text",
     "train": "training.train",
+    "train_untagged": "training.untagged.train",
 }
 
 
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'tagger' has no attribute {name!r}")
-    return getattr(importlib.import_module(f"tagger.{_HOMES[name]}"), name)
+    found = getattr(importlib.import_module(f"tagger.{_HOMES[name]}"), name)
+    globals()[name] = found  # so that `tagger.pos_tag(...)` in a loop does not come here again
+    return found
 
 
 def __dir__() -> list[str]:

@@ -15,7 +15,18 @@ from tagger.cli.messages import note, quiet_option
 from tagger.version import VERSION
 
 # Each lives in a module of its own, imported only when it runs.
-COMMANDS = ("train", "tag", "eval", "score", "sample", "reestimate", "explain", "info", "dp")
+COMMANDS = (
+    "train",
+    "tag",
+    "eval",
+    "score",
+    "filter",
+    "sample",
+    "reestimate",
+    "explain",
+    "info",
+    "dp",
+)
 
 
 class Commands(click.Group):

@@ -17,7 +17,7 @@ from corpora.tokenizer import tokenize
 from tagger.base.errors import ModelError
 from tagger.models.file import NAMED, dumps, load, loads
 from tagger.models.model import Model
-from tagger.pipeline import conventions_of
+from tagger.segmenting import conventions_of
 
 SAVED_AS = "model.hmm"  # in the component's folder of a saved pipeline
 SPACE_TAG, SPACE_POS = "_SP", "SPACE"  # as in spaCy's own pipelines

@@ -1,0 +1,88 @@
+"""Functions on raw strings. Each does what its command does with a file of running text."""
+
+import os
+import warnings
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from corpora import DataError, tokenizer
+from corpora.batch import Batch
+from tagger.base.errors import ImpossibleWarning
+from tagger.evaluation.perplexity import Sums
+from tagger.models.file import load, locate
+from tagger.models.inference import Options, score
+from tagger.models.model import Model
+from tagger.pipeline.job import SEQUENCE_ESTIMATORS
+from tagger.segmenting import conventions_of, segment, tag_words
+
+ModelOrName = Model | str | os.PathLike[str] | None
+
+KEPT_MODELS = 4  # that stay open, so that a loop over texts does not read a file each time
+
+
+def tokenize(text: str, model: ModelOrName = None) -> list[list[str]]:
+    """The sentences of a text, each a list of tokens, split as the model's corpus is."""
+    shown, _ = _split(text, _opened(model))
+    return [words for words in shown.sentences() if words]
+
+
+def tag_text(text: str, model: ModelOrName = None, **options: Any) -> list[list[tuple[str, str]]]:
+    """The sentences of a text, as (word, tag) pairs. The options are those of `Model.tag`."""
+    model = _opened(model)
+    options.pop("jobs", None)  # one text is one block, which takes one thread
+    settings = Options(**options)
+    tagset = model.tagset(settings.tagset)
+    shown, read = _split(text, model)
+    found = tag_words(model, read, settings)
+    sentences = shown.sentences()
+    for number, why in found.faults.items():
+        if sentences[number]:
+            warnings.warn(f"sentence {number + 1} is impossible: {why}", ImpossibleWarning, 2)
+    names = np.array([*tagset.names, None], object)  # an impossible sentence's tags are -1
+    tags = iter(names[tagset.tags[found.states]].tolist())
+    return [[(word, next(tags)) for word in words] for words in sentences if words]
+
+
+def score_text(text: str, model: ModelOrName = None) -> dict[str, Any]:
+    """What `hmmtag score --by document` gives. A figure that is not finite is None."""
+    model = _opened(model)
+    model.require_probabilities()
+    shown, read = _split(text, model)
+    sums = Sums.of(shown, score(model, read))
+    return sums.grouped([0, len(sums)]).record(0, model.has_end)
+
+
+def _split(text: str, model: Model) -> tuple[Batch, Batch]:
+    """The words as they are shown, and as the model reads them."""
+    if not isinstance(text, str):
+        raise TypeError(
+            f"expected a string, not {type(text).__name__}. For tokens, use the model's methods."
+        )
+    try:
+        data = text.removeprefix("\ufeff").encode()
+    except UnicodeEncodeError as error:
+        raise DataError(
+            f"the text is not Unicode: it holds {error.object[error.start]!r}."
+        ) from None
+    by_line = model.about.estimator in SEQUENCE_ESTIMATORS
+    batch = tokenizer.tokenize(data, conventions_of(model), by_line)
+    return segment(model, replace(batch, format="lines" if by_line else "text"))
+
+
+def _opened(model: ModelOrName) -> Model:
+    if isinstance(model, Model):
+        return model
+    try:
+        file = os.stat(path := locate(model))
+    except OSError:
+        return load(model)  # which says what is wrong
+    return _loaded(path, (file.st_dev, file.st_ino, file.st_size, file.st_mtime_ns))
+
+
+@lru_cache(KEPT_MODELS)
+def _loaded(path: str, version: tuple[int, ...]) -> Model:
+    """`version` changes when the file does."""
+    return load(path)
