@@ -104,8 +104,6 @@ class Totals:
     @classmethod
     def of(cls, batch: Batch, scored: Scored, sums: Sums | None = None) -> "Totals":
         """`sums` are those of the same sentences, if the caller has them already."""
-        if isinstance(batch, np.ndarray):
-            batch = Batch(b"", *np.zeros((2, batch[-1]), np.int32), batch)
         sums = Sums.of(batch, scored) if sums is None else sums
         unknown = np.flatnonzero(scored.unknown)
         unknown_steps = unknown + np.searchsorted(batch.bounds, unknown, "right") - 1

@@ -13,12 +13,12 @@ _SPACES = cython.declare(Bytes, bytes(map(str.isspace, map(chr, range(0x3001))))
 
 
 def count_bytes(batch: Batch) -> Array:
-    """For each sentence: (sentences,)."""
+    """For each sentence: (sentences,). A multiword token counts once, as it was written."""
     result = np.zeros(len(batch.bounds) - 1, np.int64)
     totals: OutLongs = result.data
     text: Bytes = batch.text
-    starts: Ints = np.ascontiguousarray(batch.starts).data
-    ends: Ints = np.ascontiguousarray(batch.ends).data
+    starts: Ints = np.ascontiguousarray(batch.spans()[0]).data
+    ends: Ints = np.ascontiguousarray(batch.spans()[1]).data
     bounds: Ints = np.ascontiguousarray(batch.bounds).data
     counted: OutInts = np.empty(len(text) + 1, np.int32).data  # before each place in the text
     count: Index = 0
@@ -33,7 +33,12 @@ def count_bytes(batch: Batch) -> Array:
         for sentence in range(len(totals)):
             count = 0
             for token in range(bounds[sentence], bounds[sentence + 1]):
-                count += counted[ends[token]] - counted[starts[token]]
+                if (
+                    not token
+                    or starts[token] != starts[token - 1]
+                    or ends[token] != ends[token - 1]
+                ):
+                    count += counted[ends[token]] - counted[starts[token]]
             totals[sentence] = count
     return result
 

@@ -1,6 +1,8 @@
 import random
 import sys
 
+import numpy as np
+
 from corpora.batch import Batch
 from tagger.models.byte_counts import count_bytes
 
@@ -15,3 +17,14 @@ def test_every_byte_counts_but_those_of_white_space():
     ]
     expected = [len("".join("".join(words).split()).encode()) for words in sentences]
     assert count_bytes(Batch.of(sentences)).tolist() == expected
+
+
+def test_the_words_of_a_multiword_token_count_as_it_was_written():
+    starts, ends, written_starts, written_ends = np.int32(
+        [[6, 8, 3], [8, 10, 6], [0, 0, 3], [2, 2, 6]]
+    )
+    batch = Batch(
+        "au lacàle".encode(), starts, ends, np.int32([0, 3]), written=(written_starts, written_ends)
+    )
+    assert batch.sentences() == [["à", "le", "lac"]]
+    assert count_bytes(batch).tolist() == [len("aulac")]
