@@ -36,7 +36,7 @@ class Atoms(NamedTuple):
     spelt: Flags  # whether the atom's bytes say more than its shape: letters, or a rare sign
     spaced: Flags  # whether white space comes before it
     cut: Flags  # whether a token starts with it
-    fixed: Flags  # whether that must stay as it is
+    fixed: Flags  # whether that must stay so: inside an address, say, or beside a broken word
 
 
 def atoms(batch: Batch) -> Atoms:
@@ -59,7 +59,10 @@ def atoms(batch: Batch) -> Atoms:
     firsts = np.append(np.flatnonzero(cut), len(cut)).astype(np.int32)
     gaps = starts - np.append(0, ends[:-1])
 
-    fixed = (gaps > 1) | (~cut & _in_special_token(outline, starts, gaps, cut))
+    marks = outline[starts]
+    address = (marks == ord("@")) | ((marks == ord("/")) & (outline[starts + 1] == ord("/")))
+    broken = _in_token_with(~cut & (gaps > 0), cut)
+    fixed = (gaps > 1) | (~cut & _in_token_with(~cut & address, cut)) | broken | np.roll(broken, 1)
     fixed[1:] |= (codes[1:] == LETTERS) & (codes[:-1] == LETTERS) & (gaps[1:] == 0)  # can|not
     bounds = firsts[batch.bounds]
     fixed[bounds[bounds < len(fixed)]] = True
@@ -78,11 +81,8 @@ def _in_outline(places: Ints, shifts: Ints) -> Ints:
     return places
 
 
-def _in_special_token(outline: NDArray[np.uint8], starts: Ints, gaps: Ints, cut: Flags) -> Flags:
-    """Whether each atom is part of a link, an e-mail address or a word broken across lines."""
-    marks = outline[starts]
-    slashes = (marks == ord("/")) & (outline[starts + 1] == ord("/"))
-    telling = ~cut & (slashes | (marks == ord("@")) | (gaps > 0))
+def _in_token_with(telling: Flags, cut: Flags) -> Flags:
+    """Whether each atom is in a token that has one of some atoms."""
     if not telling.any():
         return telling
     tokens = cut.cumsum() - 1

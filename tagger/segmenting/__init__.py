@@ -28,7 +28,7 @@ def _conventions(about: About) -> Conventions:
 
 def tag_words(model: Model, batch: Batch, options: Options) -> Decoded:
     """Decode a batch from `segment`. A multiword token left whole takes its main word's tag."""
-    segmenter = getattr(model.about, "segmenter", None)
+    segmenter = model.about.segmenter
     multiwords = segmenter and segmenter.multiwords
     if not multiwords or batch.format in (*RUNNING_TEXT, "conllu", "chars"):
         return decode(model, batch, options)
@@ -42,7 +42,7 @@ def segment(model: Model, batch: Batch) -> tuple[Batch, Batch]:
 
     The two differ only in the hyphen of a broken word. Other formats are left as they are.
     """
-    segmenter = getattr(model.about, "segmenter", None)
+    segmenter = model.about.segmenter
     if batch.format not in RUNNING_TEXT or (segmenter is None and batch.written is None):
         return batch, batch
     from tagger.segmenting.hyphens import mended, without_hyphens

@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from corpora.batch import Batch
-from corpora.tokenizer import Conventions, with_forms
+from corpora.tokenizer import Conventions, printed_form, with_forms
 from tagger.base.tokens import pack
 from tagger.models.model import Model
 
-BREAK = re.compile("([-‐])\\s+")
+BREAK = re.compile("([-‐‑−])\\s+")
 
 
 def mended(model: Model, conventions: Conventions, batch: Batch) -> tuple[Batch, dict[int, str]]:
@@ -27,8 +27,8 @@ def mended(model: Model, conventions: Conventions, batch: Batch) -> tuple[Batch,
     for token, one in parts.items():
         closed, hyphenated, *halves = _forms(one)
         if closed in known or not (hyphenated in known or known.issuperset(halves)):
-            unbroken[int(starts[token])] = closed
-        elif len(one) == 3 and conventions.splits_after(one[0]):
+            unbroken[int(starts[token])] = printed_form(closed.encode())
+        elif len(one) == 3 and closed.isalpha() and conventions.splits_after(one[0]):
             hyphen = starts[token] + len(one[0].encode())
             compounds += [token, token]
             new_starts += [hyphen, ends[token] - len(one[2].encode())]

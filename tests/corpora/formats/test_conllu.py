@@ -99,3 +99,13 @@ def test_xpos_is_left_out_when_it_makes_too_many_tags(files):
 def test_a_bad_line_is_named(files, second, message):
     with pytest.raises(corpora.DataError, match=f"line 2: .*{message}"):
         corpora.load(files.holding(row(1, "a", "X") + second))
+
+
+@pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
+def test_each_sentence_keeps_its_text_and_ranges(files, newline):
+    first = "# newdoc\n\n# text_en = no\n# text = au cafe\u0301\n" + row("1-2", "au")
+    first += row(1, "à", "ADP") + row(2, "le", "DET") + row(3, "café", "NOUN")
+    second = row(1, "a", "X") + row("2-9", "cut short") + row(2, "b", "X")
+    corpus = corpora.load(files.holding(f"{first} \t\n\n{second}".replace("\n", newline)))
+    assert corpus.written == (("au café", (("au", 0, 2, 0),)), ("", ()))
+    assert corpus[::-1].written == corpus.written[::-1]

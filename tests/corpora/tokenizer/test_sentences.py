@@ -37,6 +37,16 @@ def sentences(text, lines=False):
         "You will need all of these things before you can begin to cook:\n|- a pan\n|- an egg",
         "A Short Heading\n|The text under it goes on for a good deal longer than that does.",
         "We spoke to the\nMayor about it.",
+        "The town grew.[3] |Its port closed.[note 2] |Trade fell.[4][5][a][citation needed] |Yes.",
+        "It grew.³ |It closed.12 |“It fell.”¹⁴ |It rose.† |It sank (twice).4 |Then it ended.",
+        "We need three things: 1. a tent, 2. a map and 3. a lamp.",
+        "Bring these: 1. The tent; 2. The map and 3. Lamps. |I counted 4. |Then I left.",
+        "We need 1. a tent 2. a map.",
+        "1. Multiply it by 2. |Then stop.",
+        "Add 5 ml of vitamin C. |Stir it well. |Heat to 90 °C. |Serve hot.",
+        "So do I. |Nobody asked. |Solve for x. |Divide by two. |He got a B. |Tell them.",
+        "We met John F. Kennedy and read a book by J. Smith about Roe v. Wade.",
+        "It is .5 inches wide and runs on .NET too. |.NET is free.",
     ],
 )
 def test_prose_breaks_at_the_bars(marked):

@@ -7,18 +7,22 @@ from hypothesis import strategies as st
 
 from corpora.tokenizer import Conventions, safe_cut, tokenize
 
-HABITS = Conventions(
+CONVENTIONS = Conventions(
     clitics=("n't", "'s"),
     elisions=("l'",),
     fused=("can not",),
     abbreviations=("bzw.",),
     split_hyphens=True,
     split_units=True,
+    final_apostrophes=True,
+    ordinals=True,
 )
 PIECES = [
     *["the", "The", "It", "Bob", "word", "Word", "I", "a", "Dr", "etc", "bzw", "No", "U.S", "PM"],
     *["don't", "l'eau", "cannot", "1", "12", "5km", "a@b.org", "http://a.b/c", ":)", "www.a.com"],
     *".....,,!?:;-*\"'()“”«»…$%#@&/。中中é\u0301\u200d😀🇫\ufeff\x00\u2028",
+    *["[3]", "[", "]", "³", "1. ", "2. ", "and", "vitamin C", "it", "C++", ".NET", "<unk>", "s'"],
+    *["‘", "’", "-\n", "\xad\n", "\u200b", "°", "{", "}"],
     *[" "] * 30,
     *[". ", ". ", ".\n", "\n", "\n", "\n", "\r\n", "\r", "\n\n", "long words " * 6, "? — "],
 ]
@@ -27,7 +31,7 @@ seeded = settings(derandomize=True, database=None, deadline=None, max_examples=2
 
 
 def split(text, lines=False):
-    return tokenize(text, HABITS, lines).sentences()
+    return tokenize(text, CONVENTIONS, lines).sentences()
 
 
 def streamed(text, sizes):
@@ -37,7 +41,7 @@ def streamed(text, sizes):
         size = next(sizes)
         held += text[place : place + size]
         place += size
-        cut = safe_cut(held, HABITS)
+        cut = safe_cut(held, CONVENTIONS)
         found += split(held[:cut])
         held = held[cut:]
         most = max(most, len(held))
@@ -49,7 +53,7 @@ def streamed(text, sizes):
 def test_nothing_but_white_space_is_lost(text, lines):
     tokens = [token for sentence in split(text.encode(), lines) for token in sentence]
     assert all(token.split() == [token] for token in tokens)
-    assert "".join(tokens) == "".join(text.split())
+    assert "".join(tokens) == "".join(text.replace("\u200b", " ").split())
 
 
 @seeded
@@ -67,7 +71,7 @@ def test_line_ends_and_accents_as_saved_change_nothing(text, lines):
 @seeded
 @given(st.binary(max_size=40), st.booleans())
 def test_spans_stay_inside_any_bytes(text, lines):
-    batch = tokenize(text, HABITS, lines)
+    batch = tokenize(text, CONVENTIONS, lines)
     assert all(0 <= a < b <= len(text) for a, b in zip(batch.starts, batch.ends, strict=True))
     assert 0 <= safe_cut(text) <= len(text)
 
@@ -82,12 +86,18 @@ def test_cutting_never_changes_the_result(seed, pieces, largest, repeats):
         assert streamed(text, sizes)[0] == split(text)
 
 
+def test_a_blank_line_makes_the_rules_forget_everything():
+    rng = random.Random(0)
+    texts = ["".join(rng.choices(PIECES, k=rng.randrange(12))).encode() for _ in range(1_000)]
+    assert split(b"\n\n".join(texts)) == [words for text in texts for words in split(text)]
+
+
 def test_the_tail_may_begin_anywhere(monkeypatch):
     text = "So été\ufeff12U.S.\nand .\u2028.\n. 🇫🇷 on.\n\nDr.\nWho".encode()
     for size in range(1, len(text)):
         monkeypatch.setattr("corpora.tokenizer.tokenizer.TAILS", (size,))
         for end in range(len(text)):
-            cut = safe_cut(text[:end], HABITS)
+            cut = safe_cut(text[:end], CONVENTIONS)
             assert split(text[:cut]) + split(text[cut:]) == split(text)
 
 
@@ -112,4 +122,4 @@ def test_a_finished_line_is_cut_at_once(text):
 
 @pytest.mark.parametrize("text", [b"", b"It works.", b"Ask Dr.\n", b"It is\n", b"Brot bzw.\n"])
 def test_an_unfinished_sentence_waits(text):
-    assert safe_cut(text, HABITS) == 0
+    assert safe_cut(text, CONVENTIONS) == 0
