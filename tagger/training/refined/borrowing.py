@@ -24,7 +24,7 @@ from tagger.training.refined.borrowing_rules import Choices, Like
 from tagger.training.refined.emissions import Rows
 
 ENOUGH = 10  # tokens of a word, or words of a kind, above which the corpus needs no help
-SHORT, SHORT_SHARE = 2, 0.2  # a word this short is often an abbreviation in another case: CA
+SHORT, SHORT_SHARE = 2, 0.2  # a word this short gets less weight: "ca" must not claim "CA"
 COMMONEST = 50  # words that show a corpus's language
 
 Row = dict[int, float]  # a word's states, and its emission from each
@@ -70,7 +70,8 @@ def borrow(lender: "Lender") -> Borrowed:
         place = len(places) + len(entries)
         if row := lender.lend(token, choices, place):
             own = [places[token]] if token in places else respelt.get(token, [])
-            entries.append(_Entry(token, *lender.rows(own, row), False))
+            mixed = [] if token in borrowing_rules.OPENING_QUOTES else own
+            entries.append(_Entry(token, *lender.rows(mixed, row), False))
             if own:
                 detours[places.get(token, firsts.get(token))] = place
     for spelling, found in respelt.items():
@@ -113,7 +114,7 @@ def _wanted(about: About, counts: Counts) -> dict[str, Choices]:
     english = set(vocabulary.words[:COMMONEST]) >= borrowing_rules.ENGLISH_SIGNS
     rare = [word for _, word in unusual(vocabulary.joined, bool(clitics)) if seen[word] < ENOUGH]
     kinds = Counter(map(kind_of, rare))
-    # Where the corpus splits clitics off, one left on its host is a slip: "it's" for "its".
+    # In a corpus that splits clitics off, a rare whole "it's" is a slip for "its". Trust the host.
     slips = {word: [[Like(host)]] for word in rare if (host := host_of(word, clitics))}
     wanted = {
         token: choices

@@ -11,10 +11,10 @@ class Like(NamedTuple):
     """One way for a token to behave: as a word of the corpus does."""
 
     word: str
-    tag: str = ""  # only where the word has this tag, native or UPOS
+    tag: str = ""  # borrow only the states with this tag, native or UPOS
     prints: str = ""  # the native tag to print, if not the word's
-    seen: float = 20.0  # as if the token had been seen so often; it competes with other casings
-    upos: str = ""  # these two, where they are not what the native tag gives
+    seen: float = 20.0  # its weight: as if the token had been seen so often, behaving this way
+    upos: str = ""  # the tags to print in these tagsets, if not those that `prints` maps to
     penn: str = ""
 
 
@@ -46,10 +46,13 @@ MARKS = [
     )
 ]
 
+# These only ever open a quotation, so in tagging they take nothing from a straight quote.
+OPENING_QUOTES = {"‘", "‚", "‹"}
+
 # What a corpus may write inside a word, and what people type for it.
 ESCAPES = {"\\/": "/", "\\*": "*"}
 
-# Each table from here on gives a token's choices. The first that the corpus can supply is taken.
+# A token's choices, each a list of ways to behave. It takes the first that the corpus can supply.
 Choices = list[list[Like]]
 
 
@@ -62,25 +65,30 @@ def _each(tokens: str, choices: Choices) -> dict[str, Choices]:
     return dict.fromkeys(tokens.split(), choices)
 
 
-_NAME = [[Like(RARE_CAPITAL, "PROPN")], [Like(RARE_CAPITAL, "NOUN")]]
-_NOUN = [[Like(RARE, "NOUN")]]
-_NUMBER = [[Like(RARE, "NUM")], *_either("10 2 1")]
+_NAME = [[Like(RARE_CAPITAL, tag="PROPN")], [Like(RARE_CAPITAL, tag="NOUN")]]
+_NOUN = [[Like(RARE, tag="NOUN")]]
+_NUMBER = [[Like(RARE, tag="NUM")], *_either("10 2 1")]
 _ASIDE = [Like(word, prints="SYM") for word in (".", "!", ",", "--")]
 _FACE = [
     [Like(":)")],
-    [*_ASIDE, Like(RARE, "NOUN", "SYM", 1)],
-    [Like(RARE, "SYM")],
+    [*_ASIDE, Like(RARE, tag="NOUN", prints="SYM", seen=1)],
+    [Like(RARE, tag="SYM")],
     *_either("! ."),
 ]
 _SYMBOL = [
-    [Like(RARE, "SYM"), Like(RARE, "NOUN", "SYM"), Like(RARE, "ADP", "SYM"), Like(",", "", "SYM")],
-    [Like(RARE, "SYM")],
-    [Like(RARE, "X")],
+    [
+        Like(RARE, tag="SYM"),
+        Like(RARE, tag="NOUN", prints="SYM"),
+        Like(RARE, tag="ADP", prints="SYM"),
+        Like(",", prints="SYM"),
+    ],
+    [Like(RARE, tag="SYM")],
+    [Like(RARE, tag="X")],
 ]
 
 # For any language. A name in angle brackets is a kind of token: see `token_kinds.py`.
 NEUTRAL: dict[str, Choices] = {
-    **_each("<link> <handle> <hashtag> <Host>", _NAME),
+    **_each("<link> <handle> <hashtag> <placeholder> <technical> <Host>", _NAME),
     **_each("<emoticon> <emoji>", _FACE),
     **_each("<date> <price> <percentage>", _NUMBER),
     **_each("[ { -LSB- -LCB- <opening>", _either("( -LRB-", 1000)),
@@ -170,8 +178,14 @@ _DRAWN_OUT = {
     for extra in range(1, 9)
 }
 _INTERJECTION = [
-    [Like(RARE, "INTJ"), Like("oh"), Like("Oh"), Like(RARE, "ADV", "UH"), Like(",", "", "UH")],
-    [Like(RARE, "INTJ"), Like("oh"), Like("yes")],
+    [
+        Like(RARE, tag="INTJ"),
+        Like("oh"),
+        Like("Oh"),
+        Like(RARE, tag="ADV", prints="UH"),
+        Like(",", prints="UH"),
+    ],
+    [Like(RARE, tag="INTJ"), Like("oh"), Like("yes")],
 ]
 
 _CONTRACTIONS = """
@@ -183,34 +197,38 @@ ENGLISH: dict[str, Choices] = {
     **{token: _either(words) for token, words in (_INFORMAL | _DRAWN_OUT).items()},
     **_each("lol lmao rofl omg wtf haha hahaha hehe yay ugh meh hmm hmmm", _INTERJECTION),
     **_each("yep yup nope nah wow oops hey hi", _INTERJECTION),
-    # Before an adjective, a bare pronoun would pass for a possessive.
+    # Read a whole contraction as its pronoun, and never as a possessive before an adjective.
     **{
-        form: [[Like(form.partition("'")[0], "PRP", seen=1000)]]
+        form: [[Like(form.partition("'")[0], tag="PRP", seen=1000)]]
         for word in _CONTRACTIONS.split()
         for form in (word, word.capitalize())
     },
-    **_each("na ta", [[Like("to", "PART")]]),
+    **_each("na ta", [[Like("to", tag="PART")]]),
 }
 
 _POSSESSIVE = [
-    Like(RARE_CAPITAL, "NP$", "$", 2000),
-    Like(RARE, "NN$", "$", 5000),
-    Like("the", "AT", "$", 12_000),
+    Like(RARE_CAPITAL, tag="NP$", prints="$", seen=2000),
+    Like(RARE, tag="NN$", prints="$", seen=5000),
+    Like("the", tag="AT", prints="$", seen=12_000),
 ]
-_IS = [Like("is", "BEZ", seen=1000), Like("has", "HVZ", "HVZ", 300), Like("us", seen=100)]
+_IS = [
+    Like("is", tag="BEZ", seen=1000),
+    Like("has", tag="HVZ", prints="HVZ", seen=300),
+    Like("us", seen=100),
+]
 _CLITICS = {
     "'s": _POSSESSIVE + _IS,
-    "n't": [Like("not", "*")],
-    "'m": [Like("am", "BEM")],
-    "'re": [Like("are", "BER")],
-    "'ve": [Like("have", "HV", "HV")],
-    "'ll": [Like("will", "MD")],
-    "'d": [Like("would", "MD"), Like("had", "HVD", "HVD", 10)],
+    "n't": [Like("not", tag="*")],
+    "'m": [Like("am", tag="BEM")],
+    "'re": [Like("are", tag="BER")],
+    "'ve": [Like("have", tag="HV", prints="HV")],
+    "'ll": [Like("will", tag="MD")],
+    "'d": [Like("would", tag="MD"), Like("had", tag="HVD", prints="HVD", seen=10)],
 }
-_CURRENCY = [Like(RARE, "CD", "NN")]
+_CURRENCY = [Like(RARE, tag="CD", prints="NN")]
 
 # For the tags of the Brown corpus, which keeps contractions, prices and compounds whole. These
-# apply however often the corpus has the token, beside what it says of it. The larger counts were
+# apply however often the corpus has the token, and add to its own row. The larger counts were
 # tuned on the train files of EWT and the Treebank sample.
 BROWN: dict[str, list[Like]] = {
     **{
@@ -222,46 +240,57 @@ BROWN: dict[str, list[Like]] = {
     **dict.fromkeys(["$", "US$", "#", "<currency>"], _CURRENCY),
     "s": [like._replace(seen=like.seen / 100) for like in _POSSESSIVE + _IS],
     "'": [
-        Like("of", "IN", "$", 100),
-        Like("``", "", "'", 200, penn="``"),
-        Like("''", "", "'", 300),
+        Like("of", tag="IN", prints="$", seen=100),
+        Like("``", prints="'", seen=200, penn="``"),
+        Like("''", prints="'", seen=300),
     ],
     "‘": [Like("``", seen=1000)],
-    '"': [Like(")", ")", "''", 500), Like(".", ".", "''", 150)],
-    "%": [Like("percent", "NN", "NN")],
-    "-": [Like("--", seen=2000), *(Like(RARE, tag, "--", 2000) for tag in ("JJ", "NN", "RB"))],
-    "/": [Like("or", "CC", "IN")],
-    "@": [Like("at", "IN")],
-    "+": [Like("and", "CC", "SYM")],
-    "<foreign price>": [Like(RARE, "NNS")],
-    "<ellipsis>": [Like(".", ".", "."), Like("--", "--"), Like(",", ",", "--")],
+    "’": [Like("of", tag="IN", prints="$", seen=100), Like("''", prints="'", seen=500)],
+    '"': [Like(")", tag=")", prints="''", seen=500), Like(".", tag=".", prints="''", seen=150)],
+    "%": [Like("percent", tag="NN", prints="NN")],
+    "-": [
+        Like("--", seen=2000),
+        *(Like(RARE, tag=tag, prints="--", seen=2000) for tag in ("JJ", "NN", "RB")),
+    ],
+    "/": [Like("or", tag="CC", prints="IN")],
+    "@": [Like("at", tag="IN")],
+    "+": [Like("and", tag="CC", prints="SYM")],
+    "<foreign price>": [Like(RARE, tag="NNS")],
+    "<ellipsis>": [
+        Like(".", tag=".", prints="."),
+        Like("--", tag="--"),
+        Like(",", tag=",", prints="--"),
+    ],
     "<acronym>": [
-        Like(RARE_CAPITAL, "NP", "NN", 0.5, "PROPN", "NNP"),
-        Like(RARE_CAPITAL, "NN", "", 0.5, "PROPN", "NNP"),
+        Like(RARE_CAPITAL, tag="NP", prints="NN", seen=0.5, upos="PROPN", penn="NNP"),
+        Like(RARE_CAPITAL, tag="NN", seen=0.5, upos="PROPN", penn="NNP"),
     ],
     **{
-        name: [Like(RARE_CAPITAL, "NN", "", 200, "PROPN", "NNP")]
+        name: [Like(RARE_CAPITAL, tag="NN", seen=200, upos="PROPN", penn="NNP")]
         for name in ("US", "USA", "UK", "UN", "EU", "FBI", "NATO", "DC")
     },
-    **{word: [Like("fine", "JJ"), Like("oh", "UH")] for word in ("ok", "okay")},
-    "Thanks": [Like(RARE_CAPITAL, "NNS", seen=200)],
-    # One Brown tag, two UPOS: the rarer use is told by the company that it keeps.
+    **{word: [Like("fine", tag="JJ"), Like("oh", tag="UH")] for word in ("ok", "okay")},
+    "Thanks": [Like(RARE_CAPITAL, tag="NNS", seen=200)],
+    # One Brown tag covers two UPOS. Copy a similar word's transitions, so that context chooses.
     "have": [
-        Like("make", "VB", "HV", 15_000, "VERB", "VB"),
-        Like("want", "VB", "HV", 30_000, "VERB"),
+        Like("make", tag="VB", prints="HV", seen=15_000, upos="VERB", penn="VB"),
+        Like("want", tag="VB", prints="HV", seen=30_000, upos="VERB"),
     ],
-    "has": [Like(RARE, "VBZ", "HVZ", 18_000, "VERB")],
-    "had": [Like("took", "VBD", "HVD", 60_000, "VERB")],
+    "has": [Like(RARE, tag="VBZ", prints="HVZ", seen=18_000, upos="VERB")],
+    "had": [Like("took", tag="VBD", prints="HVD", seen=60_000, upos="VERB")],
     "do": [
-        Like("make", "VB", "DO", 30_000, "VERB", "VB"),
-        Like(RARE, "VB", "DO", 18_000, "VERB", "VB"),
+        Like("make", tag="VB", prints="DO", seen=30_000, upos="VERB", penn="VB"),
+        Like(RARE, tag="VB", prints="DO", seen=18_000, upos="VERB", penn="VB"),
     ],
-    "did": [Like(RARE, "VBD", "DOD", 1000, "VERB")],
-    "this": [Like("it", "PPO", "DT", 5000, "PRON"), Like("it", "PPS", "DT", 10_000, "PRON")],
-    "This": [Like("It", "PPS", "DT", 6000, "PRON")],
-    "These": [Like("They", "PPSS", "DTS", 900, "PRON")],
-    "those": [Like("people", "NNS", "DTS", 4000, "PRON")],
-    "as": [Like("if", "CS", "CS", 60_000, "SCONJ")],
+    "did": [Like(RARE, tag="VBD", prints="DOD", seen=1000, upos="VERB")],
+    "this": [
+        Like("it", tag="PPO", prints="DT", seen=5000, upos="PRON"),
+        Like("it", tag="PPS", prints="DT", seen=10_000, upos="PRON"),
+    ],
+    "This": [Like("It", tag="PPS", prints="DT", seen=6000, upos="PRON")],
+    "These": [Like("They", tag="PPSS", prints="DTS", seen=900, upos="PRON")],
+    "those": [Like("people", tag="NNS", prints="DTS", seen=4000, upos="PRON")],
+    "as": [Like("if", tag="CS", prints="CS", seen=60_000, upos="SCONJ")],
 }
 
 # A token of a kind, for tags that depend on the word.

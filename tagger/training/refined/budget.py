@@ -10,8 +10,8 @@ from tagger.base.arrays import FloatArray
 from tagger.models.file import stored_size
 from tagger.models.refined.model import RefinedModel
 
-# Past this worth for each token that own states need, it is better to give fewer words own states.
-MOST_WORTH = 0.3
+# Past a threshold of this times the count that own states need, raising that count costs less.
+MOST_WORTH = 0.02
 GROWTH = 2  # of the count that own states need, from one draft to the next
 SLACK = 0.02  # a file this close under the budget is close enough
 TRIES = 4  # and after this many, so is any that fits

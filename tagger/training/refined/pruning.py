@@ -18,7 +18,7 @@ from tagger.training.refined.emissions import DISCOUNT
 WORD_BYTES, EVENT_BYTES = 32, 5  # about what each takes in the file
 # A dropped word costs its tag's surprisal under the guesser, and this for having to be spelt out.
 SPELLING_NATS = 0.5
-WORD_FACTOR = 10.0  # a nat about a word's tag is worth this many about its neighbours, to a tagger
+WORD_FACTOR = 5.0  # a nat about a word's tag is worth this many about its neighbours, to a tagger
 COMMONEST = 50  # words that are never dropped
 
 
