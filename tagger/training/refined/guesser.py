@@ -19,9 +19,9 @@ COVERAGE = 0.995  # the share of them whose tags it can give; each tag costs a b
 MOST_CLASSES = 512
 FEATURE_COUNT = 10  # a feature of fewer words is dropped, where there are many words
 ENDINGS = 4
-EPOCHS = 3
-FEWEST_STEPS = 20_000  # a small corpus gets more epochs
-RATE = 0.12
+EPOCHS = 4
+FEWEST_STEPS = 10_000  # a small corpus gets more epochs
+RATE = 0.07  # a higher one learns the rare words by heart
 INERTIA = 0.002  # Adagrad's first sum of squares, which keeps small gradients' steps small
 # Taken from the score of a closed-class tag, for a word that begins with a letter. Without it, the
 # few rare prepositions teach that a new word in "up-" or "under-" may be one.

@@ -113,7 +113,7 @@ def displace(bounds: IntArray, columns: IntArray) -> IntArray:
     where the last one fitted, which keeps the work linear at the cost of a few gaps.
     """
     sizes = np.diff(bounds)
-    span: Index = int(columns.max()) // 64 + 2
+    span: Index = int(columns.max(initial=0)) // 64 + 2
     result = np.empty(len(sizes), np.int32)
     bases: OutInts = result.data
     order: Ints = np.argsort(-sizes, kind="stable").astype(np.int32).data

@@ -19,7 +19,7 @@ from tagger.training.refined.kernels import adagrad, class_scores
 
 # An open-class word always keeps an open-class tag with this count. A lower one is slower.
 SUGGESTED = 0.05
-FLOOR = 0.004  # any other tag needs this count, times the square root of the word's
+FLOOR = 0.005  # any other tag needs this count, times the square root of the word's
 
 SINGLE_SHARE = 0.7  # of the count that the regression on single tokens expects
 # New documents differ more from the corpus than a held-out token does, and most for common words.
@@ -30,7 +30,7 @@ GUESS_ONCE, GUESS_MORE = 0.05, 0.12  # the count that the guesser shares out, by
 INNER_CAPITALS = 0.01
 MOST_FROM_LOWER = 20.0  # the highest count that a word's lower-case form can give it
 
-EPOCHS, RATE, INERTIA = 2, 0.1, 0.01
+EPOCHS, RATE, INERTIA = 2, 0.08, 0.01
 LOG_ODDS = 6.0  # against each new tag, before the regression has learnt anything
 UNGUESSED = 0.001  # q of a tag that the guesser lacks, and the least q that counts
 BLOCK = 2048  # words whose scores are held at once
