@@ -2,31 +2,25 @@
 
 import os
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 import numpy as np
 
-from corpora.corpus import Corpus, checked, joined_written, merge_types
+from corpora.batch import Batch
+from corpora.corpus import Corpus, Written, checked, joined_written, merge_types
 from corpora.errors import DataError
-from corpora.formats import conllu, spreadsheet
-from corpora.formats.detection import Preview, format_of_corpus
 from corpora.formats.kernels import columns, scan
 from corpora.formats.kernels.columns import Column, Ints
-from corpora.formats.tagged import tagged_passages
-from corpora.io.chunking import check_limits
-from corpora.io.encodings import to_utf8
+from corpora.formats.tagged import read_tagged
 from corpora.io.folders import files_under
 from corpora.io.reading import TAGGED_FORMATS
-from corpora.io.streams import open_stream
 from corpora.limits import MAX_TAGS
 from corpora.named.splits import files_of_split
 from corpora.tagsets.mixing import in_one_tagset, without_xpos
 
 Source = str | os.PathLike[str]
 Notify = Callable[[str], None]
-
-PASSAGE_BYTES = 16 << 20  # larger makes a string of each word less often; smaller saves memory
 
 
 def load(
@@ -35,6 +29,7 @@ def load(
     format: str | None = None,
     encoding: str | None = None,
     notify: Notify = lambda note: None,
+    tag_column: int | None = None,
 ) -> Corpus:
     """Read one source, or several as one corpus.
 
@@ -42,7 +37,8 @@ def load(
     "-" for standard input. `split` ("train", "dev", "test" or "all") applies to named corpora, and
     to a folder whose files are named by split; a file is used whole. A file's `format` and
     `encoding` are detected unless given. Files with different tagsets are mapped to one.
-    `notify` receives notes, such as a guessed encoding.
+    `tag_column`, from 1, holds the tags of a `tsv` or `vertical` file. `notify` receives notes,
+    such as a guessed encoding.
     """
     from corpora import named
 
@@ -66,7 +62,9 @@ def load(
             paths, folder_split = files_of_split(name, paths, split, notify)
             used_split = used_split or folder_split
         for path in paths:
-            passages = list(_read_file(path, format, encoding, notify))
+            passages = [
+                _numbered(*one) for one in read_tagged(path, format, encoding, notify, tag_column)
+            ]
             files.append(replace(_concatenate(passages), name=_shown(path)))
     corpus = replace(
         pooled(files, notify),
@@ -113,36 +111,10 @@ def _not_found(source: str, corpus_names: Iterable[str]) -> DataError:
     return DataError(f"{source}: no such file, folder or corpus. {advice}")
 
 
-def _read_file(
-    path: str, format: str | None, encoding: str | None, notify: Notify
-) -> Iterator[Corpus]:
-    with open_stream(path) as stream:
-
-        def note(message: str) -> None:
-            notify(f"{stream.name}: {message}")
-
-        blocks = to_utf8(stream.blocks(), encoding, note)
-        if format in (None, "tsv"):
-            preview = Preview(blocks)
-            lines, blocks = list(preview.lines()), preview.blocks()
-            format = format or format_of_corpus(lines)
-            if format in (None, "tsv") and (sheet := spreadsheet.survey(lines)):
-                format, blocks = "tsv", spreadsheet.as_tsv(blocks, stream.name, sheet, note)
-        for tagged in tagged_passages(blocks, stream.name, format or "tsv", note, PASSAGE_BYTES):
-            if format is None:
-                raise DataError(
-                    f"{stream.name}: found no tags. A corpus is word<TAB>tag lines, word/TAG "
-                    "text, CoNLL-U or bracketed trees. Columns with commas or semicolons between "
-                    'them need a header row that names the "word" and the "tag".'
-                )
-            batch, tags = tagged.parse(need_tags=True)
-            check_limits(batch, tagged.passage)
-            written = conllu.written(tagged.passage) if format == "conllu" else None
-            words, word_ids = _number_types(columns.words(batch))
-            fine_tags, tag_ids = _number_types(tags)
-            yield Corpus(
-                words, fine_tags, word_ids, tag_ids, batch.filled_bounds(), written=written
-            )
+def _numbered(batch: Batch, tags: Column, written: tuple[Written, ...] | None) -> Corpus:
+    words, word_ids = _number_types(columns.words(batch))
+    fine_tags, tag_ids = _number_types(tags)
+    return Corpus(words, fine_tags, word_ids, tag_ids, batch.filled_bounds(), written=written)
 
 
 def _number_types(column: Column) -> tuple[list[str], Ints]:

@@ -16,6 +16,7 @@ from tagger.views.summary import summary
 
 @click.command("eval")
 @options.corpus_input
+@options.tag_column
 @options.model
 @click.option("--perplexity", is_flag=True, help="Add perplexity, by the forward algorithm.")
 @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
@@ -40,6 +41,7 @@ def command(
     split: str | None,
     from_format: str | None,
     encoding: str | None,
+    tag_column: int | None,
     model_file: str | None,
     as_json: bool,
     against: str | None,
@@ -63,7 +65,7 @@ def command(
         )
     other = load(against) if against else None
     corpus = corpora.load(
-        sources or model.about.corpus, split or "test", from_format, encoding, note
+        sources or model.about.corpus, split or "test", from_format, encoding, note, tag_column
     )
     with progress("Evaluating", unit=" tokens", unit_scale=True) as update:
         result = evaluate(model, corpus, against=other, progress=update, **settings)
