@@ -2,17 +2,20 @@
 
 import re
 import warnings
+from collections.abc import Sequence
 from typing import Any
 
 import click
 
 import corpora
+from corpora.io.reading import TAGGED_FORMATS, Reading
 from corpora.tagsets.mixing import odd_tags
 from corpora.wording import counted
 from tagger.cli import options
 from tagger.cli.messages import note, steady_progress
 from tagger.cli.saving import model_writer
-from tagger.training.train import ESTIMATORS, GOLD_WEIGHT, MOST_GOLD_WEIGHT, train
+from tagger.models.model import Model
+from tagger.training.train import ESTIMATORS, GOLD_WEIGHT, MOST_GOLD_WEIGHT, Progress, train
 
 UNITS = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9}
 
@@ -27,7 +30,13 @@ def _bytes(context: click.Context, option: click.Parameter, size: str | None) ->
 
 
 @click.command("train")
-@options.corpus_input
+@click.argument("sources", metavar="[CORPUS]...", nargs=-1, type=options.PATH)
+@click.option(
+    "--split",
+    type=click.Choice(["train", "dev", "test", "all"]),
+    help="Of a named corpus.  [default: train]",
+)
+@options.text_input
 @click.option(
     "-o",
     "--output",
@@ -57,7 +66,11 @@ def _bytes(context: click.Context, option: click.Parameter, size: str | None) ->
     help="A word seen fewer times is unknown in perplexity.",
 )
 @click.option(
-    "--seed", type=click.IntRange(0, 2**32 - 1), default=0, metavar="S", help="For perceptron."
+    "--seed",
+    type=click.IntRange(0, 2**32 - 1),
+    default=0,
+    metavar="S",
+    help="For perceptron and --untagged.",
 )
 @click.option(
     "--max-size", callback=_bytes, metavar="SIZE", help="Prune the model to fit, such as 15MB."
@@ -75,20 +88,24 @@ def _bytes(context: click.Context, option: click.Parameter, size: str | None) ->
     metavar="N",
     help=f"With --model-labelled: how many times a gold sentence counts.  [default: {GOLD_WEIGHT}]",
 )
+@click.option(
+    "--untagged",
+    is_flag=True,
+    help="Train a language model on plain text, by inducing word classes.",
+)
+@click.option(
+    "--classes",
+    type=click.IntRange(1, 1000),
+    metavar="N",
+    help="With --untagged.  [default: 120, or fewer for a small text]",
+)
+@click.option("--field", metavar="NAME", help="With --untagged: the field that holds the text.")
+@click.option(
+    "--skip-bad", is_flag=True, help="With --untagged: note each bad document, and go on."
+)
 @options.common
-def command(
-    sources: tuple[str, ...],
-    split: str | None,
-    from_format: str | None,
-    encoding: str | None,
-    output: str,
-    add_k: float | None,
-    model_labelled: tuple[str, ...],
-    gold_weight: int | None,
-    jobs: int | None,
-    **settings: Any,
-) -> None:
-    """Train a model on a tagged corpus.
+def command(sources: tuple[str, ...], output: str, jobs: int | None, **flags: Any) -> None:
+    """Train a model on a tagged corpus, or with --untagged on plain text.
 
     A CORPUS is brown (the default), treebank, ptb, nltk:NAME, a file or a folder. Of a named one,
     the train split is used.
@@ -98,41 +115,98 @@ def command(
       hmmtag train
       hmmtag train treebank --estimator textbook --add-k 0.5 -o textbook.hmm
       hmmtag train gold.conllu --model-labelled more/ --max-size 15MB
+      hmmtag train --untagged novels/ --order 3
     """
-    if add_k is not None:
-        if settings["estimator"] != "textbook":
-            raise click.UsageError("--add-k is for --estimator textbook.")
-        settings["add_k"] = add_k
-    if settings["estimator"] == "perceptron" and settings["order"] != 2:
-        raise click.UsageError("the perceptron has only --order 2.")
-    if gold_weight is not None:
-        if not model_labelled:
-            raise click.UsageError("--gold-weight is for --model-labelled.")
-        settings["gold_weight"] = gold_weight
-    if settings["max_size"] and output.lower().endswith(".toml"):
-        raise click.UsageError("--max-size is for a .hmm file, not for TOML.")
+    _check(flags, output)
     options.warn_if_uncompiled()
-
-    def load(names: tuple[str, ...]) -> corpora.Corpus:
-        corpus = corpora.load(names, split or "train", from_format, encoding, note)
-        if odd := odd_tags(corpus):
-            note(odd)
-        return corpus
-
+    work = _untagged if flags.pop("untagged") else _tagged
+    given = {name: value for name, value in flags.items() if _is_given(value)}
     with (
-        model_writer(output, (*sources, *model_labelled)) as save,
+        model_writer(output, (*sources, *flags["model_labelled"])) as save,
         steady_progress("Training") as update,
         warnings.catch_warnings(),
     ):
         warnings.showwarning = lambda message, *_, **__: note(str(message))
-        corpus = load(sources or ("brown",))
-        labelled = load(model_labelled) if model_labelled else None
-        model = train(corpus, progress=update, model_labelled=labelled, **settings)
+        model, summary = work(sources or ("brown",), update, **given)
         save(model)
     about = model.about
-    tags = len({*corpus.fine_tags, *(labelled.fine_tags if labelled else ())})
     note(
         f"Wrote {output}: {about.estimator}, order {about.order}, "
         f"from {counted(about.sentences, 'sentence')}, {counted(about.tokens, 'token')} "
-        f"and {counted(tags, 'tag')}. It gives {about.tagset} tags."
+        f"and {summary}"
     )
+
+
+def _is_given(value: object) -> bool:
+    return value is not None and value is not False and value != ()
+
+
+def _check(flags: dict[str, Any], output: str) -> None:
+    """Refuse a flag that would have no effect."""
+    estimator, untagged = flags["estimator"], flags["untagged"]
+    uses = {
+        "add_k": (estimator == "textbook", "--estimator textbook"),
+        "gold_weight": (flags["model_labelled"], "--model-labelled"),
+        "max_size": (not output.lower().endswith(".toml"), "a .hmm file, not for TOML"),
+        **dict.fromkeys(["classes", "field", "skip_bad"], (untagged, "--untagged")),
+        **dict.fromkeys(
+            ["tagset", "model_labelled"], (not untagged, "a tagged corpus, not for --untagged")
+        ),
+    }
+    for name, (applies, use) in uses.items():
+        if _is_given(flags[name]) and not applies:
+            raise click.UsageError(f"--{name.replace('_', '-')} is for {use}.")
+    if estimator == "perceptron" and flags["order"] != 2:
+        raise click.UsageError("the perceptron has only --order 2.")
+    if untagged and estimator != "refined":
+        raise click.UsageError("--untagged trains only the refined estimator.")
+    if not untagged and flags["from_format"] not in (None, *TAGGED_FORMATS):
+        raise click.UsageError(
+            f"--from {flags['from_format']} has no tags. Add --untagged to train a language model "
+            f"on it, or give one of {', '.join(TAGGED_FORMATS)}."
+        )
+
+
+def _tagged(
+    sources: Sequence[str],
+    progress: Progress,
+    split: str = "train",
+    from_format: str | None = None,
+    encoding: str | None = None,
+    model_labelled: Sequence[str] = (),
+    **settings: Any,
+) -> tuple[Model, str]:
+    """The model, and the end of the note about it."""
+
+    def load(names: Sequence[str]) -> corpora.Corpus:
+        corpus = corpora.load(names, split, from_format, encoding, note)
+        if odd := odd_tags(corpus):
+            note(odd)
+        return corpus
+
+    corpus = load(sources)
+    labelled = load(model_labelled) if model_labelled else None
+    model = train(corpus, progress=progress, model_labelled=labelled, **settings)
+    tags = len({*corpus.fine_tags, *(labelled.fine_tags if labelled else ())})
+    return model, f"{counted(tags, 'tag')}. It gives {model.about.tagset} tags."
+
+
+def _untagged(
+    sources: Sequence[str],
+    progress: Progress,
+    estimator: str,
+    split: str = "train",
+    from_format: str | None = None,
+    encoding: str | None = None,
+    field: str | None = None,
+    skip_bad: bool = False,
+    **settings: Any,
+) -> tuple[Model, str]:
+    from tagger.training.untagged.reading import read_untagged
+    from tagger.training.untagged.train import train_untagged
+
+    reading = Reading(field=field, skip_bad=skip_bad)
+    corpus, conventions = read_untagged(sources, split, from_format, encoding, note, reading)
+    model = train_untagged(corpus, conventions=conventions, progress=progress, **settings)
+    classes = counted(model.about.settings["classes"], "word class", "word classes")
+    return model, f"{classes}, which are its tags. `hmmtag score` and `hmmtag next` use it."

@@ -9,9 +9,8 @@ import numpy as np
 
 from corpora import Corpus, DataError, tagsets
 from corpora.corpus import without_traces
-from corpora.loading import _concatenate
+from corpora.loading import pooled
 from corpora.named import NAMES
-from corpora.tagsets.mixing import in_one_tagset
 from tagger.base.arrays import IntArray
 from tagger.base.tokens import join_words, keys_of, split
 from tagger.conllu_columns import xpos_gaps
@@ -107,7 +106,7 @@ def _weighted(gold: Corpus, labelled: Corpus, gold_weight: int) -> tuple[Corpus,
     """Both as one corpus, gold first, and the weight of each sentence."""
     parts = [replace(gold, name=gold.name or "the gold corpus")]
     parts.append(replace(labelled, name=labelled.name or "the model-labelled text"))
-    corpus = _concatenate(in_one_tagset(parts, lambda note: warnings.warn(note, stacklevel=2)))
+    corpus = pooled(parts, lambda note: warnings.warn(note, stacklevel=2))
     name = ", ".join(filter(None, [gold.name, labelled.name]))
     weights = np.repeat(np.int32([gold_weight, 1]), [len(gold), len(labelled)])
     return replace(corpus, name=name), weights

@@ -1,6 +1,9 @@
+import json
+
 import pytest
 
 import tagger
+from tests.reference import toy_corpus, words_of
 
 
 def test_max_size_is_kept(cli, folder):
@@ -36,8 +39,29 @@ def test_model_labelled_text_of_another_tagset_is_refused(cli, folder):
     assert "different tagsets" in cli("train toy.tsv --model-labelled other.txt", code=1).stderr
 
 
-def test_gold_weight_needs_model_labelled_text(cli):
-    assert "--model-labelled" in cli("train toy.tsv --gold-weight 2", code=2).stderr
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--gold-weight 2", "is for --model-labelled"),
+        ("--add-k 0", "is for --estimator textbook"),
+        ("--classes 5", "is for --untagged"),
+        ("--skip-bad", "is for --untagged"),
+        ("--from text", "Add --untagged"),
+        ("--untagged --tagset upos", "is for a tagged corpus"),
+        ("--untagged --estimator textbook", "only the refined"),
+        ("--estimator textbook --max-size 1MB -o a.toml", "not for TOML"),
+    ],
+)
+def test_a_flag_that_would_have_no_effect_is_refused(cli, flags, message):
+    assert message in cli(f"train toy.tsv {flags}", code=2).stderr
+
+
+def test_untagged_records_train_a_model_that_prints_its_classes(cli, folder):
+    records = [json.dumps({"body": " ".join(words)}) for words in words_of(toy_corpus(0, 200))]
+    (folder / "crawl.jsonl").write_text("\n".join([*records[:9], "{broken", *records[9:]]))
+    result = cli("train --untagged crawl.jsonl --field body --classes 4 --skip-bad")
+    assert "4 word classes" in result.stderr
+    assert set(tagger.load("model.hmm").tagset().names) == {"C1", "C2", "C3", "C4"}
 
 
 def test_the_model_never_overwrites_the_model_labelled_text(cli, folder):
