@@ -37,6 +37,7 @@ def _bytes(context: click.Context, option: click.Parameter, size: str | None) ->
     help="Of a named corpus.  [default: train]",
 )
 @options.text_input
+@options.tag_column
 @click.option(
     "-o",
     "--output",
@@ -150,7 +151,8 @@ def _check(flags: dict[str, Any], output: str) -> None:
         "max_size": (not output.lower().endswith(".toml"), "a .hmm file, not for TOML"),
         **dict.fromkeys(["classes", "field", "skip_bad"], (untagged, "--untagged")),
         **dict.fromkeys(
-            ["tagset", "model_labelled"], (not untagged, "a tagged corpus, not for --untagged")
+            ["tagset", "tag_column", "model_labelled"],
+            (not untagged, "a tagged corpus, not for --untagged"),
         ),
     }
     for name, (applies, use) in uses.items():
@@ -173,13 +175,14 @@ def _tagged(
     split: str = "train",
     from_format: str | None = None,
     encoding: str | None = None,
+    tag_column: int | None = None,
     model_labelled: Sequence[str] = (),
     **settings: Any,
 ) -> tuple[Model, str]:
     """The model, and the end of the note about it."""
 
     def load(names: Sequence[str]) -> corpora.Corpus:
-        corpus = corpora.load(names, split, from_format, encoding, note)
+        corpus = corpora.load(names, split, from_format, encoding, note, tag_column=tag_column)
         if odd := odd_tags(corpus):
             note(odd)
         return corpus

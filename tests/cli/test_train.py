@@ -68,3 +68,9 @@ def test_the_model_never_overwrites_the_model_labelled_text(cli, folder):
     before = (folder / "held.tsv").read_bytes()
     cli("train toy.tsv --model-labelled held.tsv -o held.tsv", code=2)
     assert (folder / "held.tsv").read_bytes() == before
+
+
+def test_tag_column_chooses_the_tags(cli, folder):
+    (folder / "three.tsv").write_text("dogs\tdog\tN\nran\trun\tV\n\n" * 3)
+    cli("train three.tsv --tag-column 3")
+    assert tagger.load("model.hmm").predict([["dogs", "ran"]]) == [["N", "V"]]
