@@ -63,13 +63,7 @@ def _kind(code: int) -> int:
 
 
 KINDS = bytes(map(_kind, range(256)))
-# Sets of codes, for the modules that are not kernels and so cannot see the constants above.
 WORD_CODES = bytes([code for code in range(256) if not KINDS[code] & APART])
-LETTER_CODES = bytes([code for code in range(256) if KINDS[code] & LETTER])
-CAPITAL_CODES = bytes([code for code in range(256) if KINDS[code] & UPPER])
-DIGIT_CODES = bytes([code for code in range(256) if KINDS[code] & DIGIT])
-SIGN_CODES = bytes(range(OTHER, 256))
-SOFT_HYPHEN_CODE = bytes([SOFT_HYPHEN])
 
 
 def _code(point: int) -> int:

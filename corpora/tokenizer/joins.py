@@ -10,11 +10,11 @@ import cython
 from corpora.tokenizer.conventions import Conventions
 
 if cython.compiled:
-    from cython.cimports.corpora.native import Index, OutInts
+    from cython.cimports.corpora.native import Index, Ints, OutInts
     from cython.cimports.corpora.tokenizer import alphabet, scanner
     from cython.cimports.corpora.tokenizer.scanner import Scanner
 else:
-    from corpora.native import Index, OutInts
+    from corpora.native import Index, Ints, OutInts
     from corpora.tokenizer import alphabet, scanner
     from corpora.tokenizer.scanner import Scanner
 
@@ -26,6 +26,9 @@ LONGEST_QUOTATION = cython.declare(Index, 64)  # tokens that are searched for it
 class Joins(Scanner):
     starts: OutInts
     ends: OutInts
+    broken: OutInts
+    kept: Index
+    found: Index
     final_apostrophes: cython.bint
 
     def __init__(
@@ -35,49 +38,66 @@ class Joins(Scanner):
         self.starts, self.ends = starts, ends
         self.final_apostrophes = conventions.final_apostrophes
 
-    def join(self, bounds: OutInts, broken: OutInts) -> tuple[int, int]:
-        """Rewrite the spans and bounds, and list the broken words; return how many of each."""
-        i: Index = 0
-        kept: Index = 0
-        found: Index = 0
+    def join(self, bounds: OutInts, loose: Ints, broken: OutInts) -> tuple[int, int]:
+        """Rewrite the spans and bounds, and list the broken words; return how many of each.
+
+        Only a sentence with one of the `loose` places in it has anything to join.
+        """
+        self.broken, self.kept, self.found = broken, 0, 0
+        first: Index = 0
+        passed: Index = 0
         sentence: Index
         with cython.nogil:
             for sentence in range(1, len(bounds)):
-                first: Index = i
                 end: Index = bounds[sentence]
-                quoted: cython.bint = False
-                while i < end:
-                    start: Index = self.starts[i]
-                    joined: Index = 0  # how many tokens from i on belong to the word before
-                    if self.is_quote(i):
-                        if i > first and self.is_apostrophe(i, end, quoted):
-                            joined = 1
-                        else:
-                            quoted = self.opens(i, i == first)
-                    elif i > first and self.near_line_end(start):
-                        joined = self.rest_of_word(i, end)
-                        if joined and not (found and broken[found - 1] == kept - 1):
-                            broken[found] = kept - 1
-                            found += 1
-                    if not joined:
-                        self.starts[kept] = start
-                        kept += 1
-                    i += max(joined, 1)
-                    self.ends[kept - 1] = self.ends[i - 1]
-                bounds[sentence] = kept
-        return kept, found
+                before: Index = passed
+                while passed < len(loose) and first < end and loose[passed] < self.ends[end - 1]:
+                    passed += 1
+                if passed > before:
+                    self.join_sentence(first, end)
+                else:
+                    self.keep(first, end)
+                bounds[sentence], first = self.kept, end
+        return self.kept, self.found
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def keep(self, first: Index, end: Index) -> cython.void:
+        """Move some tokens down to follow those kept."""
+        shift: Index = first - self.kept
+        i: Index
+        for i in range(first, end if shift else first):
+            self.starts[i - shift], self.ends[i - shift] = self.starts[i], self.ends[i]
+        self.kept = end - shift
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def join_sentence(self, first: Index, end: Index) -> cython.void:
+        quoted: cython.bint = False
+        i: Index = first
+        while i < end:
+            joined: Index = 0  # how many tokens from i on belong to the word before
+            if self.is_quote(i):
+                joined = i > first and self.is_apostrophe(i, end, quoted)
+                quoted = quoted if joined else self.opens(i, i == first)
+            elif i > first:
+                joined = self.rest_of_word(i, end)
+                if joined and not (self.found and self.broken[self.found - 1] == self.kept - 1):
+                    self.broken[self.found] = self.kept - 1
+                    self.found += 1
+            if joined:
+                self.ends[self.kept - 1] = self.ends[i + joined - 1]
+            else:
+                self.keep(i, i + 1)
+            i += max(joined, 1)
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
     def is_quote(self, i: Index) -> cython.bint:
         return self.text[self.starts[i]] in b"'`" and self.ends[i] == self.starts[i] + 1
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def near_line_end(self, place: Index) -> cython.bint:
-        return (self.text[place - 1] == ord("\n")) | (self.text[place + 1] == ord("\n"))
 
     @cython.cfunc
     @cython.nogil

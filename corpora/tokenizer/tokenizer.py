@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from corpora.batch import Batch
 from corpora.errors import DataError
-from corpora.tokenizer.alphabet import PADDING, SOFT_HYPHEN_CODE, WORD_CODES, outline, restore
+from corpora.tokenizer.alphabet import PADDING, WORD_CODES, outline, restore
 from corpora.tokenizer.conventions import Conventions
 from corpora.tokenizer.joins import Joins
 from corpora.tokenizer.sentences import Sentences
@@ -32,10 +32,10 @@ def tokenize(text: bytes, conventions: Conventions, lines: bool) -> Batch:
     splitter = Sentences(line, conventions, starts.data, ends.data)
     tokens, count = splitter.by_line(bounds.data) if lines else splitter.in_prose(bounds.data, True)
     bounds, broken = bounds[: count + 1], starts[:0]
-    if loose or SOFT_HYPHEN_CODE in line:
+    if len(loose):
         broken = np.empty(tokens, np.int32)
         joins = Joins(line, conventions, starts.data, ends.data)
-        tokens, count = joins.join(bounds.data, broken.data)
+        tokens, count = joins.join(bounds.data, loose.data, broken.data)
         broken = broken[:count]
     starts, ends = starts[:tokens], ends[:tokens]
     restore(starts.data, shifts.data)
@@ -78,12 +78,11 @@ def safe_cut(text: bytes, conventions: Conventions = DEFAULT_CONVENTIONS) -> int
     return _last_restart(text, 0, conventions)
 
 
-def _words(line: bytes, start: int, conventions: Conventions) -> tuple[Ints, Ints, bool]:
-    """The spans of the tokens from `start` on, and whether any may have to be joined."""
-    starts, ends = np.empty(len(line), np.int32), np.empty(len(line), np.int32)
-    words = Words(line, conventions)
-    count = words.split(start, starts.data, ends.data)
-    return starts[:count], ends[:count], words.loose
+def _words(line: bytes, start: int, conventions: Conventions) -> tuple[Ints, Ints, Ints]:
+    """The spans of the tokens from `start` on, and the places at which some may be joined."""
+    starts, ends, loose = (np.empty(len(line), np.int32) for _ in range(3))
+    count, marks = Words(line, conventions).split(start, starts.data, ends.data, loose.data)
+    return starts[:count], ends[:count], loose[:marks]
 
 
 def _last_restart(text: bytes, offset: int, conventions: Conventions) -> int:

@@ -36,7 +36,8 @@ class Words(Scanner):
     split_currency: cython.bint
     split_percent: cython.bint
     final_apostrophes: cython.bint
-    loose = cython.declare(cython.bint, visibility="readonly")  # whether joins.py may have work
+    loose: OutInts
+    loose_count: Index
 
     def __init__(self, text: bytes, conventions: Conventions) -> None:
         super().__init__(text, conventions)
@@ -47,26 +48,36 @@ class Words(Scanner):
         self.split_percent = conventions.split_percent
         self.final_apostrophes = conventions.final_apostrophes
 
-    def split(self, i: Index, starts: OutInts, ends: OutInts) -> int:
-        """Write the spans of the tokens from place i on, and return their number."""
+    def split(self, i: Index, starts: OutInts, ends: OutInts, loose: OutInts) -> tuple[int, int]:
+        """Write the spans of the tokens from place i on, and the places of the marks that joins.py
+        must look at. Return how many of each."""
         self.starts, self.ends, self.count = starts, ends, 0
-        self.loose = False
+        self.loose, self.loose_count = loose, 0
         with cython.nogil:
             while i < self.size:
                 if self.has(i, alphabet.ALNUM):
                     i = self.word(i)
                     i += self.text[i] == ord(" ")
                 elif self.text[i] in b" \n":
+                    if self.text[i] == ord("\n"):
+                        self.note(i - 1, self.before(i) in (ord("-"), alphabet.SOFT_HYPHEN))
                     i += 1
                 else:
                     i = self.emit(i, self.symbol_end(i))
-        return self.count
+        return self.count, self.loose_count
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
     def has(self, i: Index, kind: cython.int) -> cython.bint:
         return self.kinds[self.text[i]] & kind != 0
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def note(self, i: Index, loose: cython.bint) -> cython.void:
+        self.loose[self.loose_count] = i
+        self.loose_count += loose
 
     @cython.cfunc
     @cython.nogil
@@ -306,8 +317,8 @@ class Words(Scanner):
         end: Index = i + 1
         if self.has(i, alphabet.APART):
             return end
-        self.loose |= mark == ord("-") and self.text[end] == ord("\n")
-        self.loose |= mark == ord("'") and self.final_apostrophes
+        if mark == ord("'") and self.final_apostrophes:
+            self.note(i, self.before(i) in b"snSN")
         if mark in b"<[{$%":
             end = self.placeholder_end(i)
         if end == i + 1 and self.has(end, alphabet.ALNUM):

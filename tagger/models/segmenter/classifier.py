@@ -1,12 +1,12 @@
 """A linear classifier over hashed features, which answers yes or no."""
 
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cached_property
 
 import numpy as np
 
 from tagger.base.arrays import Array
-from tagger.base.hashing import KeyIndex, Keys, combine
+from tagger.base.hashing import KeyIndex, Keys
 from tagger.models.validation import check
 
 PRIOR = -2.0  # the log odds of yes when no feature is known
@@ -33,14 +33,3 @@ class Classifier:
     def log_odds(self, features: Keys) -> Array:
         """(cases,), from features of the shape (templates, cases)."""
         return PRIOR + self._weights_then_zero[self.index.find(features)].sum(axis=0)
-
-
-def features(*templates: tuple[Array, ...]) -> Keys:
-    """A key for each template and case: (templates, cases). A template joins columns of values."""
-    count = len(templates[0][0])
-    return np.stack(
-        [
-            reduce(combine, columns, np.full(count, number << 48, np.int64))
-            for number, columns in enumerate(templates, 1)
-        ]
-    )

@@ -15,13 +15,33 @@ import numpy as np
 
 from corpora.batch import Batch
 from tagger.base.arrays import Array, IntArray, offsets, ranges
-from tagger.base.hashing import KeyIndex, Keys, fingerprints, intern
+from tagger.base.hashing import KeyIndex, Keys, combine, fingerprints, intern
 from tagger.base.tokens import join, join_words, keys_of, split, tidy, word_at
-from tagger.models.segmenter.classifier import Classifier, features
+from tagger.models.segmenter.classifier import Classifier
+from tagger.models.segmenter.features import Templates
 from tagger.models.validation import check, check_names, require
 
 SHORTEST_HOST, LONGEST_ENDING = 2, 16  # letters
 NO_TAG, EDGE = -1, -2  # in place of the tag of an unknown word, and of one outside the sentence
+FEW_TOKENS = 100  # so few are checked as strings first, which has less fixed cost
+
+# A number is a distance from the token, and tailN is the last N bytes. The templates without
+# "rule" are shared by all rules, so that a rare one learns from the common ones.
+FORM_TEMPLATES = Templates(
+    *["rule", "rule capital0", "rule tag-1 capital-1", "rule word-2", "rule word-1", "rule word1"],
+    *["rule tag-2", "rule tag-1", "rule tag1", "rule tag2", "rule tag-1 tag1", "rule tag-2 tag-1"],
+    *["rule tag-3 tag-2 tag-1", "rule word-2 tag-1", "rule tag-2 word-1", "rule tail2+1"],
+    *["rule tail1-1", "rule tail2-1", "rule tail3-1", "rule tail4-1", "tag-1", "tag1", "word-1"],
+)
+# The tails are the host's. "inner" and "outer" are the ending's first and last words.
+ENDING_TEMPLATES = Templates(
+    *["rule", "rule host_tag", "rule accent", "rule tag-1", "rule tag1"],
+    *["rule tail1", "rule tail2", "rule tail3", "rule tail4", "tail1", "tail2", "tail3", "tail4"],
+    *["inner host_tag", "inner tail2", "outer parts", "parts accent", "accent tail2", "host"],
+    *["host_tag", "host_tag accent", "host_tag tail1", "host_tag tail2", "host_tag length"],
+    *["capital0 opens", "tag-1", "tag1", "word-1"],
+)
+STEPS = np.arange(-3, 3)  # the distances at which the features look
 
 
 class Rule(NamedTuple):
@@ -77,12 +97,13 @@ class Tokens(NamedTuple):
         keys = keys_of(forms)
         return cls(text.bounds, types, firsts, forms, keys, keys != keys_of(split(written)))
 
-    def near(self, tokens: Array, step: int, values: Array) -> Array:
-        """The value, given for each type, of the token so many places from each of these."""
+    def near(self, tokens: Array) -> dict[int, Array]:
+        """For each step, the type of the token so far from each of these; -1 past the sentence."""
         sentences = self.bounds.searchsorted(tokens, "right")
-        places = tokens + step
+        places = tokens + STEPS[:, None]
         inside = (self.bounds[sentences - 1] <= places) & (places < self.bounds[sentences])
-        return np.where(inside, values[self.types[places * inside]], EDGE)
+        types = np.where(inside, self.types[places * inside], -1)
+        return dict(zip(STEPS.tolist(), types, strict=True))
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,6 +146,15 @@ class Multiwords:
         return rules
 
     @cached_property
+    def _written(self) -> set[str]:
+        return {rule.written for rule in self.rules}
+
+    @cached_property
+    def _last_letters(self) -> tuple[str, ...]:
+        """The last two of each ending, which rule out most forms at little cost."""
+        return tuple({ending[-2:] for ending in self._endings})
+
+    @cached_property
     def _forms(self) -> tuple[KeyIndex, IntArray]:
         """What finds a form's first rule, and how many rules it has from there; 0 at -1."""
         keys = keys_of_words([rule.written for rule in self.rules])
@@ -141,7 +171,7 @@ class Multiwords:
 
     def expand(self, text: Batch) -> Expansion | None:
         """The words of a text, or None if every token is one word."""
-        if not len(text.starts):
+        if len(text.starts) <= FEW_TOKENS and not self._may_split(text):
             return None
         tokens = Tokens.of(text)
         seen, rules = self._read_seen(tokens)
@@ -151,7 +181,7 @@ class Multiwords:
         places, numbers = np.append(seen, unseen), np.append(rules, len(self.rules) + chosen)
 
         # A token is spelt out once for each of its casings and readings.
-        cases, firsts = intern(features((tokens.types[places], numbers))[0])
+        cases, firsts = intern(combine(tokens.types[places].astype(np.int64) << 32, numbers))
         spelt, mains = [], []
         for token, number in zip(places[firsts].tolist(), numbers[firsts].tolist(), strict=True):
             if number < len(self.rules):
@@ -162,6 +192,13 @@ class Multiwords:
             spelt.append(in_case_of(word_at(text, token), words))
             mains.append(main)
         return _expanded(text, places, cases, spelt, np.array(mains)[cases])
+
+    def _may_split(self, text: Batch) -> bool:
+        forms = tidy(join(text, np.arange(len(text.starts)))).lower().split("\0")
+        if not self._written.isdisjoint(forms):
+            return True
+        forms = [form for form in forms if form.endswith(self._last_letters)]
+        return bool(forms) and bool((self.index.find(keys_of_words(forms)) < 0).any())
 
     def _read_seen(self, tokens: Tokens) -> tuple[Array, Array]:
         """The tokens that are split by a rule for their form, and those rules."""
@@ -193,9 +230,8 @@ class Multiwords:
 
     def guesses(self, forms: Sequence[str]) -> Iterator[Guess]:
         """Every way to read some lower-case forms by their endings."""
-        last_letters = {ending[-1] for ending in self._endings}
         for number, form in enumerate(forms):
-            if form[-1:] not in last_letters:
+            if not form.endswith(self._last_letters):
                 continue
             for rule in self._chained_endings(form):
                 stem = form[: -len(rule.written)]
@@ -224,70 +260,45 @@ class Multiwords:
         found = self.index.find(keys)
         return np.where(found >= 0, self.tags[found], NO_TAG)
 
+    def _context(self, tokens: Tokens, near: dict[int, Array]) -> dict[str, Array]:
+        """The columns that describe the tokens near some places."""
+        tags = self._tags_of(tokens.keys)
+        by_type = {"word": tokens.keys, "tag": tags, "capital": tokens.capitals}
+        types = np.array(list(near.values()))
+        return {
+            f"{name}{step}": column
+            for name, values in by_type.items()
+            for step, column in zip(near, np.where(types < 0, EDGE, values[types]), strict=True)
+        }
+
     def form_features(self, tokens: Tokens, places: Array, rules: Array) -> Keys:
         """What decides whether the token at each place is split by the rule beside it."""
-        rule, tags = self._rule_keys[rules], self._tags_of(tokens.keys)
-        tag = {step: tokens.near(places, step, tags) for step in (-3, -2, -1, 1, 2)}
-        word = {step: tokens.near(places, step, tokens.keys) for step in (-2, -1, 1)}
-        tails = [_tail_keys(tokens.forms, size) for size in (1, 2, 3, 4)]
-        return features(
-            (rule,),
-            (rule, tokens.near(places, 0, tokens.capitals)),
-            (rule, tag[-1], tokens.near(places, -1, tokens.capitals)),
-            *((rule, word[step]) for step in word),
-            *((rule, tag[step]) for step in (-2, -1, 1, 2)),
-            (rule, tag[-1], tag[1]),
-            (rule, tag[-2], tag[-1]),
-            (rule, tag[-3], tag[-2], tag[-1]),
-            (rule, word[-2], tag[-1]),
-            (rule, tag[-2], word[-1]),
-            *((rule, tokens.near(places, -1, tail)) for tail in tails),
-            (rule, tokens.near(places, 1, tails[1])),
-            # The rest are shared by all rules, so that a rare form learns from the common ones.
-            (tag[-1],),
-            (tag[1],),
-            (word[-1],),
-        )
+        near = tokens.near(places)
+        columns = self._context(tokens, near) | {"rule": self._rule_keys[rules]}
+        for size, step in (1, -1), (2, -1), (3, -1), (4, -1), (2, 1):
+            tails = _tail_keys(tokens.forms, near[step], size)
+            columns[f"tail{size}{step:+}"] = np.where(near[step] < 0, EDGE, tails)
+        return FORM_TEMPLATES.features(columns)
 
     def ending_features(
         self, tokens: Tokens, places: Array, guesses: list[Guess], numbers: Array, host_tags: Array
     ) -> Keys:
         """The same for guess `numbers[i]` at `places[i]`."""
-        spans = split(join_words([guess.host for guess in guesses]))
-        rule = keys_of_words([guess.rule.line() for guess in guesses])[numbers]
-        accent = np.array([guess.accent for guess in guesses])[numbers]
-        inner = keys_of_words([guess.rule.words[1] for guess in guesses])[numbers]
-        outer = keys_of_words([guess.rule.words[-1] for guess in guesses])[numbers]
-        parts = np.array([len(guess.rule.words) for guess in guesses])[numbers]
-        length = np.array([min(len(guess.host), 7) for guess in guesses])[numbers]
-        tails = [_tail_keys(spans, size)[numbers] for size in (1, 2, 3, 4)]
-        host_tag = host_tags[numbers]
-        tags = self._tags_of(tokens.keys)
-        before, after = tokens.near(places, -1, tags), tokens.near(places, 1, tags)
-        return features(
-            (rule,),
-            (rule, host_tag),
-            (rule, accent),
-            *((rule, tail) for tail in tails),
-            (rule, before),
-            (rule, after),
-            *((tail,) for tail in tails),
-            (inner, host_tag),
-            (inner, tails[1]),
-            (outer, parts),
-            (parts, accent),
-            (host_tag,),
-            (host_tag, accent),
-            (host_tag, tails[0]),
-            (host_tag, tails[1]),
-            (host_tag, length),
-            (accent, tails[1]),
-            (keys_of(spans)[numbers],),
-            (tokens.near(places, 0, tokens.capitals), before == EDGE),
-            (before,),
-            (after,),
-            (tokens.near(places, -1, tokens.keys),),
-        )
+        hosts, rules = split(join_words([one.host for one in guesses])), [g.rule for g in guesses]
+        by_guess = {
+            "rule": keys_of_words([rule.line() for rule in rules]),
+            "inner": keys_of_words([rule.words[1] for rule in rules]),
+            "outer": keys_of_words([rule.words[-1] for rule in rules]),
+            "parts": np.array([len(rule.words) for rule in rules]),
+            "accent": np.array([guess.accent for guess in guesses]),
+            "length": np.array([min(len(guess.host), 7) for guess in guesses]),
+            "host": keys_of(hosts),
+            "host_tag": host_tags,
+        }
+        columns = self._context(tokens, tokens.near(places))
+        columns |= {name: values[numbers] for name, values in by_guess.items()}
+        columns |= {f"tail{size}": _tail_keys(hosts, numbers, size) for size in (1, 2, 3, 4)}
+        return ENDING_TEMPLATES.features(columns | {"opens": columns["tag-1"] == EDGE})
 
 
 def keys_of_words(words: Sequence[str]) -> Keys:
@@ -320,9 +331,10 @@ def in_case_of(token: str, words: Sequence[str]) -> list[str]:
     return spelt
 
 
-def _tail_keys(words: Batch, size: int) -> Keys:
-    """The key of the last bytes of each word."""
-    return fingerprints(words.text, np.maximum(words.starts, words.ends - size), words.ends)
+def _tail_keys(words: Batch, chosen: Array, size: int) -> Keys:
+    """The key of the last bytes of each of some words."""
+    ends = words.ends[chosen]
+    return fingerprints(words.text, np.maximum(words.starts[chosen], ends - size), ends)
 
 
 def _each_choice(firsts: Array, counts: Array, types: IntArray) -> tuple[Array, Array]:

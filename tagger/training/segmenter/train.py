@@ -9,18 +9,21 @@ import numpy as np
 from corpora import Corpus
 from corpora.tokenizer import Conventions, tokenize
 from tagger.base.arrays import Array, ranges
+from tagger.base.hashing import intern
 from tagger.models.segmenter.classifier import Classifier
 from tagger.models.segmenter.model import Segmenter
+from tagger.segmenting.atom_keys import NO_KIND
 from tagger.segmenting.gold import Gold
 from tagger.segmenting.seams import Seams
 from tagger.training.segmenter.logistic import fit
 from tagger.training.segmenter.multiwords import learn_multiwords
 
 MOST_SENTENCES = 60_000  # to learn from; a larger corpus is sampled evenly
-MOST_SEAMS = 20_000  # of one kind at which the rules are right; more only slow training
+MOST_SEAMS = 20_000  # of one kind; more only slow training
+LEAST_MISTAKES = 0.001  # a kind with a smaller share is left to the rules, which is faster
 MOST_OPENERS = 200
 OPENER_SHARE = 0.8  # of a capitalised word's uses, that must open a sentence
-PENALTY = 0.25
+PENALTY = 0.25  # on large weights; a higher one forgets what the corpus shows only once
 
 
 def learn_segmenter(corpus: Corpus) -> tuple[Conventions, Segmenter | None]:
@@ -91,7 +94,7 @@ def _within_reach(gold: Gold, seams: Seams) -> Gold:
     rules already cut into its words, as they do "don't", becomes those words.
     """
     places, atoms, corpus = gold.places(), seams.atoms, gold.corpus
-    cuts = places[atoms.starts[atoms.cut]]
+    cuts = places[atoms.starts[seams.cut]]
     sizes = np.array([len(word.encode()) for word in corpus.words])[corpus.word_ids]
     tokens = dict(zip(gold.firsts.tolist(), gold.edges.tolist(), strict=True))
     mains = dict(zip(gold.firsts.tolist(), gold.mains.tolist(), strict=False))
@@ -112,13 +115,12 @@ def _within_reach(gold: Gold, seams: Seams) -> Gold:
 
 def _learn_seams(gold: Gold, found: Seams) -> Classifier | None:
     atoms = found.atoms
-    seams, kinds = found.kinds()
-    wrong = np.isin(gold.places()[atoms.starts[seams]], gold.edges) != atoms.cut[seams]
+    wrong = np.isin(gold.places()[atoms.starts], gold.edges) != found.cut
     # Text that was made up from the words shows only which spaces lie inside one.
-    real = np.repeat(_with_text(gold.corpus), np.diff(atoms.bounds))[seams] | atoms.spaced[seams]
-    if not (wrong & real).any():
-        return None
-    chosen = np.flatnonzero(real & np.isin(kinds, kinds[wrong & real]))
-    _, kind, sizes = np.unique(kinds[chosen], return_inverse=True, return_counts=True)
-    chosen = chosen[chosen % (sizes[kind] // MOST_SEAMS + 1) == 0]
-    return fit(found.features(seams[chosen], kinds[chosen]), wrong[chosen], PENALTY)
+    real = np.repeat(_with_text(gold.corpus), np.diff(atoms.bounds)) | found.spaced
+    seams = np.flatnonzero(real & (found.kinds != NO_KIND))
+    kinds, _ = intern(found.kinds[seams])
+    sizes, mistakes = np.bincount(kinds), np.bincount(kinds, wrong[seams])
+    doubtful = (mistakes > LEAST_MISTAKES * sizes)[kinds]
+    seams = seams[doubtful & (seams % (sizes // MOST_SEAMS + 1)[kinds] == 0)]
+    return fit(found.features(seams), wrong[seams], PENALTY) if len(seams) else None

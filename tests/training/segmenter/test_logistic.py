@@ -1,6 +1,7 @@
 import numpy as np
 
-from tagger.models.segmenter.classifier import PRIOR, features
+from tagger.models.segmenter.classifier import PRIOR
+from tagger.models.segmenter.features import Templates
 from tagger.training.segmenter.logistic import fit
 
 
@@ -18,6 +19,6 @@ def test_the_weights_are_near_the_optimum_that_scipy_finds():
         odds = log_odds(weights)
         return (np.logaddexp(0, odds) - answers * odds).sum() + weights @ weights / 2
 
-    keys = features((first,), (second,))
+    keys = Templates("first", "second").features({"first": first, "second": second})
     expected = log_odds(minimize(loss, np.zeros(10)).x)
     np.testing.assert_allclose(fit(keys, answers, 1.0).log_odds(keys), expected, atol=0.1)
