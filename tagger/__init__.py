@@ -9,7 +9,7 @@ import importlib
 import sys
 from typing import TYPE_CHECKING, Any
 
-from tagger.base import native
+from tagger.base.cimports import Redirect
 from tagger.version import VERSION as __version__
 
 if TYPE_CHECKING:
@@ -40,8 +40,7 @@ __all__ = [
     "train_untagged",
 ]
 
-# Where the kernels run uncompiled, their C imports find the uncompiled version under this name.
-sys.modules["cython.cimports.tagger.base.native"] = native
+sys.meta_path.insert(0, Redirect())  # for kernels that run uncompiled
 
 # Imported on first use, so that tagging does not wait for the code that trains.
 _HOMES = {

@@ -18,7 +18,13 @@ from cython.cimports.tagger.base.native import (
     OutLongs,
     fingerprint,
     mix,
-    prefetch,
+)
+from cython.cimports.tagger.base.pointers import (
+    LongPtr,
+    long_pointer,
+    place_of,
+    prefetch_key,
+    slot_of,
 )
 from numpy.typing import NDArray
 
@@ -54,43 +60,43 @@ def combine(keys: Keys, values: NDArray[Any]) -> Keys:
     return result
 
 
-@cython.final
-@cython.cclass
 class KeyIndex:
     """Where each key first stands in an array. Open addressing; a slot is a key and its place."""
 
-    slots: Longs
-    mask: Index
-
     def __init__(self, keys: Keys) -> None:
         # Each further probe is a mispredicted branch, so a table that stays small is kept emptier.
-        self.mask = (1 << max(2 * len(keys), min(8 * len(keys), 1 << 15)).bit_length()) - 1
-        mask: Index = self.mask
-        slots: OutLongs = np.full(2 * mask + 2, -1, np.int64).data
-        self.slots = slots
+        mask: Index = (1 << max(2 * len(keys), min(8 * len(keys), 1 << 15)).bit_length()) - 1
+        self.table = np.full(2 * mask + 2, -1, np.int64)  # kernels read it with `place_of`
+        slots: LongPtr = long_pointer(self.table)
         given: Longs = keys.data
         i: Index
         with cython.nogil:
             for i in range(len(given)):
                 if i + AHEAD < len(given):
-                    prefetch(slots, 2 * (given[i + AHEAD] & mask))
-                slot: Index = _probe(slots, mask, given[i])
+                    prefetch_key(slots, mask, given[i + AHEAD])
+                slot: Index = slot_of(slots, mask, given[i])
                 if slots[slot] != given[i]:
                     slots[slot], slots[slot + 1] = given[i], i
+
+    def place(self, word: str) -> int:
+        """The place of one word's key, or -1."""
+        text: Bytes = word.encode()
+        key: cython.longlong = fingerprint(text, 0, len(text))
+        return place_of(long_pointer(self.table), len(self.table) // 2 - 1, key)
 
     def find(self, keys: Keys) -> IntArray:
         """The place of each key, or -1."""
         result = np.empty(keys.shape, np.int32)
         places: OutInts = result.reshape(-1).data
         wanted: Longs = keys.ravel().data
-        slots: Longs = self.slots
-        mask: Index = self.mask
+        slots: LongPtr = long_pointer(self.table)
+        mask: Index = len(self.table) // 2 - 1
         i: Index
         with cython.nogil:
             for i in range(len(wanted)):
                 if i + AHEAD < len(wanted):
-                    prefetch(slots, 2 * (wanted[i + AHEAD] & mask))
-                places[i] = slots[_probe(slots, mask, wanted[i]) + 1]
+                    prefetch_key(slots, mask, wanted[i + AHEAD])
+                places[i] = place_of(slots, mask, wanted[i])
         return result
 
 
@@ -105,16 +111,17 @@ def intern(keys: Keys) -> tuple[IntArray, IntArray]:
     room: Index = min(len(given), 1 << 15)
     while i < len(given):  # the table grows with the distinct keys, which may be few
         mask: Index = (1 << (2 * int(room) - 1).bit_length()) - 1
-        slots: OutLongs = np.full(2 * mask + 2, -1, np.int64).data
+        table = np.full(2 * mask + 2, -1, np.int64)
+        slots: LongPtr = long_pointer(table)
         number: Index
         with cython.nogil:
             for number in range(count):
-                slot: Index = _probe(slots, mask, given[places[number]])
+                slot: Index = slot_of(slots, mask, given[places[number]])
                 slots[slot], slots[slot + 1] = given[places[number]], number
             while i < len(given) and count < room:
                 if i + AHEAD < len(given):
-                    prefetch(slots, 2 * (given[i + AHEAD] & mask))
-                slot = _probe(slots, mask, given[i])
+                    prefetch_key(slots, mask, given[i + AHEAD])
+                slot = slot_of(slots, mask, given[i])
                 if slots[slot + 1] < 0:
                     slots[slot], slots[slot + 1], places[count] = given[i], count, i
                     count += 1
@@ -122,15 +129,3 @@ def intern(keys: Keys) -> tuple[IntArray, IntArray]:
                 i += 1
         room = min(len(given), 4 * room)
     return ids, firsts[:count]
-
-
-@cython.cfunc
-@cython.inline
-@cython.nogil
-@cython.exceptval(check=False)
-def _probe(slots: Longs, mask: Index, key: cython.longlong) -> Index:
-    """The slot that holds a key, or the empty one where it belongs."""
-    slot: Index = key & mask
-    while slots[2 * slot] != key and slots[2 * slot] != -1:
-        slot = (slot + 1) & mask
-    return 2 * slot

@@ -1,16 +1,66 @@
 # cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
-"""Sentences as spans of one UTF-8 buffer: what a model reads, with no Python object a token."""
+"""Sentences as spans of one UTF-8 buffer: what a model reads, with no Python object per token."""
 
+import re
 import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from cython.cimports.tagger.base.native import Bytes, Index, Ints, OutBytes, OutInts, put
+from cython.cimports.tagger.base.native import Bytes, Index, Ints, OutBytes, OutInts
+from cython.cimports.tagger.base.pointers import int_pointer
+from cython.cimports.tagger.base.strings import put
 
 from corpora.batch import Batch
 from tagger.base.arrays import Array, IntArray, offsets
 from tagger.base.hashing import Keys, fingerprints
+
+_TIDY: dict[int, str] = {
+    **dict.fromkeys(map(ord, "’ʼ"), "'"),
+    **dict.fromkeys([0x2010, 0x2011], "-"),
+    **dict.fromkeys([0xA0, 0x2009, 0x202F], " "),
+    **dict(enumerate(["ff", "fi", "fl", "ffi", "ffl", "st", "st"], 0xFB00)),
+    # The soft hyphen, spaces of no width, and marks of direction.
+    **dict.fromkeys([0xAD, 0x200B, 0x2060, 0xFEFF, 0x200E, 0x200F], ""),
+    **dict.fromkeys([*range(0x202A, 0x202F), *range(0x2066, 0x206A)], ""),
+}
+_UNTIDY = re.compile(f"[{''.join(map(chr, _TIDY))}]")
+
+
+class Tokens:
+    """A kernel's view of some tokens: token i is `text[starts[i]:ends[i]]`, and word `ids[i]`."""
+
+    def __init__(self) -> None:
+        self._buffer = bytearray(1024)
+        self.release()
+
+    def look_at(self, batch: Batch, ids: IntArray) -> None:
+        self._arrays = np.ascontiguousarray(batch.starts), np.ascontiguousarray(batch.ends), ids
+        self.text, self.ids, self._room = batch.text, int_pointer(ids), -1
+        self.starts, self.ends = int_pointer(self._arrays[0]), int_pointer(self._arrays[1])
+
+    def release(self) -> None:
+        """Let go of a batch, so that its memory can be freed."""
+        self.text, self._arrays, self._room = self._buffer, None, -1
+
+    def load(self, words: list) -> Index:
+        """Copy in one sentence, and return its length. The ids are left to be filled."""
+        count: Index = len(words)
+        if count > self._room:
+            self.text, self._room = self._buffer, 2 * count + 64
+            self._arrays = edges, ids = np.zeros((2, self._room + 1), np.int32)
+            self.starts, self.ends = int_pointer(edges), int_pointer(edges[1:])
+            self.ids = int_pointer(ids)
+        at: Index = 0
+        token: Index
+        for token in range(count):
+            self.ends[token] = at = put(words[token], self._buffer, at)
+        if at > len(self._buffer):
+            if at >= 0x3FFF0000:
+                raise ValueError("the sentence is over 1 GB")
+            self.text = self._buffer = bytearray(2 * at)
+            return self.load(words)
+        return count
 
 
 def keys_of(text: Batch) -> Keys:
@@ -71,10 +121,16 @@ def join_words(words: Sequence[str]) -> str:
 
 
 def tidy(words: str) -> str:
-    """Spell accents and apostrophes one way."""
+    """Spell accents, apostrophes, hyphens, spaces and ligatures one way, and drop what is unseen.
+
+    A word that is all invisible characters stays as it is.
+    """
     if words.isascii():
         return words
-    return unicodedata.normalize("NFC", words).replace("’", "'").replace("ʼ", "'")
+    words = unicodedata.normalize("NFC", words)
+    if not _UNTIDY.search(words):
+        return words
+    return "\0".join([word.translate(_TIDY) or word for word in words.split("\0")])
 
 
 def pack(sentences: Sequence[Sequence[str]]) -> Batch:

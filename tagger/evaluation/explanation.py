@@ -15,7 +15,8 @@ from tagger.models.inference import Options, decode, lattices
 from tagger.models.model import Model
 from tagger.models.table.machine import END, START
 from tagger.models.table.model import TableModel
-from tagger.trellis.forward import backward, expect, forward
+from tagger.trellis.backward import backward_table, expect
+from tagger.trellis.forward import forward_table
 from tagger.trellis.kbest import k_best
 from tagger.trellis.lattice import Lattice
 from tagger.trellis.viterbi import viterbi
@@ -122,13 +123,9 @@ class _Solved:
         self.merits = self.best.log_deltas  # what ranks the nodes of a column
         if not model.has_probabilities:
             return
-        sums = forward(lattice)
-        # `alphas` is each node's share of its column, or where that is negative its logarithm.
-        log_shares = np.log(sums.alphas, out=sums.alphas.copy(), where=sums.alphas > 0)
-        self.log_alphas = log_shares + sums.log_scales.cumsum()[lattice.node_columns]
-        self.log_betas = backward(lattice)
+        self.log_alphas, self.log_betas = forward_table(lattice), backward_table(lattice)
         if self.reached[-1]:
-            self.merits = self.posteriors = expect(lattice, sums).posteriors
+            self.merits = self.posteriors = expect(lattice).posteriors
 
     def tag(self, node: int) -> str:
         return self.tagset.names[self.tags[node]] if self.tags[node] >= 0 else ""

@@ -10,9 +10,10 @@ from tagger.base.tokens import join, tidy
 from tagger.models.metadata import Tagset
 from tagger.models.model import Model
 from tagger.models.perceptron.model import PerceptronModel
-from tagger.models.refined.feature_names import feature_names
+from tagger.models.refined.candidates import Gatherer
 from tagger.models.refined.guesser import STEP, capitalised
 from tagger.models.refined.model import RefinedModel
+from tagger.models.refined.spelling import feature_names
 
 MOST_FEATURES = 4
 
@@ -39,16 +40,13 @@ def refined_part(model: Model) -> RefinedModel | None:
 
 def clues(model: RefinedModel, text: Batch, states: list[int], tagset: Tagset) -> dict[int, Clues]:
     """For each token that is not simply looked up, given the state that each was tagged with."""
-    _, reading = model.read(text, "shortlist")
-    words = model.lexicon.vocabulary.words
+    vocabulary = model.lexicon.vocabulary
+    mixtures = Gatherer(model.lexicon, "shortlist").mixtures(text, vocabulary.find(text))
     result = {}
-    for token in np.flatnonzero(reading.rows < 0).tolist():
-        parts = reading.parts[~reading.rows[token]].tolist()
-        contest = None
-        if max(parts) >= len(reading.known.starts):
-            word = tidy(join(text, np.array([token])))
-            contest = _contest(model, word, states[token], tagset)
-        result[token] = Clues([words[part] for part in parts if 0 <= part < len(words)], contest)
+    for token, (words, guessed) in mixtures.items():
+        word = tidy(join(text, np.array([token])))
+        contest = _contest(model, word, states[token], tagset) if guessed else None
+        result[token] = Clues([vocabulary.words[one] for one in words], contest)
     return result
 
 
@@ -68,7 +66,8 @@ def _contest(model: RefinedModel, joined: str, state: int, tagset: Tagset) -> Co
         for among in (states == state if state in states else alike, ~alike)
     )
 
-    names = feature_names(joined[:-1], guesser.relatives)
+    word, relatives = joined[:-1], guesser.relatives
+    names = feature_names(word, relatives.endings, relatives.casings(word))
     log_odds: Counter[str] = Counter()
     for column, row in zip(columns, weights, strict=True):
         log_odds[names[column]] += row[chosen] - row[rival]

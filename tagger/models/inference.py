@@ -12,15 +12,15 @@ from corpora.tagging import Paths
 from tagger.base.arrays import Array, FloatArray, IntArray, offsets
 from tagger.base.errors import MAX_SIZE, TooLargeError
 from tagger.base.tokens import word_at
-from tagger.models.interface import LatticeModel, Narrow, Prepared
-from tagger.trellis.forward import expect, forward
+from tagger.models.interface import DeadEnd, LatticeModel, Narrow, Prepared
+from tagger.trellis.backward import expect
+from tagger.trellis.forward import forward
 from tagger.trellis.lattice import Lattice
-from tagger.trellis.viterbi import Best, viterbi
+from tagger.trellis.viterbi import viterbi
 
 # A lattice of several sentences has about this many nodes, so that it is read back from the cache.
 SLICE_NODES = 40_000
 SLICE_SIZE = 8_000_000  # and at most this many nodes or edges
-LONG = 2000  # tokens: a sentence that is worth a lattice of its own, with shared cells
 
 
 @dataclass(frozen=True)
@@ -49,6 +49,10 @@ class Options:
             raise ValueError("at least 1 state must be kept")
 
     @property
+    def needs_posteriors(self) -> bool:
+        return self.confidence or self.decoder == "posterior"
+
+    @property
     def narrow(self) -> Narrow:
         """The pruning asked for, if any."""
         if self.beam is self.keep_mass is self.max_states is None:
@@ -68,29 +72,26 @@ class Decoded(NamedTuple):
     ids: IntArray  # (tokens,) in the model's vocabulary, or -1
 
 
+_Found = tuple[IntArray, FloatArray | None, Paths | None]  # the first fields of `Decoded`
+
+
 class Scored(NamedTuple):
     log_probs: FloatArray  # (sentences,)
     log_steps: FloatArray  # (tokens + sentences,) log P(a token or an end | all before it)
     unknown: Array  # (tokens,) bool
     faults: dict[int, str]
+    approximated: int = 0  # sentences with so many paths that their scores are only lower bounds
 
 
 def lattices(
-    prepared: Prepared, bounds: IntArray, narrow: Narrow = None, shared: bool = False
+    prepared: Prepared, bounds: IntArray, narrow: Narrow = None
 ) -> Iterator[tuple[int, Lattice]]:
-    """Lattices for a text's sentences, a few at a time, each with the number of its first.
-
-    `shared` allows `Lattice.shifts`, which spare a long sentence most of its memory.
-    """
+    """Lattices for a text's sentences, a few at a time, each with the number of its first."""
     first, tokens = 0, SLICE_NODES // 4
     while first < len(bounds) - 1:
         start = int(bounds[first])
         last = max(first + 1, int(bounds.searchsorted(start + tokens, "right")) - 1)
         last = min(last, first + tokens)
-        if shared and prepared.share and not narrow and bounds[first + 1] - start > LONG:
-            yield first, prepared.share(start, int(bounds[first + 1]))
-            first += 1
-            continue
         try:
             limit = SLICE_SIZE if last > first + 1 else MAX_SIZE
             lattice = prepared.build(bounds[first : last + 1], limit, narrow)
@@ -107,41 +108,14 @@ def lattices(
 def decode(model: LatticeModel, text: Batch, options: Options) -> Decoded:
     tags = model.tagset(options.tagset).tags
     prepared = model.prepare(text, "exact" if options.exact else "shortlist")
-    needs_posteriors = options.confidence or options.decoder == "posterior"
-    if needs_posteriors:
+    if options.needs_posteriors:
         model.require_probabilities()
-    plain = not (needs_posteriors or options.k_best or options.narrow)
-    if plain and prepared.best_states and (states := prepared.best_states()).all():
-        return Decoded(states, None, None, {}, prepared.ids)
-    states = np.zeros(len(text.starts), np.int32)
-    confidence = np.zeros(len(states)) if options.confidence else None
-    paths = []
-    faults: dict[int, str] = {}
-    shared = not (needs_posteriors or options.k_best)
-    for first, lattice in lattices(prepared, text.bounds, options.narrow, shared):
-        tokens = slice(text.bounds[first], text.bounds[first] + lattice.tokens)
-        best = viterbi(lattice)
-        nodes = best.path
-        faults.update(_faults(model, text, first, lattice, best))
-        if needs_posteriors:
-            from tagger.trellis import posterior
-
-            node_tags = tags[lattice.states]
-            posteriors = expect(lattice, forward(lattice)).posteriors
-            if options.decoder == "posterior":
-                nodes = posterior.likeliest(lattice, posteriors, node_tags)
-            if confidence is not None:
-                confidence[tokens] = posterior.confidence(
-                    lattice, posteriors, node_tags, node_tags[nodes]
-                )
-        if options.k_best:
-            from tagger.trellis.kbest import k_best
-
-            paths.append(k_best(lattice, best, tags.take(lattice.states), options.k_best))
-        states[tokens] = lattice.states_on(nodes)
-    return Decoded(
-        states, confidence, _joined(paths) if options.k_best else None, faults, prepared.ids
+    states, confidence, paths = _decode_directly(prepared, tags, options) or _decode_lattices(
+        prepared, text, tags, options
     )
+    impossible = [] if states.all() else _sentences_with(states == 0, text.bounds)
+    faults = {sentence: _fault(model, text, prepared, sentence) for sentence in impossible}
+    return Decoded(states, confidence if options.confidence else None, paths, faults, prepared.ids)
 
 
 def score(model: LatticeModel, text: Batch, narrow: Narrow = None) -> Scored:
@@ -149,19 +123,57 @@ def score(model: LatticeModel, text: Batch, narrow: Narrow = None) -> Scored:
     prepared = model.prepare(text, "scoring")
     if prepared.log_steps and not narrow:
         log_steps = prepared.log_steps()
-        log_probs = np.add.reduceat(log_steps, text.bounds[:-1] + np.arange(len(text.bounds) - 1))
-        if np.isfinite(log_probs).all():
-            return Scored(log_probs, log_steps, ~model.is_scored(prepared.ids), {})
-    log_probs = np.empty(len(text.bounds) - 1)
-    log_steps = np.empty(len(text.starts) + len(log_probs))
-    faults: dict[int, str] = {}
-    for first, lattice in lattices(prepared, text.bounds, narrow, shared=True):
-        sums = forward(lattice, keep=False)
-        log_probs[first : first + lattice.sentences] = sums.log_probs
-        log_steps[text.bounds[first] + first :][: len(sums.log_scales) - 1] = sums.log_scales[1:]
-        if sums.log_probs.min() == -np.inf:
-            faults.update(_faults(model, text, first, lattice, viterbi(lattice)))
-    return Scored(log_probs, log_steps, ~model.is_scored(prepared.ids), faults)
+    else:
+        steps = [forward(one).log_scales[1:] for _, one in lattices(prepared, text.bounds, narrow)]
+        log_steps = np.concatenate([np.zeros(0), *steps])
+    log_probs = np.add.reduceat(log_steps, text.bounds[:-1] + np.arange(len(text.bounds) - 1))
+    impossible = np.flatnonzero(log_probs == -np.inf).tolist()
+    faults = {sentence: _fault(model, text, prepared, sentence) for sentence in impossible}
+    return Scored(
+        log_probs, log_steps, ~model.is_scored(prepared.ids), faults, prepared.approximated()
+    )
+
+
+def _decode_directly(prepared: Prepared, tags: IntArray, options: Options) -> _Found | None:
+    """By one of the model's shortcuts, if it has one for these options."""
+    if options.k_best or options.narrow:
+        return None
+    if not options.needs_posteriors:
+        return (prepared.best_states(), None, None) if prepared.best_states else None
+    if prepared.confident_states and (
+        found := prepared.confident_states(tags, options.decoder == "posterior")
+    ):
+        return *found, None
+    return None
+
+
+def _decode_lattices(prepared: Prepared, text: Batch, tags: IntArray, options: Options) -> _Found:
+    from tagger.trellis import posterior
+    from tagger.trellis.kbest import k_best
+
+    states = np.zeros(len(text.starts), np.int32)
+    confidence = np.zeros(len(states)) if options.confidence else None
+    paths = []
+    for first, lattice in lattices(prepared, text.bounds, options.narrow):
+        tokens = slice(text.bounds[first], text.bounds[first] + lattice.tokens)
+        node_tags = tags.take(lattice.states)
+        best = viterbi(lattice)
+        nodes = best.path
+        if options.needs_posteriors:
+            posteriors = expect(lattice).posteriors
+            if options.decoder == "posterior":
+                nodes = posterior.likeliest(lattice, posteriors, node_tags)
+            if confidence is not None:
+                chosen = node_tags[nodes]
+                confidence[tokens] = posterior.confidence(lattice, posteriors, node_tags, chosen)
+        if options.k_best:
+            paths.append(k_best(lattice, best, node_tags, options.k_best))
+        states[tokens] = lattice.states.take(nodes)  # node -1 is the last, a boundary
+    return states, confidence, _joined(paths) if options.k_best else None
+
+
+def _sentences_with(marked: Array, bounds: IntArray) -> list[int]:
+    return np.unique(bounds.searchsorted(np.flatnonzero(marked), "right") - 1).tolist()
 
 
 def _joined(parts: list[Paths]) -> Paths:
@@ -173,37 +185,29 @@ def _joined(parts: list[Paths]) -> Paths:
     )
 
 
-def _faults(
-    model: LatticeModel, text: Batch, first: int, lattice: Lattice, best: Best
-) -> Iterator[tuple[int, str]]:
-    """Each impossible sentence of a lattice, and the word or transition at fault."""
+def _fault(model: LatticeModel, text: Batch, prepared: Prepared, sentence: int) -> str:
+    """The word or the transition that makes a sentence impossible."""
 
-    def names(nodes: Array) -> str:
-        found = list(dict.fromkeys(map(model.state_name, lattice.states[nodes].tolist())))
+    def names(states: IntArray) -> str:
+        found = list(dict.fromkeys(map(model.state_name, states.tolist())))
         return " or ".join(found[:4]) + (f" or {len(found) - 4} more" if len(found) > 4 else "")
 
-    impossible = np.flatnonzero(best.log_probs == -np.inf)
-    if not len(impossible):
-        return
-    boundaries, cell_shifts = lattice.boundaries, lattice.cell_shifts
-    for sentence in impossible.tolist():
-        edges = lattice.columns[boundaries[sentence] + 1 : boundaries[sentence + 1] + 1]
-        shifts = cell_shifts[boundaries[sentence] + 1 :]
-        alive = best.log_deltas[edges[0] : edges[-1]] > -np.inf
-        place = int(np.append(np.logical_or.reduceat(alive, edges[:-1] - edges[0]), False).argmin())
-        before = "the start"
-        if place:
-            nodes = np.arange(edges[place - 1], edges[place])
-            before = names(nodes[best.log_deltas[nodes] > -np.inf] + shifts[place - 1])
-        if place == len(edges) - 1:
-            yield first + sentence, f"there is no transition from {before} to the end"
-            continue
-        word = f"{word_at(text, text.bounds[first + sentence] + place)!r} (token {place + 1})"
-        nodes = np.arange(edges[place], edges[place + 1]) + shifts[place]
-        if len(emitters := nodes[lattice.log_emissions[nodes] > -np.inf]):
-            yield (
-                first + sentence,
-                f"there is no transition from {before} to {names(emitters)} that emits {word}",
-            )
-        else:
-            yield first + sentence, f"no state emits {word}"
+    bounds = text.bounds[sentence : sentence + 2]
+    if prepared.dead_end:
+        place, reached, emitters = prepared.dead_end(sentence)
+    else:
+        place, reached, emitters = _dead_end(prepared.build(bounds, MAX_SIZE, None))
+    before = names(reached) if place else "the start"
+    if place == bounds[1] - bounds[0]:
+        return f"there is no transition from {before} to the end"
+    word = f"{word_at(text, bounds[0] + place)!r} (token {place + 1})"
+    if not len(emitters):
+        return f"no state emits {word}"
+    return f"there is no transition from {before} to {names(emitters)} that emits {word}"
+
+
+def _dead_end(sentence: Lattice) -> DeadEnd:
+    alive, columns = viterbi(sentence).log_deltas > -np.inf, sentence.node_columns
+    place = int(columns[alive].max())
+    emits = (columns == place + 1) & (sentence.log_emissions > -np.inf)
+    return DeadEnd(place, sentence.states[alive & (columns == place)], sentence.states[emits])

@@ -14,16 +14,27 @@ Narrow = Callable[[Lattice], Lattice] | None
 Purpose = Literal["shortlist", "exact", "scoring"]
 
 
+class DeadEnd(NamedTuple):
+    """Where every path through an impossible sentence stops."""
+
+    place: int  # of the first token that no path reaches; the length if only the end fails
+    reached: IntArray  # the states just before it; none at the start
+    emitters: IntArray  # the states that can emit it
+
+
 class Prepared(NamedTuple):
     """A text whose words a model has looked up."""
 
     ids: IntArray  # (tokens,) in the model's vocabulary, or -1
     # The lattice of the sentences with some bounds, within a limit on its size.
     build: Callable[[IntArray, int, Narrow], Lattice]
-    share: Callable[[int, int], Lattice] | None = None  # for one sentence's tokens, with `shifts`
-    # Two shortcuts that a model may offer. `build` explains a sentence that they find impossible.
+    # The rest are shortcuts that a model may offer, so that no `Lattice` need be built.
     best_states: Callable[[], IntArray] | None = None  # (tokens,) 0 in an impossible sentence
     log_steps: Callable[[], FloatArray] | None = None  # (tokens + sentences,) as in `Scored`
+    # Given each state's tag, and whether to decode by posteriors: the states and their confidence.
+    confident_states: Callable[[IntArray, bool], tuple[IntArray, FloatArray] | None] | None = None
+    dead_end: Callable[[int], DeadEnd] | None = None  # of the impossible sentence with this number
+    approximated: Callable[[], int] = lambda: 0  # sentences scored so far with paths left out
 
 
 class LatticeModel(Protocol):

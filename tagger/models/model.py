@@ -6,10 +6,11 @@ import os
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import cached_property, partial
 from itertools import islice
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from tagger.base.arrays import Array, IntArray
 from tagger.base.errors import ImpossibleWarning, ModelError
 from tagger.base.threads import cores, in_order
 from tagger.base.tokens import pack, unpack
+from tagger.models.driver import Driver, Drivers
 from tagger.models.inference import Decoded, Options, decode, score
 from tagger.models.interface import Prepared, Purpose
 from tagger.models.metadata import About, Tagset
@@ -47,9 +49,17 @@ class Model(ABC):
 
     # What a kind of model supplies.
 
-    @abstractmethod
+    def driver(self, purpose: Purpose) -> Driver:
+        """A new driver. A model that has none says so, and overrides `prepare`."""
+        raise NotImplementedError
+
+    @property
+    def has_driver(self) -> bool:
+        return False
+
     def prepare(self, text: Batch, purpose: Purpose) -> Prepared:
-        """Look a text's words up, ready to build lattices of its sentences."""
+        """Look a text's words up, ready to decode or score its sentences."""
+        return self._drivers[purpose].prepare(text)
 
     @abstractmethod
     def is_known(self, ids: IntArray) -> Array:
@@ -109,7 +119,11 @@ class Model(ABC):
 
     def predict(self, sentences: Iterable[Words], **options: Any) -> list[list[str]]:
         """The tags of each sentence."""
-        names = self._names(options)
+        if isinstance(sentences, list) and len(sentences) == 1:
+            names = self._direct_names(sentences[0], options)
+            if names and (tags := self._directly(Driver.tag, sentences[0], names, False)):
+                return [tags]
+        names = self._names(options.get("tagset"))
         return self._each(
             sentences, options, lambda spans, found: unpack(names, found.states, spans.bounds)
         )
@@ -123,23 +137,23 @@ class Model(ABC):
 
     def tag(self, words: Words, **options: Any) -> list[tuple[str, str]]:
         """One sentence as (word, tag) pairs."""
+        names = self._direct_names(words, options)
+        if names and (pairs := self._directly(Driver.tag, words, names, True)):
+            return pairs
         return self.tag_sents([words], **options)[0]
 
     def confidence(self, words: Words, **options: Any) -> list[tuple[str, float]]:
         """Each word's tag, and the posterior probability of that tag."""
-        names = self._names(options)
+        tags = self.tagset(options.get("tagset")).tags
+        names = self._direct_names(words, options)
+        if names and (direct := self._directly(Driver.confidence, words, names, tags)):
+            return direct
+        names = self._names(options.get("tagset"))
 
         def pairs(spans: Batch, found: Decoded) -> list[Any]:
             assert found.confidence is not None
-            return [
-                list(
-                    zip(
-                        unpack(names, found.states, spans.bounds)[0],
-                        found.confidence.tolist(),
-                        strict=True,
-                    )
-                )
-            ]
+            (named,) = unpack(names, found.states, spans.bounds)
+            return [list(zip(named, found.confidence.tolist(), strict=True))]
 
         return self._each([words], {**options, "confidence": True}, pairs)[0]
 
@@ -156,6 +170,10 @@ class Model(ABC):
 
     def log_prob(self, words: Words) -> float:
         """The natural log of a sentence's probability, summed over all its paths."""
+        if self.has_driver and type(words) is list:
+            with suppress(TypeError, UnicodeError):  # `pack` explains the one and mends the other
+                if (found := self._drivers["scoring"].run(Driver.log_prob, words)) is not None:
+                    return found
         return float(score(self, pack(_listed([words]))).log_probs[0])
 
     def log_probs(self, sentences: Iterable[Words], jobs: int | None = None) -> list[float]:
@@ -199,14 +217,47 @@ class Model(ABC):
         about = self.about
         return f"<Model: {about.estimator}, order {about.order}, {about.tagset} tags>"
 
-    def _names(self, options: dict[str, Any]) -> list[str | None]:
+    @cached_property
+    def _drivers(self) -> dict[str, Drivers]:
+        return {purpose: Drivers(partial(self.driver, purpose)) for purpose in get_args(Purpose)}
+
+    @cached_property
+    def _state_names(self) -> dict[str | None, list[str | None]]:
+        return {}
+
+    def _names(self, tagset: str | None) -> list[str | None]:
         """The tag of each state as a string; None for the boundary."""
-        name = options.get("tagset")
-        cache = self.__dict__.setdefault("_state_tags", {})
-        if name not in cache:
-            tagset = self.tagset(name)
-            cache[name] = np.array([*tagset.names, None], object)[tagset.tags].tolist()
-        return cache[name]
+        if (names := self._state_names.get(tagset)) is None:
+            found = self.tagset(tagset)
+            names = np.array([*found.names, None], object)[found.tags].tolist()
+            self._state_names[tagset] = names
+        return names
+
+    @cached_property
+    def _multiwords(self) -> Any:
+        segmenter = self.about.segmenter
+        return segmenter and segmenter.multiwords
+
+    def _direct_names(self, words: Words, options: dict[str, Any]) -> list[str | None] | None:
+        """`_names`, if a driver can take this call as it is: the quick way for one sentence."""
+        plain = len(options) == ("tagset" in options) and type(words) is list
+        if plain and self.has_driver and not self._multiwords:
+            return self._names(options.get("tagset"))
+        return None
+
+    def _directly(self, method: Callable[..., Any], *arguments: Any) -> Any:
+        """None if the sentence is odd in some way that the general route deals with."""
+        try:
+            return self._drivers["shortlist"].run(method, *arguments)
+        except (TypeError, UnicodeError):
+            return None
+
+    def _decode(self, batch: Batch, options: Options) -> Decoded:
+        if not self._multiwords:
+            return decode(self, batch, options)
+        from tagger.models.segmenter.whole_tokens import decode_tokens
+
+        return decode_tokens(self, self._multiwords, batch, options)
 
     def _each(
         self,
@@ -222,7 +273,7 @@ class Model(ABC):
 
         def work(block: list[Words]) -> tuple[list[Any], dict[int, str]]:
             spans = pack(_listed(block))
-            found = decode(self, spans, settings)
+            found = self._decode(spans, settings)
             converted = convert(spans, found)
             if paused:  # once for the new lists, while they are in the cache and others compute
                 gc.collect(0)

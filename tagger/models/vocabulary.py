@@ -1,16 +1,24 @@
+# cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
 """A numbered list of words."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+import cython
 import numpy as np
+from cython.cimports.tagger.base.native import Index, fingerprint
+from cython.cimports.tagger.base.pointers import long_pointer, place_of, prefetch_key
+from cython.cimports.tagger.base.tokens import Tokens
+from cython.cimports.tagger.base.word_forms import WordForms
 
 from corpora.batch import Batch
 from tagger.base.arrays import Array, IntArray
-from tagger.base.hashing import KeyIndex, intern
-from tagger.base.tokens import join, join_words, keys_of, split, tidy
+from tagger.base.hashing import KeyIndex
+from tagger.base.tokens import join_words, keys_of, split, tidy
 from tagger.models.validation import check, require
+
+CHUNK = cython.declare(cython.const[cython.int], 64)  # tokens whose slots are fetched together
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,7 +27,7 @@ class Vocabulary:
 
     def __post_init__(self) -> None:
         check("words", self.letters, np.uint8)
-        require(len(self.letters) and self.letters[-1] == 0, "words")
+        require(len(self.letters) and self.letters[len(self.letters) - 1] == 0, "words")
 
     @classmethod
     def of(cls, words: Sequence[str]) -> "Vocabulary":
@@ -34,7 +42,7 @@ class Vocabulary:
 
     @cached_property
     def words(self) -> list[str]:
-        return self.joined.split("\0")[:-1]
+        return self.joined.removesuffix("\0").split("\0")
 
     @cached_property
     def index(self) -> KeyIndex:
@@ -47,10 +55,50 @@ class Vocabulary:
 
     def find(self, text: Batch) -> IntArray:
         """The number of each token, as written or else tidied; -1 for an unknown one."""
-        keys = keys_of(text)
-        ids = self.index.find(keys)
-        if not text.text.isascii() and len(unknown := np.flatnonzero(ids < 0)):
-            types, firsts = intern(keys[unknown])
-            tidied = split(tidy(join(text, unknown[firsts])))
-            ids[unknown] = self.index.find(keys_of(tidied))[types]
-        return ids
+        return WordFinder(self).ids(text)
+
+
+class WordFinder:
+    """One thread's means of looking tokens up in a `Vocabulary`."""
+
+    def __init__(self, vocabulary: Vocabulary) -> None:
+        self._arrays = table, keys = vocabulary.index.table, np.empty(CHUNK, np.int64)
+        self.slots, self.mask = long_pointer(table), len(table) // 2 - 1
+        self.keys, self.forms = long_pointer(keys), WordForms()
+
+    def ids(self, batch: Batch) -> IntArray:
+        result = np.empty(len(batch.starts), np.int32)
+        tokens: Tokens = Tokens()
+        tokens.look_at(batch, result)
+        count: Index = len(result)
+        with cython.nogil:
+            self.find(tokens, 0, count)
+        return result
+
+    def find(self, tokens: Tokens, first: Index, last: Index) -> cython.int:
+        """Fill `tokens.ids` from `first` to `last`."""
+        token: Index
+        while first < last:
+            end: Index = min(first + CHUNK, last)
+            for token in range(first, end):
+                key: cython.longlong = fingerprint(
+                    tokens.text, tokens.starts[token], tokens.ends[token]
+                )
+                self.keys[token - first] = key
+                prefetch_key(self.slots, self.mask, key)
+            for token in range(first, end):
+                word: Index = place_of(self.slots, self.mask, self.keys[token - first])
+                tokens.ids[token] = word if word >= 0 else self._find_tidied(tokens, token)
+            first = end
+        return 0
+
+    def _find_tidied(self, tokens: Tokens, token: Index) -> Index:
+        bits: Index = 0
+        at: Index
+        for at in range(tokens.starts[token], tokens.ends[token]):
+            bits |= tokens.text[at]
+        if bits < 0x80:  # ASCII is tidy already
+            return -1
+        self.forms.read(tokens.text, tokens.starts[token], tokens.ends[token])
+        key: cython.longlong = fingerprint(self.forms.written, 0, self.forms.written_size)
+        return place_of(self.slots, self.mask, key)

@@ -32,23 +32,10 @@ class Lattice:
     last_edges: IntArray  # (nodes,)
     sources: IntArray  # (edges,) where an edge comes from: a place in the column before
     log_transitions: FloatArray  # (edges,)
-    # (columns,) In one long sentence, columns that are alike may share their cells of the four
-    # arrays by node: node n of column c has cell n + shifts[c]. Viterbi and forward allow this.
-    shifts: IntArray | None = None
 
     @property
     def nodes(self) -> int:
-        return int(self.columns[-1])
-
-    @property
-    def cell_shifts(self) -> IntArray:
-        return np.zeros(len(self.columns) - 1, np.int32) if self.shifts is None else self.shifts
-
-    def states_on(self, path: IntArray) -> IntArray:
-        """The state of a node for each token; a boundary's for node -1."""
-        if self.shifts is not None and path[0] >= 0:
-            path = np.add(path, self.shifts[1:-1])
-        return self.states.take(path)
+        return len(self.states)
 
     @property
     def sentences(self) -> int:

@@ -1,23 +1,55 @@
 # cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
-"""The Viterbi algorithm: the best path through each sentence of a lattice."""
+"""The Viterbi algorithm: the best path through each sentence of a lattice.
+
+    δ(start) = 1
+    δ(node)  = emission(node) · max over its edges of δ(source) · transition(edge)
+
+δ(end) is the weight of the best path, and the edges that won lead back along it. The code works in
+logarithms, so each product is a sum.
+"""
 
 from typing import NamedTuple
 
 import cython
 import numpy as np
-from cython.cimports.tagger.base.native import (
-    IMPOSSIBLE,
-    Doubles,
-    Index,
-    Ints,
-    OutDoubles,
-    OutInts,
-)
+from cython.cimports.tagger.base.native import IMPOSSIBLE, Index, Ints, OutDoubles, OutInts
+from cython.cimports.tagger.trellis.workspace import Workspace
 
 from tagger.base.arrays import FloatArray, IntArray
 from tagger.trellis.lattice import Lattice
 
 COMPILED: bool = cython.compiled
+
+
+def best_path(lattice: Workspace, start: Index, end: Index) -> cython.double:
+    """The log weight of the best path between two boundary columns.
+
+    Its node in each column goes in `path`. Of paths that tie, the one through earlier edges wins.
+    """
+    columns, log_deltas, back = lattice.columns, lattice.log_deltas, lattice.back
+    column: Index
+    node: Index
+    edge: Index
+
+    log_deltas[columns[start]] = 0.0
+    for column in range(start + 1, end + 1):
+        before: Index = columns[column - 1]
+        for node in range(columns[column], columns[column + 1]):
+            best: cython.double = IMPOSSIBLE
+            winner: Index = before
+            if lattice.log_emissions[node] > IMPOSSIBLE:
+                for edge in range(lattice.first_edges[node], lattice.last_edges[node]):
+                    source: Index = before + lattice.sources[edge]
+                    score: cython.double = log_deltas[source] + lattice.log_transitions[edge]
+                    winner = source if score > best else winner
+                    best = max(best, score)
+            log_deltas[node] = best + lattice.log_emissions[node]
+            back[node] = winner
+
+    node = columns[end]
+    for column in range(end - 1, start, -1):
+        lattice.path[column] = node = back[node]
+    return log_deltas[columns[end]]
 
 
 class Best(NamedTuple):
@@ -28,61 +60,25 @@ class Best(NamedTuple):
 
 
 def viterbi(lattice: Lattice) -> Best:
-    """Find the best paths. Of paths that tie, the one through earlier edges wins."""
-    nodes = lattice.nodes
+    """`best_path` for each sentence."""
+    workspace: Workspace = Workspace(lattice)
     result = Best(
-        np.empty(lattice.tokens, np.int32),
+        np.full(lattice.tokens, -1, np.int32),
         np.empty(lattice.sentences),
-        np.empty(nodes),
-        np.empty(nodes, np.int32),
+        workspace.arrays["log_deltas"][: lattice.nodes],
+        workspace.arrays["back"][: lattice.nodes],
     )
     path: OutInts = result.path.data
     log_probs: OutDoubles = result.log_probs.data
-    log_deltas: OutDoubles = result.log_deltas.data
-    back: OutInts = result.back.data
-    bounds: Ints = lattice.bounds.data
-    columns: Ints = lattice.columns.data
-    shifts: Ints = lattice.cell_shifts.data
-    log_emissions: Doubles = lattice.log_emissions.data
-    first_edges: Ints = lattice.first_edges.data
-    last_edges: Ints = lattice.last_edges.data
-    sources: Ints = lattice.sources.data
-    log_transitions: Doubles = lattice.log_transitions.data
+    boundaries: Ints = lattice.boundaries.data
     sentence: Index
     column: Index
-    node: Index
-    edge: Index
-    token: Index
-    score: cython.double
-
     with cython.nogil:
         for sentence in range(len(log_probs)):
-            start: Index = bounds[sentence] + sentence
-            end: Index = bounds[sentence + 1] + sentence + 1
-
-            # δ(start) = 1
-            # δ(node)  = emission(node) · max over its edges of δ(source) · transition(edge)
-            log_deltas[columns[start]] = 0.0
-            for column in range(start + 1, end + 1):
-                before: Index = columns[column - 1]
-                shift: Index = shifts[column]
-                for node in range(columns[column], columns[column + 1]):
-                    cell: Index = node + shift
-                    best: cython.double = IMPOSSIBLE
-                    winner: Index = 0
-                    if log_emissions[cell] > IMPOSSIBLE:
-                        for edge in range(first_edges[cell], last_edges[cell]):
-                            source: Index = sources[edge]
-                            score = log_deltas[before + source] + log_transitions[edge]
-                            if score > best:
-                                best, winner = score, source
-                    log_deltas[node] = best + log_emissions[cell]
-                    back[node] = before + winner
-
-            # Follow the back-pointers from the end.
-            node = columns[end]
-            log_probs[sentence] = log_deltas[node]
-            for token in range(bounds[sentence + 1] - 1, bounds[sentence] - 1, -1):
-                node = back[node]
-                path[token] = node if log_probs[sentence] > IMPOSSIBLE else -1
+            start: Index = boundaries[sentence]
+            end: Index = boundaries[sentence + 1]
+            log_probs[sentence] = best_path(workspace, start, end)
+            if log_probs[sentence] > IMPOSSIBLE:
+                for column in range(start + 1, end):
+                    path[column - sentence - 1] = workspace.path[column]
     return result

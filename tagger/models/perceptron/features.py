@@ -9,12 +9,12 @@ from corpora.batch import Batch
 from tagger.base.arrays import IntArray
 from tagger.base.hashing import Keys, intern
 from tagger.base.tokens import join, keys_of, split, tidy
+from tagger.base.word_forms import shape_of
 from tagger.models.interface import Prepared
 from tagger.models.perceptron.kernels import OPINIONS, Features, hash_contexts, shortlist
-from tagger.models.refined import spelling
 from tagger.models.refined.model import RefinedModel
 from tagger.models.validation import check, require
-from tagger.trellis.forward import expect, forward
+from tagger.trellis.backward import expect
 from tagger.trellis.lattice import Lattice
 
 # The labels that are weighed have this share of the best one's posterior, and their tags this share
@@ -27,7 +27,7 @@ MOST_CLASSES = 1 << 14
 _SPELLING = {
     "shape": 0,
     **{f"suffix{size}": 1 + size for size in (1, 2, 3, 4)},
-    **{f"prefix{size}": 4 + spelling.SIZES[0] + size for size in (1, 2, 3)},
+    **{f"prefix{size}": 10 + size for size in (1, 2, 3)},
 }
 ATTRIBUTES = (*OPINIONS, "style", "word", "written", "initial", "rarity", *_SPELLING)
 
@@ -77,12 +77,12 @@ class Describer:
         self.types, firsts = intern(keys_of(text))
         ids = self.prepared.ids[firsts]
         counts = np.where(ids >= 0, hmm.lexicon.counts[ids], 0)
-        self.table = _attributes(tidy(join(text, firsts)), counts)
+        self.table = _attributes(hmm, tidy(join(text, firsts)), counts)
 
     def features(self, bounds: IntArray, limit: int, exact: bool = False) -> Features:
         """Of the sentences with these bounds; if `exact`, for all the candidates of the HMM."""
         lattice = self.prepared.build(bounds, limit, None)
-        posteriors = expect(lattice, forward(lattice)).posteriors
+        posteriors = expect(lattice).posteriors
         np.fmin(posteriors, 1.0, out=posteriors)  # a damaged model's NaN would empty a column
         floors = (0.0, 0.0) if exact else FLOORS
         short = shortlist(lattice, posteriors, self.classes.labels, self.classes.tags, floors)
@@ -95,15 +95,14 @@ class Describer:
         return Features(short, contexts, column["word"], column["rarity"])
 
 
-def _attributes(words: str, counts: IntArray) -> Keys:
+def _attributes(hmm: RefinedModel, words: str, counts: IntArray) -> Keys:
     """For the boundary and then each of some joined words, those that need no sentence."""
-    lower, shapes = split(words.lower()), spelling.shapes_of(words)
-    spelt = spelling.features(lower, shapes, np.zeros((len(counts), 0), np.int32), 0)
+    lower, spelt = split(words.lower()), hmm.lexicon.guesser.relatives.features(words)
     table = np.zeros((1 + len(counts), len(ATTRIBUTES)), np.int64)
     column = dict(zip(ATTRIBUTES, table[1:].T, strict=True))
     column["word"][:] = keys_of(lower)
     column["written"][:] = keys_of(split(words))
-    column["initial"][:] = np.frombuffer(shapes.text, np.uint8)[shapes.starts]
+    column["initial"][:] = [ord(shape_of(word[:1]) or "\0") for word in words.split("\0")[:-1]]
     column["rarity"][:] = np.searchsorted(RARITIES, counts, "right")
     table[1:, -len(_SPELLING) :] = np.maximum(spelt[:, list(_SPELLING.values())], 1)
     return table

@@ -1,56 +1,49 @@
 # cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
-"""The states that each token may be in: a lattice's nodes, before it has edges."""
+"""The states that each token may be in: a lattice's nodes, before it has edges.
+
+A known word has a row of candidates in the lexicon. In scoring, any other has the row of the
+unknown-word event. In tagging, it has a mixture: the rows of its other casings, or the row of a
+word of its kind, and the guesser's candidates. In a headline a capital says nothing, so there even
+a known word is a mixture of all its casings.
+"""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any
 
 import cython
 import numpy as np
-from cython.cimports.tagger.base.native import (
-    Bytes,
-    Chars,
-    Doubles,
-    Floats,
-    Index,
-    Ints,
-    Longs,
-    OutBytes,
-    OutDoubles,
-    OutFloats,
-    OutInts,
-    OutShorts,
-    prefetch,
+from cython.cimports.libc.math import log
+from cython.cimports.tagger.base.native import Index, fingerprint
+from cython.cimports.tagger.base.pointers import (
+    double_pointer,
+    float_pointer,
+    int_pointer,
+    long_pointer,
+    prefetch_int,
 )
+from cython.cimports.tagger.base.tokens import Tokens
+from cython.cimports.tagger.base.word_forms import WordForms
+from cython.cimports.tagger.models.refined.guesser import Guessing
+from cython.cimports.tagger.models.refined.spelling import CASINGS
+from cython.cimports.tagger.models.refined.token_kinds import (
+    is_capitalised,
+    is_headline,
+    may_be_of_a_kind,
+)
+from cython.cimports.tagger.trellis.workspace import Workspace
 
 from corpora.batch import Batch
-from tagger.base.arrays import Array, FloatArray, IntArray
-from tagger.base.errors import MAX_SIZE, TooLargeError
+from tagger.base.arrays import FloatArray, IntArray
+from tagger.models.interface import Purpose
+from tagger.models.refined.guesser import MOST_TAGS
+from tagger.models.refined.token_kinds import substitute_for
 
+# An unknown word keeps the tags within this factor of its likeliest: on the shortlist, and in full.
+GUESS_RATIOS = {False: 40.0, True: 1000.0}
 # Most rows are no longer than this. Copying this many regardless, and then writing over the excess,
 # is quicker than a loop whose length the processor cannot predict.
 STRIDE = cython.declare(cython.const[cython.int], 4)
-
-# 1 for a small letter and 2 for a capital, among the characters of one or two bytes.
-CASES = bytes(c.islower() + 2 * c.isupper() for c in map(chr, range(0x800)))
-
-
-class Rows(NamedTuple):
-    """Lists of candidates. Row r is places `starts[r]` to `ends[r]` of the other two."""
-
-    starts: IntArray
-    ends: IntArray
-    states: IntArray
-    log_weights: Array  # float32
-
-
-class Reading(NamedTuple):
-    """A text's tokens as rows of the lexicon, or as mixtures of its rows and guessed ones."""
-
-    rows: IntArray  # (tokens,) a row, or ~m for mixture m
-    parts: IntArray  # (mixtures, parts) rows, the guessed after the lexicon's; -1 for none
-    log_shares: FloatArray  # (mixtures, parts)
-    known: Rows
-    guessed: Rows
+MEMO = cython.declare(cython.const[cython.int], 8192)  # mixtures remembered, since new words recur
 
 
 @dataclass(frozen=True)
@@ -61,205 +54,169 @@ class Candidates:
     columns: IntArray
     states: IntArray
     log_emissions: FloatArray
-    rows: IntArray  # (columns,) two columns of one row hold the same states
 
 
-def gather(reading: Reading, bounds: IntArray) -> Candidates:
-    """The candidates of the sentences with these bounds."""
-    first: Index = bounds[0]
-    sentences: Ints = bounds.data
-    rows: Ints = reading.rows.data
-    parts: Ints = reading.parts.ravel().data
-    log_shares: Doubles = reading.log_shares.ravel().data
-    width: Index = reading.parts.shape[1]
-    starts: Ints = reading.known.starts.data
-    ends: Ints = reading.known.ends.data
-    known_states: Ints = reading.known.states.data
-    known_weights: Floats = reading.known.log_weights.data
-    guessed_starts: Ints = reading.guessed.starts.data
-    guessed_ends: Ints = reading.guessed.ends.data
-    guessed_states: Ints = reading.guessed.states.data
-    guessed_weights: Floats = reading.guessed.log_weights.data
-    sentence: Index
-    token: Index
-    part: Index
-    row: Index
-    i: Index
+class Gatherer:
+    """One thread's means of reading a `Lexicon`."""
 
-    node: Index = len(sentences)
-    with cython.nogil:
-        for token in range(first, sentences[len(sentences) - 1]):
-            row = rows[token]
-            if row >= 0:
-                node += ends[row] - starts[row]
-                continue
-            for part in range(~row * width, (~row + 1) * width):
-                row = parts[part]
-                if row >= len(starts):
-                    node += guessed_ends[row - len(starts)] - guessed_starts[row - len(starts)]
-                elif row >= 0:
-                    node += ends[row] - starts[row]
-    if node > MAX_SIZE:
-        raise TooLargeError("nodes")
+    def __init__(self, lexicon: Any, purpose: Purpose) -> None:
+        self._lexicon, self._scoring = lexicon, purpose == "scoring"
+        self._exact, self._can_mix = purpose == "exact", False
+        self._arrays = [lexicon.rows(purpose), lexicon.quotes]
+        self._rows, self._counts = int_pointer(self._arrays[0]), int_pointer(lexicon.counts)
+        self._states, self._entries = int_pointer(lexicon.states), len(lexicon.states)
+        self._log_emissions = float_pointer(lexicon.log_emissions)
+        self._quotes = int_pointer(lexicon.quotes)
+        self._pairs_quotes = len(lexicon.quotes) and not self._scoring
+        self._has_clitics = bool(lexicon.clitics)
 
-    count: Index = sentences[len(sentences) - 1] - first + len(sentences)
-    state_array, weight_array = np.empty(node + STRIDE, np.int32), np.empty(node + STRIDE)
-    result = Candidates(
-        bounds - bounds[0],
-        np.empty(count + 1, np.int32),
-        state_array[:node],
-        weight_array[:node],
-        np.full(count, len(starts), np.int32),
-    )
-    columns: OutInts = result.columns.data
-    states: OutInts = state_array.data
-    log_emissions: OutDoubles = weight_array.data
-    column_rows: OutInts = result.rows.data
-    with cython.nogil:
-        columns[0], states[0], log_emissions[0] = 0, 0, 0.0
-        node = 1
-        column: Index = 1
-        for sentence in range(len(sentences) - 1):
-            for token in range(sentences[sentence], sentences[sentence + 1]):
-                columns[column] = node
-                column_rows[column] = row = rows[token]
-                column += 1
-                if row >= 0:
-                    start: Index = starts[row]
-                    size: Index = ends[row] - start
-                    for i in range(STRIDE):
-                        at: Index = min(start + i, len(known_states) - 1)
-                        states[node + i], log_emissions[node + i] = (
-                            known_states[at],
-                            known_weights[at],
-                        )
-                    for i in range(STRIDE, size):
-                        states[node + i] = known_states[start + i]
-                        log_emissions[node + i] = known_weights[start + i]
-                    node += size
-                    continue
-                for part in range(~row * width, (~row + 1) * width):
-                    row = parts[part]
-                    if row >= len(starts):
-                        row -= len(starts)
-                        for i in range(guessed_starts[row], guessed_ends[row]):
-                            states[node] = guessed_states[i]
-                            log_emissions[node] = guessed_weights[i] + log_shares[part]
-                            node += 1
-                    elif row >= 0:
-                        for i in range(starts[row], ends[row]):
-                            states[node] = known_states[i]
-                            log_emissions[node] = known_weights[i] + log_shares[part]
-                            node += 1
-            columns[column], states[node], log_emissions[node] = node, 0, 0.0
-            column += 1
-            node += 1
-        columns[column] = node
-    return result
+    def gather(self, tokens: Tokens, first: Index, last: Index, out: Workspace) -> cython.int:
+        """Write the columns, states and emissions of the sentence from `first` to `last`."""
+        token: Index
+        quotes: Index = 0  # the straight ones still to come, if they pair up
+        for token in range(first, last):
+            prefetch_int(self._rows, 2 * tokens.ids[token] + 2)
+            quotes += self._pairs_quotes and tokens.ids[token] == self._quotes[0]
+        quotes = 0 if quotes % 2 else quotes
+        headline: cython.bint = not self._scoring and is_headline(tokens, first, last)
 
+        out.reserve(last - first + 2, 2, 0)
+        out.columns[0], out.states[0], out.log_emissions[0] = 0, 0, 0.0
+        out.first_edges[0] = out.last_edges[0] = 0
+        node: Index = 1
+        for token in range(first, last):
+            out.columns[token - first + 1] = node
+            word: Index = tokens.ids[token]
+            if quotes and word == self._quotes[0]:
+                word = self._quotes[1 + quotes % 2]
+                quotes -= 1
+            in_headline: cython.bint = headline and is_capitalised(tokens, token)
+            if (word >= 0 and not in_headline) or self._scoring:
+                node = self._copy_row(word, out, node)
+            else:
+                node = self._copy_mixture(tokens, token, in_headline, out, node)
+        out.column_count, out.edge_count = last - first + 2, 0
+        out.columns[last - first + 1], out.columns[last - first + 2] = node, node + 1
+        out.states[node], out.log_emissions[node] = 0, 0.0
+        return 0
 
-def likely_classes(
-    features: IntArray, weights: Array, classes: Index, margin: Index, most: Index
-) -> Rows:
-    """For each row of features, up to `most` classes that score within `margin` of the best.
+    def mixtures(self, sentence: Batch, ids: IntArray) -> dict[int, tuple[list[int], bool]]:
+        """For each token that is a mixture: the words in it, and whether the guesser is."""
+        tokens: Tokens = Tokens()
+        tokens.look_at(sentence, ids)
+        headline = is_headline(tokens, 0, len(ids))
+        self._prepare_to_mix()
+        result = {}
+        for token, word in enumerate(ids.tolist()):
+            if (in_headline := headline and is_capitalised(tokens, token)) or word < 0:
+                self._memo_used = 0
+                self._mix(tokens, token, in_headline)
+                self._guessing.features.find_casings(self._word)
+                words = [self._guessing.features.casings[i] for i in range(CASINGS)]
+                result[token] = (
+                    [one for one in [*words, self._substitute] if one >= 0],
+                    self._guessed,
+                )
+        return result
 
-    `weights` is int8, (features · classes,). A class is weighed by its score less the best.
-    """
-    count: Index = features.shape[0]
-    width: Index = features.shape[1]
-    edges = np.zeros(count + 1, np.int32)
-    chosen, behind = np.empty(count * most, np.int32), np.empty(count * most, np.float32)
-    ends: OutInts = edges[1:].data
-    out_classes: OutInts = chosen.data
-    out_scores: OutFloats = behind.data
-    ids: Ints = features.ravel().data
-    table: Chars = weights.data
-    lines: Longs = weights[: len(weights) // 8 * 8].view(np.int64).data
-    scores: OutShorts = np.empty(classes, np.int16).data
-    rows: OutInts = np.empty(width, np.int32).data
-    row: Index
-    word: Index
-    i: Index
-    c: Index
-    size: Index = 0
-    with cython.nogil:
-        for word in range(count):
-            present: Index = 0
-            for i in range(word * width, (word + 1) * width):
-                rows[present] = row = max(ids[i], 0) * classes
-                present += ids[i] >= 0
-                prefetch(lines, row >> 3)
-                prefetch(lines, (row + classes - 1) >> 3)
-            for c in range(classes):
-                scores[c] = 0
-            for i in range(present):
-                row = rows[i]
-                for c in range(classes):
-                    scores[c] += table[row + c]
-            best: cython.short = scores[0]
-            for c in range(classes):
-                best = max(best, scores[c])
-            first: Index = size
-            for c in range(classes):
-                if scores[c] < best - margin:
-                    continue
-                if size - first < most:
-                    size += 1
-                elif scores[c] - best <= out_scores[size - 1]:
-                    continue
-                i = size - 1  # insert it in order, the last dropping out if the list is full
-                while i > first and out_scores[i - 1] < scores[c] - best:
-                    out_classes[i], out_scores[i] = out_classes[i - 1], out_scores[i - 1]
-                    i -= 1
-                out_classes[i], out_scores[i] = c, scores[c] - best
-            ends[word] = size
-    return Rows(edges[:count], edges[1:], chosen[:size], behind[:size])
+    def _copy_row(self, word: Index, out: Workspace, node: Index) -> Index:
+        """Append a word's row after `node` nodes, and return how many there are then."""
+        start: Index = self._rows[2 * word + 2]
+        size: Index = self._rows[2 * word + 3] - start
+        if node + size >= out.node_room:
+            out.reserve(0, node + size + 1, 0)
+        states, log_emissions = out.states, out.log_emissions
+        done: Index = 0
+        i: Index
+        if start + STRIDE <= self._entries:
+            for i in range(STRIDE):
+                states[node + i] = self._states[start + i]
+                log_emissions[node + i] = self._log_emissions[start + i]
+            done = STRIDE
+        for i in range(done, size):
+            states[node + i] = self._states[start + i]
+            log_emissions[node + i] = self._log_emissions[start + i]
+        return node + size
 
+    def _copy_mixture(
+        self, tokens: Tokens, token: Index, in_headline: cython.bint, out: Workspace, node: Index
+    ) -> Index:
+        """The same for a token's mixture, which is made only if the memo lacks it."""
+        if not self._can_mix:
+            with cython.gil:
+                self._prepare_to_mix()
+        i: Index
+        key: cython.longlong = fingerprint(tokens.text, tokens.starts[token], tokens.ends[token])
+        key ^= in_headline
+        slot: Index = key & (MEMO - 1)
+        if self._memo_keys[slot] != key:
+            if self._memo_used + self._widest > self._memo_room:  # full, so it starts again
+                self._memo_used = 0
+                for i in range(MEMO):
+                    self._memo_keys[i] = -1
+            self._memo_spans[2 * slot] = self._memo_used
+            self._mix(tokens, token, in_headline)
+            self._memo_keys[slot], self._memo_spans[2 * slot + 1] = key, self._memo_used
+        start: Index = self._memo_spans[2 * slot]
+        size: Index = self._memo_spans[2 * slot + 1] - start
+        out.reserve(0, node + size + 1, 0)
+        for i in range(size):
+            out.states[node + i] = self._memo_states[start + i]
+            out.log_emissions[node + i] = self._memo_weights[start + i]
+        return node + size
 
-def headlines(sentences: Batch) -> Array:
-    """Mark the capitalised tokens of sentences in which a capital says nothing: (tokens,).
+    def _mix(self, tokens: Tokens, token: Index, in_headline: cython.bint) -> cython.int:
+        """Add a token's candidates to the memo."""
+        self._word.read(tokens.text, tokens.starts[token], tokens.ends[token])
+        self._guessing.features.find_casings(self._word)
+        casings = self._guessing.features.casings
+        i: Index
+        for i in range(CASINGS):
+            if casings[i] >= 0:  # a new casing counts as one token of the known word
+                count: Index = 1 if in_headline else max(self._counts[casings[i]], 1)
+                self._mix_row(casings[i], log(1.0 / count))
+        new: cython.bint = casings[0] < 0
+        self._substitute, self._guessed = -1, False
+        if new and may_be_of_a_kind(self._word, self._has_clitics):
+            with cython.gil:
+                self._substitute = self._find_substitute()
+        if self._substitute >= 0:
+            self._mix_row(self._substitute, 0.0)
+        elif new or not in_headline:
+            self._mix_guess(self._word)
+        if new and in_headline:
+            self._lowered.read(self._word.lower, 0, self._word.lower_size)
+            self._mix_guess(self._lowered)
+        return 0
 
-    Such a sentence has three or more of them, and besides at most half as many short words, as in
-    "Council Approves a Plan for Old Bridge". Two are enough if the second letters are capitals.
-    """
-    result = np.zeros(len(sentences.starts), np.uint8)
-    marks: OutBytes = result.data
-    text: Bytes = sentences.text
-    starts: Ints = np.ascontiguousarray(sentences.starts).data
-    ends: Ints = np.ascontiguousarray(sentences.ends).data
-    bounds: Ints = sentences.bounds.data
-    cases: Bytes = CASES
-    sentence: Index
-    token: Index
-    with cython.nogil:
-        for sentence in range(len(bounds) - 1):
-            capitals: Index = 0
-            shouted: Index = 0
-            small: Index = 0
-            for token in range(bounds[sentence], bounds[sentence + 1]):
-                case: Index = _case(text, starts[token], ends[token], cases)
-                wide: Index = case > 0 and text[starts[token]] >= 0x80
-                if case == 2:
-                    capitals += 1
-                    shouted += _case(text, starts[token] + 1 + wide, ends[token], cases) == 2
-                elif case == 1:
-                    small += 1
-                    if ends[token] - starts[token] > 3 + 3 * wide:
-                        capitals = shouted = 0
-                        break
-            if capitals >= max(3, 2 * small + 2) or (shouted >= 2 and small == 0):
-                for token in range(bounds[sentence], bounds[sentence + 1]):
-                    marks[token] = _case(text, starts[token], ends[token], cases) == 2
-    return result.view(np.bool_)
+    def _mix_row(self, word: Index, log_share: cython.double) -> cython.void:
+        i: Index
+        for i in range(self._rows[2 * word + 2], self._rows[2 * word + 3]):
+            self._memo_states[self._memo_used] = self._states[i]
+            self._memo_weights[self._memo_used] = self._log_emissions[i] + log_share
+            self._memo_used += 1
 
+    def _mix_guess(self, word: WordForms) -> cython.void:
+        i: Index
+        self._guessed = True
+        for i in range(self._guessing.guess(word)):
+            self._memo_states[self._memo_used] = self._guessing.states[i]
+            self._memo_weights[self._memo_used] = self._guessing.log_weights[i]
+            self._memo_used += 1
 
-@cython.cfunc
-@cython.inline
-@cython.nogil
-@cython.exceptval(check=False)
-def _case(text: Bytes, at: Index, end: Index, cases: Bytes) -> Index:
-    if at < end and text[at] < 0x80:
-        return cases[text[at]]
-    if at + 1 < end and 0xC0 <= text[at] < 0xE0:
-        return cases[(text[at] & 0x1F) << 6 | text[at + 1] & 0x3F]
-    return 0
+    def _find_substitute(self) -> int:
+        lexicon = self._lexicon
+        return substitute_for(self._word.forms()[0], lexicon.vocabulary, lexicon.clitics)
+
+    def _prepare_to_mix(self) -> None:
+        """Put off until the first unknown word, since building the guesser's indexes takes time."""
+        self._guessing = Guessing(self._lexicon.guesser, GUESS_RATIOS[self._exact])
+        self._word, self._lowered = WordForms(), WordForms()
+        self._widest = CASINGS * int(np.diff(self._lexicon.starts).max()) + 2 * MOST_TAGS
+        self._memo_used, self._memo_room = 0, 4 * MEMO + self._widest
+        keys, spans = np.full(MEMO, -1, np.int64), np.empty(2 * MEMO, np.int32)
+        states, weights = np.empty(self._memo_room, np.int32), np.empty(self._memo_room)
+        self._arrays += [keys, spans, states, weights]
+        self._memo_keys, self._memo_spans = long_pointer(keys), int_pointer(spans)
+        self._memo_states, self._memo_weights = int_pointer(states), double_pointer(weights)
+        self._can_mix = True

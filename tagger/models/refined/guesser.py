@@ -1,22 +1,41 @@
+# cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
 """The spelling guesser: a multinomial logistic regression for q(tag | spelling)."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
+import cython
 import numpy as np
+from cython.cimports.libc.math import exp, log
+from cython.cimports.tagger.base.native import Index
+from cython.cimports.tagger.base.pointers import (
+    char_pointer,
+    double_pointer,
+    float_pointer,
+    int_pointer,
+    long_pointer,
+    place_of,
+    prefetch_char,
+    prefetch_key,
+    short_pointer,
+)
+from cython.cimports.tagger.base.word_forms import WordForms
+from cython.cimports.tagger.models.refined.spelling import FeatureFinder
 
-from tagger.base.arrays import Array, IntArray, take
+from tagger.base.arrays import Array, IntArray
 from tagger.base.hashing import KeyIndex, Keys
-from tagger.base.tokens import keys_of, split
-from tagger.models.refined import spelling
-from tagger.models.refined.candidates import Rows, likely_classes
+from tagger.base.tokens import split
+from tagger.base.word_forms import shape_of
 from tagger.models.validation import check, check_names, require
 from tagger.models.vocabulary import Vocabulary
 
-STEP = 1 / 24  # a weight is a signed byte, in these units
-SHARPNESS = 1.35  # a power on q: of a new word, its spelling says more than its sparse contexts do
+STEP = 1.0 / 24  # a weight is a signed byte, in these units
 MOST_TAGS = 10  # that a guess may hold
-CASINGS = 3  # of one word that are looked at, such as "us", "US" and "Us"
+_STEP = cython.declare(cython.double, STEP)
+_MOST_TAGS = cython.declare(cython.int, MOST_TAGS)
+# q is raised to this power, since a new word's spelling says more than its sparse contexts do.
+SHARPNESS = cython.declare(cython.const[cython.double], 1.35)
+CAPITAL = cython.declare(cython.const[cython.int], ord("A"))  # the shape of one
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,26 +56,15 @@ class Relatives:
         check("words' tags", self.second_tags, np.int32, words, -1)
         check("words' casings", self.next_casings, np.int32, words, -1, words)
 
-    def casings(self, lower_keys: Keys) -> IntArray:
-        """The known words with each lower-case form, or -1: (words, CASINGS)."""
-        found = [self.vocabulary.caseless_index.find(lower_keys)]
-        while len(found) < CASINGS:
-            found.append(take(self.next_casings, found[-1]))
-        return np.stack(found, axis=1)
-
     def features(self, words: str, ids: IntArray | None = None) -> Keys:
-        """The features of some joined, tidy words. Training passes their `ids`, to hide them."""
-        lower = split(words.lower())
-        forms = self.vocabulary.caseless_index.find(spelling.relatives(lower, self.endings))
-        casings = self.casings(keys_of(lower))
-        if ids is not None:
-            forms[forms == casings[:, :1]] = -1  # a word is no relative of itself
-            itself = np.logical_or.accumulate(casings == ids[:, None], axis=1)
-            casings[:, :-1] = np.where(itself[:, :-1], casings[:, 1:], casings[:, :-1])
-        first_tags = take(self.first_tags, np.hstack([forms, casings[:, :-1]]))
-        second_tags = take(self.second_tags, np.hstack([forms[:, :3], casings[:, :1]]))
-        related = np.hstack([first_tags, second_tags])
-        return spelling.features(lower, spelling.shapes_of(words), related, len(self.endings))
+        """The features of some joined words. Training passes their `ids`, to hide them."""
+        batch = split(words)
+        hidden = np.full(len(batch.starts), -1, np.int32) if ids is None else ids
+        return FeatureFinder(self).rows(batch, hidden)
+
+    def casings(self, word: str) -> list[str]:
+        """The known words that differ from this one at most in case."""
+        return [self.vocabulary.words[i] for i in FeatureFinder(self).known_casings(word)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,28 +90,98 @@ class Guesser:
     def index(self) -> KeyIndex:
         return KeyIndex(self.keys)
 
-    def guess(self, words: str, ratio: float) -> Rows:
-        """Candidates for some joined, tidy words, within a factor `ratio` of each one's best.
 
-        Each is weighed as if the word had been seen once, shared among states as q says.
+class Guessing:
+    """One thread's means of running a `Guesser`. It keeps the tags within `ratio` of the best."""
+
+    def __init__(self, guesser: Guesser, ratio: float) -> None:
+        self.features = FeatureFinder(guesser.relatives)
+        self._classes, self._margin = guesser.classes, round(np.log(ratio) / STEP)
+        states, log_weights = np.empty(MOST_TAGS, np.int32), np.empty(MOST_TAGS)
+        scores, rows = np.empty(self._classes, np.int16), np.empty(self.features.width, np.int32)
+        self._arrays = guesser, states, log_weights, scores, rows
+        self.states, self.log_weights = int_pointer(states), double_pointer(log_weights)
+        self._scores, self._rows = short_pointer(scores), int_pointer(rows)
+        table = guesser.index.table
+        self._slots, self._mask = long_pointer(table), len(table) // 2 - 1
+        self._weights = char_pointer(guesser.weights)
+        self._class_states = int_pointer(guesser.states)
+        self._log_sizes = float_pointer(guesser.log_sizes)
+
+    def guess(self, word: WordForms) -> Index:
+        """Write a word's candidates in `states` and `log_weights`, and return how many there are.
+
+        Each is weighed as if the word had been seen once, shared among the states as q says.
         """
-        features = self.index.find(self.relatives.features(words))
-        rows = self.probabilities(features, capitalised(words), ratio)
-        log_weights = np.float32(SHARPNESS) * rows.log_weights - self.log_sizes[rows.states]
-        return rows._replace(states=self.states[rows.states], log_weights=log_weights)
+        self.features.find_casings(word)
+        self.features.find(word, -1)
+        self._add_weights()
+        count: Index = self._choose_classes()
+        total: cython.double = 0.0
+        i: Index
+        for i in range(count):
+            total += exp(self.log_weights[i] * _STEP)
+        log_total: cython.double = log(total)
+        capital: Index = word.shape_size > 0 and word.shape[0] == CAPITAL
+        for i in range(count):
+            place: Index = self.states[i] + capital * self._classes
+            log_q: cython.double = self.log_weights[i] * _STEP - log_total
+            self.states[i] = self._class_states[place]
+            self.log_weights[i] = SHARPNESS * log_q - self._log_sizes[place]
+        return count
 
-    def probabilities(self, features: IntArray, capitals: Array, ratio: float) -> Rows:
-        """log q for each row of feature numbers. The rows' states are places in `states`."""
-        margin = round(np.log(ratio) / STEP)
-        rows = likely_classes(features, self.weights, self.classes, margin, MOST_TAGS)
-        sizes = rows.ends - rows.starts
-        log_q = rows.log_weights * np.float32(STEP)
-        log_q -= np.repeat(np.log(np.add.reduceat(np.exp(log_q), rows.starts)), sizes)
-        places = rows.states + np.repeat(capitals * np.int32(self.classes), sizes)
-        return rows._replace(states=places, log_weights=log_q)
+    def _add_weights(self) -> cython.void:
+        """Score each class: the sum of its weights over the word's features."""
+        keys, rows, scores, weights = self.features.keys, self._rows, self._scores, self._weights
+        classes: Index = self._classes
+        i: Index
+        c: Index
+        count: Index = 0
+        for i in range(self.features.width):  # move those that the word has to the front
+            keys[count] = keys[i]
+            count += keys[i] >= 0
+        for i in range(count):
+            prefetch_key(self._slots, self._mask, keys[i])
+        known: Index = 0
+        for i in range(count):
+            rows[known] = place_of(self._slots, self._mask, keys[i])
+            row: Index = max(rows[known], 0) * classes
+            prefetch_char(weights, row)
+            prefetch_char(weights, row + classes - 1)
+            known += rows[known] >= 0
+        for c in range(classes):
+            scores[c] = 0
+        for i in range(known):
+            row = rows[i] * classes
+            for c in range(classes):
+                scores[c] += weights[row + c]
+
+    def _choose_classes(self) -> Index:
+        """List the best classes in `states`, in order, with each one's score less the best."""
+        scores, chosen, behind = self._scores, self.states, self.log_weights
+        c: Index
+        best: cython.short = scores[0]
+        for c in range(self._classes):
+            best = max(best, scores[c])
+        count: Index = 0
+        for c in range(self._classes):
+            if scores[c] < best - self._margin:
+                continue
+            if count < _MOST_TAGS:
+                count += 1
+            elif scores[c] - best <= behind[count - 1]:
+                continue
+            i: Index = count - 1  # insert it in order, the last dropping out if the list is full
+            while i > 0 and behind[i - 1] < scores[c] - best:
+                chosen[i], behind[i] = chosen[i - 1], behind[i - 1]
+                i -= 1
+            chosen[i], behind[i] = c, scores[c] - best
+        return count
 
 
 def capitalised(words: str) -> Array:
     """Whether each of some joined words begins with a capital."""
-    shapes = spelling.shapes_of(words)
-    return np.frombuffer(shapes.text, np.uint8)[shapes.starts] == ord("A")
+    initials = [word[:1] for word in words.split("\0")]
+    initials.pop()
+    capitals = {initial for initial in set(initials) if shape_of(initial) == "A"}
+    return np.array([initial in capitals for initial in initials], bool)

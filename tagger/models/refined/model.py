@@ -7,16 +7,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from corpora.batch import Batch
-from tagger.base.arrays import Array, FloatArray, IntArray, offsets
-from tagger.base.errors import MAX_SIZE
-from tagger.models.interface import UNKNOWN, Narrow, Prepared, Purpose
+from tagger.base.arrays import Array, FloatArray, IntArray
+from tagger.models.driver import Driver
+from tagger.models.interface import UNKNOWN, Purpose
 from tagger.models.model import Model
-from tagger.models.refined.candidates import Candidates, Reading, gather
+from tagger.models.refined.driver import RefinedDriver
 from tagger.models.refined.lexicon import Lexicon
 from tagger.models.refined.packed_bigram import BigramTransitions
 from tagger.models.validation import check, require
-from tagger.trellis.lattice import Lattice
 
 if TYPE_CHECKING:
     from tagger.models.refined.backoff import BackoffTransitions
@@ -29,7 +27,7 @@ class RefinedModel(Model):
     lexicon: Lexicon
     transitions: "BigramTransitions | BackoffTransitions"
     owners: IntArray  # (states,) the word whose own state each is, or SMALL or CAPITAL
-    real_states: int  # those after these stand in for them, to print other tags
+    real_states: int  # those after these are copies of them, which print other tags
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -40,20 +38,12 @@ class RefinedModel(Model):
         check("emissions", self.lexicon.states, np.int32, None, 1, count)
         check("guesser's states", self.lexicon.guesser.states, np.int32, None, 1, count)
 
-    def read(self, text: Batch, purpose: Purpose) -> tuple[IntArray, Reading]:
-        """Each token's place in the vocabulary, and its candidates."""
-        ids = self.lexicon.vocabulary.find(text)
-        if purpose == "scoring":
-            return ids, self.lexicon.read_for_scoring(ids)
-        return ids, self.lexicon.read_for_tagging(text, ids, purpose == "exact")
+    def driver(self, purpose: Purpose) -> Driver:
+        return RefinedDriver(self.lexicon, self.transitions.linker(purpose), purpose)
 
-    def prepare(self, text: Batch, purpose: Purpose) -> Prepared:
-        ids, reading = self.read(text, purpose)
-
-        def build(bounds: IntArray, limit: int, narrow: Narrow) -> Lattice:
-            return self.transitions.link(gather(reading, bounds), limit, narrow)
-
-        return Prepared(ids, build)
+    @property
+    def has_driver(self) -> bool:
+        return True
 
     def is_known(self, ids: IntArray) -> Array:
         return self.lexicon.is_known(ids)
@@ -71,14 +61,8 @@ class RefinedModel(Model):
         return f"{super().state_name(state)}[{kind}]"
 
     def next_states(self, history: tuple[int, ...]) -> FloatArray:
-        """P(state | the states so far), read off a lattice: (real states,). State 0 is the end."""
-        count = len(history)
-        states = np.concatenate([[0, *history], np.arange(self.real_states), [0]], dtype=np.int32)
-        columns = offsets([1] * (count + 1) + [self.real_states, 1])
-        bounds, rows = np.array([0, count + 1], np.int32), np.arange(count + 3, dtype=np.int32)
-        candidates = Candidates(bounds, columns, states, np.zeros(len(states)), rows)
-        lattice = self.transitions.link(candidates, MAX_SIZE)
-        return np.exp(lattice.log_transitions[lattice.first_edges[count + 1 : -1]])
+        """P(state | the states so far): (real states,). State 0 is the end."""
+        return self.transitions.following(history, np.arange(self.real_states, dtype=np.int32))
 
     def walker(self, uniform: Callable[[], float]) -> Callable[[], Iterator[tuple[str, int]]]:
         from tagger.models.sampling import pick

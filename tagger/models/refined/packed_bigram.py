@@ -6,35 +6,28 @@ With t and t′ the tags of states s and s′,
     log P(s′ | s) = pair(s, s′)                              if training saw the pair,
                     tags(t, t′) + out(s, t′) + in(t, s′)     otherwise.
 
-`pair`, `out` and `in` are sparse, with rows by state; `out` and `in` have a default a row. All the
-rows interlock in one array of slots (row displacement, after Tarjan and Yao): column c of a row is
-at the row's base plus c, if that slot bears the row's name. A pair goes in a row of its rarer
-state, which is the higher-numbered. That keeps every row short, and the commonest pairs together.
+`tags` is a dense table. `pair`, `out` and `in` are sparse, with a row for each state, and a row of
+`out` or `in` has a default for the entries that it lacks.
+
+All the sparse rows share one array of slots, each row's entries falling in the gaps of the others
+(row displacement, after Tarjan and Yao). Entry c of a row is in the slot at the row's base plus c.
+Each slot records the base of the row that owns it, so a lookup can tell another row's entry.
 """
 
 from dataclasses import dataclass
 
 import cython
 import numpy as np
-from cython.cimports.tagger.base.native import (
-    Index,
-    Ints,
-    Longs,
-    OutDoubles,
-    OutInts,
-    OutLongs,
-    prefetch,
-)
+from cython.cimports.tagger.base.native import Index, Ints, OutDoubles
+from cython.cimports.tagger.base.pointers import IntPtr, LongPtr, int_pointer, long_pointer
+from cython.cimports.tagger.models.refined.linker import Linker
+from cython.cimports.tagger.trellis.workspace import Workspace
 
 from tagger.base.arrays import Array, FloatArray, IntArray
-from tagger.base.errors import TooLargeError
-from tagger.models.refined.candidates import Candidates
 from tagger.models.validation import check, require
-from tagger.trellis.lattice import Lattice
 
-# A state's record is eight numbers, half a cache line: its tag; itself, or the state that it stands
-# in for; the bases of its four rows; and two defaults. No two rows have one base, so a base is also
-# its row's name.
+# A state's record is eight numbers, half a cache line: its tag; its own number, or the original's
+# if it is a copied state; the bases of its four rows; and two defaults.
 TAG = cython.declare(cython.const[cython.int], 0)
 STATE = cython.declare(cython.const[cython.int], 1)
 PAIR_IN = cython.declare(cython.const[cython.int], 2)  # to it, from a commoner state
@@ -44,18 +37,15 @@ IN = cython.declare(cython.const[cython.int], 5)
 OUT_DEFAULT = cython.declare(cython.const[cython.int], 6)
 IN_DEFAULT = cython.declare(cython.const[cython.int], 7)
 
-# A log weight is a whole number of these: finer than a float32, and chosen with no branch.
+# A log weight is a whole number of these units, which are finer than a float32.
 UNIT = cython.declare(cython.const[cython.double], 5.9604644775390625e-08)  # 2⁻²⁴
-AHEAD = cython.declare(cython.const[cython.int], 16)  # edges whose slots are on their way
-STRIDE = cython.declare(cython.const[cython.int], 4)  # as in candidates.py
-MEMO = cython.declare(cython.const[cython.int], 4096)  # pairs of columns remembered
 
 
 @dataclass(frozen=True, eq=False)
 class BigramTransitions:
     tag_count: int
     records: IntArray  # (states · 8,)
-    slots: Array  # (slots,) int64: a log weight in the high half, a row's name in the low
+    slots: Array  # (slots,) int64: a log weight in the high half, its row's base in the low
     log_tags: IntArray  # (tags · tags,) by t′ and then t
 
     def __post_init__(self) -> None:
@@ -81,137 +71,107 @@ class BigramTransitions:
     def units(probabilities: Array) -> IntArray:
         return np.rint(np.log(probabilities, dtype=float) / UNIT).astype(np.int32)
 
-    def link(self, candidates: Candidates, limit: int, narrow: object = None) -> Lattice:
-        """Join each candidate to all those before it, with at most `limit` edges."""
-        first_edges, last_edges, sources, pairs = _edges(candidates, self.records.data, limit)
-        return Lattice(
-            candidates.bounds,
-            candidates.columns,
-            candidates.states,
-            candidates.log_emissions,
-            first_edges,
-            last_edges,
-            sources,
-            _weigh(self, pairs),
-        )
+    def linker(self, purpose: str) -> Linker:
+        return BigramLinker(self)
+
+    def following(self, history: tuple[int, ...], states: IntArray) -> FloatArray:
+        """P(state | history), for each of some states."""
+        linker: BigramLinker = BigramLinker(self)
+        source: Index = history[len(history) - 1] if history else 0
+        result = np.empty(len(states))
+        log_weights: OutDoubles = result.data
+        targets: Ints = states.data
+        i: Index
+        for i in range(len(targets)):
+            log_weights[i] = _weigh(linker, source, targets[i])
+        return np.exp(result)
 
 
-def _edges(
-    candidates: Candidates, records: Ints, limit: Index
-) -> tuple[IntArray, IntArray, IntArray, IntArray]:
-    """A lattice's `first_edges`, `last_edges` and `sources`, and each edge's two states in turn.
+class BigramLinker(Linker):
+    """Joins each candidate to all those in the column before."""
 
-    A pair of words that came lately, such as "of the", shares the edges made for it then.
-    """
-    columns: Ints = candidates.columns.data
-    states: Ints = candidates.states.data
-    rows: Ints = candidates.rows.data
-    memo: OutLongs = np.full(2 * MEMO, -1, np.int64).data
-    blocks: OutInts = np.empty(len(rows), np.int32).data  # where each column's edges begin
-    column: Index
-    node: Index
-    place: Index
-    edge: Index = 0
-    made: Index
-    with cython.nogil:
-        for column in range(1, len(rows)):
-            last_row: Index = rows[column - 1]
-            key: Index = (last_row + 0x40000000 << 31) + rows[column] + 0x40000000  # never -1
-            slot: Index = 2 * ((last_row * 2531 + rows[column]) & (MEMO - 1))
-            new: Index = memo[slot] != key
-            memo[slot + 1] = blocks[column] = memo[slot + 1] + new * (edge - memo[slot + 1])
-            memo[slot] = key
-            before: Index = columns[column] - columns[column - 1]
-            edge += new * before * (columns[column + 1] - columns[column])
-            if edge > limit:
-                break
-    if edge > limit:
-        raise TooLargeError("edges")
+    def __init__(self, transitions: BigramTransitions) -> None:
+        workspace = Workspace()
+        super().__init__(workspace, workspace)
+        self._transitions, self.tag_count = transitions, transitions.tag_count
+        self.records, self.slots = int_pointer(transitions.records), long_pointer(transitions.slots)
+        self.log_tags = int_pointer(transitions.log_tags)
 
-    first_array, last_array = np.empty((2, len(states)), np.int32)
-    source_array, pair_array = (
-        np.empty(edge + STRIDE, np.int32),
-        np.empty(2 * (edge + STRIDE), np.int32),
+    def link(self) -> cython.int:
+        self.lattice.edge_count = _count_edges(self.lattice)
+        self.lattice.reserve(0, 0, self.lattice.edge_count)
+        columns, states = self.lattice.columns, self.lattice.states
+        sources, log_transitions = self.lattice.sources, self.lattice.log_transitions
+        column: Index
+        node: Index
+        place: Index
+        edge: Index = 0
+        for column in range(1, self.lattice.column_count):
+            before: Index = columns[column - 1]
+            width: Index = columns[column] - before
+            for node in range(columns[column], columns[column + 1]):
+                self.lattice.first_edges[node], self.lattice.last_edges[node] = edge, edge + width
+                target: Index = states[node]
+                for place in range(width):
+                    log_transitions[edge] = _weigh(self, states[before + place], target)
+                    sources[edge] = place
+                    edge += 1
+        return 0
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _weigh(linker: BigramLinker, source: Index, target: Index) -> cython.double:
+    """log P(target | source), by the formula at the top."""
+    records: IntPtr = linker.records
+    slots: LongPtr = linker.slots
+    source_tag: Index = records[8 * source + TAG]
+    target_tag: Index = records[8 * target + TAG]
+    unseen: Index = (
+        linker.log_tags[target_tag * linker.tag_count + source_tag]
+        + _entry(slots, records[8 * source + OUT], target_tag, records[8 * source + OUT_DEFAULT])
+        + _entry(slots, records[8 * target + IN], source_tag, records[8 * target + IN_DEFAULT])
     )
-    first_edges: OutInts = first_array.data
-    last_edges: OutInts = last_array.data
-    sources: OutInts = source_array.data
-    pairs: OutInts = pair_array.data
-    originals: OutInts = np.empty(len(states) + STRIDE, np.int32).data
-    with cython.nogil:
-        for node in range(len(states)):
-            originals[node] = records[8 * states[node] + STATE]
-        first_edges[0] = last_edges[0] = made = column = 0
-        for node in range(1, len(states)):  # one flat loop, with no column's end to mispredict
-            column += node == columns[column + 1]
-            first: Index = columns[column - 1]
-            before = columns[column] - first
-            edge = blocks[column] + (node - columns[column]) * before
-            first_edges[node], last_edges[node] = edge, edge + before
-            fresh: Index = before * (edge == made)
-            for place in range(STRIDE):
-                sources[made + place] = place
-                pairs[2 * (made + place)], pairs[2 * (made + place) + 1] = (
-                    originals[first + place],
-                    originals[node],
-                )
-            for place in range(STRIDE, fresh):
-                sources[made + place] = place
-                pairs[2 * (made + place)], pairs[2 * (made + place) + 1] = (
-                    originals[first + place],
-                    originals[node],
-                )
-            made += fresh
-    return first_array, last_array, source_array[:made], pair_array[: 2 * made]
-
-
-def _weigh(transitions: BigramTransitions, edges: IntArray) -> FloatArray:
-    """log P(s′ | s) for each pair of states.
-
-    The time would go in waiting for memory, so an edge's slots are asked for well before its turn.
-    """
-    result = np.empty(len(edges) // 2)
-    log_transitions: OutDoubles = result.data
-    pairs: Ints = edges.data
-    records: Ints = transitions.records.data
-    slots: Longs = transitions.slots.data
-    log_tags: Ints = transitions.log_tags.data
-    tag_count: Index = transitions.tag_count
-    count: Index = len(log_transitions)
-    edge: Index
-    with cython.nogil:
-        for edge in range(count):
-            source: Index = pairs[2 * min(edge + AHEAD, count - 1)]
-            target: Index = pairs[2 * min(edge + AHEAD, count - 1) + 1]
-            prefetch(slots, records[8 * source + OUT] + records[8 * target + TAG])
-            prefetch(slots, records[8 * target + IN] + records[8 * source + TAG])
-            prefetch(slots, records[_pair_field(source, target)] + min(source, target))
-
-            source, target = pairs[2 * edge], pairs[2 * edge + 1]
-            last_tag: Index = records[8 * source + TAG]
-            tag: Index = records[8 * target + TAG]
-            weight: Index = log_tags[tag * tag_count + last_tag]
-            row: Index = records[8 * source + OUT]
-            weight += _entry(slots[row + tag], row, records[8 * source + OUT_DEFAULT])
-            row = records[8 * target + IN]
-            weight += _entry(slots[row + last_tag], row, records[8 * target + IN_DEFAULT])
-            row = records[_pair_field(source, target)]
-            log_transitions[edge] = UNIT * _entry(slots[row + min(source, target)], row, weight)
-    return result
+    # A pair is kept in a row of its rarer state, which has the higher number. That keeps every
+    # row short, and the commonest pairs together.
+    first: Index = records[8 * source + STATE]
+    second: Index = records[8 * target + STATE]
+    row: Index = _either(
+        first < second, records[8 * target + PAIR_IN], records[8 * source + PAIR_OUT]
+    )
+    return UNIT * _entry(slots, row, min(first, second), unseen)
 
 
 @cython.cfunc
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def _pair_field(source: Index, target: Index) -> Index:
-    return max(8 * source + PAIR_OUT, 8 * target + PAIR_IN)
+def _count_edges(lattice: Workspace) -> Index:
+    columns: IntPtr = lattice.columns
+    edges: Index = 0
+    column: Index
+    for column in range(1, lattice.column_count):
+        width: Index = columns[column + 1] - columns[column]
+        edges += width * (columns[column] - columns[column - 1])
+    return edges
 
 
 @cython.cfunc
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def _entry(slot: Index, row: Index, default: Index) -> Index:
-    weight: Index = slot >> 32
-    return weight if slot & 0x7FFFFFFF == row else default
+def _entry(slots: LongPtr, base: Index, column: Index, default: Index) -> Index:
+    """An entry of the row with this base, or the default if its slot belongs to another row."""
+    slot: cython.longlong = slots[base + column]
+    return _either(slot & 0x7FFFFFFF == base, slot >> 32, default)
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _either(condition: Index, yes: Index, no: Index) -> Index:
+    """`yes if condition else no`, with no branch for the processor to mispredict."""
+    return no ^ ((yes ^ no) & -condition)

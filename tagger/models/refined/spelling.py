@@ -1,189 +1,250 @@
 # cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
-"""What a word's spelling says: its affixes, its shape, and the tags of related known words."""
+"""The guesser's features: a word's shape, its affixes, and the tags of related known words.
 
-import unicodedata
+A feature is a key, and a word has a row of them, with -1 for each that it lacks. Model files hold
+the keys, so how they are made cannot change.
+"""
+
 from collections.abc import Sequence
+from itertools import groupby
+from typing import Any
 
 import cython
 import numpy as np
-from cython.cimports.tagger.base.native import (
-    Bytes,
-    Hash,
-    Index,
-    Ints,
-    OutBytes,
-    OutInts,
-    OutLongs,
-    fingerprint,
-    mix,
+from cython.cimports.tagger.base.native import Bytes, Hash, Index, Ints, OutLongs, fingerprint, mix
+from cython.cimports.tagger.base.pointers import (
+    LongPtr,
+    int_pointer,
+    long_pointer,
+    place_of,
+    prefetch_key,
 )
+from cython.cimports.tagger.base.word_forms import WordForms
 
 from corpora.batch import Batch
-from tagger.base.arrays import IntArray
+from tagger.base.arrays import IntArray, offsets
 from tagger.base.hashing import Keys
-from tagger.base.tokens import join_words, split
+from tagger.base.word_forms import shape_of
 
-SUFFIXES = cython.declare(cython.const[cython.int], 6)  # the longest suffix, in characters
-PREFIXES = cython.declare(cython.const[cython.int], 4)
+CASINGS = 3  # of one word that are looked at, such as "us", "US" and "Us"
+SUFFIXES, PREFIXES = 6, 4  # the longest of each, in characters
+CASED_SUFFIXES = cython.declare(cython.const[cython.int], 3)  # these also go with the first letter
 STRIPS = cython.declare(cython.const[cython.int], 4)  # the most characters taken off to find a stem
 SHORTEST = cython.declare(cython.const[cython.int], 3)  # a shorter stem is known only by chance
-LONGEST = cython.declare(cython.const[cython.int], 48)  # bytes; a longer word has no relatives
+LONGEST = cython.declare(cython.const[cython.int], 48)  # bytes; a longer word has no stems
+SECOND_TAGS = cython.declare(cython.const[cython.int], 3)  # stems whose second tag counts too
 HYPHEN = cython.declare(cython.const[cython.int], ord("-"))
-SIZES = SUFFIXES, PREFIXES, STRIPS  # for Python, which cannot see a declared variable
+
+# The columns of a row. `feature_names` says what each one is.
+SHAPE, LENGTH, FIRST_SUFFIX = 0, 1, 2
+FIRST_CASED_SUFFIX = FIRST_SUFFIX + SUFFIXES
+FIRST_PREFIX = FIRST_CASED_SUFFIX + CASED_SUFFIXES
+FIRST_RELATIVE = FIRST_PREFIX + PREFIXES
 
 
-class _Shapes(dict[int, str]):
-    """A character's class: A, a, 0, x for a caseless letter; a sign of ASCII is its own."""
+def feature_names(word: str, endings: Sequence[str], casings: Sequence[str]) -> list[str]:
+    """A name for each column, given a tidy word's known casings.
 
-    def __missing__(self, code: int) -> str:
-        character = chr(code)
-        category = unicodedata.category(character)
-        if category[0] in "LM":
-            shape = {"Lu": "A", "Lt": "A", "Ll": "a"}.get(category, "x")
-        elif category[0] == "N":
-            shape = "0"
-        else:
-            shape = character if code < 128 else "P" if category[0] == "P" else "S"
-        self[code] = shape
-        return shape
-
-
-_SHAPES = _Shapes()
-
-
-def shapes_of(words: str) -> Batch:
-    return split(words.translate(_SHAPES))
-
-
-def relatives(lower: Batch, endings: Sequence[str]) -> Keys:
-    """The keys of words that each word might derive from or give rise to: (words, forms).
-
-    They are the word less a suffix, the same with one of `endings` added, the parts after and
-    before its hyphens, and the word less a prefix.
+    Columns that look at the same thing have the same name. The name of a feature that the word
+    lacks means nothing.
     """
-    added = split(join_words(endings))
-    count: Index = len(endings)
-    width: Index = STRIPS * (1 + count) + 3 + PREFIXES
-    result = np.full((len(lower.starts), width), -1, np.int64)
-    keys: OutLongs = result.reshape(-1).data
-    text: Bytes = lower.text
-    starts: Ints = lower.starts.data
-    ends: Ints = lower.ends.data
-    added_text: Bytes = added.text
-    added_starts: Ints = added.starts.data
-    added_ends: Ints = added.ends.data
-    form: OutBytes = bytearray(LONGEST + len(added.text) + 8)
-    places: OutInts = np.empty(LONGEST + 1, np.int32).data
-    word: Index
-    k: Index
-    ending: Index
-    i: Index
+    lower = word.lower()
+    names = [f"shape {''.join(one for one, _ in groupby(shape_of(word)))}", f"length {len(word)}"]
+    for longest in SUFFIXES, CASED_SUFFIXES:
+        names += [f"suffix -{lower[max(len(lower) - size, 0) :]}" for size in range(1, longest + 1)]
+    names += [f"prefix {lower[:size]}-" for size in range(1, PREFIXES + 1)]
 
-    with cython.nogil:
-        for word in range(len(starts)):
-            start: Index = starts[word]
-            end: Index = ends[word]
-            if end - start > LONGEST:
+    stems = [lower[: max(len(lower) - size, 0)] for size in range(1, STRIPS + 1)]
+    stems += [lower[: len(lower) - size] + ending for size in range(STRIPS) for ending in endings]
+    stems += [lower.rpartition("-")[2], lower.partition("-")[0]]
+    stems += [lower[size:] for size in range(1, PREFIXES + 2)]
+    casings = [*casings, *[""] * CASINGS][: CASINGS - 1]
+    relatives = [*stems, *casings, *stems[:SECOND_TAGS], casings[0], *stems[:STRIPS]]
+    return names + [f"known word {relative}" for relative in relatives]
+
+
+def affix_features(word: WordForms, keys: LongPtr) -> cython.void:
+    """Write the columns before `FIRST_RELATIVE`, which need no vocabulary."""
+    initial: Index = word.shape[0] if word.shape_size else 0
+    shape: Hash = mix(1, initial)
+    i: Index
+    for i in range(1, word.shape_size):
+        if word.shape[i] != word.shape[i - 1]:
+            shape = mix(shape, word.shape[i])
+    keys[SHAPE] = shape
+    keys[LENGTH] = mix(mix(2, initial), min(word.shape_size, 12))
+    for i in range(FIRST_SUFFIX, FIRST_RELATIVE):
+        keys[i] = -1
+
+    size: Index = word.lower_size
+    at: Index = size
+    for i in range(SUFFIXES):
+        if at == 0:
+            break
+        at -= 1
+        while at > 0 and _continues(word.lower[at]):
+            at -= 1
+        keys[FIRST_SUFFIX + i] = fingerprint(word.lower, at, size)
+        if i < CASED_SUFFIXES:
+            keys[FIRST_CASED_SUFFIX + i] = mix(keys[FIRST_SUFFIX + i], initial)
+    at = 0
+    for i in range(PREFIXES):
+        if at == size:
+            break
+        at += 1
+        while at < size and _continues(word.lower[at]):
+            at += 1
+        keys[FIRST_PREFIX + i] = mix(fingerprint(word.lower, 0, at), 3)
+
+
+class FeatureFinder:
+    """One thread's means of finding features, for one word at a time. The row goes in `keys`."""
+
+    def __init__(self, relatives: Any) -> None:
+        endings = [ending.encode() for ending in relatives.endings]
+        self._endings, self._ending_text = len(endings), b"".join(endings)
+        self._stem_count = STRIPS * (1 + len(endings)) + 3 + PREFIXES
+        self.width = FIRST_RELATIVE + self._stem_count + CASINGS + SECOND_TAGS + STRIPS
+        self._buffer = np.zeros(LONGEST + len(self._ending_text) + 8, np.uint8).data
+        table = relatives.vocabulary.caseless_index.table
+        keys, stems = np.empty((2, self.width), np.int64)
+        casings, tags, places = np.empty((3, max(self.width, LONGEST + 1)), np.int32)
+        ending_bounds = offsets(list(map(len, endings)))
+        self._arrays = relatives, keys, casings, ending_bounds
+        self.slots, self.mask = long_pointer(table), len(table) // 2 - 1
+        self.keys, self._stems = long_pointer(keys), long_pointer(stems)
+        self.casings, self._tags = int_pointer(casings), int_pointer(tags)
+        self._places, self._ending_bounds = int_pointer(places), int_pointer(ending_bounds)
+        self.first_tags = int_pointer(relatives.first_tags)
+        self.second_tags = int_pointer(relatives.second_tags)
+        self.next_casings = int_pointer(relatives.next_casings)
+
+    def rows(self, words: Batch, ids: IntArray) -> Keys:
+        """The features of many words, each hiding the known word with its id: (words, width)."""
+        result = np.empty((len(ids), self.width), np.int64)
+        keys: OutLongs = result.reshape(-1).data
+        text: Bytes = words.text
+        starts: Ints = words.starts.data
+        ends: Ints = words.ends.data
+        hidden: Ints = ids.data
+        word: WordForms = WordForms()
+        row: Index
+        column: Index
+        with cython.nogil:
+            for row in range(len(hidden)):
+                word.read(text, starts[row], ends[row])
+                self.find_casings(word)
+                self.find(word, hidden[row])
+                for column in range(self.width):
+                    keys[row * self.width + column] = self.keys[column]
+        return result
+
+    def known_casings(self, word: str) -> list[int]:
+        forms: WordForms = WordForms()
+        text = word.encode()
+        forms.read(text, 0, len(text))
+        self.find_casings(forms)
+        return [self.casings[i] for i in range(CASINGS) if self.casings[i] >= 0]
+
+    def find_casings(self, word: WordForms) -> cython.void:
+        """Fill `casings` with the known words that have this word's lower-case form, or -1."""
+        known: Index = place_of(self.slots, self.mask, fingerprint(word.lower, 0, word.lower_size))
+        i: Index
+        for i in range(CASINGS):
+            self.casings[i] = known
+            known = self.next_casings[known] if known >= 0 else -1
+
+    def find(self, word: WordForms, itself: Index) -> cython.void:
+        """Fill `keys`, after `find_casings`. Training gives the word's own id, to hide it."""
+        self._hash_stems(word)
+        affix_features(word, self.keys)
+        self._find_tags(itself)
+        relatives: Index = self.width - FIRST_RELATIVE - STRIPS
+        initial: Index = word.shape[0] if word.shape_size else 0
+        i: Index
+        for i in range(FIRST_RELATIVE, self.width):
+            self.keys[i] = -1
+        for i in range(relatives):
+            if self._tags[i] < 0:
                 continue
-            length: Index = 0
-            first_hyphen: Index = end
-            last_hyphen: Index = end
-            for i in range(start, end):
-                form[i - start] = text[i]
-                places[length] = i
-                length += text[i] & 0xC0 != 0x80
-                if text[i] == HYPHEN:
-                    first_hyphen, last_hyphen = min(first_hyphen, i), i
-            places[length] = end
+            key: Hash = mix(mix(4, i), self._tags[i])
+            if i < STRIPS:
+                self.keys[FIRST_RELATIVE + relatives + i] = key
+            # A stem's tag is paired with what was taken off: "-s" from a verb, "-s" from a noun.
+            stripped: Index = i + 1 if i < STRIPS else 0
+            if STRIPS <= i < STRIPS * (1 + self._endings):
+                stripped = (i - STRIPS) // self._endings
+            other: Hash = self.keys[FIRST_SUFFIX + stripped - 1] if stripped else initial
+            self.keys[FIRST_RELATIVE + i] = mix(key, other)
 
-            row: Index = word * width
-            for k in range(1, min(STRIPS, length - SHORTEST + 1) + 1):
-                keys[row + k - 1] = fingerprint(text, start, places[length - k])
-            row += STRIPS
-            for k in range(min(STRIPS, length - SHORTEST + 1)):
-                for ending in range(count):
-                    size: Index = places[length - k] - start
-                    for i in range(added_starts[ending], added_ends[ending]):
-                        form[size] = added_text[i]
-                        size += 1
-                    keys[row + k * count + ending] = fingerprint(form, 0, size)
-            row += STRIPS * count
-            if last_hyphen < end:
-                keys[row] = fingerprint(text, last_hyphen + 1, end)
-                keys[row + 1] = fingerprint(text, start, first_hyphen)
-            for k in range(1, min(PREFIXES + 1, length - SHORTEST - 1) + 1):
-                keys[row + 1 + k] = fingerprint(text, places[k], end)
-    return result
+    def _hash_stems(self, word: WordForms) -> cython.void:
+        """The keys of the words that this one might derive from or give rise to, or -1.
+
+        They are the word less a suffix, the same with a common ending added, the parts after and
+        before its hyphens, and the word less a prefix.
+        """
+        stems, places = self._stems, self._places
+        size: Index = word.lower_size
+        i: Index
+        taken: Index
+        ending: Index
+        for i in range(self._stem_count):
+            stems[i] = -1
+        if size > LONGEST:
+            return
+        length: Index = 0  # in characters; `places` has where each begins
+        first_hyphen: Index = size
+        last_hyphen: Index = size
+        for i in range(size):
+            self._buffer[i] = word.lower[i]
+            places[length] = i
+            length += not _continues(word.lower[i])
+            if word.lower[i] == HYPHEN:
+                first_hyphen, last_hyphen = min(first_hyphen, i), i
+        places[length] = size
+
+        for taken in range(min(STRIPS, length - SHORTEST + 1)):
+            stems[taken] = fingerprint(word.lower, 0, places[length - taken - 1])
+            for ending in range(self._endings):
+                end: Index = places[length - taken]
+                for i in range(self._ending_bounds[ending], self._ending_bounds[ending + 1]):
+                    self._buffer[end] = self._ending_text[i]
+                    end += 1
+                stems[STRIPS + taken * self._endings + ending] = fingerprint(self._buffer, 0, end)
+        column: Index = STRIPS * (1 + self._endings)
+        if last_hyphen < size:
+            stems[column] = fingerprint(word.lower, last_hyphen + 1, size)
+            stems[column + 1] = fingerprint(word.lower, 0, first_hyphen)
+        for taken in range(1, min(PREFIXES + 1, length - SHORTEST - 1) + 1):
+            stems[column + 1 + taken] = fingerprint(word.lower, places[taken], size)
+        for i in range(self._stem_count):
+            prefetch_key(self.slots, self.mask, stems[i])
+
+    def _find_tags(self, itself: Index) -> cython.void:
+        """The first tags of the stems and casings that are known, and some second tags, or -1."""
+        tags = self._tags
+        seconds: Index = self._stem_count + CASINGS - 1
+        hidden: Index = self.casings[0] if itself >= 0 else -1
+        i: Index
+        for i in range(self._stem_count):
+            known: Index = place_of(self.slots, self.mask, self._stems[i])
+            known = -1 if known == hidden else known
+            tags[i] = self.first_tags[known] if known >= 0 else -1
+            if i < SECOND_TAGS:
+                tags[seconds + i] = self.second_tags[known] if known >= 0 else -1
+        skipped: Index = 0
+        for i in range(CASINGS - 1):
+            skipped |= self.casings[i] == itself
+            known = self.casings[i + skipped]
+            tags[self._stem_count + i] = self.first_tags[known] if known >= 0 else -1
+            if i == 0:
+                tags[seconds + SECOND_TAGS] = self.second_tags[known] if known >= 0 else -1
 
 
-def features(lower: Batch, shapes: Batch, related: IntArray, endings: Index) -> Keys:
-    """The keys of each word's features, or -1: (words, features).
-
-    `related` is (words, columns): a number for the tags of each form of `relatives`, or -1 where
-    it is unknown. Any further columns count as they are.
-    """
-    columns: Index = related.shape[1]
-    width: Index = 5 + SUFFIXES + PREFIXES + columns + STRIPS
-    result = np.full((len(lower.starts), width), -1, np.int64)
-    keys: OutLongs = result.reshape(-1).data
-    tags: Ints = related.ravel().data
-    text: Bytes = lower.text
-    starts: Ints = lower.starts.data
-    ends: Ints = lower.ends.data
-    shape_text: Bytes = shapes.text
-    shape_starts: Ints = shapes.starts.data
-    shape_ends: Ints = shapes.ends.data
-    word: Index
-    k: Index
-    i: Index
-
-    with cython.nogil:
-        for word in range(len(starts)):
-            row: Index = word * width
-            start: Index = starts[word]
-            end: Index = ends[word]
-            initial: Index = shape_text[shape_starts[word]]
-            shape: Hash = mix(1, initial)
-            for i in range(shape_starts[word] + 1, shape_ends[word]):
-                if shape_text[i] != shape_text[i - 1]:
-                    shape = mix(shape, shape_text[i])
-            keys[row] = shape
-            keys[row + 1] = mix(mix(2, initial), min(shape_ends[word] - shape_starts[word], 12))
-            row += 2
-
-            at: Index = end
-            for k in range(SUFFIXES):
-                if at == start:
-                    break
-                at -= 1
-                while at > start and text[at] & 0xC0 == 0x80:
-                    at -= 1
-                keys[row + k] = fingerprint(text, at, end)
-                if k < 3:
-                    keys[row + SUFFIXES + k] = mix(keys[row + k], initial)
-            suffixes: Index = row
-            row += SUFFIXES + 3
-
-            at = start
-            for k in range(PREFIXES):
-                if at == end:
-                    break
-                at += 1
-                while at < end and text[at] & 0xC0 == 0x80:
-                    at += 1
-                keys[row + k] = mix(fingerprint(text, start, at), 3)
-            row += PREFIXES
-
-            for i in range(columns):
-                tag: Index = tags[word * columns + i]
-                if tag < 0:
-                    continue
-                key: Hash = mix(mix(4, i), tag)
-                if i < STRIPS:
-                    keys[row + columns + i] = key
-                # A stem's tag speaks through what was taken off: "-s" on a verb, "-s" on a noun.
-                stripped: Index = i + 1 if i < STRIPS else 0
-                if STRIPS <= i < STRIPS * (1 + endings):
-                    stripped = (i - STRIPS) // endings
-                keys[row + i] = mix(key, keys[suffixes + stripped - 1] if stripped else initial)
-    return result
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _continues(byte: Index) -> cython.bint:
+    """Whether a byte of UTF-8 is not the first of its character."""
+    return byte & 0xC0 == 0x80

@@ -1,116 +1,145 @@
-"""Known words that can stand in for an unknown token, by the kind of token it is.
+# cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
+"""Kinds of token, such as links and emoticons, and the test for a headline.
 
-A kind is read as the word of its name, such as "<link>", if training put one in the vocabulary.
+An unknown token of some kind is read as the word of that name, such as "<link>", if training put
+one in the vocabulary.
 """
 
 import unicodedata
-from collections.abc import Iterator
 
-import numpy as np
+import cython
+from cython.cimports.tagger.base.native import Bytes, Index
+from cython.cimports.tagger.base.tokens import Tokens
+from cython.cimports.tagger.base.word_forms import WordForms
 
-from tagger.base.arrays import IntArray
-from tagger.base.tokens import join_words, keys_of, split
+from corpora.tokenizer.emoticons import is_emoticon
+from corpora.tokenizer.english import DOMAINS
+from tagger.base.tokens import split
 from tagger.models.vocabulary import Vocabulary
 
 LONGEST_ACRONYM = 5
+_LINK_ENDINGS = tuple(f".{domain}" for domain in DOMAINS)
 
-# What a byte says of its word: it may be of some kind if it has a telling byte anywhere, begins
-# with a sign, or begins and ends with a capital. Signs past ASCII lead with one of five bytes.
-_SIGN, _CAPITAL, _TELLING = 1, 2, 3
-_BYTES = bytearray(256)
-for _meaning, _members in (
-    (_SIGN, b"!\"#$%&'(*+,-;<=>?[\\]^_`{|}~\xc2\xe2\xe3\xef\xf0"),
-    (_CAPITAL, range(ord("A"), ord("Z") + 1)),
-    (_TELLING, b"@:/.)"),
-):
-    for _byte in _members:
-        _BYTES[_byte] = _meaning
-_BYTES_WITH_APOSTROPHE = _BYTES.copy()
-_BYTES_WITH_APOSTROPHE[ord("'")] = _TELLING
+# What a byte says of its word. Signs past ASCII lead with one of five bytes.
+SIGN = cython.declare(cython.const[cython.int], 1)
+CAPITAL = cython.declare(cython.const[cython.int], 2)
+TELLING = cython.declare(cython.const[cython.int], 3)
+SMALL = cython.declare(cython.const[cython.int], 4)
+APOSTROPHE = cython.declare(cython.const[cython.int], ord("'"))
+_BYTES = {
+    **dict.fromkeys(b"!\"#$%&'(*+,-;<=>?[\\]^_`{|}~\xc2\xe2\xe3\xef\xf0", SIGN),
+    **dict.fromkeys(range(ord("A"), ord("Z") + 1), CAPITAL),
+    **dict.fromkeys(b"@:/.)", TELLING),
+}
+MEANINGS = cython.declare(Bytes, bytes([_BYTES.get(byte, 0) for byte in range(256)]))
+# SMALL, CAPITAL or 0, for each character of one or two bytes.
+CASES = cython.declare(
+    Bytes, bytes([SMALL * c.islower() + CAPITAL * c.isupper() for c in map(chr, range(0x800))])
+)
 
-_DOMAINS = (".com", ".org", ".net", ".edu", ".gov", ".io", ".co.uk")
-_MOUTHS = ")(][DPpOo/\\|*3Ss"
-_FACES = ("<3", "</3", "^^", "^_^", "^.^", "^-^", "-_-", "-.-", ">_<", ">.<", "o.O", "8)", "8-)")
+
+def substitute_for(word: str, vocabulary: Vocabulary, clitics: list[str]) -> int:
+    """The word of the vocabulary to read a tidy, unknown token as, or -1."""
+    host = host_of(word, tuple(clitics)) if clitics and "'" in word else ""
+    if not host:
+        kind = kind_of(word)
+        return vocabulary.index.place(kind) if kind else -1
+    kind = "<Host>" if host[0].isupper() else "<host>"
+    found = vocabulary.index.place(host), vocabulary.caseless_index.place(host.lower())
+    return next((one for one in found if one >= 0), vocabulary.index.place(kind))
 
 
-def stand_ins(words: str, vocabulary: Vocabulary, clitics: list[str]) -> IntArray:
-    """For each of some joined, tidy words, the word of the vocabulary to read it as, or -1."""
-    places, names, hosts = [], [], []
-    endings = tuple(clitics)
-    for place, word in unusual(words, apostrophes=bool(clitics)):
-        host = host_of(word, endings) if endings and "'" in word else ""
-        if host or (kind := kind_of(word)):
-            places.append(place)
-            names.append(("<Host>" if host[0].isupper() else "<host>") if host else kind)
-            hosts.append(host)
-    result = np.full(words.count("\0"), -1, np.int32)
-    if places:
-        found = vocabulary.index.find(keys_of(split(join_words(names))))
-        if any(hosts):
-            joined = join_words(hosts)
-            for index, forms in (
-                (vocabulary.caseless_index, joined.lower()),
-                (vocabulary.index, joined),
-            ):
-                spans = split(forms)
-                ids = index.find(keys_of(spans))
-                found = np.where((ids >= 0) & (spans.starts < spans.ends), ids, found)
-        result[places] = found
+def may_be_of_a_kind(word: WordForms, apostrophes: cython.bint) -> cython.bint:
+    """A quick test that spares ordinary words `substitute_for`.
+
+    The word must begin with a sign, begin and end with a capital, or hold a telling byte.
+    """
+    if not word.written_size:
+        return False
+    first: Index = MEANINGS[word.written[0]]
+    if first == SIGN or (
+        first == CAPITAL and MEANINGS[word.written[word.written_size - 1]] == first
+    ):
+        return True
+    at: Index
+    for at in range(word.written_size):
+        byte: Index = word.written[at]
+        if MEANINGS[byte] == TELLING or (apostrophes and byte == APOSTROPHE):
+            return True
+    return False
+
+
+def unusual(words: str, apostrophes: cython.bint = False) -> list[tuple[int, str]]:
+    """Those of some joined words that may be of a kind, with their places."""
+    batch = split(words)
+    text: Bytes = batch.text
+    word: WordForms = WordForms()
+    result = []
+    for place, (start, end) in enumerate(
+        zip(batch.starts.tolist(), batch.ends.tolist(), strict=True)
+    ):
+        word.read(text, start, end)
+        if may_be_of_a_kind(word, apostrophes):
+            result.append((place, batch.text[start:end].decode()))
     return result
 
 
-def pair_quotes(ids: IntArray, bounds: IntArray, quotes: IntArray) -> IntArray:
-    """The ids, with straight quotes read as opening and closing in turn.
+def is_headline(tokens: Tokens, first: Index, last: Index) -> cython.bint:
+    """Whether a sentence is one in which a capital says nothing.
 
-    `quotes` has the ids of the three marks. A sentence with an odd number is left to the model.
+    It has three or more capitalised words, and besides at most half as many short ones, as in
+    "Council Approves a Plan for Old Bridge". Two are enough if their second letters are capitals.
     """
-    places = np.flatnonzero(ids == quotes[0])
-    if not len(places):
-        return ids
-    sentences = bounds.searchsorted(places, "right")
-    paired = places[np.bincount(sentences)[sentences] % 2 == 0]
-    ids = ids.copy()
-    ids[paired[::2]], ids[paired[1::2]] = quotes[1:]
-    return ids
+    capitals: Index = 0
+    shouted: Index = 0
+    small: Index = 0
+    token: Index
+    for token in range(first, last):
+        start: Index = tokens.starts[token]
+        case: Index = _case(tokens, start, tokens.ends[token])
+        letter_size: Index = 1 + (case > 0 and tokens.text[start] >= 0x80)
+        if case == CAPITAL:
+            capitals += 1
+            shouted += _case(tokens, start + letter_size, tokens.ends[token]) == CAPITAL
+        elif case == SMALL:
+            small += 1
+            if tokens.ends[token] - start > 3 * letter_size:
+                return False
+    return capitals >= max(3, 2 * small + 2) or (shouted >= 2 and small == 0)
 
 
-def unusual(words: str, apostrophes: bool = False) -> Iterator[tuple[int, str]]:
-    """Those of some joined words that may be of a kind, and their places. The rest cost little."""
-    batch = split(words)
-    text, starts, ends = batch.text, batch.starts, batch.ends
-    table = _BYTES_WITH_APOSTROPHE if apostrophes else _BYTES
-    meanings = np.frombuffer(text.translate(table), np.uint8)
-    firsts = meanings.take(starts)
-    chosen = (firsts == _SIGN) | ((firsts == _CAPITAL) & (meanings.take(ends - 1) == _CAPITAL))
-    chosen[ends.searchsorted(np.flatnonzero(meanings == _TELLING))] = True
-    places = np.flatnonzero(chosen)
-    spans = zip(places.tolist(), starts[places].tolist(), ends[places].tolist(), strict=True)
-    return ((place, text[start:end].decode()) for place, start, end in spans)
+def is_capitalised(tokens: Tokens, token: Index) -> cython.bint:
+    return _case(tokens, tokens.starts[token], tokens.ends[token]) == CAPITAL
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _case(tokens: Tokens, at: Index, end: Index) -> Index:
+    if at < end and tokens.text[at] < 0x80:
+        return CASES[tokens.text[at]]
+    if at + 1 < end and 0xC0 <= tokens.text[at] < 0xE0:
+        return CASES[(tokens.text[at] & 0x1F) << 6 | tokens.text[at + 1] & 0x3F]
+    return 0
 
 
 def kind_of(word: str) -> str:
     """The name of a token's kind, or "" for an ordinary word or number."""
     if word.isalpha():
         return "<acronym>" if word.isupper() and 1 < len(word) <= LONGEST_ACRONYM else ""
-    if _is_face(word):
+    if is_emoticon(word):
         return "<emoticon>"
     if not any(map(str.isalnum, word)):
         return _kind_of_marks(word) if word else ""
     if word[0] in "@#" and any(map(str.isalpha, word)):
         return "<handle>" if word[0] == "@" else "<hashtag>"
     lower = word.lower()
-    if "://" in word or lower.startswith("www.") or lower.partition("/")[0].endswith(_DOMAINS):
+    if "://" in word or lower.startswith("www.") or lower.partition("/")[0].endswith(_LINK_ENDINGS):
         return "<link>"
-    if "@" in word[1:-1]:
+    if "@" in word[1 : len(word) - 1]:
         return "<link>"
     return "" if any(map(str.isalpha, word)) else _kind_of_number(word)
-
-
-def _is_face(word: str) -> bool:
-    if word[:1] in (":", ";", "="):
-        mouth = word[1:].lstrip("-'^")
-        return len(set(mouth)) == 1 and mouth[0] in _MOUTHS
-    return word in _FACES
 
 
 def _kind_of_marks(word: str) -> str:
@@ -131,7 +160,7 @@ def _kind_of_marks(word: str) -> str:
 def _kind_of_number(word: str) -> str:
     if unicodedata.category(word[0]) == "Sc":
         return "<price>" if word[0] == "$" else "<foreign price>"
-    if word[-1] == "%":
+    if word.endswith("%"):
         return "<percentage>"
     if word[0] in "+-−±#" or not word.isascii():
         return "<signed number>"
@@ -143,5 +172,7 @@ def host_of(word: str, clitics: tuple[str, ...]) -> str:
     host = word.removesuffix("'")
     for _ in range(2):  # as in shouldn't've
         if (lower := host.lower()).endswith(clitics):
-            host = host[: -max(len(clitic) for clitic in clitics if lower.endswith(clitic))]
-    return host if host != word and host[-1:].replace(".", "a").isalnum() else ""
+            longest = max([len(clitic) for clitic in clitics if lower.endswith(clitic)])
+            host = host[: len(host) - longest]
+    ends_in_a_word = host[len(host) - 1 :].isalnum() or host.endswith(".")
+    return host if host != word and ends_in_a_word else ""

@@ -136,17 +136,16 @@ class Solver:
 
     def _expect_on_lattice(self, sentence: IntArray, sums: "Sums", counts: "Expected") -> float:
         """Add one sentence to the sums and the counts, and return its log probability."""
-        from tagger.trellis.forward import expect, forward
+        from tagger.trellis.backward import expect
 
         lattice, nodes = self.lattice(sentence, offsets([len(sentence)])), len(self.states)
-        alphas = forward(lattice)
-        posteriors, edge_counts = expect(lattice, alphas)
+        posteriors, edge_counts, log_scales = expect(lattice)
         places = sums.rows[:, None], sums.columns
         np.add.at(sums.table, places, posteriors[1:-1].reshape(len(sentence), nodes))
         counts.initial[:] += edge_counts[:nodes]
         counts.transitions[:] += edge_counts[nodes : -nodes - 1]
         counts.final[:] += edge_counts[-nodes - 1 : -1]
-        return float(alphas.log_probs[0])
+        return float(log_scales.sum())
 
     @cached_property
     def _without_end(self) -> "Solver":

@@ -11,7 +11,7 @@ from tagger.base.tokens import pack
 from tagger.models.table.machine import END
 from tagger.models.table.model import TableModel
 from tagger.training.table.baum_welch import check_size, e_step, m_step, observations
-from tagger.trellis.forward import expect, forward
+from tagger.trellis.backward import expect
 
 MOST = 30  # rows or columns of a table; those with the highest counts are shown
 MOST_EDGES = 1_000_000  # in a lattice whose transitions are worked out token by token
@@ -109,7 +109,7 @@ def _by_token(model: TableModel, words: Sequence[str], symbols: IntArray) -> Tab
         log_transitions=shared.log_transitions[own],
     )
     between_tokens = slice(wiring.graph.nodes, -wiring.graph.nodes)
-    taken = expect(lattice, forward(lattice)).edge_counts[between_tokens].reshape(-1, edges)
+    taken = expect(lattice).edge_counts[between_tokens].reshape(-1, edges)
     used = taken.any(axis=0)
     cells, column_of_edge = np.unique(wiring.edge_cells[used], return_inverse=True)
     if len(cells) > MOST:

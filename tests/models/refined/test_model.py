@@ -7,14 +7,11 @@ import pytest
 from pytest import approx
 
 import tagger
-from tagger.base.errors import TooLargeError
 from tagger.base.tokens import pack
 from tagger.dp.hypergraph import Hypergraph
 from tagger.dp.kbest import derivations
 from tagger.dp.semiring import BEST, LOG_SUM
 from tagger.models.inference import lattices, score
-from tagger.models.refined.backoff import EDGE_COST
-from tagger.models.refined.candidates import gather
 from tests.reference import toy_corpus, words_of
 
 ORDERS = [2, 3, 4]
@@ -137,15 +134,3 @@ def test_a_sentence_of_100_000_tokens_is_the_sum_of_its_repeats(toy_model, order
     three, four = model.log_prob(unit * 3), model.log_prob(unit * 4)
     assert model.log_prob(unit * 20_000) == approx(three + 19_997 * (four - three), rel=1e-6)
     assert model.predict([unit * 20_000]) == [["det", "noun", "verb", "name", "stop"] * 20_000]
-
-
-@pytest.mark.parametrize(("limit", "remedy"), [(80, "order 2"), (None, "--max-states")])
-def test_a_sentence_too_large_is_told_only_what_would_help(toy_model, monkeypatch, limit, remedy):
-    model, words = toy_model(order=4), ["blorf"] * 30
-    if limit is None:  # just enough for the lattice of order 2
-        candidates = gather(model.read(pack([words]), "shortlist")[1], np.int32([0, len(words)]))
-        widths = np.diff(candidates.columns)
-        limit = EDGE_COST * int(widths[1:] @ widths[:-1])
-    monkeypatch.setattr("tagger.models.inference.MAX_SIZE", limit)
-    with pytest.raises(TooLargeError, match=f"over {limit // EDGE_COST:,} edges.*{remedy}"):
-        model.tag(words)

@@ -1,10 +1,10 @@
-import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import tagger
 from tagger.base.tokens import join_words
-from tagger.models.refined.token_kinds import kind_of, pair_quotes, stand_ins
+from tagger.models.refined.token_kinds import kind_of, substitute_for, unusual
 from tagger.models.vocabulary import Vocabulary
 
 KINDS = {
@@ -32,7 +32,7 @@ CLITICS = ["'s", "'ve", "n't"]
 
 
 def read_as(words, known, clitics=()):
-    found = stand_ins(join_words(words), Vocabulary.of(known), list(clitics))
+    found = [substitute_for(word, Vocabulary.of(known), list(clitics)) for word in words]
     return [known[place] if place >= 0 else None for place in found]
 
 
@@ -43,7 +43,7 @@ def test_a_token_is_read_as_its_kind_only_if_the_vocabulary_has_it(kind, words):
     assert read_as(words, ["dog"]) == [None] * len(words)
 
 
-def test_ordinary_words_have_no_stand_in():
+def test_ordinary_words_have_no_substitute():
     assert set(read_as(["", *ORDINARY.split()], list(KINDS), CLITICS)) == {None}
 
 
@@ -56,17 +56,13 @@ def test_a_whole_contraction_is_read_as_its_host_where_the_corpus_splits_them():
 
 
 def test_straight_quotes_pair_up_within_a_sentence():
-    ids = np.array([7, 0, 7, 7, 0, 0, 7, 7, 7, 7], np.int32)
-    paired = pair_quotes(ids, np.array([0, 3, 3, 5, 10]), np.array([7, 8, 9]))
-    assert paired.tolist() == [8, 0, 9, 7, 0, 0, 8, 9, 8, 9]
-    assert ids[0] == 7
+    model = tagger.train([[("``", "open"), ("a", "x"), ("''", "close")]] * 30)
+    pairs = model.predict([['"', "a", '"', '"', '"']])
+    assert pairs == [["open", "x", "close", "open", "close"]]
 
 
 @settings(derandomize=True, database=None, deadline=None, max_examples=300)
-@given(st.lists(st.text("aZ1's@:/.)-$€😀ß ", max_size=5) | st.text(max_size=3), min_size=1))
-def test_a_word_is_read_the_same_in_any_company(words):
-    known = [*KINDS, "a", "<host>"]
-    together = read_as(words, known, CLITICS)
-    assert together == [read_as([word], known, CLITICS)[0] for word in words]
-    for word, name in zip(words, together, strict=True):
-        assert name not in KINDS or "\0" in word or name == kind_of(word)
+@given(st.text("aZ1's@:/.)-$€😀 ", min_size=1, max_size=5))
+def test_the_quick_test_misses_no_link_or_emoticon(word):
+    if kind_of(word) in ("<link>", "<emoticon>", "<handle>", "<date>", "<acronym>"):
+        assert unusual(join_words([word])) == [(0, word)]

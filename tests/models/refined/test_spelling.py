@@ -4,7 +4,7 @@ import pytest
 
 import tagger
 from tagger.base.tokens import join_words
-from tagger.models.refined.feature_names import feature_names
+from tagger.models.refined.spelling import feature_names
 
 KNOWN = "walk walks walked walking talk talks talked Bill bill BILL well made do done".split()  # noqa: SIM905
 NEW = ["talking", "Walk", "bILL", "well-made", "rewalk", "walker", "x", "naïve", "3.5", "日本語"]
@@ -18,12 +18,17 @@ def relatives():
 
 def named_keys(word, relatives):
     keys = relatives.features(join_words([word]))[0].tolist()
-    return list(zip(feature_names(word, relatives), keys, strict=True))
+    return list(
+        zip(feature_names(word, relatives.endings, relatives.casings(word)), keys, strict=True)
+    )
 
 
 @pytest.mark.parametrize("word", NEW)
 def test_there_is_a_name_for_each_column(relatives, word):
-    assert len(feature_names(word, relatives)) == relatives.features(join_words([word])).shape[1]
+    assert (
+        len(feature_names(word, relatives.endings, relatives.casings(word)))
+        == relatives.features(join_words([word])).shape[1]
+    )
 
 
 def test_a_related_word_that_is_named_is_known(relatives):

@@ -1,0 +1,22 @@
+"""Lets kernels run uncompiled: `cython.cimports.tagger.x` is then the Python module `tagger.x`."""
+
+import sys
+from importlib import import_module
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+
+PREFIX = "cython.cimports."
+
+
+class Redirect:
+    """A finder for `sys.meta_path`, and its own loader. Compiled kernels never reach it."""
+
+    def find_spec(self, name: str, *_: object) -> ModuleSpec | None:
+        ours = f"{name}.".startswith(f"{PREFIX}tagger.")
+        return ModuleSpec(name, self) if ours else None  # type: ignore[arg-type]
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        sys.modules[module.__name__] = import_module(module.__name__.removeprefix(PREFIX))

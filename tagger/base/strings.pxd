@@ -1,0 +1,40 @@
+# cython: boundscheck=False, wraparound=False, initializedcheck=False
+# Copying a Python string's bytes. strings.py is the plain version.
+
+from tagger.base.native cimport Index, OutBytes
+
+cdef extern from *:
+    """
+    #include <stdint.h>
+    #include <string.h>
+    static inline Py_ssize_t hmm_put(PyObject *word, char *text, Py_ssize_t at, Py_ssize_t room) {
+        Py_ssize_t size;
+        const char *letters;
+    #if PY_LITTLE_ENDIAN
+        /* A short ASCII word is two overlapping copies of 8 bytes, with no call and no branch on
+           its length. Under 8 bytes, the load starts in the object's header, and is shifted. */
+        if (PyUnicode_CheckExact(word) && PyUnicode_IS_COMPACT_ASCII(word)
+                && (size_t)(PyUnicode_GET_LENGTH(word) - 1) < 16 && at + 16 <= room) {
+            uint64_t head, tail;
+            size = PyUnicode_GET_LENGTH(word);
+            letters = (const char *)PyUnicode_1BYTE_DATA(word);
+            Py_ssize_t first = size < 8 ? size : 8;
+            memcpy(&head, letters + first - 8, 8);
+            memcpy(&tail, letters + size - 8, 8);
+            head >>= 8 * (8 - first);
+            tail >>= 8 * (8 - first);
+            memcpy(text + at, &head, 8);
+            memcpy(text + at + size - first, &tail, 8);
+            return at + size;
+        }
+    #endif
+        if (!(letters = PyUnicode_AsUTF8AndSize(word, &size))) return -1;
+        if (at + size <= room) memcpy(text + at, letters, size);
+        return at + size;
+    }
+    """
+    Index hmm_put(object word, char *text, Index at, Index room) except -1
+
+
+cdef inline Index put(object word, OutBytes text, Index at) except -1:
+    return hmm_put(word, <char *>&text[0], at, text.shape[0])

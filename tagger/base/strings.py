@@ -1,0 +1,12 @@
+"""The uncompiled version of strings.pxd."""
+
+
+def put(word: str, text: bytearray, at: int) -> int:
+    """Write a word in UTF-8 at a place, if there is room. Return where it would end.
+
+    Compiled, it may also overwrite a few bytes after the word.
+    """
+    letters = str.encode(word)
+    if at + len(letters) <= len(text):
+        text[at : at + len(letters)] = letters
+    return at + len(letters)

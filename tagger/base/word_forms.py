@@ -1,0 +1,132 @@
+# cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
+"""The three forms of a word that the models look at: as written, in lower case, and its shape."""
+
+import unicodedata
+
+import cython
+import numpy as np
+from cython.cimports.tagger.base.native import Bytes, Index, OutBytes
+from cython.cimports.tagger.base.pointers import long_pointer
+
+from tagger.base.tokens import tidy
+
+UNSEEN = cython.declare(cython.const[cython.int], 0)
+IN_CONTEXT = cython.declare(cython.const[cython.int], -1)  # its forms depend on its neighbours
+# For each character below U+10000, its three forms in 16 bits each. An entry is filled when the
+# character is first met, and every thread would fill it alike.
+_CHARACTERS = np.zeros(0x10000, np.int64)
+
+
+def shape_of(word: str) -> str:
+    """A for a capital, a for a small letter, x for another, and 0 for a digit.
+
+    A sign of ASCII is its own shape. Other punctuation is P, and other symbols are S.
+    """
+    shapes = []
+    for character in word:
+        category = unicodedata.category(character)
+        if category[0] in "LM":
+            shapes.append({"Lu": "A", "Lt": "A", "Ll": "a"}.get(category, "x"))
+        elif category[0] == "N":
+            shapes.append("0")
+        else:
+            shapes.append(character if character.isascii() else "P" if category[0] == "P" else "S")
+    return "".join(shapes)
+
+
+class WordForms:
+    """Buffers that hold the forms of one word at a time, in UTF-8. The written form is `tidy`."""
+
+    def __init__(self) -> None:
+        self._characters = long_pointer(_CHARACTERS)
+        self._allocate(256)
+
+    def read(self, text: Bytes, start: Index, end: Index) -> cython.int:
+        """Fill the buffers from a span of text."""
+        if not self._read_by_table(text, start, end):
+            with cython.gil:
+                self._read_string(bytes(text[start:end]).decode(errors="replace"))
+        return 0
+
+    def forms(self) -> tuple[str, str, str]:
+        """What the buffers hold, as strings."""
+        return (
+            bytes(self.written[: self.written_size]).decode(),
+            bytes(self.lower[: self.lower_size]).decode(),
+            bytes(self.shape[: self.shape_size]).decode(),
+        )
+
+    def _read_string(self, word: str) -> None:
+        for character in word:
+            if ord(character) < 0x10000 and self._characters[ord(character)] == UNSEEN:
+                self._characters[ord(character)] = _entry(character)
+        word = tidy(word.replace("\0", "\1"))
+        written, lower, shape = word.encode(), word.lower().encode(), shape_of(word).encode()
+        if max(len(written), len(lower)) + 8 > len(self.written):
+            self._allocate(4 * len(written))
+        self.written_size, self.lower_size, self.shape_size = len(written), len(lower), len(shape)
+        for buffer, form in (self.written, written), (self.lower, lower), (self.shape, shape):
+            memoryview(buffer)[: len(form)] = form
+
+    def _read_by_table(self, text: Bytes, start: Index, end: Index) -> cython.bint:
+        """The same with no Python object, a character at a time. False if that cannot be done."""
+        if 3 * (end - start) + 8 > len(self.written):
+            return False
+        written: Index = 0
+        lower: Index = 0
+        shape: Index = 0
+        while start < end:
+            code: Index = text[start]
+            size: Index = 1
+            if code >= 0x80:
+                size = 2 + (code >= 0xE0)
+                if not 0xC2 <= code < 0xF0 or start + size > end:
+                    return False
+                code = (code & 0x1F) << 6 | text[start + 1] & 0x3F
+                if size == 3:
+                    code = code << 6 | text[start + 2] & 0x3F
+            entry: cython.longlong = self._characters[code]
+            if entry <= UNSEEN:
+                return False
+            written = _encode(entry & 0xFFFF, self.written, written)
+            lower = _encode(entry >> 16 & 0xFFFF, self.lower, lower)
+            self.shape[shape] = entry >> 32
+            shape += 1
+            start += size
+        self.written_size, self.lower_size, self.shape_size = written, lower, shape
+        return True
+
+    def _allocate(self, size: int) -> None:
+        self.written = np.zeros(size, np.uint8).data
+        self.lower = np.zeros(size, np.uint8).data
+        self.shape = np.zeros(size, np.uint8).data
+
+
+def _entry(character: str) -> int:
+    written = tidy(f"0{character}")[1:].replace("\0", "\1")
+    combines = unicodedata.category(character)[0] == "M" or "\u1100" <= character <= "\u11ff"
+    if combines or character == "Σ" or len(written) != 1 or len(written.lower()) != 1:
+        return IN_CONTEXT
+    if max(written, written.lower()) > "\uffff":
+        return IN_CONTEXT
+    return ord(written) | ord(written.lower()) << 16 | ord(shape_of(written)) << 32
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _encode(code: Index, text: OutBytes, at: Index) -> Index:
+    """Write a character in UTF-8, and return where it ends."""
+    if code < 0x80:
+        text[at] = code
+        return at + 1
+    if code < 0x800:
+        text[at], text[at + 1] = 0xC0 | code >> 6, 0x80 | code & 0x3F
+        return at + 2
+    text[at], text[at + 1] = 0xE0 | code >> 12, 0x80 | code >> 6 & 0x3F
+    text[at + 2] = 0x80 | code & 0x3F
+    return at + 3
+
+
+_CHARACTERS[:128] = [_entry(chr(code)) for code in range(128)]

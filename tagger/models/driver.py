@@ -1,0 +1,203 @@
+# cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
+"""From words to tags or scores in compiled code, a sentence at a time.
+
+One sentence's lattice fits in the processor's first cache, and the next sentence reuses its memory.
+So the same few steps serve a call on one sentence and a call on a million.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import cython
+import numpy as np
+from cython.cimports.tagger.base.native import IMPOSSIBLE, Index, Ints, OutDoubles, OutInts
+from cython.cimports.tagger.base.pointers import IntPtr, int_pointer
+from cython.cimports.tagger.base.tokens import Tokens
+from cython.cimports.tagger.models.vocabulary import WordFinder
+from cython.cimports.tagger.trellis.backward import clear_counts, find_posteriors
+from cython.cimports.tagger.trellis.forward import leave_logs, sum_paths
+from cython.cimports.tagger.trellis.viterbi import best_path
+from cython.cimports.tagger.trellis.workspace import Workspace
+
+from corpora.batch import Batch
+from tagger.base.arrays import FloatArray, IntArray
+from tagger.models.interface import Prepared
+from tagger.trellis.lattice import Lattice
+
+LARGEST_KEPT = 1_000_000  # nodes and edges; a workspace that has grown past this is not reused
+
+
+class Driver:
+    """One thread's means of running a model. A kind of model subclasses it, and supplies `fill`."""
+
+    def __init__(self, finder: WordFinder, lattice: Workspace) -> None:
+        self.tokens, self.finder, self.lattice = Tokens(), finder, lattice
+        self.approximated = 0  # how many sentences `score` has had to leave paths out of
+
+    def fill(self, first: Index, last: Index) -> cython.int:
+        """Make `lattice` that of one sentence: `tokens` from `first` to `last`, with their ids."""
+        with cython.gil:
+            raise NotImplementedError
+
+    def score(self, first: Index, last: Index) -> cython.double:
+        """The log probability of a sentence. Its steps are left in `lattice.log_scales`."""
+        self.fill(first, last)
+        self.approximated += self.lattice.approximate
+        leave_logs(self.lattice)
+        return sum_paths(self.lattice, 0, last - first + 1)
+
+    # For one sentence, given as a list of words.
+
+    def tag(self, words: list, names: list, paired: cython.bint) -> list | None:
+        """The name of each word's best state, with the word if `paired`. None if impossible."""
+        count: Index = self._load(words)
+        self.fill(0, count)
+        if best_path(self.lattice, 0, count + 1) == IMPOSSIBLE:
+            return None
+        result: list = [None] * count
+        token: Index
+        for token in range(count):
+            name = names[self.lattice.states[self.lattice.path[token + 1]]]
+            result[token] = (words[token], name) if paired else name
+        return result
+
+    def confidence(self, words: list, names: list, tags: IntArray) -> list | None:
+        """The same names, each with the posterior of its tag. `tags` is (states,)."""
+        if (result := self.tag(words, names, False)) is None:
+            return None
+        state_tags: IntPtr = int_pointer(tags)
+        clear_counts(self.lattice)
+        find_posteriors(self.lattice, 0, len(words) + 1)
+        return [(name, self._tag_posterior(at, state_tags)) for at, name in enumerate(result, 1)]
+
+    def log_prob(self, words: list) -> float | None:
+        """None if it is only a lower bound."""
+        log_prob = self.score(0, self._load(words))
+        return None if self.lattice.approximate else log_prob
+
+    def _load(self, words: list) -> Index:
+        count: Index = self.tokens.load(words)
+        self.finder.find(self.tokens, 0, count)
+        return count
+
+    # For a batch, whose words `find` has looked up.
+
+    def find(self, batch: Batch) -> IntArray:
+        return self.finder.ids(batch)
+
+    def best_states(self, bounds: Ints) -> IntArray:
+        """The state of each token on its sentence's best path; 0 in an impossible sentence."""
+        result = np.zeros(bounds[len(bounds) - 1], np.int32)
+        states: OutInts = result.data
+        sentence: Index
+        token: Index
+        with cython.nogil:
+            for sentence in range(len(bounds) - 1):
+                first: Index = bounds[sentence]
+                last: Index = bounds[sentence + 1]
+                self.fill(first, last)
+                if best_path(self.lattice, 0, last - first + 1) > IMPOSSIBLE:
+                    for token in range(first, last):
+                        states[token] = self.lattice.states[self.lattice.path[token - first + 1]]
+        return result
+
+    def confident_states(self, bounds: Ints, tags: IntArray) -> tuple[IntArray, FloatArray]:
+        """Those states, and the posterior of each one's tag."""
+        result = np.zeros(bounds[len(bounds) - 1], np.int32), np.zeros(bounds[len(bounds) - 1])
+        states: OutInts = result[0].data
+        posteriors: OutDoubles = result[1].data
+        state_tags: IntPtr = int_pointer(tags)
+        sentence: Index
+        token: Index
+        with cython.nogil:
+            for sentence in range(len(bounds) - 1):
+                first: Index = bounds[sentence]
+                last: Index = bounds[sentence + 1]
+                self.fill(first, last)
+                if best_path(self.lattice, 0, last - first + 1) > IMPOSSIBLE:
+                    clear_counts(self.lattice)
+                    find_posteriors(self.lattice, 0, last - first + 1)
+                    for token in range(first, last):
+                        states[token] = self.lattice.states[self.lattice.path[token - first + 1]]
+                        posteriors[token] = self._tag_posterior(token - first + 1, state_tags)
+        return result
+
+    def log_steps(self, bounds: Ints) -> FloatArray:
+        """log P(each token, and each sentence's end | what comes before it in the sentence)."""
+        result = np.empty(bounds[len(bounds) - 1] + len(bounds) - 1)
+        steps: OutDoubles = result.data
+        sentence: Index
+        step: Index
+        with cython.nogil:
+            for sentence in range(len(bounds) - 1):
+                first: Index = bounds[sentence]
+                self.score(first, bounds[sentence + 1])
+                for step in range(bounds[sentence + 1] - first + 1):
+                    steps[first + sentence + step] = self.lattice.log_scales[step + 1]
+        return result
+
+    def joined_lattice(self, bounds: Ints, limit: Index) -> Lattice:
+        """One lattice of several sentences, for the algorithms that the driver does not run."""
+        joined: Workspace = Workspace()
+        joined.limit = limit
+        count: Index = bounds[len(bounds) - 1] - bounds[0] + len(bounds)
+        joined.reserve(count, min(2 * count, limit), min(4 * count, limit))
+        sentence: Index
+        with cython.nogil:
+            for sentence in range(len(bounds) - 1):
+                self.fill(bounds[sentence], bounds[sentence + 1])
+                joined.append(self.lattice)
+        self.approximated += joined.approximate
+        return joined.lattice(np.subtract(bounds, bounds[0], dtype=np.int32))
+
+    def _tag_posterior(self, column: Index, tags: IntPtr) -> cython.double:
+        """Of the best path's tag: the sum over the column's nodes that print as it."""
+        states: IntPtr = self.lattice.states
+        tag: Index = tags[states[self.lattice.path[column]]]
+        total: cython.double = 0.0
+        node: Index
+        for node in range(self.lattice.columns[column], self.lattice.columns[column + 1]):
+            total += self.lattice.posteriors[node] if tags[states[node]] == tag else 0.0
+        return min(total, 1.0)
+
+
+class Drivers:
+    """A model's idle drivers. A call takes one, or makes one, and puts it back after."""
+
+    def __init__(self, make: Callable[[], Driver]) -> None:
+        self._make = make
+        self._idle: list[Driver] = []
+
+    def run(self, method: Callable[..., Any], *arguments: Any) -> Any:
+        """`method(driver, *arguments)`."""
+        try:
+            driver: Driver = self._idle.pop()
+        except IndexError:
+            driver = self._make()
+        result = method(driver, *arguments)
+        if driver.lattice.node_room + driver.lattice.edge_room <= LARGEST_KEPT:
+            self._idle.append(driver)
+        return result
+
+    def prepare(self, batch: Batch) -> Prepared:
+        ids = self.run(Driver.find, batch)
+        approximated: list[int] = []
+
+        def on_batch(driver: Driver, name: str, bounds: IntArray, *arguments: Any) -> Any:
+            driver.tokens.look_at(batch, ids)
+            driver.approximated = 0
+            result = getattr(driver, name)(bounds.data, *arguments)
+            approximated.append(driver.approximated)
+            driver.tokens.release()
+            return result
+
+        return Prepared(
+            ids,
+            build=lambda bounds, limit, _: self.run(on_batch, "joined_lattice", bounds, limit),
+            best_states=lambda: self.run(on_batch, "best_states", batch.bounds),
+            log_steps=lambda: self.run(on_batch, "log_steps", batch.bounds),
+            approximated=lambda: sum(approximated),
+            confident_states=lambda tags, by_posterior: (
+                None if by_posterior else self.run(on_batch, "confident_states", batch.bounds, tags)
+            ),
+        )

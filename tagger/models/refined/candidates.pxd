@@ -1,0 +1,26 @@
+from tagger.base.native cimport Bytes, Index
+from tagger.base.pointers cimport DoublePtr, FloatPtr, IntPtr, LongPtr
+from tagger.base.tokens cimport Tokens
+from tagger.base.word_forms cimport WordForms
+from tagger.models.refined.guesser cimport Guessing
+from tagger.trellis.workspace cimport Workspace
+
+cdef class Gatherer:
+    cdef object _lexicon, _arrays
+    cdef IntPtr _rows, _states, _counts, _quotes, _memo_spans, _memo_states
+    cdef FloatPtr _log_emissions
+    cdef DoublePtr _memo_weights
+    cdef LongPtr _memo_keys
+    cdef Index _entries, _memo_used, _memo_room, _widest, _substitute
+    cdef bint _scoring, _exact, _pairs_quotes, _can_mix, _has_clitics, _guessed
+    cdef WordForms _word, _lowered
+    cdef Guessing _guessing
+
+    cdef int gather(self, Tokens tokens, Index first, Index last, Workspace out) except -1 nogil
+    cdef Index _copy_row(self, Index word, Workspace out, Index node) except -1 nogil
+    cdef Index _copy_mixture(
+        self, Tokens tokens, Index token, bint in_headline, Workspace out, Index node
+    ) except -1 nogil
+    cdef int _mix(self, Tokens tokens, Index token, bint in_headline) except -1 nogil
+    cdef void _mix_row(self, Index word, double log_share) noexcept nogil
+    cdef void _mix_guess(self, WordForms word) noexcept nogil

@@ -1,0 +1,22 @@
+from tagger.base.native cimport Bytes, Hash, Index, OutBytes
+from tagger.base.pointers cimport IntPtr, LongPtr
+from tagger.base.word_forms cimport WordForms
+
+cdef int CASINGS, SUFFIXES, PREFIXES
+cdef int SHAPE, LENGTH, FIRST_SUFFIX, FIRST_CASED_SUFFIX, FIRST_PREFIX, FIRST_RELATIVE
+
+cdef void affix_features(WordForms word, LongPtr keys) noexcept nogil
+
+cdef class FeatureFinder:
+    cdef object _arrays
+    cdef LongPtr slots, keys, _stems
+    cdef IntPtr casings, _tags, _places, _ending_bounds
+    cdef IntPtr first_tags, second_tags, next_casings
+    cdef Index mask, width, _endings, _stem_count
+    cdef Bytes _ending_text
+    cdef OutBytes _buffer
+
+    cdef void find_casings(self, WordForms word) noexcept nogil
+    cdef void find(self, WordForms word, Index itself) noexcept nogil
+    cdef void _hash_stems(self, WordForms word) noexcept nogil
+    cdef void _find_tags(self, Index itself) noexcept nogil

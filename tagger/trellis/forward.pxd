@@ -1,0 +1,9 @@
+from tagger.base.native cimport Index
+from tagger.trellis.workspace cimport Workspace
+
+cdef double log_forward(Workspace lattice, Index start, Index end) noexcept nogil
+cdef bint scaled_forward(Workspace lattice, Index start, Index end) noexcept nogil
+cdef double sum_paths(Workspace lattice, Index start, Index end) noexcept nogil
+cdef void leave_logs(Workspace lattice) noexcept nogil
+cdef double log_add(double a, double b) noexcept nogil
+cdef bint _is_reached(Workspace lattice, Index before, Index node) noexcept nogil
