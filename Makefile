@@ -31,7 +31,7 @@ lint: $(VENV)/extra-dev
 eval: $(VENV)/extra-dev $(VENV)/kernels
 	$(BIN)/python -m scripts.accuracy $(ARGS)
 
-# What pruning and Baum-Welch do to accuracy.
+# What pruning, a size budget and Baum-Welch do to accuracy.
 tradeoffs: $(VENV)/kernels
 	$(BIN)/python -m scripts.tradeoffs $(ARGS)
 

@@ -1,4 +1,4 @@
-"""`make tradeoffs`: what pruning and Baum-Welch do to accuracy, on Brown's dev split."""
+"""`make tradeoffs`: accuracy on Brown's dev split with pruning, a size budget or Baum-Welch."""
 
 import statistics
 import time
@@ -12,6 +12,7 @@ import tagger
 from scripts import sections
 from scripts.figures import markdown
 from scripts.gold import words_of
+from scripts.size_budget import size_budget
 
 MODELS: dict[str, dict[str, Any]] = {
     "default": {},
@@ -72,7 +73,7 @@ def baum_welch(train: corpora.Corpus, dev: corpora.Corpus) -> str:
     return markdown(["Tagged sentences", *map(str, STEPS)], rows)
 
 
-TABLES = {"pruning": pruning, "baum-welch": baum_welch}
+TABLES = {"pruning": pruning, "size-budget": size_budget, "baum-welch": baum_welch}
 
 
 @click.command(help=__doc__)

@@ -9,7 +9,7 @@ import tagger
 from corpora.tagsets import convert
 from scripts import gold
 from scripts.accuracy.bundled import accuracy
-from scripts.figures import DECIMAL, Figure
+from scripts.figures import Figure
 from scripts.models import corpus, trained
 
 
@@ -20,9 +20,15 @@ def derived_tags() -> Iterator[Figure]:
         share = fmean(convert(row.xpos, row.word, "penn", "upos") == row.upos for row in rows)
     yield Figure("EWT test, UPOS derived from the gold Penn tags", share)
 
-    with patch("tagger.training.refined.borrowing._wanted", return_value={}):  # no option does this
-        plain = tagger.train(corpus("brown", "train"))
-    without, full = (accuracy(one, "ud-ewt", "test", "upos") for one in (plain, trained("brown")))
-    yield Figure("EWT test, UPOS of a Brown model with no borrowing rules", without)
-    gain = 100 * (full - without) if full and without else None
-    yield Figure("The points that the rules add", gain, form=DECIMAL)
+    def upos(model: tagger.Model) -> float | None:
+        return accuracy(model, "ud-ewt", "test", "upos")
+
+    name = "EWT test, UPOS of a Brown model"
+    yield Figure(name, upos(trained("brown")))
+    # No option turns the rules off.
+    with patch.dict("tagger.training.refined.borrowing_rules.BROWN", clear=True):
+        model = tagger.train(corpus("brown", "train"))
+    yield Figure("The same without the borrowing rules for Brown's tags", upos(model))
+    with patch("tagger.training.refined.borrowing._wanted", return_value={}):
+        model = tagger.train(corpus("brown", "train"))
+    yield Figure("The same without those for any English, and for kinds of token, too", upos(model))
