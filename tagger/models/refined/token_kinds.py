@@ -52,14 +52,16 @@ def substitute_for(word: str, vocabulary: Vocabulary, clitics: list[str]) -> int
 def may_be_of_a_kind(word: WordForms, apostrophes: cython.bint) -> cython.bint:
     """A quick test that spares ordinary words `substitute_for`.
 
-    The word must begin with a sign, begin and end with a capital, or hold a telling byte.
+    The word must begin with a sign, begin and end with a capital, end as C++ or C# does, or hold a
+    telling byte.
     """
     if not word.written_size:
         return False
     first: Index = MEANINGS[word.written[0]]
-    if first == SIGN or (
-        first == CAPITAL and MEANINGS[word.written[word.written_size - 1]] == first
-    ):
+    last: cython.uchar = word.written[word.written_size - 1]
+    if first == SIGN or (first == CAPITAL and MEANINGS[last] == CAPITAL):
+        return True
+    if last in b"+#" and word.written[0] < 0x80:
         return True
     at: Index
     for at in range(word.written_size):
@@ -139,7 +141,11 @@ def kind_of(word: str) -> str:
         return "<link>"
     if "@" in word[1 : len(word) - 1]:
         return "<link>"
-    return "" if any(map(str.isalpha, word)) else _kind_of_number(word)
+    if not any(map(str.isalpha, word)):
+        return _kind_of_number(word)
+    if word.startswith(("<", "{", "[")) and word.endswith((">", "}", "]")):
+        return "<placeholder>"
+    return "<technical>" if word.endswith(("+", "#")) and word.rstrip("+#").isalpha() else ""
 
 
 def _kind_of_marks(word: str) -> str:

@@ -26,8 +26,10 @@ KINDS = {
     "<percentage>": "2.5%",
     "<signed number>": "+1 −3 ½",
     "<acronym>": "UN NASA",
+    "<placeholder>": "<unk> <TIME> {name} {{user_id}} [REDACTED]",
+    "<technical>": "C++ C# g++ Notepad++",
 }
-ORDINARY = "dog Dog well-known 3.5 1,000 U.S. and/or naïve собака ねこ A SHOUTING 'em"
+ORDINARY = "dog Dog well-known 3.5 1,000 U.S. and/or naïve собака ねこ A SHOUTING 'em 18+"
 CLITICS = ["'s", "'ve", "n't"]
 
 
@@ -53,6 +55,11 @@ def test_a_whole_contraction_is_read_as_its_host_where_the_corpus_splits_them():
     hosts |= {"Blorf's": "<Host>", "blorfs'": "<host>", "'s": None, "o'clock": None}
     assert read_as(list(hosts), known, CLITICS) == list(hosts.values())
     assert set(read_as(list(hosts), known)) == {None}
+
+
+def test_the_quick_test_passes_every_example_of_a_kind():
+    words = " ".join(KINDS.values()).split()
+    assert {word for _, word in unusual(join_words(words))} == set(words)
 
 
 def test_straight_quotes_pair_up_within_a_sentence():

@@ -48,6 +48,11 @@ def treebank(nltk_data, request):
         ("native", "John 's_HVZ been ill , so let 's_PPO go to Mary 's_$ house ."),
         ("universal", "The dog 's_PRT owner is n't_ADV a well -_. known man ."),
         ("upos", "lol_INTJ i_PRON dont_AUX think u_PRON know ur_PRON dog :)_SYM 😀_SYM"),
+        (
+            "universal",
+            "We saw <unk>_NOUN at <TIME>_NOUN , using C++_NOUN , F#_NOUN and .NET_NOUN .",
+        ),
+        ("penn", "He called it ‘_`` fine ’_'' and said “ it is ‘_`` a mess ’_'' now ” ."),
         ("upos", "im_PRON soooo_ADV happy !!!_PUNCT"),
         ("upos", "So 2 ×_SYM 3 =_SYM 6 ."),
         ("upos", "Write to @ann_PROPN at http://a.org/b_PROPN about the €_SYM 5_NUM fee ."),

@@ -5,10 +5,8 @@ import pytest
 from pytest import approx
 
 from corpora import Corpus
-from tagger.base.arrays import offsets
-from tagger.base.errors import MAX_SIZE
+from tagger.base.hashing import combine
 from tagger.models.refined.backoff import BackoffTransitions
-from tagger.models.refined.candidates import Candidates
 from tagger.training.counts import count, ngrams
 from tagger.training.refined.kneser_ney import smooth
 from tagger.training.refined.pack_bigram import flatten
@@ -22,15 +20,20 @@ VIEWS = views_of(COUNTS)
 EVENTS = Events(smooth(VIEWS, GRAMS, SEEN), GRAMS, SEEN)
 
 
-def matrix(transitions):
-    """P(s′ | s) for every pair of states, read off a lattice: (s, s′)."""
-    size = len(transitions)
-    states = np.concatenate([[0], np.arange(size), np.arange(size), [0]], dtype=np.int32)
-    columns, rows = offsets([1, size, size, 1]), np.arange(4, dtype=np.int32)
-    candidates = Candidates(np.int32([0, 2]), columns, states, np.zeros(len(states)), rows)
-    lattice = transitions.link(candidates, MAX_SIZE)
-    edges = lattice.first_edges[1 + size : -1] + np.arange(size)[:, None]
-    return np.exp(lattice.log_transitions[edges])
+def matrix(packed):
+    """P(s′ | s) for every pair of states: (s, s′)."""
+    return np.array([packed.following((state,), VIEWS.states) for state in VIEWS.states.tolist()])
+
+
+def matrix_of_levels(smoothed):
+    before, after = np.divmod(np.arange(len(VIEWS.states) ** 2), len(VIEWS.states))
+    tags, tag, state = VIEWS.tags[after], {}, {}
+    for level in smoothed.tag_levels:
+        tag[level.pattern] = level.probability(VIEWS.context(level.pattern, [before]), tags, tag)
+    for level in smoothed.state_levels:
+        contexts = combine(VIEWS.context(level.pattern, [before]), tags)
+        state[level.pattern] = level.probability(contexts, after, state)
+    return (tag["s"] * state["s"]).reshape(len(VIEWS.states), -1)
 
 
 def pruned(least_worth):
@@ -40,8 +43,8 @@ def pruned(least_worth):
 @pytest.mark.parametrize("least_worth", [0, 0.01, 0.1, 1, 1e9])
 def test_pruned_transitions_sum_to_one_and_pack_to_the_same(least_worth):
     levels = pruned(least_worth)
-    assert matrix(levels).sum(axis=1) == approx(1, abs=1e-6)
-    assert matrix(flatten(levels, *GRAMS)) == approx(matrix(levels), rel=1e-5)
+    assert matrix_of_levels(levels).sum(axis=1) == approx(1, abs=1e-6)
+    assert matrix(flatten(levels, *GRAMS)) == approx(matrix_of_levels(levels), rel=1e-5)
 
 
 def test_more_pruning_leaves_fewer_entries_and_a_lower_likelihood():
