@@ -1,25 +1,13 @@
-"""Transitions by interpolated modified Kneser-Ney smoothing (Chen and Goodman)."""
-
-from typing import NamedTuple
+"""The recipes for smoothing transitions, and the two forms that the result takes."""
 
 import numpy as np
 
 from tagger.base.arrays import Array, IntArray
-from tagger.base.hashing import Keys, combine, intern
-from tagger.models.refined.backoff import BackoffTransitions, Level, Views
+from tagger.models.refined.backoff import BackoffTransitions, Level
+from tagger.models.refined.higher.ngrams import NGramTransitions
+from tagger.models.refined.smoothing import Estimate, Recipe, Views, discounts, estimate, keys_of
 
-
-class Recipe(NamedTuple):
-    """How to estimate a `Level`."""
-
-    backoff: dict[str, float]
-    # Count the distinct events of this finer level, if the order has it, and not tokens.
-    counts: str | None = None
-    # Pushes each discount this share of the way to its whole count. The usual estimate assumes that
-    # new text is like a held-out token; another document is less like the training data than that.
-    caution: float = 0.0
-    trust: float = 1.0  # the rest of the level's mass goes to its backoff however much it has seen
-
+_discounts = discounts
 
 # By pattern, each after those that it backs off to. A model takes those that its order can see.
 # The numbers were tuned on the dev splits, for accuracy and perplexity together. Full trust in the
@@ -49,51 +37,36 @@ STATE_RECIPES = {
 
 
 def smooth(views: Views, grams: list[IntArray], counts: Array) -> BackoffTransitions:
-    """From distinct n-grams of states, a column a position, and how often each was seen."""
-    *history, states = grams
-    tags = views.tags[states]
+    """From the distinct n-grams of states, a column for each position, and their counts."""
     factors = []
-    for recipes, outcomes in (TAG_RECIPES, tags), (STATE_RECIPES, states):
-        levels: list[Level] = []
-        events: dict[str, Array] = {}  # an n-gram for each of a level's events
-        for pattern, recipe in reversed(recipes.items()):
-            if len(pattern) > len(history):
-                continue
-            chosen = events.get(recipe.counts) if recipe.counts else None
-            weights = counts if chosen is None else None
-            chosen = np.arange(len(states)) if chosen is None else chosen
-            contexts = views.context(pattern, [column[chosen] for column in history])
-            if outcomes is states:
-                contexts = combine(contexts, tags[chosen])
-            level, firsts = _level(pattern, recipe, contexts, outcomes[chosen], weights)
-            levels.insert(0, level)
-            events[pattern] = chosen[firsts]
-        factors.append(levels)
+    for recipes, of_states in (TAG_RECIPES, False), (STATE_RECIPES, True):
+        levels = estimate(views, grams, counts, _within(len(grams), recipes), of_states)
+        factors.append([_hashed(views, grams, *item, of_states) for item in levels.items()])
     return BackoffTransitions(views, *factors)
 
 
-def _level(
-    pattern: str, recipe: Recipe, contexts: Keys, outcomes: Array, weights: Array | None
-) -> tuple[Level, IntArray]:
-    keys = combine(contexts, outcomes)
-    event_ids, firsts = intern(keys)
-    counts = np.bincount(event_ids, weights)
-    context_ids, context_firsts = intern(contexts[firsts])
-    totals = np.bincount(context_ids, counts)
-    # The last level has seen every outcome, so it keeps all its mass.
-    discounts = _discounts(counts, recipe.caution) if recipe.backoff else np.zeros(len(counts))
-    discounts += (1 - recipe.trust) * (counts - discounts)
-    gammas = np.append(np.bincount(context_ids, discounts) / totals, 1).astype(np.float32)
-    alphas = np.append((counts - discounts) / totals[context_ids], 0).astype(np.float32)
-    return Level(
-        pattern, recipe.backoff, contexts[firsts[context_firsts]], gammas, keys[firsts], alphas
-    ), firsts
+def higher_order(views: Views, grams: list[IntArray], counts: Array) -> NGramTransitions:
+    """The same probabilities at order 3 or 4, in a form that is a tenth of the size."""
+    order = np.lexsort(grams[::-1])  # sorted columns pack smaller, and are smoothed faster
+    return NGramTransitions(
+        views,
+        [column[order] for column in grams],
+        counts[order].astype(np.int32),
+        _within(len(grams), TAG_RECIPES),
+        _within(len(grams), STATE_RECIPES),
+    )
 
 
-def _discounts(counts: Array, caution: float) -> Array:
-    """What to take from each count: D(c) = c − (c + 1) · Y · n(c + 1) / n(c), for 1, 2 and more."""
-    n = np.bincount(np.minimum(counts, 5).astype(np.intp), minlength=6) + 1.0  # none is 0
-    c = np.arange(1, 4)
-    usual = c - (c + 1) * n[1] / (n[1] + 2 * n[2]) * n[c + 1] / n[c]
-    usual = np.clip(usual, 0.3, c - 0.05)  # a small corpus can give anything
-    return (usual + caution * (c - usual))[np.minimum(counts, 3).astype(np.intp) - 1]
+def _within(order: int, recipes: dict[str, Recipe]) -> dict[str, Recipe]:
+    return {pattern: recipe for pattern, recipe in recipes.items() if len(pattern) < order}
+
+
+def _hashed(
+    views: Views, grams: list[IntArray], pattern: str, level: Estimate, of_states: bool
+) -> Level:
+    examples = [column[level.event_examples] for column in grams]
+    contexts, events = keys_of(views, pattern, examples, of_states)
+    distinct = np.empty(len(level.gammas), np.int64)
+    distinct[level.event_contexts] = contexts
+    gammas, alphas = np.append(level.gammas, np.float32(1)), np.append(level.alphas, np.float32(0))
+    return Level(pattern, level.backoff, distinct, gammas, events, alphas)

@@ -9,11 +9,10 @@ import pytest
 from pytest import approx
 
 from tagger.base.arrays import offsets
-from tagger.base.errors import MAX_SIZE
+from tagger.base.hashing import combine
 from tagger.models.refined.backoff import Views
-from tagger.models.refined.candidates import Candidates
 from tagger.training.counts import ngrams
-from tagger.training.refined.kneser_ney import STATE_RECIPES, TAG_RECIPES, smooth
+from tagger.training.refined.kneser_ney import STATE_RECIPES, TAG_RECIPES, higher_order, smooth
 from tagger.training.refined.pack_bigram import flatten
 
 
@@ -75,14 +74,18 @@ def kneser_ney(recipes, grams, event):
     return lambda gram: probability(gram, list(recipes)[-1])
 
 
-def log_transitions(transitions, columns):
-    """The weights of the edges into each column of one sentence, a list a column."""
-    states = np.concatenate([[0], *columns, [0]], dtype=np.int32)
-    edges = offsets([1, *map(len, columns), 1])
-    bounds, rows = offsets([len(columns)]), np.arange(len(columns) + 2, dtype=np.int32)
-    lattice = transitions.link(Candidates(bounds, edges, states, 0.0 * states, rows), MAX_SIZE)
-    spans = zip(lattice.first_edges, lattice.last_edges, strict=True)
-    return np.concatenate([lattice.log_transitions[first:last] for first, last in spans])
+def bigram_matrix(smoothed):
+    """P(s′ | s) for every pair of states, from the hashed levels of order 2: (s, s′)."""
+    views, size = smoothed.views, len(smoothed)
+    before, after = np.divmod(np.arange(size**2), size)
+    tags, of_tags, of_states = views.tags[after], {}, {}
+    for level in smoothed.tag_levels:
+        contexts = views.context(level.pattern, [before])
+        of_tags[level.pattern] = level.probability(contexts, tags, of_tags)
+    for level in smoothed.state_levels:
+        contexts = combine(views.context(level.pattern, [before]), tags)
+        of_states[level.pattern] = level.probability(contexts, after, of_states)
+    return (of_tags["s"] * of_states["s"]).reshape(size, size)
 
 
 @pytest.mark.parametrize("order", [2, 3, 4])
@@ -94,8 +97,8 @@ def test_ngrams_are_padded_at_the_start_and_ended_once(order):
 
 
 @pytest.mark.parametrize("sentences", [0, 10, 300])
-@pytest.mark.parametrize("order", [2, 3, 4])
-def test_transitions_equal_plain_kneser_ney(order, sentences):
+@pytest.mark.parametrize(("order", "form"), [(2, smooth), *product([3, 4], [smooth, higher_order])])
+def test_transitions_equal_plain_kneser_ney(order, form, sentences):
     views, corpus = random_states(sentences, 14, sentences)
     seen = {"s": views.states, "f": views.forms, "t": views.tags, "-": 0 * views.tags}
 
@@ -116,12 +119,14 @@ def test_transitions_equal_plain_kneser_ney(order, sentences):
     grams, tags = plain_grams(corpus, order), views.tags
     tag = kneser_ney(TAG_RECIPES, grams, lambda p, g: (context(p, g), tags[g[-1]]))
     state = kneser_ney(STATE_RECIPES, grams, lambda p, g: ((context(p, g), tags[g[-1]]), g[-1]))
-    smoothed = smooth(views, *counted(corpus, order))
+    smoothed = form(views, *counted(corpus, order))
+    if order == 2:
+        smoothed = flatten(smoothed, *counted(corpus, 2)[0])
     for sentence in corpus[:5] + random_states(99, 14, 25)[1]:
         padded = (0,) * (order - 1) + (*sentence, 0)
-        steps = [remembered(padded[i : i + order]) for i in range(len(sentence) + 1)]
-        found = np.exp(log_transitions(smoothed, [[one] for one in sentence]))
-        assert found == approx([tag(gram) * state(gram) for gram in steps], rel=1e-5)
+        steps = [padded[i : i + order] for i in range(len(sentence) + 1)]
+        found = [smoothed.following(gram[:-1], np.int32(gram[-1:]))[0] for gram in steps]
+        assert found == approx([tag(gram) * state(gram) for gram in map(remembered, steps)], 1e-5)
 
 
 @pytest.mark.parametrize(("states", "sentences"), [*product([2, 9, 150], [0, 30, 1000])])
@@ -129,7 +134,6 @@ def test_the_flattened_bigram_equals_its_levels(states, sentences):
     views, corpus = random_states(states, states, sentences)
     grams, counts = counted(corpus, 2)
     smoothed = smooth(views, grams, counts)
-    every_pair = [range(1, states)] * 2
-    flat = log_transitions(flatten(smoothed, *grams), every_pair)
-    assert len(flat) == states**2 - 1
-    np.testing.assert_allclose(flat, log_transitions(smoothed, every_pair), atol=1e-5)
+    flat, everyone = flatten(smoothed, *grams), np.arange(states, dtype=np.int32)
+    found = [flat.following((state,), everyone) for state in range(states)]
+    np.testing.assert_allclose(found, bigram_matrix(smoothed), rtol=1e-5)
