@@ -7,7 +7,6 @@ word of its kind, and the guesser's candidates. In a headline a capital says not
 a known word is a mixture of all its casings.
 """
 
-from dataclasses import dataclass
 from typing import Any
 
 import cython
@@ -33,7 +32,7 @@ from cython.cimports.tagger.models.refined.token_kinds import (
 from cython.cimports.tagger.trellis.workspace import Workspace
 
 from corpora.batch import Batch
-from tagger.base.arrays import FloatArray, IntArray
+from tagger.base.arrays import IntArray
 from tagger.models.interface import Purpose
 from tagger.models.refined.guesser import MOST_TAGS
 from tagger.models.refined.token_kinds import substitute_for
@@ -44,16 +43,6 @@ GUESS_RATIOS = {False: 40.0, True: 1000.0}
 # is quicker than a loop whose length the processor cannot predict.
 STRIDE = cython.declare(cython.const[cython.int], 4)
 MEMO = cython.declare(cython.const[cython.int], 8192)  # mixtures remembered, since new words recur
-
-
-@dataclass(frozen=True)
-class Candidates:
-    """The first fields of a `Lattice`. A boundary is state 0."""
-
-    bounds: IntArray
-    columns: IntArray
-    states: IntArray
-    log_emissions: FloatArray
 
 
 class Gatherer:

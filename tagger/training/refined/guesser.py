@@ -12,7 +12,7 @@ from tagger.base.tokens import tidy
 from tagger.models.refined.guesser import STEP, Guesser, Relatives
 from tagger.models.vocabulary import Vocabulary
 from tagger.training.counts import OWN_COUNT, Counts, ranks
-from tagger.training.refined.kernels import adagrad
+from tagger.training.refined.regression import adagrad
 
 RARE_COUNT = OWN_COUNT - 1  # it learns from words seen at most this often, which are in open states
 COVERAGE = 0.995  # the share of them whose tags it can give; each tag costs a byte per feature

@@ -14,9 +14,10 @@ import numpy as np
 
 from tagger.base.arrays import Array, FloatArray, IntArray, offsets, ranges
 from tagger.base.hashing import Keys, combine, intern
-from tagger.models.refined.backoff import BackoffTransitions, Level, Views
+from tagger.models.refined.backoff import BackoffTransitions, Level
+from tagger.models.refined.higher.displacement import by_row, displace
 from tagger.models.refined.packed_bigram import BigramTransitions
-from tagger.training.refined.kernels import displace
+from tagger.models.refined.smoothing import Views
 
 # Weights are rounded to multiples of this many units. That changes a probability by at most two
 # millionths of itself, and spares the model file six bits for each.
@@ -77,11 +78,12 @@ def flatten(
     # The four rows of each state, in the order of its record: pairs in, pairs out, `out` and `in`.
     kinds = *_pairs(tag, state, sources, targets), _outs(tag, state, sources, targets)
     kinds += (_ins(state, sources, targets),)
-    rows = np.concatenate([kind.rows + i * len(states) for i, kind in enumerate(kinds)])
+    rows = np.concatenate(
+        [kind.rows + i * len(states) for i, kind in enumerate(kinds)], dtype=np.int32
+    )
     columns = np.concatenate([kind.columns for kind in kinds], dtype=np.int32)
     weights = _units(np.concatenate([kind.weights for kind in kinds])).astype(np.int64)
-    order = np.argsort(rows, kind="stable")
-    bases = displace(offsets(np.bincount(rows, minlength=4 * len(states))), columns[order])
+    bases = displace(*by_row(rows, columns, 4 * len(states)))
     slots = np.full(bases.max() + max(len(states), tag_count), -1, np.int64)
     slots[bases[rows] + columns] = weights << 32 | bases[rows]
 

@@ -10,8 +10,8 @@ from dataclasses import replace
 import numpy as np
 
 from tagger.base.arrays import Array, FloatArray, IntArray
-from tagger.base.hashing import combine
-from tagger.models.refined.backoff import BackoffTransitions, Level, Views
+from tagger.models.refined.backoff import BackoffTransitions, Level
+from tagger.models.refined.smoothing import Views, keys_of
 from tagger.training.counts import Counts
 from tagger.training.refined.emissions import DISCOUNT
 
@@ -58,16 +58,13 @@ def _weighed(
     views: Views, levels: list[Level], of_states: bool, grams: list[IntArray], counts: Array
 ) -> Iterator[tuple[Level, IntArray, FloatArray]]:
     """Each level, with the place of each event's context and the event's worth."""
-    *history, states = grams
-    tags = views.tags[states]
-    outcomes = states if of_states else tags
+    outcomes = grams[-1] if of_states else views.tags[grams[-1]]
     probabilities: dict[str, FloatArray] = {}  # of each n-gram, by level
     for level in levels:
-        keys = views.context(level.pattern, history)
-        keys = combine(keys, tags) if of_states else keys
+        keys, events = keys_of(views, level.pattern, grams, of_states)
         probabilities[level.pattern] = level.probability(keys, outcomes, probabilities)
         examples = np.empty(len(level.events), np.intp)  # an n-gram of each event
-        examples[level.event_index.find(combine(keys, outcomes))] = np.arange(len(keys))
+        examples[level.event_index.find(events)] = np.arange(len(keys))
         gram_contexts = level.context_index.find(keys)
         contexts = gram_contexts[examples]
         if level.pattern == "" or (level.pattern == "t" and not of_states):

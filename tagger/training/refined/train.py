@@ -16,16 +16,18 @@ from corpora import Corpus
 from tagger.base.arrays import Array, FloatArray, offsets
 from tagger.base.hashing import combine, intern
 from tagger.models.metadata import About, Tagset
-from tagger.models.refined.backoff import BackoffTransitions, Views
+from tagger.models.refined.backoff import BackoffTransitions
+from tagger.models.refined.higher.ngrams import NGramTransitions
 from tagger.models.refined.lexicon import Lexicon
 from tagger.models.refined.model import RefinedModel
 from tagger.models.refined.packed_bigram import BigramTransitions
+from tagger.models.refined.smoothing import Views
 from tagger.training.counts import OWN_COUNT, Counts, count, ngrams
 from tagger.training.output_tags import printed
 from tagger.training.refined import budget, guesser, pruning
 from tagger.training.refined.borrowing import Borrowed, Lender, borrow
 from tagger.training.refined.emissions import Rows, estimate_emissions
-from tagger.training.refined.kneser_ney import smooth
+from tagger.training.refined.kneser_ney import higher_order, smooth
 from tagger.training.refined.pack_bigram import flatten
 from tagger.training.refined.unseen_tags import Pairs, fit_singles, unseen_pairs
 
@@ -112,9 +114,9 @@ class Draft:
             pruned = {"own_count": self.own_count, "least_worth": least_worth}
             about = replace(about, settings=about.settings | pruned)
         with ThreadPoolExecutor(1) as helper:
-            smoothing = helper.submit(lambda: self._smoothed)
+            if about.order == 2:
+                helper.submit(lambda: self._smoothed)  # beside the lexicon, which does not need it
             lexicon, borrowed = self._lexicon(self.word_worths >= least_worth)
-        smoothing.result()
         return RefinedModel(
             about,
             borrowed.tagsets,
@@ -151,13 +153,13 @@ class Draft:
 
     def _transitions(
         self, least_worth: float, originals: Array
-    ) -> BigramTransitions | BackoffTransitions:
+    ) -> BigramTransitions | NGramTransitions:
         """`originals` are the states that the copied ones behave as."""
         states = np.append(self.views.states, originals)
         views = Views(states, self.views.forms[states], self.views.tags[states])
-        levels = [self._smoothed.tag_levels, self._smoothed.state_levels]
         if self.about.order > 2:
-            return BackoffTransitions(views, *levels)
+            return higher_order(views, self.grams, self.seen)
+        levels = [self._smoothed.tag_levels, self._smoothed.state_levels]
         if least_worth:
             levels = self._events.pruned(least_worth)
         return flatten(BackoffTransitions(views, *levels), *self.grams)

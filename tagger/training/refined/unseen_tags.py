@@ -15,7 +15,7 @@ from tagger.models.refined.guesser import STEP
 from tagger.training.counts import Counts
 from tagger.training.refined import guesser
 from tagger.training.refined.guesser import LAST_LETTER, LAST_TWO, SHAPE, Spellings
-from tagger.training.refined.kernels import adagrad, class_scores
+from tagger.training.refined.regression import adagrad, class_scores
 
 # An open-class word always keeps an open-class tag with this count. A lower one is slower.
 SUGGESTED = 0.05

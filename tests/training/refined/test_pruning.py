@@ -5,7 +5,6 @@ import pytest
 from pytest import approx
 
 from corpora import Corpus
-from tagger.base.hashing import combine
 from tagger.models.refined.backoff import BackoffTransitions
 from tagger.training.counts import count, ngrams
 from tagger.training.refined.kneser_ney import smooth
@@ -13,6 +12,7 @@ from tagger.training.refined.pack_bigram import flatten
 from tagger.training.refined.pruning import Events, word_worths
 from tagger.training.refined.train import views_of
 from tests.reference import toy_corpus
+from tests.training.refined.test_kneser_ney import bigram_matrix
 
 COUNTS = count(Corpus.of(toy_corpus(0, 300)), own_count=2)
 GRAMS, SEEN = ngrams(COUNTS.token_states, COUNTS.bounds, 2)
@@ -25,17 +25,6 @@ def matrix(packed):
     return np.array([packed.following((state,), VIEWS.states) for state in VIEWS.states.tolist()])
 
 
-def matrix_of_levels(smoothed):
-    before, after = np.divmod(np.arange(len(VIEWS.states) ** 2), len(VIEWS.states))
-    tags, tag, state = VIEWS.tags[after], {}, {}
-    for level in smoothed.tag_levels:
-        tag[level.pattern] = level.probability(VIEWS.context(level.pattern, [before]), tags, tag)
-    for level in smoothed.state_levels:
-        contexts = combine(VIEWS.context(level.pattern, [before]), tags)
-        state[level.pattern] = level.probability(contexts, after, state)
-    return (tag["s"] * state["s"]).reshape(len(VIEWS.states), -1)
-
-
 def pruned(least_worth):
     return BackoffTransitions(VIEWS, *EVENTS.pruned(least_worth))
 
@@ -43,8 +32,8 @@ def pruned(least_worth):
 @pytest.mark.parametrize("least_worth", [0, 0.01, 0.1, 1, 1e9])
 def test_pruned_transitions_sum_to_one_and_pack_to_the_same(least_worth):
     levels = pruned(least_worth)
-    assert matrix_of_levels(levels).sum(axis=1) == approx(1, abs=1e-6)
-    assert matrix(flatten(levels, *GRAMS)) == approx(matrix_of_levels(levels), rel=1e-5)
+    assert bigram_matrix(levels).sum(axis=1) == approx(1, abs=1e-6)
+    assert matrix(flatten(levels, *GRAMS)) == approx(bigram_matrix(levels), rel=1e-5)
 
 
 def test_more_pruning_leaves_fewer_entries_and_a_lower_likelihood():

@@ -9,7 +9,7 @@ import tagger
 from corpora import Corpus
 from tagger.training.counts import count
 from tagger.training.refined.guesser import describe
-from tagger.training.refined.kernels import class_scores
+from tagger.training.refined.regression import class_scores
 from tagger.training.refined.unseen_tags import fit_singles
 
 

@@ -1,26 +1,14 @@
 # cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
-"""The two loops of training that arrays cannot express: Adagrad, and packing sparse rows."""
+"""Multinomial logistic regression on sparse binary features, fitted by Adagrad."""
 
 import cython
 import numpy as np
 from cython.cimports.libc.math import exp, sqrt
-from cython.cimports.tagger.base.native import (
-    Floats,
-    Hash,
-    Index,
-    Ints,
-    OutFloats,
-    OutHashes,
-    OutInts,
-)
+from cython.cimports.tagger.base.native import Floats, Index, Ints, OutFloats, OutInts
 
 from tagger.base.arrays import Array, IntArray
 
 NEGLIGIBLE = cython.declare(cython.const[cython.float], 0.004)  # a smaller gradient is skipped
-FULL = cython.declare(cython.ulonglong, 0xFFFFFFFFFFFFFFFF)
-LOOK_BACK = cython.declare(
-    cython.const[cython.int], 48
-)  # blocks; more packs tighter, and takes longer
 
 
 def adagrad(
@@ -102,53 +90,4 @@ def class_scores(features: IntArray, weights: Array) -> Array:
                 row: Index = ids[i] * classes
                 for c in range(classes):
                     scores[first + c] += table[row + c]
-    return result
-
-
-def displace(bounds: IntArray, columns: IntArray) -> IntArray:
-    """A different base for each sparse row, such that no two entries fall on one slot.
-
-    Row r has `columns[bounds[r]:bounds[r + 1]]`. The fullest go first, each to the first base that
-    fits, tried 64 bases at a time on a bitmap of the slots. A row starts looking a little before
-    where the last one fitted, which keeps the work linear at the cost of a few gaps.
-    """
-    sizes = np.diff(bounds)
-    span: Index = int(columns.max(initial=0)) // 64 + 2
-    result = np.empty(len(sizes), np.int32)
-    bases: OutInts = result.data
-    order: Ints = np.argsort(-sizes, kind="stable").astype(np.int32).data
-    starts: Ints = bounds.data
-    entries: Ints = columns.data
-    taken: OutHashes = np.zeros((len(sizes) + 2) * span, np.uint64).data
-    used: OutHashes = np.zeros((len(sizes) + 2) * span, np.uint64).data
-    turn: Index
-    i: Index
-    with cython.nogil:
-        block: Index = 0
-        last_size: Index = 0
-        for turn in range(len(order)):
-            row: Index = order[turn]
-            size: Index = starts[row + 1] - starts[row]
-            block = max(block - LOOK_BACK, 0) if 8 * size > 7 * last_size else 0
-            last_size = size if block == 0 else last_size
-            while True:
-                clash: Hash = used[block]
-                for i in range(starts[row], starts[row + 1]):
-                    word: Index = block + (entries[i] >> 6)
-                    shift: Index = entries[i] & 63
-                    clash |= (taken[word] >> shift | taken[word + 1] << 1 << (63 - shift)) & FULL
-                    if clash == FULL:
-                        break
-                if clash != FULL:
-                    break
-                block += 1
-            shift = 0
-            while clash >> shift & 1:
-                shift += 1
-            one: Hash = 1
-            used[block] |= one << shift
-            bases[row] = 64 * block + shift
-            for i in range(starts[row], starts[row + 1]):
-                word = bases[row] + entries[i]
-                taken[word >> 6] |= one << (word & 63)
     return result
