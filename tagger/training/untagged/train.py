@@ -90,8 +90,8 @@ def train_untagged(
 
 
 def _default_classes(tokens: int) -> int:
-    """A small text has too few pairs of classes to fill a large table of them."""
-    return min(CLASSES, max(2, round(math.sqrt(tokens) / 4)))
+    """Fewer for a text under about 60,000 tokens, where more would only slow scoring."""
+    return min(CLASSES, max(2, round(math.sqrt(tokens) / 2)))
 
 
 def induce(corpus: Corpus, classes: int, seed: int, report: Progress) -> IntArray:
