@@ -10,6 +10,7 @@ from tagger.cli import options
 from tagger.cli.messages import note
 from tagger.cli.streaming import stream
 from tagger.evaluation.perplexity import Totals
+from tagger.models.inference import approximation_note
 from tagger.models.model import Model
 
 
@@ -64,13 +65,15 @@ def command(
     totals = stream(model, job, files, output, scheduler, jobs)
     if totals.tokens and not no_spelling and model.about.estimator != "textbook":
         warn_if_unspelt(model)
+    if totals.approximated:
+        note(approximation_note(totals.approximated))
     if totals.tokens:
         note(_summary(model, totals) + "; pruned, so an upper bound" * bool(job.options.narrow))
 
 
 def warn_if_unspelt(model: Model) -> None:
     """Of a trained model with no spelling model. One written by hand means what it says."""
-    if getattr(model, "spells", False):
+    if model.spells:
         return
     fault = "unknown words are not charged for their spelling, so junk can score well"
     if model.about.estimator in ("refined", "perceptron"):

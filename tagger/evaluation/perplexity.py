@@ -100,6 +100,7 @@ class Totals:
     unknown_log_prob: float = 0.0  # the unknown tokens' part of `unspelt_log_prob`
     unspelt_log_prob: float = 0.0  # with each unknown word as the whole unknown-word event
     bytes: int = 0
+    approximated: int = 0  # sentences whose probabilities are only lower bounds
 
     @classmethod
     def of(cls, batch: Batch, scored: Scored, sums: Sums | None = None) -> "Totals":
@@ -113,9 +114,10 @@ class Totals:
             impossible=int(np.isinf(sums.log_prob).sum()),
             unknown_tokens=len(unknown),
             log_prob=float(sums.log_prob.sum()),
-            unknown_log_prob=float(scored.log_steps[unknown_steps].sum()),
-            unspelt_log_prob=float(scored.log_probs[sums.tokens > 0].sum()),
+            unknown_log_prob=float(scored.unspelt_steps[unknown_steps].sum()),
+            unspelt_log_prob=float(scored.unspelt_log_probs[sums.tokens > 0].sum()),
             bytes=int(sums.bytes.sum()),
+            approximated=scored.approximated,
         )
 
     def __add__(self, other: "Totals") -> "Totals":

@@ -9,8 +9,15 @@ cdef class Driver:
     cdef readonly Workspace lattice
     cdef WordFinder finder
     cdef public Index approximated
+    cdef DoublePtr log_spellings
+    cdef object _log_spellings
+    cdef Index _spelling_room
 
     cdef int fill(self, Index first, Index last) except -1 nogil
-    cdef double score(self, Index first, Index last) except 1e300 nogil
+    cdef bint spell(self, Index first, Index last) noexcept nogil
+    cdef double score(self, Index first, Index last, bint spelling) except 1e300 nogil
+    cdef void _score_again_with_spellings(self, Index first, Index last) noexcept nogil
+    cdef double _add_spellings(self, Index end) noexcept nogil
+    cdef void _copy_steps(self, DoublePtr steps, Index at, Index count) noexcept nogil
     cdef Index _load(self, list words) except -1
     cdef double _tag_posterior(self, Index column, IntPtr tags) noexcept nogil

@@ -11,7 +11,7 @@ from typing import Any
 import cython
 import numpy as np
 from cython.cimports.tagger.base.native import IMPOSSIBLE, Index, Ints, OutDoubles, OutInts
-from cython.cimports.tagger.base.pointers import IntPtr, int_pointer
+from cython.cimports.tagger.base.pointers import DoublePtr, IntPtr, double_pointer, int_pointer
 from cython.cimports.tagger.base.tokens import Tokens
 from cython.cimports.tagger.models.vocabulary import WordFinder
 from cython.cimports.tagger.trellis.backward import clear_counts, find_posteriors
@@ -33,18 +33,65 @@ class Driver:
     def __init__(self, finder: WordFinder, lattice: Workspace) -> None:
         self.tokens, self.finder, self.lattice = Tokens(), finder, lattice
         self.approximated = 0  # how many sentences `score` has had to leave paths out of
+        self._spelling_room = 0  # the size of `log_spellings`, which has an entry for each column
 
     def fill(self, first: Index, last: Index) -> cython.int:
         """Make `lattice` that of one sentence: `tokens` from `first` to `last`, with their ids."""
         with cython.gil:
             raise NotImplementedError
 
-    def score(self, first: Index, last: Index) -> cython.double:
+    def spell(self, first: Index, last: Index) -> cython.bint:
+        """Charge the unknown words of that lattice for their spellings. False if there are none.
+
+        The part of log P(spelling | state) that depends on the state goes into the emissions. The
+        rest may be too small to exponentiate, and goes into `log_spellings`: 0 for a known word.
+        """
+        return False
+
+    def score(self, first: Index, last: Index, spelling: cython.bint) -> cython.double:
         """The log probability of a sentence. Its steps are left in `lattice.log_scales`."""
+        end: Index = last - first + 1
+        if end >= self._spelling_room:
+            with cython.gil:
+                self._log_spellings = np.zeros(2 * end)
+                self.log_spellings = double_pointer(self._log_spellings)
+                self._spelling_room = 2 * end
         self.fill(first, last)
         self.approximated += self.lattice.approximate
         leave_logs(self.lattice)
-        return sum_paths(self.lattice, 0, last - first + 1)
+        spelt: cython.bint = spelling and self.spell(first, last)
+        log_prob: cython.double = sum_paths(self.lattice, 0, end)
+        return self._add_spellings(end) if spelt else log_prob
+
+    def _score_again_with_spellings(self, first: Index, last: Index) -> cython.void:
+        """Turn the steps that `score` left without spellings into those with them.
+
+        Every path passes through a column of one node, so the steps after it do not depend on
+        those before. Only the stretches between such columns that hold an unknown word change.
+        """
+        if not self.spell(first, last):
+            return
+        end: Index = last - first + 1
+        start: Index = 0
+        changed: cython.bint = False
+        column: Index
+        for column in range(1, end + 1):
+            changed |= column < end and self.log_spellings[column] != 0.0
+            if self.lattice.columns[column + 1] - self.lattice.columns[column] == 1:
+                if changed:
+                    sum_paths(self.lattice, start, column)
+                start, changed = column, False
+        self._add_spellings(end)
+
+    def _add_spellings(self, end: Index) -> cython.double:
+        """Add `log_spellings` to the steps, and return their new sum."""
+        steps, log_spellings = self.lattice.log_scales, self.log_spellings
+        total: cython.double = 0.0
+        column: Index
+        for column in range(1, end):
+            steps[column] += log_spellings[column]
+            total += steps[column]
+        return total + steps[end]
 
     # For one sentence, given as a list of words.
 
@@ -70,9 +117,9 @@ class Driver:
         find_posteriors(self.lattice, 0, len(words) + 1)
         return [(name, self._tag_posterior(at, state_tags)) for at, name in enumerate(result, 1)]
 
-    def log_prob(self, words: list) -> float | None:
+    def log_prob(self, words: list, spelling: cython.bint) -> float | None:
         """None if it is only a lower bound."""
-        log_prob = self.score(0, self._load(words))
+        log_prob = self.score(0, self._load(words), spelling)
         return None if self.lattice.approximate else log_prob
 
     def _load(self, words: list) -> Index:
@@ -122,19 +169,39 @@ class Driver:
                         posteriors[token] = self._tag_posterior(token - first + 1, state_tags)
         return result
 
-    def log_steps(self, bounds: Ints) -> FloatArray:
+    def log_steps(self, bounds: Ints, spelling: cython.bint) -> FloatArray:
         """log P(each token, and each sentence's end | what comes before it in the sentence)."""
         result = np.empty(bounds[len(bounds) - 1] + len(bounds) - 1)
-        steps: OutDoubles = result.data
+        steps: DoublePtr = double_pointer(result)
         sentence: Index
-        step: Index
         with cython.nogil:
             for sentence in range(len(bounds) - 1):
                 first: Index = bounds[sentence]
-                self.score(first, bounds[sentence + 1])
-                for step in range(bounds[sentence + 1] - first + 1):
-                    steps[first + sentence + step] = self.lattice.log_scales[step + 1]
+                last: Index = bounds[sentence + 1]
+                self.score(first, last, spelling)
+                self._copy_steps(steps, first + sentence, last - first + 1)
         return result
+
+    def both_log_steps(self, bounds: Ints) -> FloatArray:
+        """Those steps with spellings and without, from one lattice: (2, tokens + sentences)."""
+        result = np.empty((2, bounds[len(bounds) - 1] + len(bounds) - 1))
+        spelt: DoublePtr = double_pointer(result[0])
+        unspelt: DoublePtr = double_pointer(result[1])
+        sentence: Index
+        with cython.nogil:
+            for sentence in range(len(bounds) - 1):
+                first: Index = bounds[sentence]
+                last: Index = bounds[sentence + 1]
+                self.score(first, last, False)
+                self._copy_steps(unspelt, first + sentence, last - first + 1)
+                self._score_again_with_spellings(first, last)
+                self._copy_steps(spelt, first + sentence, last - first + 1)
+        return result
+
+    def _copy_steps(self, steps: DoublePtr, at: Index, count: Index) -> cython.void:
+        step: Index
+        for step in range(count):
+            steps[at + step] = self.lattice.log_scales[step + 1]
 
     def joined_lattice(self, bounds: Ints, limit: Index) -> Lattice:
         """One lattice of several sentences, for the algorithms that the driver does not run."""
@@ -195,7 +262,9 @@ class Drivers:
             ids,
             build=lambda bounds, limit, _: self.run(on_batch, "joined_lattice", bounds, limit),
             best_states=lambda: self.run(on_batch, "best_states", batch.bounds),
-            log_steps=lambda: self.run(on_batch, "log_steps", batch.bounds),
+            log_steps=lambda: self.run(on_batch, "log_steps", batch.bounds, False),
+            spelt_steps=lambda: self.run(on_batch, "log_steps", batch.bounds, True),
+            both_steps=lambda: self.run(on_batch, "both_log_steps", batch.bounds),
             approximated=lambda: sum(approximated),
             confident_states=lambda tags, by_posterior: (
                 None if by_posterior else self.run(on_batch, "confident_states", batch.bounds, tags)

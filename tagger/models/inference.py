@@ -2,14 +2,15 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from corpora.batch import Batch
 from corpora.tagging import Paths
-from tagger.base.arrays import Array, FloatArray, IntArray, offsets
+from corpora.wording import counted
+from tagger.base.arrays import Array, FloatArray, IntArray, offsets, ranges
 from tagger.base.errors import MAX_SIZE, TooLargeError
 from tagger.base.tokens import word_at
 from tagger.models.interface import DeadEnd, LatticeModel, Narrow, Prepared
@@ -80,7 +81,10 @@ class Scored(NamedTuple):
     log_steps: FloatArray  # (tokens + sentences,) log P(a token or an end | all before it)
     unknown: Array  # (tokens,) bool
     faults: dict[int, str]
-    approximated: int = 0  # sentences with so many paths that their scores are only lower bounds
+    approximated: int  # sentences with so many paths that their scores are only lower bounds
+    # The first two again, with each unknown word as the whole unknown-word event.
+    unspelt_log_probs: FloatArray
+    unspelt_steps: FloatArray
 
 
 def lattices(
@@ -118,20 +122,76 @@ def decode(model: LatticeModel, text: Batch, options: Options) -> Decoded:
     return Decoded(states, confidence if options.confidence else None, paths, faults, prepared.ids)
 
 
-def score(model: LatticeModel, text: Batch, narrow: Narrow = None) -> Scored:
+def score(model: LatticeModel, text: Batch, narrow: Narrow = None, spelling: bool = True) -> Scored:
+    """With `spelling`, a model that can charge unknown words for their spellings does."""
     model.require_probabilities()
     prepared = model.prepare(text, "scoring")
-    if prepared.log_steps and not narrow:
-        log_steps = prepared.log_steps()
+    unknown = ~model.is_scored(prepared.ids)
+    spelling = spelling and model.spells
+    if narrow or not prepared.log_steps:
+        steps, unspelt = _steps_by_lattices(model, prepared, text, narrow, spelling)
+    elif spelling:
+        assert prepared.both_steps
+        steps, unspelt = prepared.both_steps()
     else:
-        steps = [forward(one).log_scales[1:] for _, one in lattices(prepared, text.bounds, narrow)]
-        log_steps = np.concatenate([np.zeros(0), *steps])
-    log_probs = np.add.reduceat(log_steps, text.bounds[:-1] + np.arange(len(text.bounds) - 1))
+        steps = unspelt = prepared.log_steps()
+    log_probs, unspelt_log_probs = sentence_sums(steps, text), sentence_sums(unspelt, text)
+    approximated = prepared.approximated()
     impossible = np.flatnonzero(log_probs == -np.inf).tolist()
     faults = {sentence: _fault(model, text, prepared, sentence) for sentence in impossible}
-    return Scored(
-        log_probs, log_steps, ~model.is_scored(prepared.ids), faults, prepared.approximated()
+    return Scored(log_probs, steps, unknown, faults, approximated, unspelt_log_probs, unspelt)
+
+
+def log_steps(model: LatticeModel, text: Batch, spelling: bool) -> tuple[FloatArray, int]:
+    """Only the `log_steps` and `approximated` of `score`, which takes less time."""
+    model.require_probabilities()
+    prepared = model.prepare(text, "scoring")
+    if shortcut := prepared.spelt_steps if spelling and model.spells else prepared.log_steps:
+        return shortcut(), prepared.approximated()
+    scored = score(model, text, spelling=spelling)
+    return scored.log_steps, scored.approximated
+
+
+def approximation_note(sentences: int) -> str:
+    return (
+        f"{counted(sentences, 'sentence')} had too many paths to sum them all. The least likely "
+        "were left out, so a sentence's probability may be too low, but never too high."
     )
+
+
+def sentence_sums(steps: FloatArray, text: Batch) -> FloatArray:
+    return np.add.reduceat(steps, text.bounds[:-1] + np.arange(len(text.bounds) - 1))
+
+
+def with_spellings(
+    model: LatticeModel, text: Batch, ids: IntArray, lattice: Lattice, first: int = 0
+) -> Lattice:
+    """A lattice of a text's sentences from the `first`, with unknown words' spellings charged."""
+    if not model.spells:
+        return lattice
+    start = text.bounds[first]
+    unknown = np.flatnonzero(~model.is_scored(ids[start : start + lattice.tokens]))
+    spans = text.starts[start + unknown], text.ends[start + unknown]
+    words = Batch(text.text, *spans, offsets([len(unknown)]))
+    columns = lattice.token_columns[unknown]
+    widths = np.diff(lattice.columns)[columns]
+    nodes, tokens = ranges(lattice.columns[columns], widths), np.arange(len(unknown)).repeat(widths)
+    log_emissions = lattice.log_emissions.copy()
+    log_emissions[nodes] += model.log_spellings(words, tokens, lattice.states[nodes])
+    return replace(lattice, log_emissions=log_emissions)
+
+
+def _steps_by_lattices(
+    model: LatticeModel, prepared: Prepared, text: Batch, narrow: Narrow, spelling: bool
+) -> tuple[FloatArray, FloatArray]:
+    """The steps with spellings if asked for, and without."""
+    steps, unspelt = [np.zeros(0)], [np.zeros(0)]
+    for first, lattice in lattices(prepared, text.bounds, narrow):
+        unspelt.append(forward(lattice).log_scales[1:])
+        if spelling:
+            spelt = with_spellings(model, text, prepared.ids, lattice, first)
+            steps.append(forward(spelt).log_scales[1:])
+    return np.concatenate(steps if spelling else unspelt), np.concatenate(unspelt)
 
 
 def _decode_directly(prepared: Prepared, tags: IntArray, options: Options) -> _Found | None:

@@ -9,6 +9,7 @@ from tagger.models.metadata import Tagset
 from tagger.trellis.lattice import Lattice
 
 UNKNOWN = "<unk>"  # how the unknown-word event is written
+END = "</s>"  # and the end of a sentence
 
 Narrow = Callable[[Lattice], Lattice] | None
 Purpose = Literal["shortlist", "exact", "scoring"]
@@ -30,7 +31,10 @@ class Prepared(NamedTuple):
     build: Callable[[IntArray, int, Narrow], Lattice]
     # The rest are shortcuts that a model may offer, so that no `Lattice` need be built.
     best_states: Callable[[], IntArray] | None = None  # (tokens,) 0 in an impossible sentence
-    log_steps: Callable[[], FloatArray] | None = None  # (tokens + sentences,) as in `Scored`
+    # As in `Scored`: without spellings, with them, and both as two rows, the spelt one first.
+    log_steps: Callable[[], FloatArray] | None = None
+    spelt_steps: Callable[[], FloatArray] | None = None
+    both_steps: Callable[[], FloatArray] | None = None
     # Given each state's tag, and whether to decode by posteriors: the states and their confidence.
     confident_states: Callable[[IntArray, bool], tuple[IntArray, FloatArray] | None] | None = None
     dead_end: Callable[[int], DeadEnd] | None = None  # of the impossible sentence with this number
@@ -42,6 +46,9 @@ class LatticeModel(Protocol):
 
     @property
     def has_end(self) -> bool: ...
+    @property
+    def spells(self) -> bool: ...
+    def log_spellings(self, words: Batch, tokens: Array, states: Array) -> FloatArray: ...
     def prepare(self, text: Batch, purpose: Purpose) -> Prepared: ...
     def is_scored(self, ids: IntArray) -> Array: ...
     def require_probabilities(self) -> None: ...

@@ -9,21 +9,30 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
-from itertools import islice
+from itertools import chain, islice
+from numbers import Integral
 from typing import Any, get_args
 
 import numpy as np
 
 from corpora.batch import Batch
-from tagger.base.arrays import Array, IntArray
+from tagger.base.arrays import Array, FloatArray, IntArray
 from tagger.base.errors import ImpossibleWarning, ModelError
 from tagger.base.threads import cores, in_order
 from tagger.base.tokens import pack, unpack
 from tagger.models.driver import Driver, Drivers
-from tagger.models.inference import Decoded, Options, decode, score
+from tagger.models.inference import (
+    Decoded,
+    Options,
+    approximation_note,
+    decode,
+    log_steps,
+    score,
+    sentence_sums,
+)
 from tagger.models.interface import Prepared, Purpose
 from tagger.models.metadata import About, Tagset
-from tagger.models.sampling import draw
+from tagger.models.sampling import draw, likeliest
 from tagger.models.validation import require
 
 Words = Sequence[str]
@@ -77,6 +86,19 @@ class Model(ABC):
     @abstractmethod
     def walker(self, uniform: Callable[[], float]) -> Callable[[], Iterator[tuple[str, int]]]:
         """A function that draws a sentence, as (word, state) pairs, from these random numbers."""
+
+    def continuations(self, text: Batch) -> tuple[list[str], FloatArray]:
+        """Every word, the unknown one and the end, with P(each | the one sentence begun)."""
+        raise NotImplementedError
+
+    @property
+    def spells(self) -> bool:
+        """Whether an unknown word is charged for its spelling."""
+        return False
+
+    def log_spellings(self, words: Batch, tokens: Array, states: Array) -> FloatArray:
+        """For a model that `spells`: log P(spelling | state), for pairs of a token and a state."""
+        raise NotImplementedError
 
     @property
     def has_end(self) -> bool:
@@ -168,29 +190,56 @@ class Model(ABC):
 
         return self._each([words], {**options, "k_best": k}, paths)[0]
 
-    def log_prob(self, words: Words) -> float:
-        """The natural log of a sentence's probability, summed over all its paths."""
+    def log_prob(self, words: Words, spelling: bool = True) -> float:
+        """The natural log of a sentence's probability, summed over all its paths.
+
+        Without `spelling`, every unknown word takes the whole unknown-word event.
+        """
         if self.has_driver and type(words) is list:
             with suppress(TypeError, UnicodeError):  # `pack` explains the one and mends the other
-                if (found := self._drivers["scoring"].run(Driver.log_prob, words)) is not None:
+                found = self._drivers["scoring"].run(Driver.log_prob, words, spelling)
+                if found is not None:
                     return found
-        return float(score(self, pack(_listed([words]))).log_probs[0])
+        return self.log_probs([words], spelling=spelling)[0]
 
-    def log_probs(self, sentences: Iterable[Words], jobs: int | None = None) -> list[float]:
+    def log_probs(
+        self, sentences: Iterable[Words], jobs: int | None = None, spelling: bool = True
+    ) -> list[float]:
         """The same for many sentences, much faster than one by one."""
-        results: list[float] = []
-        in_order(
-            lambda block: score(self, pack(_listed(block))).log_probs.tolist(),
-            results.extend,
-            _blocks(sentences, jobs),
-            jobs,
-        )
-        return results
 
-    def surprisal(self, words: Words) -> list[float]:
+        def work(block: list[Words]) -> tuple[list[float], int]:
+            text = pack(_listed(block))
+            steps, approximated = log_steps(self, text, spelling)
+            return sentence_sums(steps, text).tolist(), approximated
+
+        done: list[tuple[list[float], int]] = []
+        in_order(work, done.append, _blocks(sentences, jobs), jobs)
+        _warn_of_bounds(sum(approximated for _, approximated in done))
+        return list(chain.from_iterable(log_probs for log_probs, _ in done))
+
+    def surprisal(self, words: Words, spelling: bool = True) -> list[float]:
         """In bits: each word's, given those before it, and then the end's if the model has one."""
-        log_steps = score(self, pack(_listed([words]))).log_steps
-        return (0.0 - log_steps[: len(log_steps) - (not self.has_end)] / math.log(2)).tolist()
+        steps, approximated = log_steps(self, pack(_listed([words])), spelling)
+        _warn_of_bounds(approximated)
+        return (0.0 - steps[: len(steps) - (not self.has_end)] / math.log(2)).tolist()
+
+    def next_words(self, words: Words, k: int = 10) -> list[tuple[str, float]]:
+        """The k likeliest words to follow the start of a sentence, with their probabilities.
+
+        "</s>" is the end of the sentence, and "<unk>" is any unknown word.
+        """
+        if not isinstance(k, Integral) or k < 1:
+            raise ValueError(f"k is a whole number, at least 1, not {k!r}")
+        text = pack(_listed([words]))
+        scored = score(self, text, spelling=False)
+        _warn_of_bounds(scored.approximated)
+        if np.isinf(scored.log_steps[:-1]).any():
+            why, found = f"the words so far are impossible: {scored.faults[0]}", []
+        else:
+            why, found = "nothing can follow these words", likeliest(*self.continuations(text), k)
+        if not found:
+            warnings.warn(why, ImpossibleWarning, stacklevel=2)
+        return found
 
     def sample(
         self,
@@ -291,6 +340,11 @@ class Model(ABC):
         for fault in faults:
             warnings.warn(fault, ImpossibleWarning, stacklevel=3)
         return results
+
+
+def _warn_of_bounds(approximated: int) -> None:
+    if approximated:
+        warnings.warn(approximation_note(approximated), RuntimeWarning, stacklevel=3)
 
 
 def _blocks(sentences: Iterable[Words], jobs: int | None) -> Iterable[list[Words]]:

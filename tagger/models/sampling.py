@@ -1,4 +1,4 @@
-"""Drawing sentences as a model generates them."""
+"""Choosing among the words that may come next: the likeliest, or a sentence of them at random."""
 
 import random
 import sys
@@ -6,11 +6,24 @@ from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from itertools import islice
 
-from tagger.base.arrays import Array
+import numpy as np
+
+from tagger.base.arrays import Array, FloatArray
 from tagger.models.interface import LatticeModel
 
 ENDLESS_LENGTH = 20  # how much to draw from a model that has no end state
 LONGEST = 1_000_000  # where to give up on one that never reaches its own
+
+
+def likeliest(words: list[str], probabilities: FloatArray, k: int) -> list[tuple[str, float]]:
+    """Up to k that are possible. A known word that is written as one of the events joins it."""
+    probabilities = probabilities.copy()
+    for event in -2, -1:
+        first = words.index(words[event])
+        if first < len(words) + event:
+            probabilities[first], probabilities[event] = probabilities[[first, event]].sum(), 0.0
+    best = np.argsort(-probabilities, kind="stable")[: min(k, np.count_nonzero(probabilities))]
+    return [(words[word], probabilities[word].item()) for word in best.tolist()]
 
 
 def pick(cumulative: Sequence[float] | Array, uniform: float) -> int:

@@ -16,10 +16,10 @@ from corpora.formats.kernels.columns import Column
 from tagger.base.arrays import Array, FloatArray, IntArray, offsets
 from tagger.evaluation.perplexity import Sums
 from tagger.models.inference import Scored
+from tagger.models.interface import END
 
 TABLE_PLACES = 6  # decimal places in tsv and csv
 LARGE = 1e15  # from here on, a number is written with an exponent
-END = "</s>"
 SENTENCE_FIGURES = ("log_prob", "perplexity", "unknown_tokens", "bits_per_byte")
 
 Fields = Mapping[str, Column]

@@ -2,22 +2,27 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from corpora.batch import Batch
 from tagger.base.arrays import Array, FloatArray, IntArray
+from tagger.base.errors import MAX_SIZE
 from tagger.models.driver import Driver
-from tagger.models.interface import UNKNOWN, Purpose
+from tagger.models.inference import with_spellings
+from tagger.models.interface import Purpose
 from tagger.models.model import Model
 from tagger.models.refined.driver import RefinedDriver
 from tagger.models.refined.lexicon import Lexicon
 from tagger.models.refined.packed_bigram import BigramTransitions
+from tagger.models.refined.spelling_model import SpellingModel
 from tagger.models.validation import check, require
 
 if TYPE_CHECKING:
     from tagger.models.refined.backoff import BackoffTransitions
+    from tagger.models.refined.prediction import Predictor
 
 SMALL, CAPITAL = -1, -2  # the owners of open states
 
@@ -28,6 +33,7 @@ class RefinedModel(Model):
     transitions: "BigramTransitions | BackoffTransitions"
     owners: IntArray  # (states,) the word whose own state each is, or SMALL or CAPITAL
     real_states: int  # those after these are copies of them, which print other tags
+    spelling: SpellingModel | None = None  # a file of format 1 has none
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -37,9 +43,13 @@ class RefinedModel(Model):
         check("states", np.array([self.real_states]), np.int64, 1, 2, count + 1)
         check("emissions", self.lexicon.states, np.int32, None, 1, count)
         check("guesser's states", self.lexicon.guesser.states, np.int32, None, 1, count)
+        if self.spelling is not None:
+            unknown_states = np.sort(self.lexicon.states[self.lexicon.starts[-2] :])
+            require(np.array_equal(self.spelling.states, unknown_states), "spellings")
 
     def driver(self, purpose: Purpose) -> Driver:
-        return RefinedDriver(self.lexicon, self.transitions.linker(purpose), purpose)
+        speller = self.spelling.speller if self.spelling and purpose == "scoring" else None
+        return RefinedDriver(self.lexicon, self.transitions.linker(purpose), purpose, speller)
 
     @property
     def has_driver(self) -> bool:
@@ -52,6 +62,14 @@ class RefinedModel(Model):
         return self.lexicon.is_scored(ids)
 
     @property
+    def spells(self) -> bool:
+        return self.spelling is not None
+
+    def log_spellings(self, words: Batch, tokens: Array, states: Array) -> FloatArray:
+        assert self.spelling is not None
+        return self.spelling.log_probs(words)[tokens, self.spelling.states.searchsorted(states)]
+
+    @property
     def vocabulary_size(self) -> int:
         return int((self.lexicon.counts >= self.about.min_count).sum())
 
@@ -60,35 +78,18 @@ class RefinedModel(Model):
         kind = {SMALL: "…", CAPITAL: "A…"}.get(owner) or self.lexicon.vocabulary.words[owner]
         return f"{super().state_name(state)}[{kind}]"
 
-    def next_states(self, history: tuple[int, ...]) -> FloatArray:
-        """P(state | the states so far): (real states,). State 0 is the end."""
-        return self.transitions.following(history, np.arange(self.real_states, dtype=np.int32))
+    def continuations(self, text: Batch) -> tuple[list[str], FloatArray]:
+        prepared = self.prepare(text, "scoring")
+        lattice = prepared.build(text.bounds, MAX_SIZE, None)
+        lattice = with_spellings(self, text, prepared.ids, lattice)
+        return self._predictor.words, self._predictor.after(lattice)
 
     def walker(self, uniform: Callable[[], float]) -> Callable[[], Iterator[tuple[str, int]]]:
-        from tagger.models.sampling import pick
+        return self._predictor.walker(uniform)
 
-        lexicon = self.lexicon
-        words = [*lexicon.vocabulary.words, UNKNOWN]
-        rows = np.repeat(np.arange(len(words)), np.diff(lexicon.starts))
-        drawn = np.append(lexicon.counts >= self.about.min_count, True)[rows]
+    @cached_property
+    def _predictor(self) -> "Predictor":
+        from tagger.models.refined.prediction import Predictor
 
-        @lru_cache(512)
-        def after(history: tuple[int, ...]) -> FloatArray:
-            return self.next_states(history).cumsum()
-
-        @cache
-        def emitted(state: int) -> tuple[Array, FloatArray]:
-            places = np.flatnonzero(drawn & (lexicon.states == state))
-            require(len(places), "emissions")
-            return rows[places], np.exp(lexicon.log_emissions[places], dtype=float).cumsum()
-
-        def walk() -> Iterator[tuple[str, int]]:
-            history: tuple[int, ...] = ()
-            while state := pick(after(history), uniform()):
-                if (word := self.owners[state]) < 0:
-                    choices, cumulative = emitted(state)
-                    word = choices[pick(cumulative, uniform())]
-                yield words[word], state
-                history = (*history, state)[1 - self.about.order :]
-
-        return walk
+        following, about = self.transitions.following, self.about
+        return Predictor(self.lexicon, following, self.real_states, about.order, about.min_count)

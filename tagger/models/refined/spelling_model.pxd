@@ -1,4 +1,4 @@
-from tagger.base.native cimport Bytes, Doubles, Index, Ints, OutInts
+from tagger.base.native cimport Bytes, Doubles, Hash, Index, Ints, OutInts
 
 cimport cython
 
@@ -9,7 +9,9 @@ cdef class Speller:
     cdef OutInts suffixes
     cdef Doubles log_ratios
     cdef Index state_count
+    cdef Hash whole_event
 
     cdef (double, Index) spell(self, Bytes text, Index start, Index end) noexcept nogil
+    cdef bint is_whole_event(self, Bytes text, Index start, Index end) noexcept nogil
     cdef double log_ratio(self, Index head, Index state) noexcept nogil
     cdef (Index, Index) _step(self, Index node, Index symbol) noexcept nogil

@@ -21,10 +21,12 @@ from typing import Any
 
 import cython
 import numpy as np
-from cython.cimports.tagger.base.native import Bytes, Index, Ints, OutDoubles, OutInts
+from cython.cimports.tagger.base.native import Bytes, Index, Ints, OutDoubles, OutInts, fingerprint
 
 from corpora.batch import Batch
 from tagger.base.arrays import Array, FloatArray, IntArray, offsets
+from tagger.base.tokens import keys_of, pack
+from tagger.models.interface import UNKNOWN
 from tagger.models.validation import check, require
 
 # The symbols after the 256 bytes.
@@ -37,6 +39,8 @@ OUTCOMES, SYMBOLS = END + 1, WITH_DIGIT + 1  # a shape is only ever a context
 
 UNITS = cython.declare(cython.const[cython.int], 1024)  # a cost is −log P, in 1/1024ths
 UNITS_PER_NAT = UNITS
+
+_WHOLE_EVENT = int(keys_of(pack([[UNKNOWN]]))[0])  # the token that is not charged for its spelling
 
 # Whether each character of one or two bytes is a capital.
 _CAPITALS = cython.declare(Bytes, bytes(chr(code).isupper() for code in range(0x800)))
@@ -80,11 +84,11 @@ class SpellingModel:
     def log_probs(self, words: Batch) -> FloatArray:
         """log P(word | state): (tokens, states)."""
         log_probs, heads = self.speller.spell_all(words)
-        return log_probs[:, None] + self.log_ratios.reshape(len(self.heads), -1)[heads]
+        table = log_probs[:, None] + self.log_ratios.reshape(len(self.heads), -1)[heads]
+        table[keys_of(words) == _WHOLE_EVENT] = 0.0
+        return table
 
 
-@cython.final
-@cython.cclass
 class Speller:
     """A `SpellingModel` as an automaton, which stands at the longest n-gram just read."""
 
@@ -100,7 +104,7 @@ class Speller:
         self.symbols, self.costs = model.symbols.data, model.costs.data
         self.backoff_costs, self.node_heads = backoff_costs.data, node_heads.data
         self.first_children = (1 + offsets(model.child_counts)).data
-        self.log_ratios = log_ratios.ravel().data
+        self.log_ratios, self.whole_event = log_ratios.ravel().data, _WHOLE_EVENT
 
         # Each n-gram's longest proper suffix in the tree, as Aho and Corasick find it.
         self.suffixes = np.zeros(nodes, np.int32).data
@@ -125,7 +129,10 @@ class Speller:
                 log_probs[i], heads[i] = self.spell(text, starts[i], ends[i])
         return log_prob_array, head_array
 
-    def spell(self, text, start, end):  # type: ignore[no-untyped-def]
+    def is_whole_event(self, text: Bytes, start: Index, end: Index) -> cython.bint:
+        return fingerprint(text, start, end) == self.whole_event
+
+    def spell(self, text: Bytes, start: Index, end: Index) -> tuple[cython.double, Index]:
         """log P(word | shape) and the head, for the word `text[start:end]`."""
         shape: Index = _shape(text, start, end)
         node: Index = 1 + shape
@@ -139,11 +146,11 @@ class Speller:
             head = max(head, self.node_heads[node])  # a longer head has a higher number
         return -total / cython.cast(cython.double, UNITS), head
 
-    def log_ratio(self, head, state):  # type: ignore[no-untyped-def]
+    def log_ratio(self, head: Index, state: Index) -> cython.double:
         """What turns log P(word | shape) into log P(word | state)."""
         return self.log_ratios[head * self.state_count + state] if state < self.state_count else 0.0
 
-    def _step(self, node, symbol):  # type: ignore[no-untyped-def]
+    def _step(self, node: Index, symbol: Index) -> tuple[Index, Index]:
         """The node after reading a symbol, and the symbol's cost.
 
         P(symbol | n-gram) is stored if the tree has the longer n-gram. Otherwise it is

@@ -1,0 +1,31 @@
+"""Text that is given as an argument, and not in a file."""
+
+from dataclasses import replace
+
+from corpora import DataError
+from corpora.formats.plain import split_chars, split_tokens
+from corpora.tokenizer import tokenize
+from tagger.models.model import Model
+from tagger.pipeline.job import SEQUENCE_ESTIMATORS
+from tagger.segmenting import conventions_of, segment
+
+
+def split_argument(text: str, model: Model, format: str | None, prose: str) -> list[list[str]]:
+    """Its sentences. `prose` is the format, text or lines, if nothing calls for another."""
+    try:
+        data = text.encode()
+    except UnicodeEncodeError:
+        raise DataError("the sentence is not valid text in this terminal's encoding.") from None
+    format = format or _format(text, model, prose)
+    if format in ("tokens", "chars"):
+        return (split_tokens if format == "tokens" else split_chars)(data).sentences()
+    tokens = tokenize(data, conventions_of(model), format == "lines")
+    _, batch = segment(model, replace(tokens, format=format))
+    return batch.sentences()
+
+
+def _format(text: str, model: Model, prose: str) -> str:
+    if model.emits_characters:
+        spaced = " " in text.strip() and " " not in model.vocabulary.words  # type: ignore[attr-defined]
+        return "tokens" if spaced else "chars"
+    return "lines" if model.about.estimator in SEQUENCE_ESTIMATORS else prose
