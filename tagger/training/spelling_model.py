@@ -8,6 +8,7 @@ from tagger.base.arrays import Array, FloatArray, IntArray
 from tagger.base.hashing import combine, intern
 from tagger.base.tokens import split
 from tagger.models.refined.lexicon import Lexicon
+from tagger.models.refined.smoothing import discounts
 from tagger.models.refined.spelling_model import (
     OUTCOMES,
     SYMBOLS,
@@ -17,7 +18,6 @@ from tagger.models.refined.spelling_model import (
 )
 from tagger.models.vocabulary import Vocabulary
 from tagger.training.counts import Counts
-from tagger.training.refined.kneser_ney import _discounts as discounts
 
 # These were tuned on Brown's dev split.
 ORDER = 6
