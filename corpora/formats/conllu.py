@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 FIELDS = 10
 ID, FORM, UPOS, XPOS, HEAD = 0, 1, 3, 4, 6
 HEADER = [b"id", b"form", b"lemma"]
+BLANK_OR_HEADER = rb"(?i)\n[ \t\v\f]*(?:id *\t *form *\t *lemma\b.*)?(?=\n)"
 CLITICS = {f"{mark}{end}".encode() for mark in "'’" for end in ("s", "m", "d", "re", "ve", "ll")}
 LAST_FIELD = Column.of([b"\t_\n", b"\tSpaceAfter=No\n"])
 
@@ -83,7 +84,7 @@ def written(passage: Passage) -> "tuple[Written, ...] | None":
 
     text = re.sub(rb"\r\n?", b"\n", passage.text) if b"\r" in passage.text else passage.text
     sentences = []
-    for lines in re.split(rb"\n[ \t\v\f]*(?=\n)", b"\n" + text):
+    for lines in re.split(BLANK_OR_HEADER, b"\n" + text):
         if not re.search(rb"\n\s*\d+ *\t", lines):
             continue
         raw = re.search(rb"\n[ \t]*# *text *=(.*)", lines)

@@ -88,8 +88,8 @@ class _Splitter:
                 start: Index = token_starts[token]
                 first: Index = count
                 firsts[token] = first
-                # Nothing joins a broken word, crosses a wide gap, or undoes can|not.
-                stuck: cython.bint = broken or start - end > 1 or self.inside_letters(start)
+                # Nothing joins a broken word, or crosses a wide gap.
+                stuck: cython.bint = broken or start - end > 1
                 flags: cython.int = cut | spaced * (start > end) | fixed * stuck
                 address: cython.bint = False
                 broken = False
@@ -135,13 +135,6 @@ class _Splitter:
     @cython.exceptval(check=False)
     def is_spelt(self, i: Index) -> cython.bint:
         return self.kinds[self.line[i]] & alphabet.LETTER != 0 or self.line[i] >= alphabet.OTHER
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def inside_letters(self, i: Index) -> cython.bint:
-        both: cython.int = self.kinds[self.line[max(i - 1, 0)]] & self.kinds[self.line[i]]
-        return both & alphabet.LETTER != 0
 
     @cython.cfunc
     @cython.nogil

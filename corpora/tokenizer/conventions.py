@@ -13,6 +13,7 @@ from corpora.errors import DataError
 from corpora.tokenizer import english
 
 LONGEST_ENTRY = 12  # characters in a learnt clitic, elision, prefix or abbreviation
+NEGATION_SHARE = 1e-4  # of tokens; with fewer "n't", German "im" must not be taken for "I'm"
 ORDINAL_SHARE = 0.1  # above what the numbered lists of an English corpus give
 
 
@@ -94,10 +95,11 @@ class Conventions:
         hyphenated = {word: count for word, count in having("-").items() if word[-1].isalpha()}
         split_hyphens = seen.get("-", 0) > sum(hyphenated.values())
         times = sum(seen.get(f"{hour}pm", 0) for hour in range(1, 13))
+        is_english = "n't" in clitics and apostrophes["n't"] > NEGATION_SHARE * counts.sum()
         return cls(
             clitics=clitics,
             elisions=elisions,
-            fused=_fused(seen) if "n't" in clitics else (),
+            fused=_fused(seen) if is_english else (),
             abbreviations=_abbreviations(having("."), seen),
             prefixes=_prefixes(hyphenated) if split_hyphens else (),
             split_hyphens=split_hyphens,

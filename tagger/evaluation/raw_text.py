@@ -19,7 +19,7 @@ from tagger.evaluation.common_tagset import gold_tags
 from tagger.models.inference import Options, decode
 from tagger.models.model import Model
 from tagger.segmenting import conventions_of, segment
-from tagger.segmenting.gold import Gold, spaced
+from tagger.segmenting.gold import Gold, has_text, spaced
 
 BLOCK_SENTENCES = 4_000
 
@@ -36,7 +36,7 @@ def raw_text_figures(
     model: Model, corpus: Corpus, options: Options, jobs: int | None = None
 ) -> dict[str, Any] | None:
     """The F1 of words and of tags on the sentences that have their text, or None if none has."""
-    with_text = np.flatnonzero([bool(one.text) for one in corpus.written or ()])
+    with_text = np.flatnonzero(has_text(corpus))
     options = replace(options, confidence=False, k_best=None)
     parts: list[Array] = []
     in_order(
@@ -54,6 +54,8 @@ def raw_text_figures(
 def _counts(model: Model, corpus: Corpus, chosen: Array, options: Options) -> Array:
     """The sentences, the words of both sides, the matched pairs, and those with the same tag."""
     gold = Gold.of(corpus.select(chosen))
+    if not (spelt := has_text(gold.corpus)).all():
+        gold = Gold.of(gold.corpus.select(np.flatnonzero(spelt)))
     if not gold.corpus:
         return np.zeros(4, int)
     theirs = _gold_words(gold, options.tagset or model.about.tagset)

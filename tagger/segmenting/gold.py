@@ -4,6 +4,7 @@ A *place* here counts the bytes that are not white space, as the scorer of Unive
 does. So it does not matter whether a word holds a space, or which kind.
 """
 
+from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -14,16 +15,16 @@ from tagger.base.arrays import Array, IntArray, offsets
 
 
 class Gold(NamedTuple):
-    corpus: Corpus  # the sentences whose tokens spell their text
-    text: bytes  # a line for each
+    corpus: Corpus  # less any text that its sentence's tokens do not spell
+    text: bytes  # a line for each sentence
     edges: IntArray  # (tokens + 1,) the place at which each token starts
     firsts: IntArray  # (tokens + 1,) each token's first word
     mains: IntArray  # (tokens,) which of its words is the main one
 
     @classmethod
     def of(cls, corpus: Corpus) -> "Gold":
-        """A sentence that came with no text is written with a space between any two tokens."""
-        written = corpus.written or [Written()] * len(corpus)
+        """A sentence with no text of its own is written with a space between any two tokens."""
+        written = list(corpus.written or [Written()] * len(corpus))
         kept, lines, sizes = [], [], []
         lengths: list[int] = []
         mains: list[int] = []
@@ -34,14 +35,17 @@ class Gold(NamedTuple):
                 words = slice(one.first, one.end)
                 forms[words], main[words] = [one.form], [one.main - one.first]
                 counts[words] = [one.end - one.first]
-            line = spaced(written[number].text or " ".join(forms))
             solid = [form if form.isalnum() else spaced(form).replace(" ", "") for form in forms]
-            if all(solid) and "".join(solid) == line.replace(" ", ""):
+            line = spaced(written[number].text)
+            if "".join(solid) != line.replace(" ", ""):
+                line, written[number] = spaced(" ".join(forms)), written[number]._replace(text="")
+            if all(solid):  # a token that is only white space has no place
                 kept.append(number)
                 lines.append(line + "\n")
                 sizes += [len(form.encode()) for form in solid]
                 lengths += counts
                 mains += main
+        corpus = replace(corpus, written=tuple(written))
         corpus = corpus if len(kept) == len(corpus) else corpus.select(np.array(kept, int))
         text = "".join(lines).encode()
         return cls(corpus, text, offsets(sizes), offsets(lengths), np.array(mains, np.int32))
@@ -50,6 +54,11 @@ class Gold(NamedTuple):
         """The place of each byte of the text, and of its end."""
         codes = np.frombuffer(self.text, np.uint8)
         return offsets((codes != ord(" ")) & (codes != ord("\n")))
+
+
+def has_text(corpus: Corpus) -> Array:
+    """Whether each sentence has its raw text."""
+    return np.array([bool(one.text) for one in corpus.written or [Written()] * len(corpus)], bool)
 
 
 def spaced(text: str) -> str:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -63,5 +64,5 @@ def _known(model: Model, words: list[str]) -> set[str]:
     if not words:
         return set()
     both = pack([words, [word.lower() for word in words]])
-    known = model.is_known(model.prepare(both, "shortlist").ids).reshape(2, -1).any(axis=0)
-    return {word for word, is_known in zip(words, known.tolist(), strict=True) if is_known}
+    known = model.is_known(model.prepare(both, "shortlist").ids)
+    return set(compress(2 * words, known.tolist()))

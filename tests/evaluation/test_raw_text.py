@@ -60,9 +60,10 @@ def test_words_are_matched_as_the_official_scorer_matches_them():
 
 def test_only_sentences_with_their_text_count():
     model, text = trained(SPANISH), conllu(SPANISH[:2])
-    assert raw_text_figures(model, load(text.replace("# text", "# x", 1)), Options()) == {
+    assert raw_text_figures(model, load(text.replace("text = Voy", "text = No")), Options()) == {
         "sentences": 1,
         "words_f1": 1.0,
         "tags_f1": 1.0,
     }
     assert raw_text_figures(model, load(text.replace("# text", "# x")), Options()) is None
+    assert raw_text_figures(model, load(text.replace("text =", "text = x")), Options()) is None

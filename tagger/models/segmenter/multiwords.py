@@ -6,7 +6,7 @@ classifier takes the best reading, or none. Model files depend on the features h
 """
 
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -169,16 +169,19 @@ class Multiwords:
     def index(self) -> KeyIndex:
         return KeyIndex(self.known)
 
-    def expand(self, text: Batch) -> Expansion | None:
-        """The words of a text, or None if every token is one word."""
+    def expand(self, text: Batch, whole: Collection[str] = ()) -> Expansion | None:
+        """The words of a text, or None if every token is one word. Those in `whole` always are."""
         if len(text.starts) <= FEW_TOKENS and not self._may_split(text):
             return None
         tokens = Tokens.of(text)
         seen, rules = self._read_seen(tokens)
         unseen, guesses, chosen = self._read_unseen(tokens)
-        if not len(seen) + len(unseen):
-            return None
         places, numbers = np.append(seen, unseen), np.append(rules, len(self.rules) + chosen)
+        if whole:
+            free = np.array([word_at(text, token) not in whole for token in places.tolist()], bool)
+            places, numbers = places[free], numbers[free]
+        if not len(places):
+            return None
 
         # A token is spelt out once for each of its casings and readings.
         cases, firsts = intern(combine(tokens.types[places].astype(np.int64) << 32, numbers))
@@ -212,8 +215,8 @@ class Multiwords:
 
     def _read_unseen(self, tokens: Tokens) -> tuple[Array, list[Guess], Array]:
         """The tokens that are split by their endings, some guesses, and which each one takes."""
-        new = np.flatnonzero(self.index.find(tokens.keys) < 0) if self.endings else []
-        guesses = list(self.guesses(join(tokens.forms, new).split("\0"))) if len(new) else []
+        new = np.flatnonzero(self.index.find(tokens.keys) < 0)
+        guesses = list(self.guesses(join(tokens.forms, new).split("\0"))) if self.endings else []
         if not guesses:
             return np.zeros(0, int), [], np.zeros(0, int)
         counts = np.bincount(new[[guess.form for guess in guesses]], minlength=len(tokens.keys))

@@ -90,7 +90,7 @@ def _spans(gold: Gold) -> Batch:
     starts = places.searchsorted(gold.edges[:-1], "right") - 1
     ends = places.searchsorted(gold.edges[1:])
     bounds = gold.firsts.searchsorted(gold.corpus.bounds)
-    return Batch(gold.text, *(array.astype(np.int32) for array in (starts, ends, bounds)))
+    return Batch(gold.text, starts.astype(np.int32), ends.astype(np.int32), bounds.astype(np.int32))
 
 
 def _commonest_tags(corpus: Corpus, words: list[str]) -> tuple[dict[str, int], Counter[str]]:

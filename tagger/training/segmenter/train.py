@@ -13,7 +13,7 @@ from tagger.base.hashing import intern
 from tagger.models.segmenter.classifier import Classifier
 from tagger.models.segmenter.model import Segmenter
 from tagger.segmenting.atom_keys import NO_KIND
-from tagger.segmenting.gold import Gold
+from tagger.segmenting.gold import Gold, has_text
 from tagger.segmenting.seams import Seams
 from tagger.training.segmenter.logistic import fit
 from tagger.training.segmenter.multiwords import learn_multiwords
@@ -42,13 +42,6 @@ def learn_segmenter(corpus: Corpus) -> tuple[Conventions, Segmenter | None]:
     return conventions, Segmenter(classifier, multiwords) if classifier or multiwords else None
 
 
-def _with_text(corpus: Corpus) -> Array:
-    """Whether each sentence came with its raw text."""
-    if corpus.written is None:
-        return np.zeros(len(corpus), bool)
-    return np.array([bool(one.text) for one in corpus.written])
-
-
 def _vocabulary(corpus: Corpus) -> tuple[list[str], Array]:
     """The words and their counts, as evidence of which full stops end no sentence.
 
@@ -61,7 +54,7 @@ def _vocabulary(corpus: Corpus) -> tuple[list[str], Array]:
         if corpus.words[word][0].isdigit():  # the number of an item is no ordinal
             counts[corpus.words[word]] -= 1
     if "." in counts and corpus.written is not None:
-        lengths = np.maximum(np.diff(corpus.bounds) - 3, 0) * _with_text(corpus)
+        lengths = np.maximum(np.diff(corpus.bounds) - 3, 0) * has_text(corpus)
         inner = ranges(corpus.bounds[:-1] + 1, lengths)
         inner = inner[ids[inner + 1] == corpus.words.index(".")]
         goes_on = [corpus.words[word][0].isalnum() for word in ids[inner + 2].tolist()]
@@ -117,7 +110,7 @@ def _learn_seams(gold: Gold, found: Seams) -> Classifier | None:
     atoms = found.atoms
     wrong = np.isin(gold.places()[atoms.starts], gold.edges) != found.cut
     # Text that was made up from the words shows only which spaces lie inside one.
-    real = np.repeat(_with_text(gold.corpus), np.diff(atoms.bounds)) | found.spaced
+    real = np.repeat(has_text(gold.corpus), np.diff(atoms.bounds)) | found.spaced
     seams = np.flatnonzero(real & (found.kinds != NO_KIND))
     kinds, _ = intern(found.kinds[seams])
     sizes, mistakes = np.bincount(kinds), np.bincount(kinds, wrong[seams])

@@ -109,3 +109,10 @@ def test_each_sentence_keeps_its_text_and_ranges(files, newline):
     corpus = corpora.load(files.holding(f"{first} \t\n\n{second}".replace("\n", newline)))
     assert corpus.written == (("au café", (("au", 0, 2, 0),)), ("", ()))
     assert corpus[::-1].written == corpus.written[::-1]
+
+
+def test_a_header_row_parts_sentences_for_their_texts_too(files):
+    header = "ID\tFORM\tLEMMA\tUPOS\n"
+    text = "".join(f"{header}# text = {word}\n" + row(1, word, "X") for word in "ab")
+    corpus = corpora.load(files.holding(text), format="conllu")
+    assert [one.text for one in corpus.written] == ["a", "b"]

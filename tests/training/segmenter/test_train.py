@@ -49,9 +49,9 @@ def test_words_that_touch_are_learnt_as_a_multiword_token():
     assert words(model, "widziałem to") == ["widział|em|to"]
 
 
-def test_a_sentence_whose_words_do_not_spell_its_text_is_passed_over():
+def test_a_text_that_the_words_do_not_spell_is_ignored():
     text = conllu(SPANISH).replace("# text = Vengo del pueblo.", "# text = Something else")
-    assert words(tagger.train(load(text)), "al del") == ["a|el|del"]
+    assert words(tagger.train(load(text)), "al del") == ["a|el|de|el"]
 
 
 def test_a_slip_of_the_pen_is_no_rule():
@@ -64,3 +64,9 @@ def test_french_from_raw_sentences_is_near_its_gold_token_figure(corpus_folder):
     train, dev = (corpora.load(folder / f"fr_sequoia-ud-{one}.conllu") for one in ("train", "dev"))
     result = tagger.evaluate(tagger.train(train), dev)
     assert result.accuracy - result.raw_text["tags_f1"] < 0.006
+
+
+@pytest.mark.parametrize("quotation", ["Ja/X", "do/X~n't/X"])
+def test_english_fused_words_do_not_reach_german(quotation):
+    model = trained(["Gibt/X~'s/X im=in/X+dem/X Haus/X 3/X m/X", quotation] * 2)
+    assert words(model, "im Wald") == ["in|dem|Wald"]
