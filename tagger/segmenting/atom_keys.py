@@ -33,7 +33,8 @@ class AtomKeys:
     def kinds(self) -> Keys:
         """The kind of the seam before each atom: what the rules did, and what is on either side.
 
-        Between two runs of letters, the kind names the first, as few words go on after a space.
+        Few words hold a space, so between two runs of letters or of digits the kind is narrower:
+        it names both spellings, or the length of the second number.
         """
         result = np.full(len(self.starts), NO_KIND, np.int64)
         kinds: OutLongs = result.data
@@ -46,8 +47,10 @@ class AtomKeys:
                     left: cython.longlong = self.shapes[i - 1] & 0xFF
                     right: cython.longlong = self.shapes[i] & 0xFF
                     if left == right == ord("a"):
-                        left = self.spelling(i - 1, 64)
-                    kinds[i] = mix(left, right << 8 | (self.flags[i] & done) << 16)
+                        left, right = self.spelling(i - 1, 64), self.spelling(i, 64)
+                    elif left == right == ord("0"):
+                        right = self.shapes[i]
+                    kinds[i] = mix(mix(left, (self.flags[i] & done) << 16), right)
         return result
 
     def around(self, chosen: IntArray) -> Array:

@@ -57,6 +57,7 @@ def test_given_tokens_keep_one_tag_each(model, tmp_path):
     tokens = [word for word, _ in expected]
     found = tag(model, tmp_path, " ".join(tokens), from_format="tokens")
     assert found.split() == list(map("/".join, expected))
+    assert model.tag(tokens) == expected
 
 
 def test_the_words_of_conllu_input_are_not_split_again(model, tmp_path):

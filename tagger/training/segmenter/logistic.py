@@ -12,14 +12,16 @@ MOMENTUM = 0.8
 LEAST_WEIGHT = 0.02  # smaller ones are dropped, to keep the file small
 
 
-def fit(features: Keys, answers: Array, penalty: float) -> Classifier:
+def fit(features: Keys, answers: Array, penalty: float, stress: int = 1) -> Classifier:
     """Minimise the log loss plus `penalty` · |weights|² / 2, by AdaGrad with momentum.
 
     `features` is (templates, cases) and `answers` is (cases,). Every feature of the first template
-    is kept, however small its weight.
+    is kept, however small its weight. It has the value `stress`, where the others have 1, so that
+    it takes more of the weight when few cases cannot tell the features apart.
     """
     ids, firsts = intern(features.ravel())
     places = ids.astype(np.intp).reshape(features.shape)
+    places = np.vstack([places[:1]] * (stress - 1) + [places])
     weights, velocity, squares = np.zeros((3, len(firsts)))
     for _ in range(STEPS if len(firsts) else 0):
         log_odds = PRIOR + weights[places].sum(axis=0)
@@ -28,5 +30,7 @@ def fit(features: Keys, answers: Array, penalty: float) -> Classifier:
         squares += gradient**2
         velocity = MOMENTUM * velocity + (1 - MOMENTUM) * gradient / np.sqrt(1 + squares)
         weights -= STEP_SIZE * velocity
-    kept = (np.abs(weights) >= LEAST_WEIGHT) | (firsts < len(answers))
+    in_first = firsts < len(answers)
+    weights[in_first] *= stress
+    kept = (np.abs(weights) >= LEAST_WEIGHT) | in_first
     return Classifier(features.ravel()[firsts[kept]], weights[kept].round(3).astype(np.float32))

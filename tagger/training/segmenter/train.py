@@ -23,6 +23,7 @@ MOST_SEAMS = 20_000  # of one kind; more only slow training
 LEAST_MISTAKES = 0.001  # a kind with a smaller share is left to the rules, which is faster
 MOST_OPENERS = 200
 OPENER_SHARE = 0.8  # of a capitalised word's uses, that must open a sentence
+KIND_STRESS = 3  # a higher one spreads a few corrections further, to all seams of their kind
 PENALTY = 0.25  # on large weights; a higher one forgets what the corpus shows only once
 
 
@@ -116,4 +117,4 @@ def _learn_seams(gold: Gold, found: Seams) -> Classifier | None:
     sizes, mistakes = np.bincount(kinds), np.bincount(kinds, wrong[seams])
     doubtful = (mistakes > LEAST_MISTAKES * sizes)[kinds]
     seams = seams[doubtful & (seams % (sizes // MOST_SEAMS + 1)[kinds] == 0)]
-    return fit(found.features(seams), wrong[seams], PENALTY) if len(seams) else None
+    return fit(found.features(seams), wrong[seams], PENALTY, KIND_STRESS) if len(seams) else None
