@@ -46,12 +46,12 @@ def tag_text(text: str, model: ModelOrName = None, **options: Any) -> list[list[
     return [[(word, next(tags)) for word in words] for words in sentences if words]
 
 
-def score_text(text: str, model: ModelOrName = None) -> dict[str, Any]:
+def score_text(text: str, model: ModelOrName = None, spelling: bool = True) -> dict[str, Any]:
     """What `hmmtag score --by document` gives. A figure that is not finite is None."""
     model = _opened(model)
     model.require_probabilities()
     shown, read = _split(text, model)
-    sums = Sums.of(shown, score(model, read))
+    sums = Sums.of(shown, score(model, read, spelling=spelling))
     return sums.grouped([0, len(sums)]).record(0, model.has_end)
 
 

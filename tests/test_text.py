@@ -28,9 +28,9 @@ def test_they_give_what_the_commands_print(name):
     assert tagger.tokenize(TEXT, name) == [row["tokens"] for row in rows]
     tagged = [list(zip(row["tokens"], row["tags"], strict=True)) for row in rows]
     assert tagger.tag_text(TEXT, name, tagset="penn") == tagged
-    for flags in [[]]:
+    for flags in [], ["--no-spelling"]:
         (row,) = printed("score", "-m", name, "--from", "text", "--by", "document", *flags)
-        assert tagger.score_text(TEXT, name) == pytest.approx(row)
+        assert tagger.score_text(TEXT, name, spelling=not flags) == pytest.approx(row)
 
 
 def test_multiword_tokens_are_split_and_tagged_as_the_command_does(corpus_folder, tmp_path):

@@ -21,6 +21,7 @@ COMMANDS = (
     "eval",
     "score",
     "filter",
+    "next",
     "sample",
     "reestimate",
     "explain",
