@@ -6,6 +6,7 @@ So the same few steps serve a call on one sentence and a call on a million.
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import cython
@@ -249,15 +250,7 @@ class Drivers:
     def prepare(self, batch: Batch) -> Prepared:
         ids = self.run(Driver.find, batch)
         approximated: list[int] = []
-
-        def on_batch(driver: Driver, name: str, bounds: IntArray, *arguments: Any) -> Any:
-            driver.tokens.look_at(batch, ids)
-            driver.approximated = 0
-            result = getattr(driver, name)(bounds.data, *arguments)
-            approximated.append(driver.approximated)
-            driver.tokens.release()
-            return result
-
+        on_batch = partial(_on_batch, batch, ids, approximated)
         return Prepared(
             ids,
             build=lambda bounds, limit, _: self.run(on_batch, "joined_lattice", bounds, limit),
@@ -270,3 +263,24 @@ class Drivers:
                 None if by_posterior else self.run(on_batch, "confident_states", batch.bounds, tags)
             ),
         )
+
+
+def _on_batch(
+    batch: Batch,
+    ids: IntArray,
+    approximated: list[int],
+    driver: Driver,
+    name: str,
+    bounds: IntArray,
+    *arguments: Any,
+) -> Any:
+    """Call a driver's method on a batch.
+
+    Nested in `prepare`, this would be in a cycle with its lambdas, which would keep the batch.
+    """
+    driver.tokens.look_at(batch, ids)
+    driver.approximated = 0
+    result = getattr(driver, name)(bounds.data, *arguments)
+    approximated.append(driver.approximated)
+    driver.tokens.release()
+    return result
