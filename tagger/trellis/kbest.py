@@ -2,12 +2,16 @@
 """The k best paths that print differently, found lazily (Jiménez and Marzal; Huang and Chiang).
 
 Each node keeps a list of *items*: the best paths that reach it, in order. Viterbi gives the first
-of each list, and a later one is made only when the node after asks for it. To make it, the node
-steps one item down the list behind the edge that it used last, and takes the best of what its
-edges now offer. So a further path costs at most one step a position, whatever k is.
+of each list. A later one is made only when a node in the next column asks for it:
 
-Several states print as one tag. An item that prints like an earlier one at its node is dropped
-there, since whatever follows, it can only be a worse copy. No node ever needs more than k items.
+1. Each edge into the node offers one item of its source's list, at first the best.
+2. The edge whose offer was taken last moves on to its source's next item, asking for it if need be.
+3. The best of the offers, extended by its edge, is the node's next item.
+
+So a further path costs at most one such step per token, whatever k is.
+
+Several states may print as one tag. An item that prints like an earlier one at its node is dropped,
+since any path that continued it would be a worse copy of another. So no node needs over k items.
 """
 
 import cython
@@ -35,8 +39,10 @@ UNASKED = cython.declare(cython.const[cython.int], -2)  # not worked out yet
 
 
 def k_best(lattice: Lattice, best: Best, tags: IntArray, k: int) -> Paths:
-    """Up to k tag sequences a sentence, each weighed by its best path. `tags` is (nodes,)."""
-    depth = min(k, 16)  # room for this many items a position; more when that runs out
+    """Up to k tag sequences for each sentence, weighed by their best paths. `tags` is (nodes,)."""
+    depth = min(
+        k, 16
+    )  # room for this many items per token; if that runs out, start again with more
     while (paths := _Search(lattice, best, tags, depth).run(min(k, MAX_SIZE))) is None:
         depth *= 4
     return paths
@@ -57,15 +63,15 @@ class _Search:
     log_deltas: Doubles
     back: Ints
     best_log_probs: Doubles
-    # Nodes of the sentence in hand, counted from its start. Node n's first item is item n.
+    # By node of the current sentence, counted from `start`. Node n's first item is item n.
     start: Index
     newest: OutInts  # the last item of its list
     offers: OutInts  # where its edges' cursors begin
-    taken: OutInts  # the edge, counted from its first, that it took an item from last
+    taken: OutInts  # the edge, counted from its first, whose offer it took last
     stack: OutInts  # the node in each column that waits for an item
-    # Items.
-    items: Index
-    room: Index
+    # By item.
+    items: Index  # how many there are
+    room: Index  # and how many there may be
     nodes: OutInts
     scores: OutDoubles
     previous: OutInts  # the item that this one extends
@@ -75,8 +81,8 @@ class _Search:
     cursors: OutInts
     cursors_used: Index
     seen: OutInts
-    mask: Index
-    depth: Index
+    mask: Index  # the size of that set, less 1
+    depth: Index  # the most paths that there is room for
     tokens: Index
 
     def __init__(self, lattice: Lattice, best: Best, tags: IntArray, depth: int) -> None:
@@ -164,21 +170,18 @@ class _Search:
             self.nodes[node] = self.newest[node] = node
             self.scores[node] = self.log_deltas[self.start + node]
             self.previous[node] = self.back[self.start + node] - self.start
-            self.prints[node] = mix(
-                self.prints[self.previous[node]], self.tags[self.start + node] + 2
-            )
+            self.prints[node] = self._fingerprint(self.previous[node], node)
             self.following[node] = UNASKED
             self.offers[node] = NONE
         self.scores[self.items - 1] = self.best_log_probs[sentence]
-        self.mask = 1
-        while self.mask < 4 * self.depth * (
-            self.boundaries[sentence + 1] - self.boundaries[sentence]
-        ):
-            self.mask *= 2
-        for node in range(self.mask):
+        # The hash set is a power of two in size, and never more than a quarter full.
+        columns: Index = self.boundaries[sentence + 1] - self.boundaries[sentence]
+        size: Index = 1
+        while size < 4 * self.depth * columns:
+            size *= 2
+        for node in range(size):
             self.seen[node] = NONE
-        self.mask -= 1
-        self.room = self.items + self.mask // 4 + 1
+        self.mask, self.room = size - 1, self.items + size // 4
         return self.items - 1 if self.scores[self.items - 1] > IMPOSSIBLE else NONE
 
     @cython.cfunc
@@ -186,48 +189,73 @@ class _Search:
     @cython.exceptval(check=False)
     def _extend(self, end: Index) -> cython.void:
         """Add an item to the list of the sentence's end, or close it. Stops when out of room."""
-        i: Index
         waiting: Index = 0
         self.stack[0] = self.columns[end] - self.start
         while waiting >= 0 and self.items < self.room:
             node: Index = self.stack[waiting]
-            first: Index = self.first_edges[self.start + node]
-            degree: Index = self.last_edges[self.start + node] - first
-
-            if self.offers[node] == NONE:  # asked for the first time: each edge offers its best
-                if self.cursors_used + degree > len(self.cursors):
-                    return
-                self.offers[node] = self.cursors_used
-                for i in range(degree):
-                    source: Index = (
-                        self.columns[end - waiting - 1] - self.start + self.sources[first + i]
-                    )
-                    self.cursors[self.cursors_used + i] = source
-                    self.taken[node] = i if source == self.previous[node] else self.taken[node]
-                self.cursors_used += degree
-
-            offers: Index = self.offers[node]
-            spent: Index = self.cursors[offers + self.taken[node]]
-            if self.following[spent] == UNASKED:
+            if self.offers[node] == NONE and not self._offer_firsts(node, end - waiting):
+                return
+            cursor: Index = self.offers[node] + self.taken[node]
+            spent: Index = self.cursors[cursor]
+            if self.following[spent] == UNASKED:  # ask the source, and come back to this node
                 waiting += 1
                 self.stack[waiting] = self.nodes[spent]
                 continue
-            self.cursors[offers + self.taken[node]] = self.following[spent]
+            self.cursors[cursor] = self.following[spent]
 
-            best: cython.double = IMPOSSIBLE
-            taken: Index = 0
-            for i in range(degree):
-                offer: Index = self.cursors[offers + i]
-                if offer != NONE:
-                    score: cython.double = self.scores[offer] + self.log_transitions[first + i]
-                    taken = i if score > best else taken
-                    best = max(best, score)
-            self.taken[node] = taken
-            if best == IMPOSSIBLE:
+            score: cython.double = self._take_best_offer(node)
+            if score == IMPOSSIBLE:  # the node has no more items
                 self.following[self.newest[node]] = NONE
                 waiting -= 1
-            elif self._append(node, self.cursors[offers + taken], best):
+            elif self._append(node, self.cursors[self.offers[node] + self.taken[node]], score):
                 waiting -= 1
+
+    @cython.cfunc
+    @cython.inline
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _offer_firsts(self, node: Index, column: Index) -> cython.bint:
+        """Let each edge into a node offer its source's first item. False if out of room."""
+        i: Index
+        first: Index = self.first_edges[self.start + node]
+        degree: Index = self.last_edges[self.start + node] - first
+        if self.cursors_used + degree > len(self.cursors):
+            return False
+        self.offers[node] = self.cursors_used
+        for i in range(degree):
+            source: Index = self.columns[column - 1] - self.start + self.sources[first + i]
+            self.cursors[self.cursors_used + i] = source
+            if source == self.previous[node]:  # Viterbi took this one
+                self.taken[node] = i
+        self.cursors_used += degree
+        return True
+
+    @cython.cfunc
+    @cython.inline
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _take_best_offer(self, node: Index) -> cython.double:
+        """Set `taken` to the edge with the best offer, and return its score with the edge's."""
+        i: Index
+        first: Index = self.first_edges[self.start + node]
+        best: cython.double = IMPOSSIBLE
+        taken: Index = 0
+        for i in range(self.last_edges[self.start + node] - first):
+            offer: Index = self.cursors[self.offers[node] + i]
+            if offer != NONE:
+                score: cython.double = self.scores[offer] + self.log_transitions[first + i]
+                taken = i if score > best else taken
+                best = max(best, score)
+        self.taken[node] = taken
+        return best
+
+    @cython.cfunc
+    @cython.inline
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _fingerprint(self, previous: Index, node: Index) -> Hash:
+        """Of the tags of an item, followed by a node's."""
+        return mix(self.prints[previous], self.tags[self.start + node] + 2)
 
     @cython.cfunc
     @cython.inline
@@ -235,7 +263,7 @@ class _Search:
     @cython.exceptval(check=False)
     def _append(self, node: Index, previous: Index, score: cython.double) -> cython.bint:
         """Add an item to a node's list, unless one there prints the same."""
-        fingerprint: Hash = mix(self.prints[previous], self.tags[self.start + node] + 2)
+        fingerprint: Hash = self._fingerprint(previous, node)
         if fingerprint == self.prints[node]:
             return False
         slot: Index = mix(fingerprint, node) & self.mask

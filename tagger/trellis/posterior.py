@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tagger.base.arrays import FloatArray, IntArray
+from tagger.base.arrays import Array, FloatArray, IntArray
 from tagger.trellis.lattice import Lattice
 
 
@@ -19,11 +19,14 @@ def confidence(
 
 def likeliest(lattice: Lattice, posteriors: FloatArray, tags: IntArray) -> IntArray:
     """At each token, the likeliest node of the likeliest tag; -1 in an impossible sentence."""
-    span = int(tags.max()) + 2  # a boundary's tag is -1
     columns, firsts = lattice.node_columns, lattice.columns[:-1]
-    _, groups = np.unique(columns * span + tags + 1, return_inverse=True)
-    mass = np.bincount(groups, posteriors)[groups]
-    shares = posteriors * (mass == np.maximum.reduceat(mass, firsts)[columns])
-    leaders = np.flatnonzero(shares == np.maximum.reduceat(shares, firsts)[columns])
+
+    def leads_its_column(values: FloatArray) -> Array:
+        return values == np.maximum.reduceat(values, firsts)[columns]
+
+    # Number each pair of a column and a tag. A boundary's tag is -1.
+    _, pairs = np.unique(columns * (int(tags.max()) + 2) + tags + 1, return_inverse=True)
+    tag_posteriors = np.bincount(pairs, posteriors)[pairs]
+    leaders = np.flatnonzero(leads_its_column(posteriors * leads_its_column(tag_posteriors)))
     nodes = leaders[np.searchsorted(leaders, firsts[lattice.token_columns])]
     return np.where(posteriors[nodes] > 0, nodes, -1).astype(np.int32)

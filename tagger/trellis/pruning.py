@@ -23,10 +23,14 @@ def prune(
 ) -> Lattice:
     """The same lattice, with the emissions of the pruned nodes made impossible.
 
-    Nodes are weighed by the best path that reaches them through survivors. They survive, best
-    first, while they are within `log_beam` (at most 0) of the best, hold less than `keep_mass` of
-    the column and number less than `max_states`. The best always survives, and a sentence that
-    pruning would lead into a dead end is left whole.
+    A node's score is that of the best path that reaches it through survivors. In each column the
+    best node survives, and then each next best, until one of these stops it:
+
+    - the node is more than `log_beam` (at most 0) behind the best
+    - the survivors already hold `keep_mass` of the column
+    - there are already `max_states` of them
+
+    A sentence that pruning would make impossible is left whole.
     """
     pruned = np.full(len(lattice.states), -np.inf)
     pruned[0] = 0.0
@@ -61,7 +65,7 @@ def prune(
                     node: Index = first + place
                     best: cython.double = IMPOSSIBLE
                     if last_edges[node] - first_edges[node] == first - columns[column - 1]:
-                        # An edge from every node before, so go straight to the survivors' edges.
+                        # Every node before has an edge to this one, so edge i is node i's.
                         for i in range(kept):
                             edge = first_edges[node] + survivors[i]
                             best = max(best, kept_scores[survivors[i]] + log_transitions[edge])
@@ -77,7 +81,7 @@ def prune(
                     kept_scores[survivors[i]] = scores[survivors[i]]
                     kept_emissions[first + survivors[i]] = log_emissions[first + survivors[i]]
 
-            if kept == 0:
+            if kept == 0:  # no path survived, so put the sentence back
                 for i in range(
                     columns[boundaries[sentence] + 1], columns[boundaries[sentence + 1] + 1]
                 ):
@@ -135,6 +139,7 @@ def _select(
 @cython.nogil
 @cython.exceptval(check=False)
 def _sift(heap: OutInts, size: Index, parent: Index, scores: OutDoubles) -> cython.void:
+    """Move a place down a heap until neither of its children scores higher."""
     child: Index = 2 * parent + 1
     while child < size:
         if child + 1 < size and scores[heap[child + 1]] > scores[heap[child]]:
