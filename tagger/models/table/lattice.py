@@ -9,17 +9,12 @@ from typing import NamedTuple
 import cython
 import numpy as np
 from cython.cimports.tagger.base.native import Index, Ints, OutDoubles, OutInts
+from cython.cimports.tagger.base.pointers import DoublePtr
+from cython.cimports.tagger.trellis.dense.steps import Emitter
 
 from tagger.base.arrays import FloatArray, IntArray
 from tagger.trellis.dense.tables import Tables
 from tagger.trellis.lattice import Lattice
-
-if cython.compiled:
-    from cython.cimports.tagger.trellis.dense.steps import Emitter
-    from cython.cimports.tagger.trellis.dense.vectors import Vector
-else:
-    from tagger.trellis.dense.steps import Emitter
-    from tagger.trellis.dense.vectors import Vector
 
 
 class SharedEdges(NamedTuple):
@@ -88,7 +83,7 @@ def tile(
             end: Index = sentences[sentence + 1]
             for token in range(start, end):
                 columns[token + sentence + 1] = node
-                emissions: Vector = emitter.row(observed[token])
+                emissions: DoublePtr = emitter.row(observed[token])
                 first_list: Index = 0 if token == start else width
                 for i in range(width):
                     node_states[node], log_emissions[node] = column_states[i], emissions[i]

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -59,8 +59,10 @@ class TableModel(Model):
         return Prepared(
             ids,
             build=lambda some, limit, _: solver.lattice(symbols, some, limit),
-            best_states=lambda: solver.best_states(symbols, bounds),
-            log_steps=lambda: solver.log_steps(symbols, bounds),
+            best_states=partial(solver.best_states, symbols, bounds),
+            log_steps=partial(solver.log_steps, symbols, bounds),
+            confident_states=partial(solver.confident_states, symbols, bounds),
+            dead_end=lambda number: solver.dead_end(symbols[bounds[number] : bounds[number + 1]]),
         )
 
     def continuations(self, text: Batch) -> tuple[list[str], FloatArray]:

@@ -23,6 +23,7 @@ _UNQUOTED = re.compile(
 )
 # What else a line that is not TOML may hold, and how to mend it.
 _SLIPS = {
+    r"^```": "Take out the lines of backticks.",
     r"[“”‘’]": "Use straight quotation marks.",
     "\N{NO-BREAK SPACE}": "Replace the no-break space with a plain one.",
     r"=\s*\d+,\d+\s*([,}]|$)": "Write a decimal with a point, such as 0.25.",

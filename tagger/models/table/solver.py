@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tagger.base.arrays import Array, FloatArray, IntArray, offsets, take
+from tagger.base.arrays import Array, FloatArray, IntArray, offsets
 from tagger.base.errors import MAX_SIZE, TooLargeError
+from tagger.models.interface import DeadEnd
 from tagger.models.table.machine import Emissions, Machine
 from tagger.trellis.dense.forward import log_steps
 from tagger.trellis.dense.steps import logarithms
 from tagger.trellis.dense.tables import Emitting, Tables
-from tagger.trellis.dense.viterbi import best_nodes, last_reached
+from tagger.trellis.dense.viterbi import best_states, last_reached
 from tagger.trellis.lattice import Lattice
 
 if TYPE_CHECKING:
@@ -39,6 +40,7 @@ class Solver:
         initial[wiring.entered] = cells[wiring.initial_cells]
         return Tables(
             wiring.graph,
+            self.states,
             zero=0.0,
             initial=initial,
             transitions=cells[wiring.edge_cells],
@@ -58,6 +60,7 @@ class Solver:
         plain, emitting = self.tables, self.tables.emitting
         return Tables(
             plain.graph,
+            plain.states,
             zero=-np.inf,
             initial=logarithms(plain.initial),
             transitions=logarithms(plain.transitions),
@@ -90,9 +93,7 @@ class Solver:
 
     def best_states(self, symbols: IntArray, bounds: IntArray) -> IntArray:
         """Each token's state on the best path; 0 throughout an impossible sentence."""
-        histories = best_nodes(self.log_tables, symbols, bounds)
-        histories += 1
-        return take(np.append(np.int32(0), self.states), histories)
+        return best_states(self.log_tables, symbols, bounds)
 
     def log_steps(self, symbols: IntArray, bounds: IntArray) -> FloatArray:
         """log P(a token or an end | all before it): (tokens + sentences,)."""
@@ -109,13 +110,13 @@ class Solver:
             steps[: lattice.tokens + 1] = forward(lattice).log_scales[1:]
         return result
 
-    def dead_end(self, sentence: IntArray) -> tuple[int, IntArray, IntArray]:
-        """Why the symbols of one sentence are impossible, as `Prepared.dead_end` gives it."""
+    def dead_end(self, sentence: IntArray) -> DeadEnd:
+        """Where every path through the symbols of an impossible sentence stops."""
         place, reached = last_reached(self.log_tables, sentence)
         emitting = np.zeros(len(self.states), bool)
         if place < len(sentence):
             emitting = self.emissions.column(sentence[place])[self.machine.emitters[1:]] > 0
-        return place, self.states[reached], self.states[emitting]
+        return DeadEnd(place, self.states[reached], self.states[emitting])
 
     def expect(
         self, symbols: IntArray, bounds: IntArray, sums: "Sums", edges: bool = True
@@ -182,13 +183,9 @@ class Solver:
         if not by_posteriors:
             states = self.best_states(symbols, bounds)
         confidence = np.zeros(len(symbols))
-        groups = tags[1:]  # without the boundary
-        by_tag = np.argsort(groups, kind="stable")
-        _, firsts, group_of = np.unique(groups[by_tag], return_index=True, return_inverse=True)
-        columns = group_of[np.argsort(by_tag)]
         for first, posteriors in self._posteriors(symbols, bounds):
             tokens = slice(first, first + len(posteriors))
-            masses = np.add.reduceat(posteriors[:, by_tag], firsts, axis=1)[:, columns]
+            masses = _by_tag(posteriors, tags[1:])
             if by_posteriors:
                 leading = posteriors * (masses == masses.max(axis=1, keepdims=True))
                 states[tokens] = np.where(leading.any(axis=1), leading.argmax(axis=1) + 1, 0)
@@ -212,7 +209,16 @@ class Solver:
                 yield start + first, table[first : first + size]
 
 
+def _by_tag(posteriors: FloatArray, tags: IntArray) -> FloatArray:
+    """In place of each state's posterior, the sum over the states that have its tag."""
+    sizes = np.bincount(tags)
+    if sizes.max() == 1:
+        return posteriors
+    firsts = offsets(sizes)[:-1]
+    return np.add.reduceat(posteriors[:, np.argsort(tags, kind="stable")], firsts, axis=1)[:, tags]
+
+
 def sentence_runs(bounds: IntArray, tokens: int) -> Iterator[Array]:
     """The bounds of runs of whole sentences, each of about this many tokens and none empty."""
-    cuts = np.unique(np.searchsorted(bounds, [*range(0, bounds[-1], tokens), bounds[-1]]))
+    cuts = sorted(set(bounds.searchsorted([*range(0, bounds[-1], tokens), bounds[-1]]).tolist()))
     return (bounds[first : last + 1] for first, last in pairwise(cuts))

@@ -16,19 +16,15 @@ from typing import NamedTuple
 
 import cython
 import numpy as np
-from cython.cimports.tagger.base.native import Index, Ints, OutBytes, OutDoubles
+from cython.cimports.tagger.base.native import Index, Ints, OutBytes
+from cython.cimports.tagger.base.pointers import DoublePtr, IntPtr, double_pointer, int_pointer
+from cython.cimports.tagger.trellis.dense.forward import Forward
+from cython.cimports.tagger.trellis.dense.steps import Matrix
+from cython.cimports.tagger.trellis.dense.vectors import at, sum_product
 
 from tagger.base.arrays import Array, FloatArray, IntArray
+from tagger.trellis.dense.steps import longest
 from tagger.trellis.dense.tables import Tables, aligned, padded
-
-if cython.compiled:
-    from cython.cimports.tagger.trellis.dense.forward import Forward
-    from cython.cimports.tagger.trellis.dense.steps import Matrix
-    from cython.cimports.tagger.trellis.dense.vectors import Vector, at, sum_product, vector_of
-else:
-    from tagger.trellis.dense.forward import Forward
-    from tagger.trellis.dense.steps import Matrix
-    from tagger.trellis.dense.vectors import Vector, at, sum_product, vector_of
 
 WINDOW_CELLS = 1 << 22  # 32 MB of α; a longer sentence costs a second forward pass
 BATCH = cython.declare(cython.const[cython.int], 24)  # tokens whose edges are counted together
@@ -59,10 +55,11 @@ def expect(
     steps = np.ones(len(symbols) + len(bounds) - 1)
     doubtful = np.zeros(len(bounds) - 1, np.uint8)
     initial, final = np.zeros((2, tables.graph.nodes))
-    forward: Forward = Forward(tables, symbols, bounds, WINDOW_CELLS)
+    forward: Forward = Forward(tables, max(longest(bounds), 1), WINDOW_CELLS)
+    forward.symbols = int_pointer(symbols.data)
     counter: _EdgeCounter = _EdgeCounter(tables) if edges else None  # type: ignore[assignment]
     backward: _Backward = _Backward(tables, forward, counter, sums, initial, final)
-    written: Vector = vector_of(steps.data)
+    written: DoublePtr = double_pointer(steps.data)
     doubts: OutBytes = doubtful.data
     sentences: Ints = bounds.data
     sentence: Index
@@ -85,8 +82,6 @@ def expect(
     return Expected(log_likelihood, initial, transitions, final, np.flatnonzero(doubtful))
 
 
-@cython.final
-@cython.cclass
 class _EdgeCounter:
     """Sums α(t − 1, i) · ahead(t, j) over the tokens, for each cell (i, j) of the matrix.
 
@@ -94,115 +89,90 @@ class _EdgeCounter:
     and the product of the other algorithms serves here too.
     """
 
-    matrix: Matrix
-    waiting: Index
-    alphas: Vector  # (nodes, BATCH)
-    aheads: Vector  # (BATCH, width)
-    gathered: Vector  # the columns of `aheads` that one block leads to
-    cells: Vector  # of `sums`
-    sums: object
-    arrays: object
-
     def __init__(self, tables: Tables) -> None:
         self.matrix = Matrix(tables)
         self.waiting = 0
         size = BATCH * padded(tables.graph.nodes)
         self.arrays = scratch = aligned(3 * size, 0.0)
-        self.alphas = vector_of(scratch.data)
+        # `alphas` is (nodes, BATCH) and `aheads` (BATCH, width). `gathered` is for `_gather`.
+        self.alphas = double_pointer(scratch.data)
         self.aheads, self.gathered = at(self.alphas, size), at(self.alphas, 2 * size)
         self.sums = sums = aligned(len(tables.forward_cells), 0.0)
-        self.cells = vector_of(sums.data)
+        self.cells = double_pointer(sums.data)
 
-    @cython.cfunc
-    @cython.inline
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def add(self, alpha: Vector, ahead: Vector) -> cython.void:
+    def next_ahead(self) -> DoublePtr:
+        """Where to write the next token's `ahead`."""
+        return at(self.aheads, self.waiting * self.matrix.width)
+
+    def add(self, before: DoublePtr) -> cython.void:
+        """Count that token, given α of the one before it."""
         node: Index
-        row: Vector = at(self.aheads, self.waiting * self.matrix.width)
+        column: DoublePtr = at(self.alphas, self.waiting)
         for node in range(self.matrix.nodes):
-            self.alphas[node * BATCH + self.waiting] = alpha[node]
-            row[node] = ahead[node]
+            column[node * BATCH] = before[node]
         self.waiting += 1
         if self.waiting == BATCH:
             self.flush()
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def flush(self) -> cython.void:
         block: Index
         row: Index
         j: Index
-        products: Vector = self.matrix.outputs
+        products: DoublePtr = self.matrix.outputs
         for block in range(len(self.matrix.starts) - 1):
             first: Index = self.matrix.row_bounds[block]
             rows: Index = self.matrix.row_bounds[block + 1] - first
             width: Index = (self.matrix.starts[block + 1] - self.matrix.starts[block]) // rows
-            aheads: Vector = self.aheads if self.matrix.whole else self._gather(block, width)
+            aheads: DoublePtr = self.aheads if self.matrix.whole else self._gather(block, width)
             for row in range(rows):
-                alphas: Vector = at(self.alphas, self.matrix.rows[first + row] * BATCH)
-                ones: Vector = self.matrix.ones
+                alphas: DoublePtr = at(self.alphas, self.matrix.rows[first + row] * BATCH)
+                ones: DoublePtr = self.matrix.ones
                 sum_product(
                     self.matrix.instructions, alphas, aheads, self.waiting, width, ones, products
                 )
-                cells: Vector = at(self.cells, self.matrix.starts[block] + row * width)
+                cells: DoublePtr = at(self.cells, self.matrix.starts[block] + row * width)
                 for j in range(width):
                     cells[j] += products[j]
         self.waiting = 0
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _gather(self, block: Index, width: Index) -> Vector:
+    def _gather(self, block: Index, width: Index) -> DoublePtr:
+        """The columns of `aheads` that one block leads to."""
         token: Index
         j: Index
         first: Index = self.matrix.column_bounds[block]
         for token in range(self.waiting):
-            ahead: Vector = at(self.aheads, token * self.matrix.width)
+            ahead: DoublePtr = at(self.aheads, token * self.matrix.width)
             for j in range(self.matrix.column_bounds[block + 1] - first):
                 self.gathered[token * width + j] = ahead[self.matrix.columns[first + j]]
         return self.gathered
 
 
-@cython.final
-@cython.cclass
 class _Backward:
-    forward: Forward
-    transposed: Matrix
-    counter: _EdgeCounter  # or None
-    beta: Vector
-    ahead: Vector
-    sums: Vector
-    sums_width: Index
-    rows: Ints
-    columns: Ints
-    initial_counts: OutDoubles
-    final_counts: OutDoubles
-    arrays: object
+    """The backward pass over one sentence at a time. `counter` may be None."""
 
     def __init__(
         self,
         tables: Tables,
-        forward: object,
-        counter: object,
+        forward: Forward,
+        counter: _EdgeCounter | None,
         sums: Sums,
         initial_counts: FloatArray,
         final_counts: FloatArray,
     ) -> None:
-        self.forward, self.counter = forward, counter  # type: ignore[assignment]
+        self.forward, self.counter = forward, counter
         self.transposed = Matrix(tables, transposed=True)
         scratch = aligned(2 * self.forward.width)
-        self.arrays = scratch, sums
-        self.beta = vector_of(scratch.data)
+        every_node = np.arange(self.forward.nodes, dtype=np.int32)
+        self.arrays = scratch, sums, every_node, initial_counts, final_counts
+        self.beta = double_pointer(scratch.data)
         self.ahead = at(self.beta, self.forward.width)
-        self.sums, self.sums_width = vector_of(sums.table.reshape(-1).data), sums.table.shape[1]
-        self.rows, self.columns = sums.rows.data, sums.columns.data
-        self.initial_counts, self.final_counts = initial_counts.data, final_counts.data
+        self.sums = double_pointer(sums.table.reshape(-1).data)
+        self.sums_width = sums.table.shape[1]
+        self.rows, self.columns = sums.rows.data, int_pointer(sums.columns.data)
+        self.every_node = int_pointer(every_node.data)
+        self.initial_counts = double_pointer(initial_counts.data)
+        self.final_counts = double_pointer(final_counts.data)
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def sentence(self, start: Index, end: Index) -> cython.void:
         """Sweep back through the sentence that `forward` has just done."""
         node: Index
@@ -217,39 +187,34 @@ class _Backward:
             if first + size < end:
                 self.forward.fill(start, end, window)
             for token in range(min(first + size, end) - 1, first - 1, -1):
-                before: Vector = at(self.forward.alphas, (token - first) * width)
-                alpha: Vector = at(before, width)
-                self._count_nodes(token, alpha, token == start, token == end - 1)
-                if token > start:
-                    self._look_ahead(token, alpha, 1.0 / self.forward.divisor(token - start))
-                    self.transposed.step(self.ahead, self.transposed.ones, self.beta)
-                    if self.counter is not None:
-                        self.counter.add(before, self.ahead)
+                before: DoublePtr = at(self.forward.alphas, (token - first) * width)
+                alpha: DoublePtr = at(before, width)
+                self._count(alpha, at(self.sums, self.rows[token] * self.sums_width), self.columns)
+                if token == end - 1:
+                    self._count(alpha, self.final_counts, self.every_node)
+                if token == start:
+                    self._count(alpha, self.initial_counts, self.every_node)
+                else:
+                    self._step(token, before, 1.0 / self.forward.divisor(token - start))
 
-    @cython.cfunc
-    @cython.inline
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _count_nodes(
-        self, token: Index, alpha: Vector, is_first: cython.bint, is_last: cython.bint
-    ) -> cython.void:
+    def _count(self, alpha: DoublePtr, sums: DoublePtr, places: IntPtr) -> cython.void:
+        """Add each node's posterior to its place among some sums."""
         node: Index
-        sums: Vector = at(self.sums, self.rows[token] * self.sums_width)
+        beta: DoublePtr = self.beta
         for node in range(self.forward.nodes):
-            posterior: cython.double = alpha[node] * self.beta[node]
-            sums[self.columns[node]] += posterior
-            if is_first:
-                self.initial_counts[node] += posterior
-            if is_last:
-                self.final_counts[node] += posterior
+            sums[places[node]] += alpha[node] * beta[node]
 
-    @cython.cfunc
-    @cython.inline
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _look_ahead(self, token: Index, alpha: Vector, scale: cython.double) -> cython.void:
-        """Set `ahead`. It is 0 for a node that no path reaches, whose β could overflow."""
+    def _step(self, token: Index, before: DoublePtr, scale: cython.double) -> cython.void:
+        """Turn a token's β into that of the token before, whose α is `before`."""
         node: Index
-        emissions: Vector = self.forward.emitter.row(self.forward.symbols[token])
+        alpha: DoublePtr = at(before, self.forward.width)
+        beta: DoublePtr = self.beta
+        emissions: DoublePtr = self.forward.emitter.row(self.forward.symbols[token])
+        ahead: DoublePtr = self.ahead if self.counter is None else self.counter.next_ahead()
         for node in range(self.forward.nodes):
-            self.ahead[node] = emissions[node] * self.beta[node] * scale * (alpha[node] > 0.0)
+            # A node that no path reaches counts for nothing, and its β could overflow.
+            weight: cython.double = scale if alpha[node] > 0.0 else 0.0
+            ahead[node] = emissions[node] * beta[node] * weight
+        self.transposed.step(ahead, self.transposed.ones, beta)
+        if self.counter is not None:
+            self.counter.add(before)

@@ -15,16 +15,13 @@ import math
 import cython
 import numpy as np
 from cython.cimports.tagger.base.native import Index, Ints, OutBytes
+from cython.cimports.tagger.base.pointers import DoublePtr, double_pointer, int_pointer
+from cython.cimports.tagger.trellis.dense.steps import Emitter, Matrix
+from cython.cimports.tagger.trellis.dense.vectors import at
 
 from tagger.base.arrays import Array, FloatArray, IntArray
+from tagger.trellis.dense.steps import longest
 from tagger.trellis.dense.tables import Tables, aligned, padded
-
-if cython.compiled:
-    from cython.cimports.tagger.trellis.dense.steps import Emitter, Matrix
-    from cython.cimports.tagger.trellis.dense.vectors import Vector, at, vector_of
-else:
-    from tagger.trellis.dense.steps import Emitter, Matrix
-    from tagger.trellis.dense.vectors import Vector, at, vector_of
 
 WINDOW_CELLS = 1 << 15  # of α, so that a window stays in the cache
 SMALL = cython.declare(cython.const[cython.double], 1e-50)  # a total under this is made 1 again
@@ -42,8 +39,9 @@ def log_steps(tables: Tables, symbols: IntArray, bounds: IntArray) -> tuple[Floa
     """
     steps = np.ones(len(symbols) + len(bounds) - 1)
     doubtful = np.zeros(len(bounds) - 1, np.uint8)
-    forward: Forward = Forward(tables, symbols, bounds, WINDOW_CELLS)
-    written: Vector = vector_of(steps.data)
+    forward: Forward = tables.worker(Forward, longest(bounds))
+    forward.symbols = int_pointer(symbols.data)
+    written: DoublePtr = double_pointer(steps.data)
     doubts: OutBytes = doubtful.data
     sentences: Ints = bounds.data
     sentence: Index
@@ -56,42 +54,39 @@ def log_steps(tables: Tables, symbols: IntArray, bounds: IntArray) -> tuple[Floa
             else:
                 doubts[sentence] = 1
     with np.errstate(divide="ignore"):
-        return np.log(steps, out=steps), np.flatnonzero(doubtful)
+        return np.log(steps, out=steps), doubtful.nonzero()[0]
 
 
-@cython.final
-@cython.cclass
 class Forward:
-    """The forward pass over one sentence at a time. It holds α for one *window* of its tokens."""
+    """The forward pass over one sentence at a time. The caller sets `symbols`.
 
-    def __init__(self, tables: Tables, symbols: IntArray, bounds: IntArray, cells: int) -> None:
-        self.matrix, self.emitter, self.symbols = Matrix(tables), Emitter(tables), symbols.data
-        self.initial, self.final = vector_of(tables.initial.data), vector_of(tables.final.data)
+    It has room for a sentence of so many tokens, and holds α for one *window* of so many cells.
+    """
+
+    def __init__(self, tables: Tables, room: int, cells: int = 0) -> None:
+        self.matrix, self.emitter = Matrix(tables), Emitter(tables)
+        self.initial = double_pointer(tables.initial.data)
+        self.final = double_pointer(tables.final.data)
         self.empty, self.tiny_weights = tables.empty, tables.least < TINY
         self.nodes, self.width = tables.graph.nodes, padded(tables.graph.nodes)
-        longest = int(np.diff(bounds).max(initial=1))
-        self.window = min(longest, max(cells // self.width, math.isqrt(longest)))
+        self.window = min(room, max((cells or WINDOW_CELLS) // self.width, math.isqrt(room)))
         alphas = aligned((1 + self.window) * self.width)  # the token before a window, then its own
-        checkpoints = aligned(
-            (longest // self.window + 1) * self.width, 0.0
-        )  # α before each window
+        checkpoints = aligned((room // self.window + 1) * self.width, 0.0)  # α before each window
         errors = aligned(2 * self.width)
-        self.arrays = tables, alphas, checkpoints, errors
-        self.alphas, self.checkpoints = vector_of(alphas.data), vector_of(checkpoints.data)
-        self.errors = vector_of(errors.data)
-        self.totals = np.empty(longest).data  # of each token's α, before any division
+        self.arrays = tables.initial, tables.final, alphas, checkpoints, errors
+        self.alphas = double_pointer(alphas.data)
+        self.checkpoints = double_pointer(checkpoints.data)
+        self.errors = double_pointer(errors.data)
+        self.totals = np.empty(room).data  # of each token's α, before any division
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def fill(self, start: Index, end: Index, window: Index) -> cython.void:
         """Work out α for one window of a sentence, from its checkpoint."""
         token: Index
         first: Index = start + window * self.window
-        alpha: Vector = self.alphas
+        alpha: DoublePtr = self.alphas
         self.matrix.copy(at(self.checkpoints, window * self.width), alpha)
         for token in range(first, min(first + self.window, end)):
-            emissions: Vector = self.emitter.row(self.symbols[token])
+            emissions: DoublePtr = self.emitter.row(self.symbols[token])
             if token == start:
                 self.matrix.weigh(self.initial, emissions, at(alpha, self.width))
             else:
@@ -99,33 +94,26 @@ class Forward:
             alpha = at(alpha, self.width)
             self.totals[token - start] = self._rescale(alpha)
 
-    @cython.cfunc
-    @cython.inline
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _rescale(self, alpha: Vector) -> cython.double:
-        """Return the total of α, and divide α by it if it is small. Note the faintest live node."""
+    def _rescale(self, alpha: DoublePtr) -> cython.double:
+        """Return the total of α, and divide α by it if it is small. Note any faint node."""
         node: Index
         total: cython.double = 0.0
+        smallest: cython.double = 1.0
         for node in range(self.nodes):
             total += alpha[node]
-            if alpha[node] < self.faintest and alpha[node] > 0.0:
-                self.faintest = alpha[node]
+            smallest = min(smallest, alpha[node])
+        if smallest < FAINT and not self.faint:
+            for node in range(self.nodes):
+                self.faint |= 0.0 < alpha[node] < FAINT
         if 0.0 < total < SMALL:
             for node in range(self.nodes):
                 alpha[node] /= total
         return total
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def divisor(self, place: Index) -> cython.double:
         """What `_rescale` divided by, at a place in the sentence."""
         return self.totals[place] if 0.0 < self.totals[place] < SMALL else 1.0
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def sentence(self, start: Index, end: Index) -> cython.bint:
         """Set `totals`, the checkpoints, the last window's α, and `total`, which counts the end.
 
@@ -136,24 +124,21 @@ class Forward:
             return True
         window: Index
         node: Index
-        self.faintest = FAINT
+        self.faint = self.tiny_weights
         for window in range((end - start - 1) // self.window + 1):
             if window:
-                checkpoint: Vector = at(self.checkpoints, window * self.width)
+                checkpoint: DoublePtr = at(self.checkpoints, window * self.width)
                 self.matrix.copy(at(self.alphas, self.window * self.width), checkpoint)
             self.fill(start, end, window)
-        alpha: Vector = at(self.alphas, ((end - start - 1) % self.window + 1) * self.width)
+        alpha: DoublePtr = at(self.alphas, ((end - start - 1) % self.window + 1) * self.width)
         self.total = 0.0
         for node in range(self.nodes):
             self.total += alpha[node] * self.final[node]
-        if self.faintest < FAINT or self.tiny_weights:
+        if self.faint:
             return self._underflow_is_harmless(start, end)
         return True
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def write_steps(self, length: Index, steps: Vector) -> cython.void:
+    def write_steps(self, length: Index, steps: DoublePtr) -> cython.void:
         """P(each token, then the end | all before it): each total over the one before."""
         place: Index
         before: cython.double = 1.0
@@ -162,9 +147,6 @@ class Forward:
             steps[place] = total / before
             before = total if total >= SMALL else 1.0
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def _underflow_is_harmless(self, start: Index, end: Index) -> cython.bint:
         """Suppose that every node underflows at every token, and see how far the errors grow.
 
@@ -172,8 +154,8 @@ class Forward:
         """
         token: Index
         node: Index
-        errors: Vector = self.errors
-        passed: Vector = at(self.errors, self.width)
+        errors: DoublePtr = self.errors
+        passed: DoublePtr = at(self.errors, self.width)
         for node in range(self.nodes):
             errors[node] = 0.0
         for token in range(start, end):

@@ -1,9 +1,9 @@
-# What the other kernels see of steps.py.
-
-from tagger.base.native cimport Doubles, Index, Ints, Longs, OutDoubles
-from tagger.trellis.dense.vectors cimport Vector
+# The C types of steps.py.
 
 cimport cython
+
+from tagger.base.native cimport Doubles, Index, Ints, Longs, OutDoubles
+from tagger.base.pointers cimport DoublePtr
 
 
 @cython.final
@@ -14,14 +14,14 @@ cdef class Matrix:
     cdef Index nodes, width
     cdef Ints row_bounds, rows, column_bounds, columns
     cdef Longs starts
-    cdef Vector cells, ones, inputs, outputs
+    cdef DoublePtr cells, ones, inputs, outputs
     cdef object arrays
 
-    cdef void step(self, Vector vector, Vector weights, Vector result) noexcept nogil
-    cdef void _step_by_blocks(self, Vector vector, Vector weights, Vector result) noexcept nogil
-    cdef void _product(self, Vector vector, Vector cells, Index rows, Index width, Vector weights, Vector result) noexcept nogil
-    cdef void weigh(self, Vector vector, Vector weights, Vector result) noexcept nogil
-    cdef void copy(self, Vector vector, Vector result) noexcept nogil
+    cdef void step(self, DoublePtr vector, DoublePtr weights, DoublePtr result) noexcept nogil
+    cdef void _step_by_blocks(self, DoublePtr vector, DoublePtr weights, DoublePtr result) noexcept nogil
+    cdef inline void _product(self, DoublePtr vector, DoublePtr cells, Index rows, Index width, DoublePtr weights, DoublePtr result) noexcept nogil
+    cdef void weigh(self, DoublePtr vector, DoublePtr weights, DoublePtr result) noexcept nogil
+    cdef void copy(self, DoublePtr vector, DoublePtr result) noexcept nogil
 
 
 @cython.final
@@ -31,7 +31,7 @@ cdef class Emitter:
     cdef Ints emitters, starts, listed
     cdef Doubles defaults, weights
     cdef OutDoubles by_emitter
-    cdef Vector rows
+    cdef DoublePtr rows
     cdef object arrays
 
-    cdef Vector row(self, Index symbol) noexcept nogil
+    cdef DoublePtr row(self, Index symbol) noexcept nogil

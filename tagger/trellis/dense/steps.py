@@ -1,7 +1,7 @@
 # cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
 """The two halves of a step from one token to the next: the transitions and the emissions.
 
-Both classes hold scratch space, so each run of an algorithm makes its own.
+Both classes hold scratch space, so threads cannot share them.
 """
 
 import os
@@ -9,24 +9,14 @@ import os
 import cython
 import numpy as np
 from cython.cimports.libc.math import log
-from cython.cimports.tagger.base.native import IMPOSSIBLE, Doubles, Index, OutDoubles
+from cython.cimports.tagger.base.native import IMPOSSIBLE, Doubles, Index, Ints, OutDoubles
+from cython.cimports.tagger.base.pointers import DoublePtr, double_pointer
+from cython.cimports.tagger.trellis.dense.vectors import at, can_run, max_plus, sum_product
 
-from tagger.base.arrays import FloatArray
+from tagger.base.arrays import FloatArray, IntArray
 from tagger.base.errors import ModelError
 from tagger.trellis.dense.tables import Tables, aligned, padded
 from tagger.trellis.dense.vectors import NAMES
-
-if cython.compiled:
-    from cython.cimports.tagger.trellis.dense.vectors import (
-        Vector,
-        at,
-        can_run,
-        max_plus,
-        sum_product,
-        vector_of,
-    )
-else:
-    from tagger.trellis.dense.vectors import Vector, at, can_run, max_plus, sum_product, vector_of
 
 
 def instruction_sets() -> list[str]:
@@ -45,6 +35,16 @@ def instruction_set() -> str:
     return name
 
 
+def longest(bounds: IntArray) -> int:
+    """The length of the longest sentence."""
+    edges: Ints = bounds.data
+    sentence: Index
+    most: Index = 0
+    for sentence in range(len(edges) - 1):
+        most = max(most, edges[sentence + 1] - edges[sentence])
+    return most
+
+
 def logarithms(probabilities: FloatArray) -> FloatArray:
     """By the C library. numpy's last digit depends on the processor, and could settle a tie."""
     result = np.empty(len(probabilities))
@@ -57,8 +57,6 @@ def logarithms(probabilities: FloatArray) -> FloatArray:
     return result
 
 
-@cython.final
-@cython.cclass
 class Matrix:
     """The transitions, or their transpose. Logarithms are maximised, and probabilities summed."""
 
@@ -74,24 +72,20 @@ class Matrix:
         self.starts = blocks.starts.data
         scratch = aligned(3 * self.width, 0.0 if self.best else 1.0)
         self.arrays = cells, scratch
-        self.cells = vector_of(cells.data)
-        self.ones = vector_of(scratch.data)  # weights that change nothing
+        self.cells = double_pointer(cells.data)
+        self.ones = double_pointer(scratch.data)  # weights that change nothing
         self.inputs, self.outputs = at(self.ones, self.width), at(self.ones, 2 * self.width)
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def step(self, vector: Vector, weights: Vector, result: Vector) -> cython.void:
+    def step(self, vector: DoublePtr, weights: DoublePtr, result: DoublePtr) -> cython.void:
         """result = (vector times the matrix), weighed node by node."""
         if self.whole:
             self._product(vector, self.cells, self.nodes, self.width, weights, result)
         else:
             self._step_by_blocks(vector, weights, result)
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _step_by_blocks(self, vector: Vector, weights: Vector, result: Vector) -> cython.void:
+    def _step_by_blocks(
+        self, vector: DoublePtr, weights: DoublePtr, result: DoublePtr
+    ) -> cython.void:
         """Gather each block's inputs, multiply, and add its outputs to their nodes."""
         block: Index
         i: Index
@@ -107,7 +101,7 @@ class Matrix:
             if not live:
                 continue
             width: Index = (self.starts[block + 1] - self.starts[block]) // rows
-            cells: Vector = at(self.cells, self.starts[block])
+            cells: DoublePtr = at(self.cells, self.starts[block])
             self._product(self.inputs, cells, rows, width, self.ones, self.outputs)
             first = self.column_bounds[block]
             for i in range(self.column_bounds[block + 1] - first):
@@ -116,27 +110,21 @@ class Matrix:
                 result[node] = max(result[node], output) if self.best else result[node] + output
         self.weigh(result, weights, result)
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
     def _product(
         self,
-        vector: Vector,
-        cells: Vector,
+        vector: DoublePtr,
+        cells: DoublePtr,
         rows: Index,
         width: Index,
-        weights: Vector,
-        result: Vector,
+        weights: DoublePtr,
+        result: DoublePtr,
     ) -> cython.void:
         if self.best:
             max_plus(self.instructions, vector, cells, rows, width, weights, result)
         else:
             sum_product(self.instructions, vector, cells, rows, width, weights, result)
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def weigh(self, vector: Vector, weights: Vector, result: Vector) -> cython.void:
+    def weigh(self, vector: DoublePtr, weights: DoublePtr, result: DoublePtr) -> cython.void:
         """result = vector times weights, node by node."""
         node: Index
         for node in range(self.nodes):
@@ -144,17 +132,12 @@ class Matrix:
                 vector[node] + weights[node] if self.best else vector[node] * weights[node]
             )
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def copy(self, vector: Vector, result: Vector) -> cython.void:
+    def copy(self, vector: DoublePtr, result: DoublePtr) -> cython.void:
         node: Index
         for node in range(self.nodes):
             result[node] = vector[node]
 
 
-@cython.final
-@cython.cclass
 class Emitter:
     """Gives a symbol's emissions as a vector by node."""
 
@@ -163,15 +146,12 @@ class Emitter:
         self.width = padded(len(emitters))
         self.spread = tables.emission_rows is not None
         self.arrays = tables.emission_rows if self.spread else aligned(self.width, tables.zero)
-        self.rows = vector_of(self.arrays.data)  # type: ignore[union-attr]
+        self.rows = double_pointer(self.arrays.data)  # type: ignore[union-attr]
         self.emitters, self.starts, self.listed = emitters.data, starts.data, listed.data
         self.defaults, self.weights = defaults.data, weights.data
         self.by_emitter = defaults.copy().data
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def row(self, symbol: Index) -> Vector:
+    def row(self, symbol: Index) -> DoublePtr:
         """It may be overwritten by the next call."""
         if self.spread:
             return at(self.rows, symbol * self.width)

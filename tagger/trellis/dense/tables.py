@@ -8,9 +8,11 @@ matrices, each from some nodes to some others. Here the block for b is the one f
 to every (b, c).
 """
 
+import threading
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -20,6 +22,9 @@ LANES = 8  # numbers in the widest register; every row is padded to a multiple o
 SMALL = 32  # nodes; up to here one matrix is fastest, however many zeros it has
 EMPTIEST = 8  # a block with less than 1 edge in this many cells is split into smaller ones
 SMALL_TABLE = 2_000_000  # cells; emissions of up to this size are spread out into full rows
+KEPT_CELLS = 1 << 14  # tokens × nodes: the longest sentence that a kept worker has room for
+
+Worker = TypeVar("Worker")
 
 
 def padded(size: int) -> int:
@@ -121,12 +126,30 @@ class Tables:
     """The weights of an HMM: probabilities, or if `zero` is −∞ their logarithms."""
 
     graph: Graph
+    states: IntArray  # (nodes,) never 0
     zero: float  # the weight of what cannot happen
     initial: FloatArray  # (nodes,) from the start
     transitions: FloatArray  # (edges,)
     final: FloatArray  # (nodes,) to the end
     empty: float  # from the start straight to the end
     emitting: Emitting
+
+    def worker(self, make: Callable[["Tables", int], Worker], longest: int) -> Worker:
+        """An algorithm's object, with room for the longest sentence.
+
+        Making one takes longer than a short sentence does, so each thread keeps a small one.
+        """
+        room = KEPT_CELLS // self.graph.nodes
+        if longest > room or not room:
+            return make(self, max(longest, 1))
+        kept = vars(self._per_thread)
+        if make.__name__ not in kept:
+            kept[make.__name__] = make(self, room)
+        return kept[make.__name__]
+
+    @cached_property
+    def _per_thread(self) -> threading.local:
+        return threading.local()
 
     @cached_property
     def forward_cells(self) -> FloatArray:

@@ -13,16 +13,15 @@
 
 /* The first `count` registers of columns. Each has two totals, so that an addition need not wait
  * for the one before. `best` and `count` are constants wherever this is inlined. */
-TARGET HMM_INLINE void NAMED(strip)(const int best, const int count, const double *vector,
-                                    const double *matrix, ptrdiff_t rows, ptrdiff_t width,
-                                    const double *weights, double *result) {
+TARGET HMM_INLINE void NAMED(strip)(const int best, const int count, HMM_PARAMETERS) {
     const double zero = best ? -INFINITY : 0.0;
     Lanes even[4], odd[4];
     ptrdiff_t i;
     for (int k = 0; k < count; k++) even[k] = odd[k] = REPEAT(zero);
+    HMM_NO_UNROLLING
     for (i = 0; i + 1 < rows; i += 2, matrix += 2 * width) {
-        /* Pass over dead nodes, where the matrix is tall enough to repay a branch. */
-        if (rows > 16 && vector[i] == zero && vector[i + 1] == zero) continue;
+        /* Pass over dead nodes, where the matrix is wide enough to repay a branch. */
+        if (width > 16 && vector[i] == zero && vector[i + 1] == zero) continue;
         const Lanes first = REPEAT(vector[i]), second = REPEAT(vector[i + 1]);
         for (int k = 0; k < count; k++) {
             even[k] = PLUS(even[k], TIMES(first, LOAD(matrix + k * LANES)));
@@ -35,30 +34,34 @@ TARGET HMM_INLINE void NAMED(strip)(const int best, const int count, const doubl
     }
 }
 
-#define STRIP(count)                                                                       \
+#define STRIPS(count)                                                                      \
     for (; j + count * LANES <= width; j += count * LANES)                                 \
         NAMED(strip)(best, count, vector, matrix + j, rows, width, weights + j, result + j)
 
-TARGET HMM_INLINE void NAMED(product)(const int best, const double *vector, const double *matrix,
-                                      ptrdiff_t rows, ptrdiff_t width, const double *weights,
-                                      double *result) {
+TARGET HMM_INLINE void NAMED(product)(const int best, HMM_PARAMETERS) {
     ptrdiff_t j = 0;
-    STRIP(4);
-    STRIP(2);
-    STRIP(1);
+    STRIPS(4);
+    STRIPS(2);
+    STRIPS(1);
 }
 
-TARGET static void NAMED(max_plus)(const double *vector, const double *matrix, ptrdiff_t rows,
-                                   ptrdiff_t width, const double *weights, double *result) {
-    NAMED(product)(1, vector, matrix, rows, width, weights, result);
-}
+/* A product compiled three times. With a few states, setting up the loops for any width would take
+ * longer than the arithmetic, so the two narrowest widths are constants. */
+#define DEFINE(name, best)                                                                 \
+    TARGET HMM_NO_INLINE void NAMED(wide_##name)(HMM_PARAMETERS) {                         \
+        NAMED(product)(best, vector, matrix, rows, width, weights, result);                \
+    }                                                                                      \
+    TARGET static void NAMED(name)(HMM_PARAMETERS) {                                       \
+        if (width == 8) NAMED(product)(best, vector, matrix, rows, 8, weights, result);    \
+        else if (width == 16) NAMED(product)(best, vector, matrix, rows, 16, weights, result); \
+        else NAMED(wide_##name)(vector, matrix, rows, width, weights, result);             \
+    }
 
-TARGET static void NAMED(sum_product)(const double *vector, const double *matrix, ptrdiff_t rows,
-                                      ptrdiff_t width, const double *weights, double *result) {
-    NAMED(product)(0, vector, matrix, rows, width, weights, result);
-}
+DEFINE(max_plus, 1)
+DEFINE(sum_product, 0)
 
-#undef STRIP
+#undef DEFINE
+#undef STRIPS
 #undef PLUS
 #undef TIMES
 #undef NAMED

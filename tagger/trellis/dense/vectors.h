@@ -11,9 +11,17 @@
 
 #if defined(__GNUC__)
 #define HMM_INLINE static inline __attribute__((always_inline))
+#define HMM_NO_INLINE static __attribute__((noinline))
+#define HMM_NO_UNROLLING _Pragma("GCC unroll 1")
 #else
 #define HMM_INLINE static inline
+#define HMM_NO_INLINE static
+#define HMM_NO_UNROLLING
 #endif
+
+#define HMM_PARAMETERS                                                           \
+    const double *vector, const double *matrix, ptrdiff_t rows, ptrdiff_t width, \
+        const double *weights, double *result
 
 #define NAMED(name) hmm_portable_##name
 #define TARGET
@@ -72,8 +80,7 @@
 #include "vector_loops.h"
 #endif
 
-typedef void HmmProduct(const double *vector, const double *matrix, ptrdiff_t rows,
-                        ptrdiff_t width, const double *weights, double *result);
+typedef void HmmProduct(HMM_PARAMETERS);
 typedef struct {
     HmmProduct *max_plus, *sum_product;
 } HmmProducts;

@@ -1,19 +1,13 @@
-# cython: boundscheck=False, wraparound=False, initializedcheck=False
 # The compiled version of vectors.py.
 
-from tagger.base.native cimport Doubles, Index
-
-ctypedef double *Vector
+from tagger.base.native cimport Index
+from tagger.base.pointers cimport DoublePtr
 
 cdef extern from "tagger/trellis/dense/vectors.h" nogil:
     bint can_run "hmm_can_run" (int instructions)
-    void max_plus "hmm_max_plus" (int, Vector, Vector, Index, Index, Vector, Vector)
-    void sum_product "hmm_sum_product" (int, Vector, Vector, Index, Index, Vector, Vector)
+    void max_plus "hmm_max_plus" (int, DoublePtr, DoublePtr, Index, Index, DoublePtr, DoublePtr)
+    void sum_product "hmm_sum_product" (int, DoublePtr, DoublePtr, Index, Index, DoublePtr, DoublePtr)
 
 
-cdef inline Vector vector_of(Doubles array) noexcept:
-    return <Vector>&array[0]
-
-
-cdef inline Vector at(Vector vector, Index place) noexcept nogil:
+cdef inline DoublePtr at(DoublePtr vector, Index place) noexcept nogil:
     return vector + place

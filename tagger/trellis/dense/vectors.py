@@ -1,15 +1,14 @@
 """A vector times a matrix, in two semirings: the uncompiled version of vectors.pxd.
 
-A `Vector` is the address of a number in an array. It does not keep the array alive, and it has no
-length. A matrix is a vector that holds one row after another. vectors.h has both products in each
-of the instruction sets in `NAMES`, and `instructions` is a place in that list.
+A matrix is one row after another, and its width is a multiple of 8. vectors.h has both products in
+each of the instruction sets in `NAMES`, and `instructions` is a place in that list.
 """
 
 import math
 
-NAMES = ("portable", "neon", "avx2", "avx512")  # the slowest first
+from tagger.base.pointers import DoublePtr
 
-Vector = memoryview
+NAMES = ("portable", "neon", "avx2", "avx512")  # the slowest first
 
 
 def can_run(instructions: int) -> bool:
@@ -18,12 +17,12 @@ def can_run(instructions: int) -> bool:
 
 def max_plus(
     instructions: int,
-    vector: Vector,
-    matrix: Vector,
+    vector: DoublePtr,
+    matrix: DoublePtr,
     rows: int,
     width: int,
-    weights: Vector,
-    result: Vector,
+    weights: DoublePtr,
+    result: DoublePtr,
 ) -> None:
     """result[j] = weights[j] + max over i of vector[i] + matrix[i, j]"""
     live = [i for i in range(rows) if vector[i] > -math.inf]
@@ -34,12 +33,12 @@ def max_plus(
 
 def sum_product(
     instructions: int,
-    vector: Vector,
-    matrix: Vector,
+    vector: DoublePtr,
+    matrix: DoublePtr,
     rows: int,
     width: int,
-    weights: Vector,
-    result: Vector,
+    weights: DoublePtr,
+    result: DoublePtr,
 ) -> None:
     """result[j] = weights[j] · Σ over i of vector[i] · matrix[i, j]
 
@@ -53,10 +52,6 @@ def sum_product(
         result[j] = (sums[0] + sums[1]) * weights[j]  # type: ignore[call-overload]
 
 
-def vector_of(array: memoryview) -> Vector:
-    return array
-
-
-def at(vector: Vector, place: int) -> Vector:
+def at(vector: DoublePtr, place: int) -> DoublePtr:
     """The part of a vector that begins at a place."""
     return vector[place:]

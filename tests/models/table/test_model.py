@@ -2,6 +2,7 @@
 
 import math
 import random
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -116,6 +117,28 @@ def test_a_million_symbols_neither_underflow_nor_drift(data):
     assert model.predict([words]) == [["L"] * len(words)]
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_a_sentence_gets_the_same_answers_whatever_its_neighbours(seed):
+    corpus = random_corpus(seed)
+    model = tagger.train(corpus, "textbook", 2 + seed % 3, add_k=seed % 2)
+    sentences = [*words_of(corpus), ["new"], [], *(words[::-1] for words in words_of(corpus))]
+    sentences.append(sentences[0] * 5000)
+    assert model.log_probs(sentences) == [model.log_prob(words) for words in sentences]
+
+
+def test_a_long_run_of_unknown_words_at_order_3_needs_little_memory():
+    tags = [f"T{i}" for i in range(45)]
+    model = tagger.train(random_corpus(0, 1000, tags=tags, longest=9), "textbook", 3)
+    words = ["new"] * 2000  # whose lattice would have 3 million nodes
+    model.predict([["a"]]), model.log_prob(["a"])
+    tracemalloc.start()
+    try:
+        assert None not in model.predict([words])[0] and model.log_prob(words) > -math.inf
+        assert tracemalloc.get_traced_memory()[1] < 10_000_000
+    finally:
+        tracemalloc.stop()
+
+
 def test_a_state_that_falls_far_behind_can_still_win(load_toml):
     emissions = {"P": {"a": 0.9, "b": 0.1}, "Q": {"a": 0.1, "b": 0.9}}
     transitions = {"x": {"P": 0.5, "Q": 0.5}, "P": {"P": 1}, "Q": {"Q": 1}}
@@ -157,6 +180,20 @@ def test_what_comes_next_agrees_with_enumeration(load_toml, seed):
         joint = [sum(plain.paths([*prefix, symbol], False).values()) for symbol in symbols]
         joint.append(sum(plain.paths(prefix).values()) * plain.ends)
         assert found == approx(np.divide(joint, sum(plain.paths(prefix, False).values()) or 1))
+
+
+@pytest.mark.parametrize("decoder", ["viterbi", "posterior"])
+def test_the_confidence_of_a_tag_sums_the_states_that_print_as_it(decoder):
+    corpus = random_corpus(1, 40, tags=["NN", "VB", "NNS", "DT", "VBD"])
+    model, words = tagger.train(corpus, "textbook", add_k=0.3, tagset="native"), list("abcd")
+    paths, coarse = Textbook(corpus, 2, 0.3).paths(words), {"N": "NOUN", "V": "VERB", "D": "DET"}
+    found = model.confidence(words, tagset="universal", decoder=decoder)
+    for place, (tag, sure) in enumerate(found):
+        masses = dict.fromkeys(coarse.values(), 0)
+        for path, weight in paths.items():
+            masses[coarse[path[place][0]]] += weight / sum(paths.values())
+        assert sure == approx(masses[tag])
+        assert decoder == "viterbi" or tag == max(masses, key=masses.get)
 
 
 def test_the_arrays_are_the_tables_as_written(data):

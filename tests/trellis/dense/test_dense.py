@@ -29,7 +29,7 @@ def tables_of(initial, matrix, final, emissions, groups=None):
         emitters = np.arange(nodes, dtype=np.int32)
         emitting = Emitting(emitters, defaults, starts, listed.astype(np.int32), weights)
         parts = weigh(initial), weigh(matrix[sources, targets]), weigh(final)
-        return Tables(graph, defaults[0], *parts, weigh(np.ones(1))[0], emitting)
+        return Tables(graph, emitters + 1, defaults[0], *parts, weigh(np.ones(1))[0], emitting)
 
     return weighed(np.array), weighed(logarithms)
 
@@ -72,12 +72,16 @@ def reference(arrays, sentence):
     return path, steps, np.exp(np.add(alphas, betas) - log_prob), edges
 
 
+def best_nodes(logs, symbols, bounds):
+    return viterbi.best_states(logs, symbols, bounds) - 1
+
+
 def answers(plain, logs, symbols, bounds):
     nodes = plain.graph.nodes
     places = np.arange(max(len(symbols), nodes), dtype=np.int32)
     sums = backward.Sums(np.zeros((len(symbols), nodes)), places, places)
     expected = backward.expect(plain, symbols, bounds, sums)
-    path = viterbi.best_nodes(logs, symbols, bounds)
+    path = best_nodes(logs, symbols, bounds)
     return path, *forward.log_steps(plain, symbols, bounds), sums.table, expected
 
 
@@ -87,6 +91,7 @@ def memory(request, monkeypatch):
     if request.param == "cramped":
         for module in viterbi, forward, backward:
             monkeypatch.setattr(module, "WINDOW_CELLS", 1)
+        monkeypatch.setattr(tables, "KEPT_CELLS", 1)
         monkeypatch.setattr(viterbi, "SHORTEST_WINDOW", 1)
         monkeypatch.setattr(viterbi, "LOOK_AHEAD", 1)
         monkeypatch.setattr(Tables, "emission_rows", None)
@@ -126,10 +131,10 @@ def test_the_shapes_cover_each_way_to_keep_a_matrix():
 
 @pytest.mark.parametrize("shape", SHAPES, ids=str)
 def test_every_instruction_set_gives_the_same_bits(monkeypatch, shape):
-    _, both, symbols, bounds = random_case(1, *shape)
     found = set()
     for name in instruction_sets():
         monkeypatch.setenv("HMMTAG_VECTORS", name)
+        _, both, symbols, bounds = random_case(1, *shape)
         *arrays, expected = answers(*both, symbols, bounds)
         found.add(b"".join(np.asarray(one).tobytes() for one in [*arrays, *expected]))
     assert len(found) == 1
@@ -153,7 +158,7 @@ def test_an_instruction_set_that_cannot_run_is_refused(monkeypatch):
     for name in {*vectors.NAMES, "mmx"} - set(instruction_sets()):
         monkeypatch.setenv("HMMTAG_VECTORS", name)
         with pytest.raises(ModelError, match=f"{name}.*cannot run here.*portable"):
-            viterbi.best_nodes(logs, symbols, bounds)
+            best_nodes(logs, symbols, bounds)
 
 
 @pytest.mark.parametrize(("comeback", "doubtful"), [(0, False), (100, False), (900, True)])
@@ -179,4 +184,4 @@ def test_a_path_is_exact_where_the_last_token_decides_all_the_others(memory):
     emissions = np.array([[0.6, 0.5], [0, 0.5]])
     _, logs = tables_of(np.full(2, 0.5), np.eye(2), np.ones(2), emissions)
     symbols = np.repeat(np.int32([0, 1]), [20_000, 1])
-    assert (viterbi.best_nodes(logs, symbols, offsets([len(symbols)])) == 1).all()
+    assert (best_nodes(logs, symbols, offsets([len(symbols)])) == 1).all()
