@@ -4,7 +4,7 @@ import json
 import math
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -174,7 +174,7 @@ def _perplexity(
 
 
 def _signature(model: Model, corpus: Corpus, options: Options) -> str:
-    about, usual = model.about, vars(Options())
+    about, usual = model.about, asdict(Options())
     fields = {
         "corpus": corpus.name or "unnamed",
         "split": corpus.split or "all",
@@ -184,7 +184,7 @@ def _signature(model: Model, corpus: Corpus, options: Options) -> str:
         "vocabulary": model.vocabulary_size,
         "min_count": about.min_count,
         **about.settings,
-        **{key: _brief(value) for key, value in vars(options).items() if value != usual[key]},
+        **{key: _brief(value) for key, value in asdict(options).items() if value != usual[key]},
         **({"pruned": "yes"} if options.narrow else {}),
         "version": VERSION,
     }

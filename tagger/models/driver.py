@@ -22,7 +22,7 @@ from cython.cimports.tagger.trellis.workspace import Workspace
 
 from corpora.batch import Batch
 from tagger.base.arrays import FloatArray, IntArray
-from tagger.models.interface import Prepared
+from tagger.models.interface import ListedRows, Prepared
 from tagger.trellis.lattice import Lattice
 
 LARGEST_KEPT = 1_000_000  # nodes and edges; a workspace that has grown past this is not reused
@@ -33,13 +33,16 @@ class Driver:
 
     def __init__(self, finder: WordFinder, lattice: Workspace) -> None:
         self.tokens, self.finder, self.lattice = Tokens(), finder, lattice
-        self.approximated = 0  # how many sentences `score` has had to leave paths out of
+        self.approximated = 0  # how many sentences have had paths left out
         self._spelling_room = 0  # the size of `log_spellings`, which has an entry for each column
 
     def fill(self, first: Index, last: Index) -> cython.int:
         """Make `lattice` that of one sentence: `tokens` from `first` to `last`, with their ids."""
         with cython.gil:
             raise NotImplementedError
+
+    def use(self, listed: ListedRows | None) -> None:
+        """Take the candidates of a user's lexicon for the next batch, or with None stop."""
 
     def spell(self, first: Index, last: Index) -> cython.bint:
         """Charge the unknown words of that lattice for their spellings. False if there are none.
@@ -97,10 +100,13 @@ class Driver:
     # For one sentence, given as a list of words.
 
     def tag(self, words: list, names: list, paired: cython.bint) -> list | None:
-        """The name of each word's best state, with the word if `paired`. None if impossible."""
+        """The name of each word's best state, with the word if `paired`.
+
+        None if the sentence is impossible, or had paths left out.
+        """
         count: Index = self._load(words)
         self.fill(0, count)
-        if best_path(self.lattice, 0, count + 1) == IMPOSSIBLE:
+        if self.lattice.approximate or best_path(self.lattice, 0, count + 1) == IMPOSSIBLE:
             return None
         result: list = [None] * count
         token: Index
@@ -144,6 +150,7 @@ class Driver:
                 first: Index = bounds[sentence]
                 last: Index = bounds[sentence + 1]
                 self.fill(first, last)
+                self.approximated += self.lattice.approximate
                 if best_path(self.lattice, 0, last - first + 1) > IMPOSSIBLE:
                     for token in range(first, last):
                         states[token] = self.lattice.states[self.lattice.path[token - first + 1]]
@@ -162,6 +169,7 @@ class Driver:
                 first: Index = bounds[sentence]
                 last: Index = bounds[sentence + 1]
                 self.fill(first, last)
+                self.approximated += self.lattice.approximate
                 if best_path(self.lattice, 0, last - first + 1) > IMPOSSIBLE:
                     clear_counts(self.lattice)
                     find_posteriors(self.lattice, 0, last - first + 1)
@@ -247,40 +255,40 @@ class Drivers:
             self._idle.append(driver)
         return result
 
-    def prepare(self, batch: Batch) -> Prepared:
+    def prepare(self, batch: Batch, listed: ListedRows | None = None) -> Prepared:
         ids = self.run(Driver.find, batch)
         approximated: list[int] = []
-        on_batch = partial(_on_batch, batch, ids, approximated)
+        run = partial(self.run, _on_batch, batch, ids, listed, approximated)
         return Prepared(
             ids,
-            build=lambda bounds, limit, _: self.run(on_batch, "joined_lattice", bounds, limit),
-            best_states=lambda: self.run(on_batch, "best_states", batch.bounds),
-            log_steps=lambda: self.run(on_batch, "log_steps", batch.bounds, False),
-            spelt_steps=lambda: self.run(on_batch, "log_steps", batch.bounds, True),
-            both_steps=lambda: self.run(on_batch, "both_log_steps", batch.bounds),
-            approximated=lambda: sum(approximated),
+            build=lambda bounds, limit, _: run("joined_lattice", bounds, limit),
+            best_states=partial(run, "best_states", batch.bounds),
+            log_steps=partial(run, "log_steps", batch.bounds, False),
+            spelt_steps=partial(run, "log_steps", batch.bounds, True),
+            both_steps=partial(run, "both_log_steps", batch.bounds),
             confident_states=lambda tags, by_posterior: (
-                None if by_posterior else self.run(on_batch, "confident_states", batch.bounds, tags)
+                None if by_posterior else run("confident_states", batch.bounds, tags)
             ),
+            approximated=partial(sum, approximated),
         )
 
 
 def _on_batch(
+    driver: Driver,
     batch: Batch,
     ids: IntArray,
+    listed: ListedRows | None,
     approximated: list[int],
-    driver: Driver,
-    name: str,
+    method: str,
     bounds: IntArray,
     *arguments: Any,
 ) -> Any:
-    """Call a driver's method on a batch.
-
-    Nested in `prepare`, this would be in a cycle with its lambdas, which would keep the batch.
-    """
+    """Run a driver's method on some sentences of a batch, and leave it holding none of that."""
     driver.tokens.look_at(batch, ids)
+    driver.use(listed)
     driver.approximated = 0
-    result = getattr(driver, name)(bounds.data, *arguments)
+    result = getattr(driver, method)(bounds.data, *arguments)
     approximated.append(driver.approximated)
+    driver.use(None)
     driver.tokens.release()
     return result

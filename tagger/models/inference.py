@@ -1,8 +1,9 @@
 """Running the algorithms over a model's lattices: tags and scores for a block of text."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,8 @@ from corpora.wording import counted
 from tagger.base.arrays import Array, FloatArray, IntArray, offsets, ranges
 from tagger.base.errors import MAX_SIZE, TooLargeError
 from tagger.base.tokens import word_at
-from tagger.models.interface import DeadEnd, LatticeModel, Narrow, Prepared
+from tagger.models.interface import DeadEnd, LatticeModel, Narrow, Prepared, Purpose
+from tagger.models.user_lexicon import UserLexicon
 from tagger.trellis.backward import expect
 from tagger.trellis.forward import forward
 from tagger.trellis.lattice import Lattice
@@ -22,6 +24,11 @@ from tagger.trellis.viterbi import viterbi
 # A lattice of several sentences has about this many nodes, so that it is read back from the cache.
 SLICE_NODES = 40_000
 SLICE_SIZE = 8_000_000  # and at most this many nodes or edges
+
+THINNED_NOTE = (
+    "a long run of unknown words had too many paths for this order, so the unlikeliest were left "
+    "out and its tags may not be the best. A model of order 2 leaves none out."
+)
 
 
 @dataclass(frozen=True)
@@ -36,6 +43,7 @@ class Options:
     beam: float | None = None
     keep_mass: float | None = None
     max_states: int | None = None
+    lexicon: Mapping[str, Sequence[str]] | None = None
 
     def __post_init__(self) -> None:
         if self.decoder not in ("viterbi", "posterior"):
@@ -48,6 +56,10 @@ class Options:
             raise ValueError("the mass to keep is above 0 and at most 1")
         if self.max_states is not None and self.max_states < 1:
             raise ValueError("at least 1 state must be kept")
+
+    @cached_property
+    def user_lexicon(self) -> UserLexicon | None:
+        return UserLexicon(self.lexicon) if self.lexicon else None
 
     @property
     def needs_posteriors(self) -> bool:
@@ -71,6 +83,7 @@ class Decoded(NamedTuple):
     paths: Paths | None
     faults: dict[int, str]  # why each impossible sentence is
     ids: IntArray  # (tokens,) in the model's vocabulary, or -1
+    approximated: int  # sentences with so many paths that the unlikeliest were left out
 
 
 _Found = tuple[IntArray, FloatArray | None, Paths | None]  # the first fields of `Decoded`
@@ -109,9 +122,18 @@ def lattices(
         first, tokens = last, min(fitting, 2 * tokens) + 1
 
 
+def prepare_to_tag(model: LatticeModel, text: Batch, options: Options) -> Prepared:
+    purpose: Purpose = "exact" if options.exact else "shortlist"
+    if options.user_lexicon:
+        listed = options.user_lexicon.find(text, model.tagset(options.tagset))
+        if listed.words:
+            return model.prepare_listed(text, purpose, listed)
+    return model.prepare(text, purpose)
+
+
 def decode(model: LatticeModel, text: Batch, options: Options) -> Decoded:
     tags = model.tagset(options.tagset).tags
-    prepared = model.prepare(text, "exact" if options.exact else "shortlist")
+    prepared = prepare_to_tag(model, text, options)
     if options.needs_posteriors:
         model.require_probabilities()
     states, confidence, paths = _decode_directly(prepared, tags, options) or _decode_lattices(
@@ -119,7 +141,8 @@ def decode(model: LatticeModel, text: Batch, options: Options) -> Decoded:
     )
     impossible = [] if states.all() else _sentences_with(states == 0, text.bounds)
     faults = {sentence: _fault(model, text, prepared, sentence) for sentence in impossible}
-    return Decoded(states, confidence if options.confidence else None, paths, faults, prepared.ids)
+    confidence = confidence if options.confidence else None
+    return Decoded(states, confidence, paths, faults, prepared.ids, prepared.approximated())
 
 
 def score(model: LatticeModel, text: Batch, narrow: Narrow = None, spelling: bool = True) -> Scored:

@@ -23,6 +23,24 @@ class DeadEnd(NamedTuple):
     emitters: IntArray  # the states that can emit it
 
 
+class Listed(NamedTuple):
+    """The words of a text that are in a user's lexicon."""
+
+    places: IntArray  # (tokens,) in `words`, or -1
+    words: list[str]
+    allowed: Array  # (words, tags) bool: whether each word may take each tag
+    tagset: Tagset
+
+
+class ListedRows(NamedTuple):
+    """The candidates of those words. Row r is places `bounds[r]` to `bounds[r + 1]`."""
+
+    rows: IntArray  # (tokens,) or -1
+    bounds: IntArray
+    states: IntArray
+    log_weights: FloatArray
+
+
 class Prepared(NamedTuple):
     """A text whose words a model has looked up."""
 
@@ -38,7 +56,7 @@ class Prepared(NamedTuple):
     # Given each state's tag, and whether to decode by posteriors: the states and their confidence.
     confident_states: Callable[[IntArray, bool], tuple[IntArray, FloatArray] | None] | None = None
     dead_end: Callable[[int], DeadEnd] | None = None  # of the impossible sentence with this number
-    approximated: Callable[[], int] = lambda: 0  # sentences scored so far with paths left out
+    approximated: Callable[[], int] = lambda: 0  # sentences so far that had paths left out
 
 
 class LatticeModel(Protocol):
@@ -50,6 +68,7 @@ class LatticeModel(Protocol):
     def spells(self) -> bool: ...
     def log_spellings(self, words: Batch, tokens: Array, states: Array) -> FloatArray: ...
     def prepare(self, text: Batch, purpose: Purpose) -> Prepared: ...
+    def prepare_listed(self, text: Batch, purpose: Purpose, listed: Listed) -> Prepared: ...
     def is_scored(self, ids: IntArray) -> Array: ...
     def require_probabilities(self) -> None: ...
     def state_name(self, state: int) -> str: ...

@@ -22,6 +22,7 @@ from tagger.base.threads import cores, in_order
 from tagger.base.tokens import pack, unpack
 from tagger.models.driver import Driver, Drivers
 from tagger.models.inference import (
+    THINNED_NOTE,
     Decoded,
     Options,
     approximation_note,
@@ -30,9 +31,10 @@ from tagger.models.inference import (
     score,
     sentence_sums,
 )
-from tagger.models.interface import Prepared, Purpose
+from tagger.models.interface import Listed, Prepared, Purpose
 from tagger.models.metadata import About, Tagset
 from tagger.models.sampling import draw, likeliest
+from tagger.models.user_lexicon import masked
 from tagger.models.validation import require
 
 Words = Sequence[str]
@@ -45,8 +47,8 @@ class Model(ABC):
     """A tagger. It never changes, so threads may share it.
 
     The tagging methods take the options of `hmmtag tag` as keywords: `tagset`, `decoder`, `exact`,
-    `beam`, `keep_mass`, `max_states` and `jobs`. An impossible sentence gets None for each tag,
-    and an `ImpossibleWarning` that says why.
+    `beam`, `keep_mass`, `max_states`, `lexicon` and `jobs`. An impossible sentence gets None for
+    each tag, and an `ImpossibleWarning` that says why.
     """
 
     about: About
@@ -69,6 +71,10 @@ class Model(ABC):
     def prepare(self, text: Batch, purpose: Purpose) -> Prepared:
         """Look a text's words up, ready to decode or score its sentences."""
         return self._drivers[purpose].prepare(text)
+
+    def prepare_listed(self, text: Batch, purpose: Purpose, listed: Listed) -> Prepared:
+        """The same, where some of the words may take only the tags of a user's lexicon."""
+        return masked(self.prepare(text, purpose), listed)
 
     @abstractmethod
     def is_known(self, ids: IntArray) -> Array:
@@ -319,11 +325,13 @@ class Model(ABC):
         settings = Options(**options)
         results: list[Any] = []
         faults: list[str] = []
+        approximated: list[int] = []
 
         def work(block: list[Words]) -> tuple[list[Any], dict[int, str]]:
             spans = pack(_listed(block))
             found = self._decode(spans, settings)
             converted = convert(spans, found)
+            approximated.append(found.approximated)
             if paused:  # once for the new lists, while they are in the cache and others compute
                 gc.collect(0)
             return converted, found.faults
@@ -339,6 +347,8 @@ class Model(ABC):
             in_order(work, use, _blocks(sentences, jobs), jobs)
         for fault in faults:
             warnings.warn(fault, ImpossibleWarning, stacklevel=3)
+        if any(approximated):
+            warnings.warn(THINNED_NOTE, RuntimeWarning, stacklevel=3)
         return results
 
 

@@ -6,7 +6,10 @@ from tagger.models.refined.guesser cimport Guessing
 from tagger.trellis.workspace cimport Workspace
 
 cdef class Gatherer:
-    cdef object _lexicon, _arrays
+    cdef object _lexicon, _arrays, _listed
+    cdef IntPtr _listed_rows, _listed_bounds, _listed_states, _emission_bits
+    cdef DoublePtr _listed_weights
+    cdef bint _has_listed
     cdef IntPtr _rows, _states, _counts, _quotes, _memo_spans, _memo_states
     cdef FloatPtr _log_emissions
     cdef DoublePtr _memo_weights
@@ -18,6 +21,7 @@ cdef class Gatherer:
 
     cdef int gather(self, Tokens tokens, Index first, Index last, Workspace out) except -1 nogil
     cdef Index _copy_row(self, Index word, Workspace out, Index node) except -1 nogil
+    cdef Index _copy_listed(self, Index row, Workspace out, Index node) except -1 nogil
     cdef Index _copy_mixture(
         self, Tokens tokens, Index token, bint in_headline, Workspace out, Index node
     ) except -1 nogil

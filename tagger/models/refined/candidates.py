@@ -33,7 +33,7 @@ from cython.cimports.tagger.trellis.workspace import Workspace
 
 from corpora.batch import Batch
 from tagger.base.arrays import IntArray
-from tagger.models.interface import Purpose
+from tagger.models.interface import ListedRows, Purpose
 from tagger.models.refined.guesser import MOST_TAGS
 from tagger.models.refined.token_kinds import substitute_for
 
@@ -55,9 +55,20 @@ class Gatherer:
         self._rows, self._counts = int_pointer(self._arrays[0]), int_pointer(lexicon.counts)
         self._states, self._entries = int_pointer(lexicon.states), len(lexicon.states)
         self._log_emissions = float_pointer(lexicon.log_emissions)
+        self._emission_bits = int_pointer(lexicon.log_emissions.view(np.int32))  # to prefetch
         self._quotes = int_pointer(lexicon.quotes)
         self._pairs_quotes = len(lexicon.quotes) and not self._scoring
         self._has_clitics = bool(lexicon.clitics)
+        self.use(None)
+
+    def use(self, listed: ListedRows | None) -> None:
+        """Give some tokens of the next batch other candidates, or with None stop doing so."""
+        self._listed, self._has_listed = listed, listed is not None
+        if listed is not None:
+            self._listed_rows = int_pointer(listed.rows)
+            self._listed_bounds = int_pointer(listed.bounds)
+            self._listed_states = int_pointer(listed.states)
+            self._listed_weights = double_pointer(listed.log_weights)
 
     def gather(self, tokens: Tokens, first: Index, last: Index, out: Workspace) -> cython.int:
         """Write the columns, states and emissions of the sentence from `first` to `last`."""
@@ -68,6 +79,9 @@ class Gatherer:
             quotes += self._pairs_quotes and tokens.ids[token] == self._quotes[0]
         quotes = 0 if quotes % 2 else quotes
         headline: cython.bint = not self._scoring and is_headline(tokens, first, last)
+        for token in range(first, last):
+            prefetch_int(self._states, self._rows[2 * tokens.ids[token] + 2])
+            prefetch_int(self._emission_bits, self._rows[2 * tokens.ids[token] + 2])
 
         out.reserve(last - first + 2, 2, 0)
         out.columns[0], out.states[0], out.log_emissions[0] = 0, 0, 0.0
@@ -80,7 +94,9 @@ class Gatherer:
                 word = self._quotes[1 + quotes % 2]
                 quotes -= 1
             in_headline: cython.bint = headline and is_capitalised(tokens, token)
-            if (word >= 0 and not in_headline) or self._scoring:
+            if self._has_listed and self._listed_rows[token] >= 0:
+                node = self._copy_listed(self._listed_rows[token], out, node)
+            elif (word >= 0 and not in_headline) or self._scoring:
                 node = self._copy_row(word, out, node)
             else:
                 node = self._copy_mixture(tokens, token, in_headline, out, node)
@@ -126,6 +142,16 @@ class Gatherer:
             states[node + i] = self._states[start + i]
             log_emissions[node + i] = self._log_emissions[start + i]
         return node + size
+
+    def _copy_listed(self, row: Index, out: Workspace, node: Index) -> Index:
+        """The same for a word of the user's lexicon."""
+        out.reserve(0, node + self._listed_bounds[row + 1] - self._listed_bounds[row] + 1, 0)
+        i: Index
+        for i in range(self._listed_bounds[row], self._listed_bounds[row + 1]):
+            out.states[node] = self._listed_states[i]
+            out.log_emissions[node] = self._listed_weights[i]
+            node += 1
+        return node
 
     def _copy_mixture(
         self, tokens: Tokens, token: Index, in_headline: cython.bint, out: Workspace, node: Index

@@ -12,7 +12,7 @@ from cython.cimports.tagger.models.refined.linker import Linker
 from cython.cimports.tagger.models.refined.spelling_model import Speller
 from cython.cimports.tagger.models.vocabulary import WordFinder
 
-from tagger.models.interface import Purpose
+from tagger.models.interface import ListedRows, Purpose
 from tagger.models.refined.lexicon import Lexicon
 
 
@@ -23,6 +23,9 @@ class RefinedDriver(Driver):
         super().__init__(WordFinder(lexicon.vocabulary), linker.lattice)
         self.gatherer, self.linker = Gatherer(lexicon, purpose), linker
         self.speller, self.scored = speller, char_pointer(lexicon.scored.view(np.int8))
+
+    def use(self, listed: ListedRows | None) -> None:
+        self.gatherer.use(listed)
 
     def fill(self, first: Index, last: Index) -> cython.int:
         self.gatherer.gather(self.tokens, first, last, self.linker.candidates)

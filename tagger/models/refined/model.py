@@ -12,7 +12,7 @@ from tagger.base.arrays import Array, FloatArray, IntArray
 from tagger.base.errors import MAX_SIZE
 from tagger.models.driver import Driver
 from tagger.models.inference import with_spellings
-from tagger.models.interface import Purpose
+from tagger.models.interface import Listed, ListedRows, Prepared, Purpose
 from tagger.models.model import Model
 from tagger.models.refined.driver import RefinedDriver
 from tagger.models.refined.lexicon import Lexicon
@@ -54,6 +54,14 @@ class RefinedModel(Model):
     @property
     def has_driver(self) -> bool:
         return True
+
+    def prepare_listed(self, text: Batch, purpose: Purpose, listed: Listed) -> Prepared:
+        return self._drivers[purpose].prepare(text, self.listed_rows(listed))
+
+    def listed_rows(self, listed: Listed) -> ListedRows:
+        from tagger.models.refined.listed import listed_rows
+
+        return listed_rows(self, self.lexicon, self.owners, listed)
 
     def is_known(self, ids: IntArray) -> Array:
         return self.lexicon.is_known(ids)

@@ -15,11 +15,19 @@ Each slot records the base of the row that owns it, so a lookup can tell another
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import cython
 import numpy as np
 from cython.cimports.tagger.base.native import Index, Ints, OutDoubles
-from cython.cimports.tagger.base.pointers import IntPtr, LongPtr, int_pointer, long_pointer
+from cython.cimports.tagger.base.pointers import (
+    IntPtr,
+    LongPtr,
+    int_pointer,
+    long_pointer,
+    prefetch_int,
+    prefetch_long,
+)
 from cython.cimports.tagger.models.refined.linker import Linker
 from cython.cimports.tagger.trellis.workspace import Workspace
 
@@ -39,6 +47,9 @@ IN_DEFAULT = cython.declare(cython.const[cython.int], 7)
 
 # A log weight is a whole number of these units, which are finer than a float32.
 UNIT = cython.declare(cython.const[cython.double], 5.9604644775390625e-08)  # 2⁻²⁴
+
+AHEAD = cython.declare(cython.const[cython.int], 16)  # edges whose slots are on their way
+STRIDE = cython.declare(cython.const[cython.int], 4)  # as in candidates.py
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,9 +85,14 @@ class BigramTransitions:
     def linker(self, purpose: str) -> Linker:
         return BigramLinker(self)
 
+    @cached_property
+    def _reader(self) -> Linker:
+        """Shared by all threads, since `following` only reads through it."""
+        return BigramLinker(self)
+
     def following(self, history: tuple[int, ...], states: IntArray) -> FloatArray:
         """P(state | history), for each of some states."""
-        linker: BigramLinker = BigramLinker(self)
+        linker: BigramLinker = self._reader
         source: Index = history[len(history) - 1] if history else 0
         result = np.empty(len(states))
         log_weights: OutDoubles = result.data
@@ -95,28 +111,63 @@ class BigramLinker(Linker):
         super().__init__(workspace, workspace)
         self._transitions, self.tag_count = transitions, transitions.tag_count
         self.records, self.slots = int_pointer(transitions.records), long_pointer(transitions.slots)
-        self.log_tags = int_pointer(transitions.log_tags)
+        self.log_tags, self._room = int_pointer(transitions.log_tags), -1
 
     def link(self) -> cython.int:
-        self.lattice.edge_count = _count_edges(self.lattice)
-        self.lattice.reserve(0, 0, self.lattice.edge_count)
-        columns, states = self.lattice.columns, self.lattice.states
-        sources, log_transitions = self.lattice.sources, self.lattice.log_transitions
-        column: Index
+        count: Index = _count_edges(self.lattice)
+        self.lattice.reserve(0, 0, count)
+        self.lattice.edge_count = count
+        if count > self._room:
+            with cython.gil:
+                self._grow()
+        self._list_edges()
+        self._weigh_edges()
+        return 0
+
+    def _list_edges(self) -> cython.void:
+        """Fill in the edges but for their weights, and note the two states of each."""
+        columns, states, records = self.lattice.columns, self.lattice.states, self.records
+        sources, froms, tos = self.lattice.sources, self._froms, self._tos
         node: Index
         place: Index
+        column: Index = 0
         edge: Index = 0
-        for column in range(1, self.lattice.column_count):
+        for node in range(1, columns[self.lattice.column_count]):
+            column += node == columns[column + 1]  # one flat loop has no column's end to mispredict
             before: Index = columns[column - 1]
             width: Index = columns[column] - before
-            for node in range(columns[column], columns[column + 1]):
-                self.lattice.first_edges[node], self.lattice.last_edges[node] = edge, edge + width
-                target: Index = states[node]
-                for place in range(width):
-                    log_transitions[edge] = _weigh(self, states[before + place], target)
-                    sources[edge] = place
-                    edge += 1
-        return 0
+            state: cython.int = states[node]
+            prefetch_int(records, 8 * state)
+            self.lattice.first_edges[node], self.lattice.last_edges[node] = edge, edge + width
+            for place in range(STRIDE):
+                sources[edge + place] = place
+                froms[edge + place], tos[edge + place] = states[before + place], state
+            for place in range(STRIDE, width):
+                sources[edge + place] = place
+                froms[edge + place], tos[edge + place] = states[before + place], state
+            edge += width
+
+    def _weigh_edges(self) -> cython.void:
+        """The time would go in waiting for memory, so slots are asked for before their turn."""
+        records, slots, froms, tos = self.records, self.slots, self._froms, self._tos
+        count: Index = self.lattice.edge_count
+        ahead: Index
+        for ahead in range(count + AHEAD):
+            if ahead < count:
+                source: Index = froms[ahead]
+                target: Index = tos[ahead]
+                commoner: Index = min(records[8 * source + STATE], records[8 * target + STATE])
+                prefetch_long(slots, records[8 * source + OUT] + records[8 * target + TAG])
+                prefetch_long(slots, records[8 * target + IN] + records[8 * source + TAG])
+                prefetch_long(slots, _pair_base(records, source, target) + commoner)
+            if ahead >= AHEAD:
+                edge: Index = ahead - AHEAD
+                self.lattice.log_transitions[edge] = _weigh(self, froms[edge], tos[edge])
+
+    def _grow(self) -> None:
+        self._room = self.lattice.edge_room
+        self._pairs = np.empty((2, self._room + STRIDE), np.int32)
+        self._froms, self._tos = int_pointer(self._pairs[0]), int_pointer(self._pairs[1])
 
 
 @cython.cfunc
@@ -134,14 +185,21 @@ def _weigh(linker: BigramLinker, source: Index, target: Index) -> cython.double:
         + _entry(slots, records[8 * source + OUT], target_tag, records[8 * source + OUT_DEFAULT])
         + _entry(slots, records[8 * target + IN], source_tag, records[8 * target + IN_DEFAULT])
     )
-    # A pair is kept in a row of its rarer state, which has the higher number. That keeps every
-    # row short, and the commonest pairs together.
-    first: Index = records[8 * source + STATE]
-    second: Index = records[8 * target + STATE]
-    row: Index = _either(
-        first < second, records[8 * target + PAIR_IN], records[8 * source + PAIR_OUT]
-    )
-    return UNIT * _entry(slots, row, min(first, second), unseen)
+    commoner: Index = min(records[8 * source + STATE], records[8 * target + STATE])
+    return UNIT * _entry(slots, _pair_base(records, source, target), commoner, unseen)
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _pair_base(records: IntPtr, source: Index, target: Index) -> Index:
+    """A pair is kept in a row of its rarer state, which has the higher number.
+
+    That keeps every row short, and the commonest pairs together.
+    """
+    rising: Index = records[8 * source + STATE] < records[8 * target + STATE]
+    return records[_either(rising, 8 * target + PAIR_IN, 8 * source + PAIR_OUT)]
 
 
 @cython.cfunc

@@ -1,0 +1,70 @@
+"""A user's list of words and the only tags that each may take."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from corpora.batch import Batch
+from tagger.base.arrays import IntArray
+from tagger.base.errors import ModelError
+from tagger.base.tokens import tidy
+from tagger.models.interface import Listed, Narrow, Prepared
+from tagger.models.metadata import Tagset
+from tagger.models.vocabulary import Vocabulary
+from tagger.trellis.lattice import Lattice
+
+
+class UserLexicon:
+    """A word matches only in the case in which it is listed."""
+
+    def __init__(self, entries: Mapping[str, Sequence[str]]) -> None:
+        if not isinstance(entries, Mapping):
+            raise TypeError('a lexicon maps words to lists of tags, as in {"book": ["VERB"]}')
+        self.tags: dict[str, list[str]] = {}
+        for word, given in entries.items():
+            tags = [given] if isinstance(given, str) else list(given)
+            if not tags or not all(isinstance(one, str) for one in [word, *tags]):
+                raise ValueError(f"the lexicon's word {word!r:.60} needs one or more tags")
+            self.tags.setdefault(tidy(word), []).extend(tags)
+        self._words = list(self.tags)
+        self._vocabulary = Vocabulary.of(self._words)
+        self._examples = {tag: word for word, tags in self.tags.items() for tag in tags}
+
+    def _check(self, tagset: Tagset) -> None:
+        for tag, word in self._examples.items():
+            if tag not in tagset.names:
+                raise ModelError(
+                    f"the lexicon gives {word!r} the tag {tag!r}, which the model does not print. "
+                    "`hmmtag info --tags` lists those that it does, and --tagset chooses others."
+                )
+
+    def find(self, text: Batch, tagset: Tagset) -> Listed:
+        self._check(tagset)
+        ids = self._vocabulary.find(text)
+        present = np.unique(ids[ids >= 0])
+        words = [self._words[one] for one in present.tolist()]
+        numbers = {name: number for number, name in enumerate(tagset.names)}
+        allowed = np.zeros((len(words), len(numbers)), bool)
+        for row, word in zip(allowed, words, strict=True):
+            row[[numbers[tag] for tag in self.tags[word]]] = True
+        places = np.where(ids < 0, -1, present.searchsorted(ids)).astype(np.int32)
+        return Listed(places, words, allowed, tagset)
+
+
+def masked(prepared: Prepared, listed: Listed) -> Prepared:
+    """Rule out the listed words' other tags, in lattices that offer every state at every token."""
+    places, _, allowed, tagset = listed
+
+    def build(bounds: IntArray, limit: int, narrow: Narrow) -> Lattice:
+        lattice = prepared.build(bounds, limit, narrow)
+        columns = lattice.node_columns
+        rows = np.insert(places[bounds[0] : bounds[-1]], lattice.bounds, -1)[columns]
+        permitted = allowed[rows, tagset.tags[lattice.states]] | (rows < 0)
+        log_emissions = np.where(permitted, lattice.log_emissions, -np.inf)
+        # If none of its tags can emit a listed word, the transitions alone choose among them.
+        silent = np.maximum.reduceat(log_emissions, lattice.columns[:-1])[columns] == -np.inf
+        log_emissions[silent & permitted & (rows >= 0)] = 0.0
+        return replace(lattice, log_emissions=log_emissions)
+
+    return Prepared(prepared.ids, build)
