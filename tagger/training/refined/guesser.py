@@ -30,7 +30,7 @@ CLOSED_PENALTY = 6.0
 SHAPE, LENGTH, LAST_LETTER, LAST_TWO = range(4)  # the first columns of `Relatives.features`
 
 
-class Spellings(NamedTuple):
+class Descriptions(NamedTuple):
     """The corpus's words as the guesser would see them if each were unknown."""
 
     keys: Keys  # (features,)
@@ -39,7 +39,7 @@ class Spellings(NamedTuple):
     classes: IntArray  # (tags,) the class of each tag, or -1
 
 
-def describe(counts: Counts) -> Spellings:
+def describe(counts: Counts) -> Descriptions:
     ids = np.arange(len(counts.word_counts), dtype=np.int32)
     keys = _relatives(counts, ids).features(tidy(counts.vocabulary.joined), ids)
     first_rare = _first_rare(counts)
@@ -59,26 +59,26 @@ def describe(counts: Counts) -> Spellings:
     needed = int(np.searchsorted(mass[order].cumsum(), COVERAGE * examples)) + 1
     size = min(-(-needed // 16) * 16, MOST_CLASSES, int(np.count_nonzero(mass)))  # whole vectors
     classes[classes >= size] = -1
-    return Spellings(listed[firsts[kept]], features, order[:size], classes)
+    return Descriptions(listed[firsts[kept]], features, order[:size], classes)
 
 
-def fit_weights(counts: Counts, spellings: Spellings) -> Array:
+def fit_weights(counts: Counts, described: Descriptions) -> Array:
     """(features, classes) int8, in units of STEP."""
     words, tags, shares = _rare_pairs(counts)
-    covered = spellings.classes[tags] >= 0
-    words, classes, shares = words[covered], spellings.classes[tags[covered]], shares[covered]
-    totals = np.bincount(words, shares, len(spellings.features))
+    covered = described.classes[tags] >= 0
+    words, classes, shares = words[covered], described.classes[tags[covered]], shares[covered]
+    totals = np.bincount(words, shares, len(described.features))
     bounds = offsets(np.bincount(words, minlength=len(totals)))
     targets = bounds, classes, (shares / totals[words]).astype(np.float32)
 
     examples = np.flatnonzero(totals)
     epochs = max(EPOCHS, min(FEWEST_STEPS // len(examples), 20))
-    weights = np.zeros((len(spellings.keys), len(spellings.tags)), np.float32)
-    adagrad(spellings.features, targets, shuffled(examples, epochs), weights, RATE, INERTIA)
+    weights = np.zeros((len(described.keys), len(described.tags)), np.float32)
+    adagrad(described.features, targets, shuffled(examples, epochs), weights, RATE, INERTIA)
 
     # Every word has a shape and a length, and both tell whether it begins with a letter.
-    lettered = np.unique(spellings.features[:, [SHAPE, LENGTH]][counts.lettered])
-    weights[lettered[lettered >= 0]] -= CLOSED_PENALTY / 2 * ~counts.open_class[spellings.tags]
+    lettered = np.unique(described.features[:, [SHAPE, LENGTH]][counts.lettered])
+    weights[lettered[lettered >= 0]] -= CLOSED_PENALTY / 2 * ~counts.open_class[described.tags]
     return np.rint(weights / STEP).clip(-127, 127).astype(np.int8)
 
 
@@ -88,19 +88,19 @@ def shuffled(examples: Array, epochs: int) -> IntArray:
     return np.concatenate([random.permutation(examples) for _ in range(epochs)], dtype=np.int32)
 
 
-def guesser_states(counts: Counts, spellings: Spellings) -> tuple[IntArray, Array]:
+def guesser_states(counts: Counts, described: Descriptions) -> tuple[IntArray, Array]:
     """`Guesser.states` and `Guesser.log_sizes`."""
-    states = counts.open_states[:, spellings.tags].ravel()
+    states = counts.open_states[:, described.tags].ravel()
     sizes = np.bincount(counts.pair_states, counts.pair_weights)
     return states, np.log(sizes[states]).astype(np.float32)
 
 
 def make_guesser(
-    counts: Counts, spellings: Spellings, weights: Array, words: Array, borrowed: Sequence[str]
+    counts: Counts, described: Descriptions, weights: Array, words: Array, borrowed: Sequence[str]
 ) -> Guesser:
     """For a vocabulary of these words of the corpus, and then the borrowed ones."""
     relatives = _relatives(counts, words, borrowed)
-    return Guesser(relatives, spellings.keys, weights.ravel(), *guesser_states(counts, spellings))
+    return Guesser(relatives, described.keys, weights.ravel(), *guesser_states(counts, described))
 
 
 def _first_rare(counts: Counts) -> int:

@@ -1,13 +1,13 @@
 """Training the refined model.
 
-corpus → counts → guesser, unseen tags → emissions → borrowed words, copied states → the model
-                → n-grams → smoothed transitions ─────────────────────────────────↗
+corpus → counts → guesses → emissions → borrowed words, copied states → the model
+                → n-grams → smoothed transitions ────────────────────↗
 """
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -30,8 +30,10 @@ from tagger.training.refined.emissions import Rows, estimate_emissions
 from tagger.training.refined.kneser_ney import higher_order, smooth
 from tagger.training.refined.pack_bigram import flatten
 from tagger.training.refined.unseen_tags import Pairs, fit_singles, unseen_pairs
+from tagger.training.spelling_model import SpellingDraft
 
 STEPS = 3  # the counts, the guesses and the model
+SPELLING_ROOM = 2  # times the share of a size budget that the spelling model would take by itself
 
 
 def train_refined(
@@ -56,7 +58,8 @@ def train_refined(
 
     def draft(count_needed: int) -> Draft:
         recounted = counts if count_needed == own_count else count(corpus, count_needed, weights)
-        return Draft(about, recounted, guesses, weights, count_needed)
+        limit = max_bytes or about.settings.get("max_size")
+        return Draft(about, recounted, guesses, weights, count_needed, limit)
 
     if max_bytes is None:
         model = draft(own_count).model(about.settings.get("least_worth", 0.0))
@@ -69,27 +72,38 @@ def train_refined(
 class Guesses(NamedTuple):
     """What is learnt of words and their tags, whichever words have states of their own."""
 
-    spellings: guesser.Spellings
+    described: guesser.Descriptions
     weights: Array
     unseen: Pairs
     seen_q: FloatArray
+    spelling: Callable[[int | None], SpellingDraft]  # from the limit on the model's size
 
 
 def _guess(counts: Counts) -> Guesses:
-    spellings = guesser.describe(counts)
+    spelling = cache(partial(SpellingDraft, counts.vocabulary))
+    described = guesser.describe(counts)
     with ThreadPoolExecutor(1) as helper:
-        singles = helper.submit(fit_singles, counts, spellings)
-        weights = guesser.fit_weights(counts, spellings)
-    return Guesses(spellings, weights, *unseen_pairs(counts, spellings, weights, singles.result()))
+        singles = helper.submit(fit_singles, counts, described)
+        weights = guesser.fit_weights(counts, described)
+        helper.submit(spelling, None)
+        unseen, seen_q = unseen_pairs(counts, described, weights, singles.result())
+    return Guesses(described, weights, unseen, seen_q, spelling)
 
 
 class Draft:
     """The estimates for one set of states, from which a model is made with any pruning."""
 
     def __init__(
-        self, about: About, counts: Counts, guesses: Guesses, weights: Array | None, own_count: int
+        self,
+        about: About,
+        counts: Counts,
+        guesses: Guesses,
+        weights: Array | None,
+        own_count: int,
+        max_bytes: int | None,
     ) -> None:
-        self.about, self.counts, self.guesses, self.own_count = about, counts, guesses, own_count
+        self.about, self.counts, self.guesses = about, counts, guesses
+        self.own_count, self.max_bytes = own_count, max_bytes
         self.views = views_of(counts)
         self.grams, self.seen = ngrams(counts.token_states, counts.bounds, about.order, weights)
         self.word_worths = pruning.word_worths(counts, guesses.seen_q)
@@ -109,9 +123,10 @@ class Draft:
 
     def model(self, least_worth: float) -> RefinedModel:
         """Without the entries that are worth less than this."""
-        about = self.about
+        about, limit = self.about, None
         if least_worth or self.own_count > max(OWN_COUNT, about.min_count):
-            pruned = {"own_count": self.own_count, "least_worth": least_worth}
+            limit = self.max_bytes
+            pruned = {"max_size": limit, "own_count": self.own_count, "least_worth": least_worth}
             about = replace(about, settings=about.settings | pruned)
         with ThreadPoolExecutor(1) as helper:
             if about.order == 2:
@@ -124,6 +139,7 @@ class Draft:
             self._transitions(least_worth, borrowed.originals),
             np.append(self.counts.state_owners, borrowed.owners),
             len(self.counts.state_owners),
+            self.guesses.spelling(limit and SPELLING_ROOM * limit).model(self.counts, lexicon),
         )
 
     def _lexicon(self, kept: Array) -> tuple[Lexicon, Borrowed]:
@@ -132,13 +148,13 @@ class Draft:
         own, unknown = estimate_emissions(
             counts, guesses.unseen, kept, scored, _tags_that_matter(self.tagsets, about)
         )
-        open_sizes = guesser.guesser_states(counts, guesses.spellings)
+        open_sizes = guesser.guesser_states(counts, guesses.described)
         borrowed = borrow(Lender(about, counts, self.tagsets, words, own, *open_sizes))
         rows = Rows(*map(np.concatenate, zip(own, borrowed.rows, unknown, strict=True)))
         starts = offsets(rows.sizes)
         lexicon = Lexicon(
             guesser=guesser.make_guesser(
-                counts, guesses.spellings, guesses.weights, words, borrowed.words
+                counts, guesses.described, guesses.weights, words, borrowed.words
             ),
             counts=np.pad(counts.word_counts[words], (0, len(borrowed.words))),
             scored=np.append(scored[words], borrowed.scored),

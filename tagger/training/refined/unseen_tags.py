@@ -14,7 +14,7 @@ from tagger.base.hashing import combine, intern
 from tagger.models.refined.guesser import STEP
 from tagger.training.counts import Counts
 from tagger.training.refined import guesser
-from tagger.training.refined.guesser import LAST_LETTER, LAST_TWO, SHAPE, Spellings
+from tagger.training.refined.guesser import LAST_LETTER, LAST_TWO, SHAPE, Descriptions
 from tagger.training.refined.regression import adagrad, class_scores
 
 # An open-class word always keeps an open-class tag with this count. A lower one is slower.
@@ -49,7 +49,7 @@ class Singles(NamedTuple):
     weights: Array  # (features, classes + 1); the last class is "no new tag"
 
 
-def fit_singles(counts: Counts, spellings: Spellings) -> Singles:
+def fit_singles(counts: Counts, described: Descriptions) -> Singles:
     """Good-Turing estimation, with features.
 
     Take the words that look alike in some way x: they have the same tags, count, spelling and
@@ -59,8 +59,8 @@ def fit_singles(counts: Counts, spellings: Spellings) -> Singles:
     So each word is an example of "no new tag", and each pair seen once is an example of its tag,
     described without that token. The odds of t against "no new tag" estimate N₁ / N₀ for any x.
     """
-    count, classes = len(counts.word_counts), len(spellings.tags)
-    pair_classes = spellings.classes[counts.pair_tags]
+    count, classes = len(counts.word_counts), len(described.tags)
+    pair_classes = described.classes[counts.pair_tags]
     has_others = counts.word_counts[counts.pair_words] > 1
     singles = np.flatnonzero((counts.pair_counts == 1) & has_others & (pair_classes >= 0))
     words = np.append(np.arange(count), counts.pair_words[singles])
@@ -73,12 +73,12 @@ def fit_singles(counts: Counts, spellings: Spellings) -> Singles:
         places < counts.pair_bounds[words + 1, None]
     )
     tokens = counts.word_counts[words] - (labels < classes)
-    spelt = spellings.features[words]
+    spelt = described.features[words]
     own, own_count = _own_features(tags, tokens, spelt, counts.capitals[words])
-    features = np.hstack([spelt, len(spellings.keys) + own])
+    features = np.hstack([spelt, len(described.keys) + own])
 
-    weights = np.zeros((len(spellings.keys) + own_count, classes + 1), np.float32)
-    weights[len(spellings.keys) + own[:, 0], classes] = LOG_ODDS
+    weights = np.zeros((len(described.keys) + own_count, classes + 1), np.float32)
+    weights[len(described.keys) + own[:, 0], classes] = LOG_ODDS
     examples = np.arange(len(labels) + 1, dtype=np.int32)
     targets = examples, labels, np.ones(len(labels), np.float32)
     adagrad(features, targets, guesser.shuffled(examples[:-1], EPOCHS), weights, RATE, INERTIA)
@@ -101,18 +101,18 @@ def _own_features(
 
 
 def unseen_pairs(
-    counts: Counts, spellings: Spellings, guesser_weights: Array, singles: Singles
+    counts: Counts, described: Descriptions, guesser_weights: Array, singles: Singles
 ) -> tuple[Pairs, FloatArray]:
     """The pairs and their expected counts; and the guesser's q for each pair that was seen."""
     weights = guesser_weights * np.float32(STEP)
-    rare, open_tags = counts.rare(guesser.RARE_COUNT), counts.open_class[spellings.tags]
+    rare, open_tags = counts.rare(guesser.RARE_COUNT), counts.open_class[described.tags]
     seen_q = np.full(len(counts.pair_words), UNGUESSED)
     parts = []
     for first in range(0, len(rare), BLOCK):
         block = slice(first, min(first + BLOCK, len(rare)))
         tokens = counts.word_counts[block, None].astype(np.float32)
         both_open = counts.open_class_words[block, None] & open_tags
-        q = _softmax(class_scores(spellings.features[block], weights))
+        q = _softmax(class_scores(described.features[block], weights))
         scores = class_scores(singles.features[block], singles.weights)
         odds = np.exp(np.minimum(scores[:, :-1] - scores[:, -1:], 0))
         shares = np.where(tokens == 1, np.float32(GUESS_ONCE), np.float32(GUESS_MORE))
@@ -121,12 +121,12 @@ def unseen_pairs(
         )
 
         pairs = np.arange(counts.pair_bounds[block.start], counts.pair_bounds[block.stop])
-        pairs = pairs[spellings.classes[counts.pair_tags[pairs]] >= 0]
-        seen = counts.pair_words[pairs] - first, spellings.classes[counts.pair_tags[pairs]]
+        pairs = pairs[described.classes[counts.pair_tags[pairs]] >= 0]
+        seen = counts.pair_words[pairs] - first, described.classes[counts.pair_tags[pairs]]
         expected[seen] = 0
         seen_q[pairs] = np.maximum(q[seen], UNGUESSED)
         words, classes = np.nonzero(_enough(expected, tokens, both_open))
-        parts.append((first + words, spellings.tags[classes], expected[words, classes]))
+        parts.append((first + words, described.tags[classes], expected[words, classes]))
     guessed = Pairs(*map(np.concatenate, zip(*parts, strict=True)))
     return Pairs(*map(np.concatenate, zip(guessed, _from_lower_case(counts), strict=True))), seen_q
 

@@ -57,5 +57,5 @@ def test_the_recorded_pruning_makes_the_same_model_again():
 def test_a_budget_too_small_is_refused_with_one_that_will_do():
     with pytest.raises(corpora.DataError, match="cannot fit in 1,000 bytes") as caught:
         tagger.train(CORPUS, max_size=1000)
-    least = int(re.search(r"takes ([\d,]+)", str(caught.value))[1].replace(",", ""))
+    least = 1000 * int(re.search(r"to (\d+)kB", str(caught.value))[1])
     assert len(dumps(tagger.train(CORPUS, max_size=least))) <= least

@@ -50,9 +50,9 @@ def test_the_regression_gives_the_good_turing_count_of_an_unseen_tag():
     words = list({nonsense(rng): 0 for _ in range(1300)})[:1200]
     sentences = [[(word, "A")] * 4 + [(word, "B")] * (i < 200) for i, word in enumerate(words)]
     counts = count(Corpus.of(sentences))
-    spellings = describe(counts)
-    scores = class_scores(*fit_singles(counts, spellings))[counts.word_counts == 4]
-    odds = np.exp(scores[:, spellings.classes[counts.tags.index("B")]] - scores[:, -1])
+    described = describe(counts)
+    scores = class_scores(*fit_singles(counts, described))[counts.word_counts == 4]
+    odds = np.exp(scores[:, described.classes[counts.tags.index("B")]] - scores[:, -1])
     assert odds.mean() == approx(0.2, rel=0.4)
 
 
