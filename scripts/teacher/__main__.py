@@ -67,9 +67,22 @@ def accuracy(
 @click.argument("output", type=NEW_FOLDER)
 @click.option("--splitter", type=FILE, required=True, help="An hmmtag model of the same treebank.")
 @click.option("--skip", type=FOLDER, multiple=True, help="Leave out what this folder has labelled.")
+@click.option(
+    "--share",
+    type=(click.IntRange(1), click.IntRange(1)),
+    default=(1, 1),
+    metavar="K N",
+    help="Do the Kth of every N parts, so that N processes share the work.",
+)
 @precision_option
 def label(
-    teacher: Path, text: Path, output: Path, splitter: Path, skip: tuple[Path, ...], precision: str
+    teacher: Path,
+    text: Path,
+    output: Path,
+    splitter: Path,
+    skip: tuple[Path, ...],
+    share: tuple[int, int],
+    precision: str,
 ) -> None:
     """Label the .txt and .txt.gz files of TEXT, a paragraph a line, into parts in OUTPUT.
 
@@ -77,8 +90,11 @@ def label(
     """
     from scripts.teacher.network import Teacher
 
+    if share[0] > share[1]:
+        raise click.UsageError("in --share K N, K is at most N.")
+    network = Teacher(teacher, precision)
     sentences = labelling.planned(text, output, splitter, skip)
-    labelling.write_parts(sentences, output, Teacher(teacher, precision).label)
+    labelling.write_parts(sentences, output, network.label, *share)
 
 
 if __name__ == "__main__":

@@ -51,11 +51,15 @@ def split(path: Path, splitter: Path) -> Iterator[list[str]]:
 
 
 def write_parts(
-    sentences: Sentences, output: Path, label: Callable[[Sentences], list[list[Row]]]
+    sentences: Sentences,
+    output: Path,
+    label: Callable[[Sentences], list[list[Row]]],
+    process: int = 1,
+    processes: int = 1,
 ) -> None:
-    """Label each part that is not there yet."""
+    """Label each part that is not there yet, of those that fall to this process."""
     firsts = range(0, len(sentences), PART_SENTENCES)
-    for number, first in enumerate(firsts, 1):
+    for number, first in list(enumerate(firsts, 1))[process - 1 :: processes]:
         if not (path := output / f"part-{number:03}.conllu.gz").exists():
             write_gzip(path, "".join(map(conllu, label(sentences[first : first + PART_SENTENCES]))))
             print(f"Wrote part {number} of {len(firsts)}", file=sys.stderr)

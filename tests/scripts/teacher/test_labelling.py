@@ -43,6 +43,15 @@ def test_a_run_that_stopped_labels_only_what_is_left(plan, tmp_path, monkeypatch
     assert words_of(written) == sentences
 
 
+def test_processes_share_the_parts(tmp_path, monkeypatch):
+    monkeypatch.setattr(labelling, "PART_SENTENCES", 1)
+    for process, expected in (2, "24"), (1, "12345"):
+        labelling.write_parts([[word] for word in "abcde"], tmp_path, label, process, 2)
+        assert sorted(path.name for path in tmp_path.iterdir()) == [
+            f"part-00{number}.conllu.gz" for number in expected
+        ]
+
+
 def test_the_parts_of_another_run_are_not_taken_for_done(plan, tmp_path):
     (tmp_path / "out").mkdir()
     (tmp_path / "out" / "part-001.conllu.gz").touch()
