@@ -1,6 +1,5 @@
 """The search for the least pruning that makes a model's file fit a size."""
 
-import math
 from collections.abc import Callable
 from typing import Protocol
 
@@ -16,7 +15,6 @@ MOST_WORTH = 0.02
 GROWTH = 2  # of the count that own states need, from one draft to the next
 SLACK = 0.02  # a file this close under the budget is close enough
 TRIES = 4  # and after this many, so is any that fits
-SPELLING_MARGIN = 1.25  # a higher budget also makes the spelling model larger
 
 
 class Prunable(Protocol):
@@ -31,7 +29,7 @@ def fit(draft: Callable[[int], Prunable], own_count: int, max_bytes: int) -> Ref
         if size <= max_bytes:
             return model
         if own_count > model.lexicon.counts.max():
-            enough = math.ceil(size * SPELLING_MARGIN / 1000)
+            enough = size // 1000 + 2
             raise DataError(
                 f"the model cannot fit in {max_bytes:,} bytes. Raise --max-size to {enough}kB."
             )

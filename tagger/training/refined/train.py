@@ -139,8 +139,13 @@ class Draft:
             self._transitions(least_worth, borrowed.originals),
             np.append(self.counts.state_owners, borrowed.owners),
             len(self.counts.state_owners),
-            self.guesses.spelling(limit and SPELLING_ROOM * limit).model(self.counts, lexicon),
+            self._spelling(limit).model(self.counts, lexicon),
         )
+
+    def _spelling(self, limit: int | None) -> SpellingDraft:
+        if limit and self.own_count > self.counts.word_counts[0]:
+            limit = 1  # with no own states left, a budget's last resort is the least spelling model
+        return self.guesses.spelling(limit and SPELLING_ROOM * limit)
 
     def _lexicon(self, kept: Array) -> tuple[Lexicon, Borrowed]:
         about, counts, guesses = self.about, self.counts, self.guesses
