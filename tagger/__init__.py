@@ -6,10 +6,9 @@
 """
 
 import importlib
-import sys
 from typing import TYPE_CHECKING, Any
 
-from tagger.base.cimports import Redirect
+from tagger.base.cimports import redirect_if_uncompiled
 from tagger.version import VERSION as __version__
 
 if TYPE_CHECKING:
@@ -40,7 +39,7 @@ __all__ = [
     "train_untagged",
 ]
 
-sys.meta_path.insert(0, Redirect())  # for kernels that run uncompiled
+redirect_if_uncompiled()
 
 # Imported on first use, so that tagging does not wait for the code that trains.
 _HOMES = {

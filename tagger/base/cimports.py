@@ -1,15 +1,16 @@
 """Lets kernels run uncompiled: `cython.cimports.tagger.x` is then the Python module `tagger.x`."""
 
+import os
 import sys
 from importlib import import_module
-from importlib.machinery import ModuleSpec
+from importlib.machinery import ModuleSpec, PathFinder
 from types import ModuleType
 
 PREFIX = "cython.cimports."
 
 
 class Redirect:
-    """A finder for `sys.meta_path`, and its own loader. Compiled kernels never reach it."""
+    """A finder for `sys.meta_path`, and its own loader."""
 
     def find_spec(self, name: str, *_: object) -> ModuleSpec | None:
         ours = f"{name}.".startswith(f"{PREFIX}tagger.")
@@ -20,3 +21,11 @@ class Redirect:
 
     def exec_module(self, module: ModuleType) -> None:
         sys.modules[module.__name__] = import_module(module.__name__.removeprefix(PREFIX))
+
+
+def redirect_if_uncompiled() -> None:
+    kernel = PathFinder.find_spec("arrays", [os.path.dirname(__file__)])
+    if kernel and str(kernel.origin).endswith(".py"):
+        import_module("cython")
+        sys.modules["cython.cimports"].__spec__ = None  # Cython's mock of a package lacks one
+        sys.meta_path.insert(0, Redirect())

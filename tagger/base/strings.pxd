@@ -1,5 +1,5 @@
 # cython: boundscheck=False, wraparound=False, initializedcheck=False
-# Copying a Python string's bytes. strings.py is the plain version.
+# Between Python's strings and lists, and bytes. strings.py is the plain version.
 
 from tagger.base.native cimport Index, OutBytes
 
@@ -33,8 +33,20 @@ cdef extern from *:
         return at + size;
     }
     """
+    bint PyObject_GC_IsTracked(object value)
+    void PyObject_GC_Track(void *value)
+    void PyObject_GC_UnTrack(void *value)
     Index hmm_put(object word, char *text, Index at, Index room) except -1
 
 
 cdef inline Index put(object word, OutBytes text, Index at) except -1:
     return hmm_put(word, <char *>&text[0], at, text.shape[0])
+
+
+cdef inline void untrack(object value) noexcept:
+    PyObject_GC_UnTrack(<void *>value)
+
+
+cdef inline void track(object value) noexcept:
+    if not PyObject_GC_IsTracked(value):
+        PyObject_GC_Track(<void *>value)

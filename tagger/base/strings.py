@@ -10,3 +10,11 @@ def put(word: str, text: bytearray, at: int) -> int:
     if at + len(letters) <= len(text):
         text[at : at + len(letters)] = letters
     return at + len(letters)
+
+
+def untrack(value: list | tuple) -> None:
+    """Compiled, hide a container from the garbage collector. It must be part of no cycle."""
+
+
+def track(value: list) -> None:
+    """Compiled, show it to the collector again."""

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from cython.cimports.tagger.base.native import Bytes, Index, Ints, OutBytes, OutInts
 from cython.cimports.tagger.base.pointers import int_pointer
-from cython.cimports.tagger.base.strings import put
+from cython.cimports.tagger.base.strings import put, track, untrack
 
 from corpora.batch import Batch
 from tagger.base.arrays import Array, IntArray, offsets
@@ -154,17 +154,24 @@ def pack(sentences: Sequence[Sequence[str]]) -> Batch:
 def _fill(sentences: Sequence[Sequence[str]], text: OutBytes, edges: OutInts) -> Index:
     at: Index = 0
     token: Index = 1
-    for words in sentences:
+    for sentence in sentences:
+        words: list = sentence if type(sentence) is list else list(sentence)
+        if token + len(words) > len(edges) or at >= 0x3FFF0000:
+            raise ValueError("a sentence is longer than it said, or the text is over 1 GB")
         for word in words:
-            if token == len(edges) or at >= 0x7FFF0000:
-                raise ValueError("a sentence is longer than it said, or the text is over 2 GB")
             edges[token] = at = put(word, text, at)
             token += 1
+    if at >= 0x7FFF0000:
+        raise ValueError("the text is over 2 GB")
     return at
 
 
-def unpack(names: list[Any], ids: IntArray, bounds: IntArray) -> list[list[Any]]:
-    """The name of each token's id, as a list a sentence."""
+def unpack(names: list, ids: IntArray, bounds: IntArray, words: Any = None) -> list[list[Any]]:
+    """The name of each token's id, as a list for each sentence. With `words`, (word, name) pairs.
+
+    So many new lists would make the garbage collector walk the whole heap again and again, in vain.
+    They are hidden from it until `hand_over`, and until then must not be changed.
+    """
     numbers: Ints = ids.data
     edges: Ints = bounds.data
     sentence: Index
@@ -172,8 +179,24 @@ def unpack(names: list[Any], ids: IntArray, bounds: IntArray) -> list[list[Any]]
     result = []
     for sentence in range(len(edges) - 1):
         first: Index = edges[sentence]
-        named: list[Any] = [None] * (edges[sentence + 1] - first)
+        named: list = [None] * (edges[sentence + 1] - first)
+        untrack(named)
         for token in range(len(named)):
             named[token] = names[numbers[first + token]]
+        if words is not None:
+            own = words[sentence]
+            for token in range(len(named)):
+                word = own[token]
+                named[token] = pair = word, named[token]
+                if type(word) is str:
+                    untrack(pair)  # for good, as the collector itself would: it can be in no cycle
         result.append(named)
     return result
+
+
+def hand_over(sentences: list) -> list[list[Any]]:
+    """Make the lists from `unpack` ordinary ones."""
+    for named in sentences:
+        if type(named) is list:
+            track(named)
+    return sentences

@@ -1,12 +1,11 @@
 """What every model offers. A kind of model says only how it fills a lattice."""
 
-import gc
 import math
 import os
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import chain, islice
@@ -19,7 +18,7 @@ from corpora.batch import Batch
 from tagger.base.arrays import Array, FloatArray, IntArray
 from tagger.base.errors import ImpossibleWarning, ModelError
 from tagger.base.threads import cores, in_order
-from tagger.base.tokens import pack, unpack
+from tagger.base.tokens import hand_over, pack, unpack
 from tagger.models.driver import Driver, Drivers
 from tagger.models.inference import (
     THINNED_NOTE,
@@ -38,7 +37,7 @@ from tagger.models.user_lexicon import masked
 from tagger.models.validation import require
 
 Words = Sequence[str]
-BLOCK_SENTENCES = 12_000  # enough that a new word recurs within a block, and is guessed only once
+BLOCK_SENTENCES = 3000  # few enough that a block's lists are still in the cache when they are read
 FEWEST_SENTENCES = 500  # that are worth a thread
 
 
@@ -153,15 +152,17 @@ class Model(ABC):
                 return [tags]
         names = self._names(options.get("tagset"))
         return self._each(
-            sentences, options, lambda spans, found: unpack(names, found.states, spans.bounds)
+            sentences, options, lambda _, batch, found: unpack(names, found.states, batch.bounds)
         )
 
     def tag_sents(self, sentences: Iterable[Words], **options: Any) -> list[list[tuple[str, str]]]:
         """Each sentence as (word, tag) pairs."""
-        sentences = _listed(sentences)
-        with _collector_paused(sentences):
-            tags = self.predict(sentences, **options)
-            return [list(zip(*pair, strict=True)) for pair in zip(sentences, tags, strict=True)]
+        names = self._names(options.get("tagset"))
+        return self._each(
+            sentences,
+            options,
+            lambda block, batch, found: unpack(names, found.states, batch.bounds, block),
+        )
 
     def tag(self, words: Words, **options: Any) -> list[tuple[str, str]]:
         """One sentence as (word, tag) pairs."""
@@ -178,9 +179,9 @@ class Model(ABC):
             return direct
         names = self._names(options.get("tagset"))
 
-        def pairs(spans: Batch, found: Decoded) -> list[Any]:
+        def pairs(_: object, batch: Batch, found: Decoded) -> list[Any]:
             assert found.confidence is not None
-            (named,) = unpack(names, found.states, spans.bounds)
+            (named,) = unpack(names, found.states, batch.bounds)
             return [list(zip(named, found.confidence.tolist(), strict=True))]
 
         return self._each([words], {**options, "confidence": True}, pairs)[0]
@@ -189,9 +190,9 @@ class Model(ABC):
         """Up to k different tag sequences, best first, each with its best path's log weight."""
         names = np.array(self.tagset(options.get("tagset")).names, object)
 
-        def paths(spans: Batch, found: Decoded) -> list[Any]:
+        def paths(_: object, batch: Batch, found: Decoded) -> list[Any]:
             assert found.paths is not None
-            tags = names[found.paths.tags].reshape(len(found.paths.log_probs), len(spans.starts))
+            tags = names[found.paths.tags].reshape(len(found.paths.log_probs), len(batch.starts))
             return [list(zip(tags.tolist(), found.paths.log_probs.tolist(), strict=True))]
 
         return self._each([words], {**options, "k_best": k}, paths)[0]
@@ -318,9 +319,9 @@ class Model(ABC):
         self,
         sentences: Iterable[Words],
         options: dict[str, Any],
-        convert: Callable[[Batch, Decoded], list[Any]],
+        convert: Callable[[list[Words], Batch, Decoded], list[Any]],
     ) -> list[Any]:
-        """Decode blocks of sentences in threads, and convert each to a result a sentence."""
+        """Decode blocks of sentences in threads, and convert each to one result per sentence."""
         jobs = options.pop("jobs", None)
         settings = Options(**options)
         results: list[Any] = []
@@ -328,13 +329,10 @@ class Model(ABC):
         approximated: list[int] = []
 
         def work(block: list[Words]) -> tuple[list[Any], dict[int, str]]:
-            spans = pack(_listed(block))
-            found = self._decode(spans, settings)
-            converted = convert(spans, found)
+            batch = pack(block := _listed(block))
+            found = self._decode(batch, settings)
             approximated.append(found.approximated)
-            if paused:  # once for the new lists, while they are in the cache and others compute
-                gc.collect(0)
-            return converted, found.faults
+            return convert(block, batch, found), found.faults
 
         def use(done: tuple[list[Any], dict[int, str]]) -> None:
             faults.extend(
@@ -343,13 +341,12 @@ class Model(ABC):
             )
             results.extend(done[0])
 
-        with _collector_paused(sentences) as paused:
-            in_order(work, use, _blocks(sentences, jobs), jobs)
+        in_order(work, use, _blocks(sentences, jobs), jobs)
         for fault in faults:
             warnings.warn(fault, ImpossibleWarning, stacklevel=3)
         if any(approximated):
             warnings.warn(THINNED_NOTE, RuntimeWarning, stacklevel=3)
-        return results
+        return hand_over(results)
 
 
 def _warn_of_bounds(approximated: int) -> None:
@@ -366,22 +363,6 @@ def _blocks(sentences: Iterable[Words], jobs: int | None) -> Iterable[list[Words
     count = threads * math.ceil(len(sentences) / (threads * BLOCK_SENTENCES))
     size = math.ceil(len(sentences) / count) if count else 1
     return [sentences[first : first + size] for first in range(0, len(sentences), size)]
-
-
-@contextmanager
-def _collector_paused(sentences: Iterable[Words]) -> Iterator[bool]:
-    """A list a sentence makes the garbage collector walk the whole heap, in vain, again and again.
-
-    It runs as usual for a generator, whose own code may leave garbage.
-    """
-    pause = isinstance(sentences, list) and len(sentences) > FEWEST_SENTENCES and gc.isenabled()
-    if pause:
-        gc.disable()
-    try:
-        yield pause
-    finally:
-        if pause:
-            gc.enable()
 
 
 def _listed(sentences: Iterable[Words]) -> list[Words]:
