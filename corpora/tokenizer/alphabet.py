@@ -23,7 +23,7 @@ CAPITALS, SMALLS, CASELESS = 0x80, 0xA0, 0xC0
 OTHER, OPENER, CLOSER, FULL_STOP, ELLIPSIS, EMOJI, FLAG, JOINER, MARK = range(0xE0, 0xE9)
 RAISED, SOFT_HYPHEN = 1, 2  # a superscript digit; a soft hyphen at the end of a line
 
-# Kinds of code, as bits. No rule for words looks across a code that is APART.
+# Kinds of code, as bits. A code that is APART is white space or always a token of its own.
 LOWER, UPPER, LETTER, DIGIT, APART, STOP = 1, 2, 4, 8, 16, 32
 ALNUM = LETTER | DIGIT
 
@@ -128,6 +128,19 @@ def _is_letter(code: cython.int) -> cython.bint:
     return ord("a") <= code | 0x20 <= ord("z") or 0x80 <= code < OTHER
 
 
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _code_point(text: Bytes, start: Index, width: Index) -> cython.int:
+    """Decode one character of UTF-8. Invalid bytes give some code point, and no error."""
+    point: cython.int = text[start] & (0x7F >> width if width > 1 else 0xFF)
+    i: Index
+    for i in range(start + 1, start + width):
+        point = point << 6 | text[i] & 0x3F
+    return min(point, 0x10FFFF)
+
+
 def outline(text: bytes) -> tuple[bytes, NDArray[np.int32]]:
     """The padded outline of UTF-8 text, and the shifts that `restore` needs.
 
@@ -139,9 +152,9 @@ def outline(text: bytes) -> tuple[bytes, NDArray[np.int32]]:
     out: OutBytes = line.data
     shifts: OutInts = pairs.data
     codes: OutBytes = _CODES.data
-    i: Index = 0
-    n: Index = 0
-    used: Index = 0
+    i: Index = 0  # in the text
+    n: Index = 0  # in the outline
+    used: Index = 0  # of the shifts
     width: Index
     j: Index
     k: Index
@@ -157,15 +170,10 @@ def outline(text: bytes) -> tuple[bytes, NDArray[np.int32]]:
                     out[n + j] = source[i + j]
                 i, n, before = i + k, n + k, 0
                 continue
-            point = source[i]
-            width = 1 + (point >= 0xC0) + (point >= 0xE0) + (point >= 0xF0)
+            width = 1 + (source[i] >= 0xC0) + (source[i] >= 0xE0) + (source[i] >= 0xF0)
             if i + width > size:
                 break
-            if width > 1:
-                point &= 0x7F >> width
-                for k in range(1, width):
-                    point = point << 6 | source[i + k] & 0x3F
-                point = min(point, 0x10FFFF)
+            point = _code_point(source, i, width)
             if codes[point] == 0:
                 with cython.gil:
                     codes[point] = _code(point)
@@ -179,8 +187,8 @@ def outline(text: bytes) -> tuple[bytes, NDArray[np.int32]]:
                     out[n] = SOFT_HYPHEN
                     n += _is_letter(last)
             elif code == FLAG and before == FLAG:
-                code = EMOJI
-            elif not (
+                code = EMOJI  # the second half of a flag takes no byte
+            elif not (  # nor does an emoji after a joiner, or the LF of a CRLF
                 (code == EMOJI and before == JOINER and last == EMOJI)
                 or (point == ord("\n") and i > 0 and source[i - 1] == ord("\r"))
             ):

@@ -19,7 +19,10 @@ ORDINAL_SHARE = 0.1  # above what the numbered lists of an English corpus give
 
 @dataclass(frozen=True)
 class Conventions:
-    """Words match in any case, but an abbreviation with a capital matches only with one."""
+    """The tokeniser's choices.
+
+    Words match in any case, except that an abbreviation with a capital needs one, as "Ill." does.
+    """
 
     clitics: tuple[str, ...] = ()  # endings that are tokens: "n't", "'s"
     elisions: tuple[str, ...] = ()  # beginnings that are tokens: "l'", "qu'"
@@ -36,7 +39,7 @@ class Conventions:
     openers: tuple[str, ...] = ()  # words whose capital shows that a sentence starts: "die"
 
     def __hash__(self) -> int:
-        """Without the long lists, since each call of the tokeniser finds its tables by this."""
+        """Leaves out the long lists, as each call of the tokeniser takes this hash."""
         return hash((self.clitics, len(self.abbreviations), self.split_hyphens))
 
     def splits_after(self, word: str) -> bool:

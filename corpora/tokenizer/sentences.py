@@ -45,9 +45,9 @@ class Sentences(Scanner):
     ordinals: cython.bint
     begun: Index  # where the sentence starts
     line: Index  # where the line's first token starts
-    parted: Index  # where the last sentence starts that follows a character that stands apart
+    parted: Index  # the start of the last sentence that came after an APART character
     restarted: Index  # where the last restart is
-    restart = cython.declare(Index, visibility="readonly")  # the last that is certain, or 0
+    restart = cython.declare(Index, visibility="readonly")  # the last certain one, or 0
 
     def __init__(
         self, text: bytes, conventions: Conventions, starts: OutInts, ends: OutInts
@@ -77,11 +77,15 @@ class Sentences(Scanner):
         return self.kept, lines
 
     def in_prose(self, bounds: OutInts, from_start: cython.bint) -> tuple[int, int]:
-        """The same for running text, which if not `from_start` is the tail of a longer one."""
+        """The same for running text.
+
+        Unless `from_start`, the text is the tail of a longer one, whose earlier part could change
+        the first decisions. So restarts count only after a sentence that is sure to end.
+        """
         i: Index = 0
         after: Index
         sentences: Index = 0
-        settled: cython.bint = from_start  # all that is remembered is as in the whole text
+        settled: cython.bint = from_start  # whether restarts count yet
         self.begun = self.line = self.parted = self.restarted = self.start(0)
         self.restart = self.begun if settled else 0
         with cython.nogil:
@@ -95,14 +99,14 @@ class Sentences(Scanner):
                 end: Index = self.ends[after - 1]
                 following: Index = self.start(after)
                 breaks: Index = self.newlines(end, following) + 2 * (following - end > LONG_GAP)
-                short: cython.bint = stop and self.abbreviates(i)
+                owned: cython.bint = stop and self.abbreviates(i)  # by the word before
                 sure: cython.bint = breaks > 1 or (breaks and stop and self.is_final(i, after))
                 ending: cython.bint = sure or self.breaks_before(i, after, breaks)
-                if i > 1 and sure:  # a loose stop may be part of an ellipsis
+                if i > 1 and sure:  # but a stop after a space may end an ellipsis, as in . . .
                     settled |= breaks > 1 or self.starts[i] == self.ends[i - 1]
                 while i < after:
-                    self.keep(i, short and not ending)
-                    i, short = i + 1, False
+                    self.keep(i, owned and not ending)
+                    i, owned = i + 1, False
                 if breaks:
                     self.line = following
                 if not ending:
@@ -111,7 +115,7 @@ class Sentences(Scanner):
                 bounds[sentences], self.first, self.begun = self.kept, after, following
                 self.item = 0
                 if not self.has(following - 1, alphabet.APART):
-                    continue
+                    continue  # a cut here could change how the words split
                 self.parted = following
                 if sure or self.restarts(after, breaks):
                     self.line = self.restarted = following
@@ -179,7 +183,7 @@ class Sentences(Scanner):
         following: Index = self.start(i + 1)
         if following == self.size or following - self.begun > LONG_SENTENCE:
             return False
-        # With | in place of `or`, this is one branch that is seldom taken.
+        # | in place of `or` makes one branch, which the processor nearly always predicts.
         return not (
             (following - end > 1)
             | (self.text[end] == ord("\n"))
@@ -200,7 +204,7 @@ class Sentences(Scanner):
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def is_face(self, i: Index) -> cython.bint:
+    def is_emoticon(self, i: Index) -> cython.bint:
         mark: cython.uchar = self.text[self.starts[i]]
         if mark in b":;=^":
             return self.length(i) > 1 and self.text[self.ends[i] - 1] in b")(DPp^"
@@ -268,7 +272,7 @@ class Sentences(Scanner):
             elif mark in b"\"'`" or mark == alphabet.OPENER:
                 closes = gap == 0 and self.text[self.ends[after]] in b" \n\"')],"
             else:
-                closes = self.is_face(after) or mark in b")]}"
+                closes = self.is_emoticon(after) or mark in b")]}"
             if not closes:
                 break
             after += 1
@@ -348,13 +352,13 @@ class Sentences(Scanner):
     @cython.nogil
     @cython.exceptval(check=False)
     def stands_for_stop(self, i: Index) -> cython.bint:
-        """Whether a link, time, face, ruled line or bracket ends a sentence that has no stop."""
+        """Whether a link, time, emoticon, ruled line or bracket ends a sentence with no stop."""
         start: Index = self.starts[i]
         end: Index = self.ends[i]
         following: Index = self.starts[i + 1]
         if following == end or not self.has(following, alphabet.UPPER):
             return False
-        if self.is_face(i) or (end - start > 3 and self.text[end - 1] in b"-=_*"):
+        if self.is_emoticon(i) or (end - start > 3 and self.text[end - 1] in b"-=_*"):
             return True
         if self.text[end - 1] in b")]>" or self.plays(i, scanner.CLOCK):
             opens: cython.bint = self.plays(i + 1, scanner.OPENING)
@@ -494,7 +498,8 @@ class Sentences(Scanner):
     def restarts(self, i: Index, breaks: Index) -> cython.bint:
         """Whether the sentence at token i is a restart.
 
-        Within a line it is, if the rest of the line is so long that its full width cannot matter.
+        At the start of a line it is. Within a line, `line_ends` would need the width so far, unless
+        the rest of the line alone is too wide to have been wrapped.
         """
         if i == self.count:
             return False

@@ -49,8 +49,7 @@ class Words(Scanner):
         self.final_apostrophes = conventions.final_apostrophes
 
     def split(self, i: Index, starts: OutInts, ends: OutInts, loose: OutInts) -> tuple[int, int]:
-        """Write the spans of the tokens from place i on, and the places of the marks that joins.py
-        must look at. Return how many of each."""
+        """Write the tokens' spans from place i on, and places for joins.py; return their counts."""
         self.starts, self.ends, self.count = starts, ends, 0
         self.loose, self.loose_count = loose, 0
         with cython.nogil:
@@ -76,6 +75,7 @@ class Words(Scanner):
     @cython.nogil
     @cython.exceptval(check=False)
     def note(self, i: Index, loose: cython.bint) -> cython.void:
+        """If `loose`, record that the mark at i may join its word."""
         self.loose[self.loose_count] = i
         self.loose_count += loose
 
@@ -324,7 +324,7 @@ class Words(Scanner):
         if end == i + 1 and self.has(end, alphabet.ALNUM):
             end = self.marked_word_end(i)
         if end == i + 1:
-            end = self.face_end(i)
+            end = self.sure_emoticon_end(i)
         if end > i + 1 or mark in b'"()[]{},':
             return end
         if mark in b"!?" or (mark == ord(".") and self.text[end] != mark):
@@ -353,7 +353,7 @@ class Words(Scanner):
             return i + 1
         while self.has(end, alphabet.ALNUM) or self.text[end] in b"_-":
             end += 1
-        closer: cython.int = self.text[opening] + 2  # in ASCII, for each of < [ {
+        closer: cython.int = self.text[opening] + 2  # ASCII has > ] } two after < [ {
         if self.text[end] != closer or self.text[end + double] != closer:
             return i + 1
         end += 1 + double
@@ -405,7 +405,7 @@ class Words(Scanner):
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def face_end(self, i: Index) -> Index:
+    def sure_emoticon_end(self, i: Index) -> Index:
         """The end of the emoticon at i, if it cannot be anything else; or else just past i."""
         end: Index = emoticon_end(self.text, i)
         if not end or self.has(end, alphabet.ALNUM) or self.text[end] == ord("^"):
