@@ -1,118 +1,176 @@
-"""What the perceptron looks at. Its weights mean nothing if these tables change."""
+# cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
+"""φ, the features of a lattice's nodes and edges, and the sum w · φ.
 
-import re
-from dataclasses import dataclass
+A feature pairs a context with a class, which is a tag or a label. Its weight lies in one table, at
 
-import numpy as np
+    slot = (the context's hash XOR the class's number) AND mask
 
-from corpora.batch import Batch
-from tagger.base.arrays import IntArray
-from tagger.base.hashing import Keys, intern
-from tagger.base.tokens import join, keys_of, split, tidy
-from tagger.base.word_forms import shape_of
-from tagger.models.interface import Prepared
-from tagger.models.perceptron.kernels import OPINIONS, Features, hash_contexts, shortlist
-from tagger.models.refined.model import RefinedModel
-from tagger.models.validation import check, require
-from tagger.trellis.backward import expect
-from tagger.trellis.lattice import Lattice
-
-# The labels that are weighed have this share of the best one's posterior, and their tags this share
-# of the label's best. Smaller shares are slower.
-FLOORS = 0.001, 0.2
-RARITIES = (1, 2, 4, 10, 50)  # word counts are told apart at these
-MOST_CLASSES = 1 << 14
-
-# Some columns of `spelling.features`.
-_SPELLING = {
-    "shape": 0,
-    **{f"suffix{size}": 1 + size for size in (1, 2, 3, 4)},
-    **{f"prefix{size}": 10 + size for size in (1, 2, 3)},
-}
-ATTRIBUTES = (*OPINIONS, "style", "word", "written", "initial", "rarity", *_SPELLING)
-
-# A context is up to three attributes, each of the token or of one at an offset from it.
-CONTEXTS = """
-    word written shape suffix1 suffix2 suffix3 suffix4 prefix1 prefix2 prefix3
-    rarity,initial style,initial,label style,initial,rarity tag usual choices
-
-    word-2 word-1 word+1 word+2 word-1,word word,word+1 word+1,word+2
-    suffix3+1 shape-1,shape,shape+1
-
-    tag-2 tag-1 tag+1 tag+2 choices-1 choices+1 choices+2
-    label-2,label-1 label-1,label+1 label+1,label+2 label-3,label-2,label-1 label+1,label+2,label+3
-
-    word,tag-1 word,tag+1 word,label-2,label-1 word,label-1,label+1 word,label+1,label+2
+The commonest classes have the numbers under 64, so a token's finalists find their weights for one
+context in one cache line.
 """
 
+from typing import NamedTuple
 
-def _template(context: str) -> list[tuple[int, int]]:
-    parts = re.findall(r"(\w+)([+-]\d)?", context)
-    pairs = [(ATTRIBUTES.index(name), int(offset or 0)) for name, offset in parts]
-    return pairs + [(-1, 0)] * (3 - len(pairs))
+import cython
+import numpy as np
+from cython.cimports.tagger.base.native import Hash, Index
+from cython.cimports.tagger.base.pointers import CharPtr, IntPtr, int_pointer, prefetch_char
+from cython.cimports.tagger.trellis.workspace import Workspace
 
+from tagger.base.arrays import IntArray
+from tagger.trellis.lattice import Lattice
 
-TEMPLATES = np.array([_template(context) for context in ["", *CONTEXTS.split()]], np.int32)
-
-
-@dataclass(frozen=True, eq=False)
-class Classes:
-    """The two classes that each state of an HMM shares weights with. The boundary's are 0."""
-
-    labels: IntArray  # (states,) a number for what it prints by default
-    tags: IntArray  # (states,) a number for that and its native tag
-
-    def __post_init__(self) -> None:
-        check("classes", self.labels, np.int32, None, 0, MOST_CLASSES)
-        check("classes", self.tags, np.int32, len(self.labels), 0, MOST_CLASSES)
-        require(len(self.labels), "classes")
+# The kinds of context that are no attributes of a token. Each is hashed with one small number.
+DOUBT = cython.declare(cython.const[cython.int], 1)
+DOUBT_AND_RARITY = cython.declare(cython.const[cython.int], 2)
+CLASS_BEFORE = cython.declare(cython.const[cython.int], 3)
 
 
-class Describer:
-    """Finds the features of a text's sentences, with the help of an HMM."""
+class Described(NamedTuple):
+    """Some sentences' finalists, with the HMM's weights, and what their features are made of."""
 
-    def __init__(self, hmm: RefinedModel, classes: Classes, text: Batch) -> None:
-        self.classes = classes
-        self.prepared: Prepared = hmm.prepare(text, "shortlist")
-        self.types, firsts = intern(keys_of(text))
-        ids = self.prepared.ids[firsts]
-        counts = np.where(ids >= 0, hmm.lexicon.counts[ids], 0)
-        self.table = _attributes(hmm, tidy(join(text, firsts)), counts)
-
-    def features(self, bounds: IntArray, limit: int, exact: bool = False) -> Features:
-        """Of the sentences with these bounds; if `exact`, for all the candidates of the HMM."""
-        lattice = self.prepared.build(bounds, limit, None)
-        posteriors = expect(lattice).posteriors
-        np.fmin(posteriors, 1.0, out=posteriors)  # a damaged model's NaN would empty a column
-        floors = (0.0, 0.0) if exact else FLOORS
-        short = shortlist(lattice, posteriors, self.classes.labels, self.classes.tags, floors)
-        rows = np.insert(self.types[bounds[0] : bounds[-1]] + 1, lattice.bounds, 0)
-        attributes = self.table.take(rows, axis=0)
-        attributes[:, : len(OPINIONS)] = short.opinions
-        column = dict(zip(ATTRIBUTES, attributes.T, strict=True))
-        column["style"][:] = _styles(lattice, column["initial"])
-        contexts = hash_contexts(short.lattice, attributes, TEMPLATES)
-        return Features(short, contexts, column["word"], column["rarity"])
+    lattice: Lattice
+    tags: IntArray  # (nodes,)
+    doubts: IntArray  # (nodes,) 8 · how far behind the HMM has it, in steps, + its word's rarity
+    firsts: IntArray  # (columns,) where each column's hashes begin; none if it has one node
+    hashes: IntArray  # (such columns · contexts,)
 
 
-def _attributes(hmm: RefinedModel, words: str, counts: IntArray) -> Keys:
-    """For the boundary and then each of some joined words, those that need no sentence."""
-    lower, spelt = split(words.lower()), hmm.lexicon.guesser.relatives.features(words)
-    table = np.zeros((1 + len(counts), len(ATTRIBUTES)), np.int64)
-    column = dict(zip(ATTRIBUTES, table[1:].T, strict=True))
-    column["word"][:] = keys_of(lower)
-    column["written"][:] = keys_of(split(words))
-    column["initial"][:] = [ord(shape_of(word[:1]) or "\0") for word in words.split("\0")[:-1]]
-    column["rarity"][:] = np.searchsorted(RARITIES, counts, "right")
-    table[1:, -len(_SPELLING) :] = np.maximum(spelt[:, list(_SPELLING.values())], 1)
-    return table
+class Features:
+    """The fields of `Described` as pointers. What every path shares has no features."""
+
+    def __init__(self, labels: IntArray, width: int, described: Described | None = None) -> None:
+        """Empty, or looking at some arrays. `labels` is by tag; `width` counts the contexts."""
+        self.lattice = Workspace(described and described.lattice)
+        self.width = width
+        self.hash_count = self.column_room = self.node_room = self.hash_room = 0
+        arrays = described[1:] if described else np.zeros((4, 1), np.int32)
+        self.arrays = dict(zip(Described._fields[1:], arrays, strict=True), labels=labels)
+        self._point()
+
+    def described(self, bounds: IntArray) -> Described:
+        """A copy of what it holds, which are sentences with these bounds."""
+        lattice = Lattice(*[array.copy() for array in vars(self.lattice.lattice(bounds)).values()])
+        sizes = lattice.nodes, lattice.nodes, self.lattice.column_count, self.hash_count
+        names = zip(Described._fields[1:], sizes, strict=True)
+        return Described(lattice, *[self.arrays[name][:size].copy() for name, size in names])
+
+    def clear(self) -> cython.void:
+        self.lattice.column_count = self.lattice.edge_count = self.hash_count = 0
+
+    def reserve(self, columns: Index, nodes: Index, hashes: Index) -> cython.int:
+        """Make room for so many in all. The contents are kept, but the pointers may move."""
+        self.lattice.reserve(columns, nodes, 0)
+        if columns > self.column_room or nodes > self.node_room or hashes > self.hash_room:
+            with cython.gil:
+                self.column_room = self._grow("firsts", columns)
+                self.node_room = min(self._grow("tags", nodes), self._grow("doubts", nodes))
+                self.hash_room = self._grow("hashes", hashes)
+                self._point()
+        return 0
+
+    def prefetch(self, table: CharPtr, mask: Index, start: Index, end: Index) -> cython.void:
+        """Ask for all of a sentence's weights, which would otherwise be waited for in turn."""
+        i: Index
+        for i in range(self.firsts[start + 1], self.firsts[end]):
+            prefetch_char(table, self.hashes[i] & mask)
+
+    def weigh(
+        self,
+        table: CharPtr,
+        mask: Index,
+        unit: cython.double,
+        hmm_weight: cython.double,
+        start: Index,
+        end: Index,
+    ) -> cython.void:
+        """Between two boundary columns, make each weight: hmm_weight · itself + unit · (w · φ)."""
+        columns, tags, labels = self.lattice.columns, self.tags, self.labels
+        log_emissions, log_transitions = self.lattice.log_emissions, self.lattice.log_transitions
+        column: Index
+        node: Index
+        source: Index
+        for column in range(start + 1, end + 1):
+            before: Index = columns[column - 1]
+            first: Index = columns[column]
+            last: Index = columns[column + 1]
+            edge: Index = self.lattice.first_edges[first]
+            if last - before == 2:  # one node after one node
+                log_emissions[first] *= hmm_weight
+                log_transitions[edge] *= hmm_weight
+                continue
+            for node in range(first, last):
+                total: Index = (
+                    self.node_weight(table, mask, column, node) if last - first > 1 else 0
+                )
+                log_emissions[node] = hmm_weight * log_emissions[node] + unit * total
+                for source in range(before, first):
+                    total = table[_after(tags[source], tags[node]) & mask]
+                    total += table[_after(labels[tags[source]], labels[tags[node]]) & mask]
+                    log_transitions[edge] = hmm_weight * log_transitions[edge] + unit * total
+                    edge += 1
+
+    def node_weight(self, table: CharPtr, mask: Index, column: Index, node: Index) -> Index:
+        """The sum of the weights at `node_slots`, without the cost of listing them."""
+        tag: Index = self.tags[node]
+        label: Index = self.labels[tag]
+        doubt: Index = _hash(DOUBT, self.doubts[node] >> 3)
+        total: Index = (
+            table[_hash(DOUBT_AND_RARITY, self.doubts[node]) & mask] + table[doubt & mask]
+        )
+        total += table[(doubt ^ tag) & mask] + table[(doubt ^ label) & mask]
+        i: Index
+        for i in range(self.firsts[column], self.firsts[column] + self.width):
+            total += table[(self.hashes[i] ^ tag) & mask] + table[(self.hashes[i] ^ label) & mask]
+        return total
+
+    def node_slots(self, column: Index, node: Index, slots: IntPtr) -> Index:
+        """List the slots of a node's features, before the mask. Returns how many there are."""
+        tag: Index = self.tags[node]
+        label: Index = self.labels[tag]
+        doubt: Index = _hash(DOUBT, self.doubts[node] >> 3)
+        slots[0], slots[1] = _hash(DOUBT_AND_RARITY, self.doubts[node]), doubt
+        slots[2], slots[3] = doubt ^ tag, doubt ^ label
+        i: Index
+        for i in range(self.width):
+            context: Index = self.hashes[self.firsts[column] + i]
+            slots[4 + 2 * i], slots[5 + 2 * i] = context ^ tag, context ^ label
+        return 4 + 2 * self.width
+
+    def edge_slots(self, source: Index, node: Index, slots: IntPtr) -> Index:
+        """The same for an edge."""
+        slots[0] = _after(self.tags[source], self.tags[node])
+        slots[1] = _after(self.labels[self.tags[source]], self.labels[self.tags[node]])
+        return 2
+
+    def _grow(self, name: str, size: int) -> int:
+        """Make an array at least this long, and return its length."""
+        if size > len(old := self.arrays[name]):
+            self.arrays[name] = np.empty(2 * size, np.int32)
+            self.arrays[name][: len(old)] = old
+        return len(self.arrays[name])
+
+    def _point(self) -> None:
+        self.labels = int_pointer(self.arrays["labels"])
+        self.tags = int_pointer(self.arrays["tags"])
+        self.doubts = int_pointer(self.arrays["doubts"])
+        self.firsts = int_pointer(self.arrays["firsts"])
+        self.hashes = int_pointer(self.arrays["hashes"])
 
 
-def _styles(lattice: Lattice, initials: Keys) -> Keys:
-    """How freely each column's sentence uses capitals, and whether it is short."""
-    starts = lattice.boundaries
-    sizes = np.diff(starts, append=len(initials))
-    capitals = np.add.reduceat(initials == ord("A"), starts, dtype=np.int64)
-    small = np.add.reduceat(initials == ord("a"), starts, dtype=np.int64)
-    share = np.sign(capitals) + 4 * capitals // (capitals + small + 1)
-    return np.repeat(2 * share + (sizes < 6), sizes)
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _hash(kind: Hash, number: Hash) -> Index:
+    """Thirty bits from the middle of a product with an odd number."""
+    factor: Hash = 0x9E3779B97F4A7C15
+    return (kind << 20 | number) * factor >> 32 & 0x3FFFFFFF
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _after(class_before: Index, this_class: Index) -> Index:
+    return _hash(CLASS_BEFORE, class_before) ^ this_class

@@ -1,86 +1,181 @@
-"""The perceptron: a refined HMM's lattice, reweighed by features of the whole sentence."""
+"""The perceptron: a refined HMM's lattice, weighed again by features of the whole sentence."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NoReturn
 
 import numpy as np
 
 from corpora.batch import Batch
-from tagger.base.arrays import Array, IntArray
+from tagger.base.arrays import Array, FloatArray, IntArray
 from tagger.base.errors import ModelError
-from tagger.models.interface import Narrow, Prepared, Purpose
+from tagger.models.driver import Driver
+from tagger.models.interface import Listed, Prepared, Purpose
 from tagger.models.model import Model
-from tagger.models.perceptron.features import Classes, Describer
+from tagger.models.perceptron.contexts import factors_of, places_of
+from tagger.models.perceptron.driver import PerceptronDriver
+from tagger.models.perceptron.words import other_casings
 from tagger.models.refined.model import RefinedModel
 from tagger.models.refined.packed_bigram import BigramTransitions
 from tagger.models.validation import check, require
-from tagger.trellis.lattice import Lattice
 
-UNIT = 1 / 32  # a weight is a signed byte, in these units
+MOST_CLASSES = 1 << 14
+CACHE_LINE = 64  # bytes
+
+
+@dataclass(frozen=True, eq=False)
+class Classes:
+    """The two classes that each state of an HMM shares weights with. The boundary's are 0."""
+
+    labels: IntArray  # (states,) a number for what it prints by default
+    tags: IntArray  # (states,) a number for that and its native tag
+
+    def __post_init__(self) -> None:
+        check("classes", self.labels, np.int32, None, 0, MOST_CLASSES)
+        check("classes", self.tags, np.int32, len(self.labels), 0, MOST_CLASSES)
+        require(len(self.labels), "classes")
+
+    @cached_property
+    def by_tag(self) -> IntArray:
+        """The label of each tag."""
+        labels = np.zeros(self.tags.max() + 1, np.int32)
+        labels[self.tags] = self.labels
+        return labels
+
+
+@dataclass(frozen=True, eq=False)
+class Perceptron:
+    """What training learnt. A path weighs  hmm_weight · log P(words, path) + unit · (table · φ).
+
+    Both factors are scaled so that the weights, read as log odds, give a calibrated confidence.
+    """
+
+    contexts: list[str]  # as in `contexts.py`
+    table: Array  # (a power of two,) int8; `features.py` says where a feature's weight is
+    unit: float
+    hmm_weight: float
+    # The widest gap of a finalist: if its label is not the best path's, and if it is.
+    label_gap: float
+    tag_gap: float
+
+    def __post_init__(self) -> None:
+        check("weights", self.table, np.int8)
+        require(len(self.table).bit_count() == 1, "weights")
+        for number in self.unit, self.hmm_weight, self.label_gap, self.tag_gap:
+            require(isinstance(number, float) and 0 < number < 1000, "weights")
+        require(self.hashing, "contexts")
+
+    @cached_property
+    def hashing(self) -> tuple[IntArray, Array]:
+        return places_of(self.contexts), factors_of(self.contexts)
+
+    @cached_property
+    def aligned_table(self) -> Array:
+        """The table, starting on a cache line."""
+        if self.table.ctypes.data % CACHE_LINE == 0:
+            return self.table
+        room = np.empty(len(self.table) + CACHE_LINE, np.int8)
+        aligned = room[-room.ctypes.data % CACHE_LINE :][: len(self.table)]
+        aligned[:] = self.table
+        return aligned
 
 
 @dataclass(frozen=True, eq=False)
 class Weights:
-    """A table whose size is a power of two, stored without its zeros."""
+    """What a file of format 1 has in place of a `Perceptron`: a table, stored without its zeros."""
 
-    present: Array  # (slots / 8,) uint8, a bit a slot
-    values: Array  # (bits that are set,) int8
+    present: Array  # (slots / 8,) uint8, a bit for each slot
+    values: Array  # (bits that are set,) int8, in 32nds
 
     def __post_init__(self) -> None:
         check("weights", self.present, np.uint8)
         require(len(self.present).bit_count() == 1, "weights")
         check("weights", self.values, np.int8, int(np.count_nonzero(np.unpackbits(self.present))))
 
-    @classmethod
-    def of(cls, table: Array) -> "Weights":
-        rounded = np.rint(table / UNIT).clip(-127, 127).astype(np.int8)
-        return cls(np.packbits(rounded != 0), rounded[rounded != 0])
-
     @cached_property
     def table(self) -> Array:
         """(slots,) float32."""
         table = np.zeros(8 * len(self.present), np.float32)
-        table[np.flatnonzero(np.unpackbits(self.present).view(bool))] = self.values * UNIT
+        table[np.flatnonzero(np.unpackbits(self.present).view(bool))] = self.values / 32
         return table
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class PerceptronModel(Model):
-    """A path weighs its log probability under the HMM, plus w · φ. The states are the HMM's."""
+    """The perceptron tags, and the HMM scores and samples. The states are the HMM's."""
 
     hmm: RefinedModel
     classes: Classes
-    weights: Weights
+    weights: Perceptron | Weights
 
     def __post_init__(self) -> None:
         super().__post_init__()
         require(isinstance(self.hmm, RefinedModel), "parts")
         require(isinstance(self.hmm.transitions, BigramTransitions), "transitions")
-        require(isinstance(self.classes, Classes) and isinstance(self.weights, Weights), "parts")
+        require(isinstance(self.classes, Classes), "parts")
+        require(isinstance(self.weights, Perceptron | Weights), "parts")
         require(self.state_count == self.hmm.state_count == len(self.classes.labels), "classes")
 
+    @property
+    def has_driver(self) -> bool:
+        return isinstance(self.weights, Perceptron)
+
+    def driver(self, purpose: Purpose) -> Driver:
+        if purpose == "scoring":
+            return self.hmm.driver(purpose)
+        return PerceptronDriver(self, self.hmm.driver("shortlist"), purpose == "exact")
+
     def prepare(self, text: Batch, purpose: Purpose) -> Prepared:
-        describer = Describer(self.hmm, self.classes, text)
+        if purpose == "scoring":
+            return self.hmm.prepare(text, purpose)
+        if self.has_driver:
+            return super().prepare(text, purpose)
+        return self._prepare_format1(text, purpose, self.hmm.prepare(text, "shortlist"))
 
-        def build(bounds: IntArray, limit: int, narrow: Narrow) -> Lattice:
-            return describer.features(bounds, limit, purpose == "exact").weigh(self.weights.table)
+    def prepare_listed(self, text: Batch, purpose: Purpose, listed: Listed) -> Prepared:
+        if self.has_driver:
+            return self._drivers[purpose].prepare(text, self.hmm.listed_rows(listed))
+        return self._prepare_format1(
+            text, purpose, self.hmm.prepare_listed(text, "shortlist", listed)
+        )
 
-        return Prepared(describer.prepared.ids, build)
+    def _prepare_format1(self, text: Batch, purpose: Purpose, by_hmm: Prepared) -> Prepared:
+        from tagger.models.perceptron import format1
+
+        return format1.prepare(self, text, by_hmm, purpose == "exact")
+
+    @cached_property
+    def word_tables(self) -> tuple[IntArray, IntArray]:
+        """For each known word, its commonest other casing or -1, and its usual tag."""
+        lexicon = self.hmm.lexicon
+        usual_tags = self.classes.tags.take(lexicon.states.take(lexicon.starts[:-2]))
+        return other_casings(lexicon.guesser.relatives.next_casings), usual_tags
+
+    def require_probabilities(self) -> None:
+        if isinstance(self.weights, Weights):
+            raise ModelError(
+                "a perceptron model from an older hmmtag has no probabilities. Train it again."
+            )
 
     def is_known(self, ids: IntArray) -> Array:
         return self.hmm.is_known(ids)
+
+    def is_scored(self, ids: IntArray) -> Array:
+        return self.hmm.is_scored(ids)
 
     @property
     def vocabulary_size(self) -> int:
         return self.hmm.vocabulary_size
 
-    def require_probabilities(self) -> NoReturn:
-        raise ModelError(
-            "a perceptron model has no probabilities. "
-            "One trained with --estimator refined or --estimator textbook has."
-        )
+    @property
+    def spells(self) -> bool:
+        return self.hmm.spells
 
-    def walker(self, uniform: Callable[[], float]) -> NoReturn:
-        self.require_probabilities()
+    def log_spellings(self, words: Batch, tokens: Array, states: Array) -> FloatArray:
+        return self.hmm.log_spellings(words, tokens, states)
+
+    def continuations(self, text: Batch) -> tuple[list[str], FloatArray]:
+        return self.hmm.continuations(text)
+
+    def walker(self, uniform: Callable[[], float]) -> Callable[[], Iterator[tuple[str, int]]]:
+        return self.hmm.walker(uniform)

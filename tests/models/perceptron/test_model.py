@@ -1,6 +1,7 @@
-import itertools
+import math
 import pickle
 import random
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -9,88 +10,87 @@ import pytest
 import tagger
 from tagger.base.errors import MAX_SIZE
 from tagger.base.tokens import pack
-from tagger.models.perceptron.features import ATTRIBUTES, MOST_CLASSES, Classes, Describer
-from tagger.models.perceptron.model import UNIT, Weights
+from tagger.models.perceptron.model import MOST_CLASSES, Classes
 
-WORDS = ["can", "Can", "fish", "the", "old", "3.5", "rüft", "猫"]
-
-
-def some_words(rng, most):
-    return rng.choices([*WORDS, "unseen", "NEW-1"], k=rng.randint(1, most))
+WORDS = ["can", "Can", "fish", "the", "unseen", "3.5", "rüft", "猫"]
 
 
-@pytest.fixture(scope="module")
-def model():
-    """Trained on noise, so that every word is ambiguous and many weights move."""
-    rng = random.Random(0)
-    tags = ["NN", "NNS", "VB", "DT"]
-    sentences = [
-        [(rng.choice(WORDS), rng.choice(tags)) for _ in range(rng.randint(1, 6))] for _ in range(30)
+@pytest.fixture
+def model(noisy_model):
+    return noisy_model
+
+
+def printed_paths(model, words, purpose, all_paths):
+    """The tags and the weight of every path."""
+    text, tagset = pack([words]), model.tagset()
+    lattice = model.prepare(text, purpose).build(text.bounds, MAX_SIZE, None)
+    return [
+        (tuple(tagset.names[tagset.tags[lattice.states[node]]] for node in path[1:-1]), weight)
+        for path, weight in all_paths(lattice).items()
     ]
-    return tagger.train(sentences, "perceptron", tagset="universal")
 
 
-def features_of(model, words):
-    text = pack([words])
-    return Describer(model.hmm, model.classes, text).features(text.bounds, MAX_SIZE, exact=True)
-
-
-def paths(lattice):
-    return itertools.product(*itertools.starmap(range, itertools.pairwise(lattice.columns)))
-
-
-def weight(lattice, path):
-    total = 0.0
-    for column, (source, node) in enumerate(itertools.pairwise(path)):
-        edges = range(lattice.first_edges[node], lattice.last_edges[node])
-        (edge,) = [e for e in edges if lattice.columns[column] + lattice.sources[e] == source]
-        total += lattice.log_transitions[edge] + lattice.log_emissions[node]
-    return total
-
-
+@pytest.mark.parametrize("exact", [False, True])
 @pytest.mark.parametrize("seed", range(5))
-def test_k_best_lists_the_heaviest_paths_that_print_differently(model, seed):
+def test_k_best_lists_the_heaviest_paths_that_print_differently(
+    model, seed, exact, some_words, all_paths
+):
     words = some_words(random.Random(seed), 3)
-    lattice, tagset = features_of(model, words).weigh(model.weights.table), model.tagset()
-    heaviest = {}
-    for path in paths(lattice):
-        tags = tuple(tagset.names[tagset.tags[lattice.states[node]]] for node in path[1:-1])
-        heaviest[tags] = max(heaviest.get(tags, -np.inf), weight(lattice, path))
-    found = model.k_best(words, 100, exact=True)
+    paths = printed_paths(model, words, "exact" if exact else "shortlist", all_paths)
+    heaviest = dict(sorted(paths, key=lambda path: path[1]))
+    found = model.k_best(words, 100, exact=exact)
     assert {tuple(tags): score for tags, score in found} == pytest.approx(heaviest)
     assert [score for _, score in found] == pytest.approx(sorted(heaviest.values())[::-1])
-    assert model.predict([words], exact=True) == [found[0][0]]
+    assert model.predict([words], exact=exact) == [found[0][0]]
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_an_update_moves_the_weights_that_a_path_is_weighed_by(model, seed):
-    rng = random.Random(seed)
-    features = features_of(model, some_words(rng, 4))
-    one, other = rng.sample(list(paths(features.lattice)), 2)
-    table = np.random.default_rng(seed).normal(size=1024).astype(np.float32)
-    difference = np.zeros_like(table)
-    features.reward(np.array(one, np.int32), np.array(other, np.int32), difference, 1.0)
-    weighed = features.weigh(table)
-    gain = [weight(weighed, path) - weight(features.lattice, path) for path in (one, other)]
-    assert gain[0] - gain[1] == pytest.approx(table.astype(float) @ difference)
+def test_confidence_is_the_share_of_the_paths_with_that_tag(model, seed, some_words, all_paths):
+    words = some_words(random.Random(seed), 4)
+    paths = printed_paths(model, words, "shortlist", all_paths)
+    total = sum(math.exp(weight) for _, weight in paths)
+    by_posterior = model.predict([words], decoder="posterior")[0]
+    for place, (tag, confidence) in enumerate(model.confidence(words)):
+        shares = Counter()
+        for tags, weight in paths:
+            shares[tags[place]] += math.exp(weight) / total
+        assert confidence == pytest.approx(shares[tag])
+        assert shares[by_posterior[place]] == pytest.approx(max(shares.values()))
 
 
-def test_with_no_weights_a_path_weighs_its_log_probability_under_the_hmm(model):
-    plain = replace(model, weights=Weights.of(np.zeros(8)))
-    rng = random.Random(1)
+def test_with_no_weights_a_path_weighs_its_log_probability_under_the_hmm(model, some_words):
+    zeros = replace(model.weights, table=np.zeros(8, np.int8), hmm_weight=1.0)
+    plain, rng = replace(model, weights=zeros), random.Random(1)
     for words in (some_words(rng, 5) for _ in range(10)):
         ours, theirs = plain.k_best(words, 5, exact=True), model.hmm.k_best(words, 5)
         assert [score for _, score in ours] == pytest.approx([score for _, score in theirs])
 
 
-def test_a_sentence_is_tagged_alike_whatever_stands_beside_it(model, monkeypatch):
+def test_it_scores_samples_and_continues_as_its_hmm_does(model):
+    assert model.has_probabilities
+    assert model.log_prob(WORDS) == model.hmm.log_prob(WORDS) > -math.inf
+    assert model.log_probs([WORDS, ["fish"]]) == model.hmm.log_probs([WORDS, ["fish"]])
+    assert model.surprisal(WORDS) == model.hmm.surprisal(WORDS)
+    assert model.sample(5, seed=1) == model.hmm.sample(5, seed=1)
+    assert model.next_words(["unseen"], 3) == model.hmm.next_words(["unseen"], 3)
+
+
+def test_a_sentence_is_tagged_alike_whatever_stands_beside_it(model, monkeypatch, some_words):
     rng = random.Random(2)
-    sentences = [[], *(some_words(rng, 7) for _ in range(30)), [], ["", "\0"]]
-    alone = [model.predict([words])[0] for words in sentences]
+    sentences = [
+        [],
+        *(some_words(rng, 7) for _ in range(30)),
+        [],
+        ["", "\0"],
+        ["fish"] * 300,
+        ["a"],
+    ]
+    alone = [replace(model).predict([words])[0] for words in sentences]
     assert list(map(len, alone)) == list(map(len, sentences))
     assert model.predict(sentences) == alone
+    assert [[tag for _, tag in model.tag(words)] for words in sentences] == alone
+    assert model.predict(sentences, max_states=1000) == alone  # by way of a joined lattice
     monkeypatch.setattr("tagger.models.model.BLOCK_SENTENCES", 7)
-    monkeypatch.setattr("tagger.models.inference.SLICE_NODES", 40)
     assert model.predict(sentences, jobs=3) == alone
 
 
@@ -112,27 +112,6 @@ def test_a_saved_or_pickled_model_gives_the_same_weights(model, tmp_path):
         assert copy.k_best(WORDS, 5) == model.k_best(WORDS, 5)
 
 
-@pytest.mark.parametrize(
-    "ask",
-    [
-        lambda model: model.log_prob(WORDS),
-        lambda model: model.surprisal(WORDS),
-        lambda model: model.confidence(WORDS),
-        lambda model: model.sample(),
-        lambda model: model.tag(WORDS, decoder="posterior"),
-    ],
-)
-def test_asked_for_a_probability_it_names_the_estimators_that_have_one(model, ask):
-    with pytest.raises(tagger.ModelError, match=r"no probabilities.*refined.*textbook"):
-        ask(model)
-
-
-def test_weights_are_rounded_and_stored_without_zeros():
-    weights = Weights.of(UNIT * np.array([0, 0.4, 0.6, -3, 0, 1000, -1000, 0]))
-    assert weights.values.tolist() == [1, -3, 127, -127]
-    assert (weights.table / UNIT).tolist() == [0, 0, 1, -3, 0, 127, -127, 0]
-
-
 def ints(*values):
     return np.array(values, np.int32)
 
@@ -140,9 +119,19 @@ def ints(*values):
 @pytest.mark.parametrize(
     "make",
     [
-        lambda model: Weights(np.zeros(0, np.uint8), np.zeros(0, np.int8)),
-        lambda model: Weights(np.zeros(3, np.uint8), np.zeros(0, np.int8)),
-        lambda model: Weights(np.ones(2, np.uint8), np.ones(1, np.int8)),
+        lambda model: replace(model.weights, table=np.zeros(0, np.int8)),
+        lambda model: replace(model.weights, table=np.zeros(3, np.int8)),
+        lambda model: replace(model.weights, table=np.zeros(4, np.float32)),
+        lambda model: replace(model.weights, unit=math.nan),
+        lambda model: replace(model.weights, unit="1"),
+        lambda model: replace(model.weights, hmm_weight=0.0),
+        lambda model: replace(model.weights, contexts=[]),
+        lambda model: replace(model.weights, contexts=[1]),
+        lambda model: replace(model.weights, contexts=["colour"]),
+        lambda model: replace(model.weights, contexts=["word+4"]),
+        lambda model: replace(model.weights, contexts=["word+x"]),
+        lambda model: replace(model.weights, contexts=["kin_left-1"]),
+        lambda model: replace(model.weights, contexts=["word,word,word,word"]),
         lambda model: Classes(ints(0, -1), ints(0, 1)),
         lambda model: Classes(ints(0, 1), ints(0, MOST_CLASSES)),
         lambda model: Classes(ints(0, 1), ints(0)),
@@ -154,21 +143,3 @@ def ints(*values):
 def test_parts_that_a_kernel_could_not_index_are_refused(model, make):
     with pytest.raises(tagger.ModelError, match="not valid"):
         make(model)
-
-
-@pytest.mark.parametrize(
-    ("attribute", "word", "alike", "unlike"),
-    [
-        ("word", "Über", "über", "uber"),
-        ("written", "é", "e\u0301", "É"),
-        ("initial", "Ёж", "Ox", "ёж"),
-        ("shape", "Ab-12", "Wxyz-3", "Ab12"),
-        ("suffix1", "abé", "xyé", "abe"),
-        ("suffix3", "walking", "Sing", "sang"),
-        ("prefix2", "undo", "Until", "upon"),
-    ],
-)
-def test_an_attribute_tells_apart_what_its_name_says(model, attribute, word, alike, unlike):
-    describer = Describer(model.hmm, model.classes, pack([[word, alike, unlike]]))
-    first, second, third = describer.table[describer.types + 1, ATTRIBUTES.index(attribute)]
-    assert first == second != third

@@ -1,5 +1,5 @@
 # cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
-"""The perceptron's loops: cutting the HMM's lattice down, hashing features, and weighing them.
+"""The loops of `format1.py`: choosing finalists, hashing their features, and weighing them.
 
 A feature is hashed to a slot, and a slot is wrapped to the size of the table of weights. A context
 takes the slots at its hash plus each class's number, so a token's candidates share cache lines.
@@ -19,7 +19,6 @@ from cython.cimports.tagger.base.native import (
     Ints,
     Longs,
     OutDoubles,
-    OutFloats,
     OutInts,
     OutLongs,
     mix,
@@ -35,7 +34,7 @@ OPINIONS = ("label", "tag", "choices", "usual")
 FAINTEST = cython.declare(cython.double, 0.001)  # smaller posteriors are not told apart
 
 
-class Shortlist(NamedTuple):
+class Finalists(NamedTuple):
     """The nodes of a bigram lattice that are worth weighing, and what the HMM thinks of them."""
 
     lattice: Lattice
@@ -45,13 +44,13 @@ class Shortlist(NamedTuple):
     opinions: Keys  # (columns, OPINIONS)
 
 
-def shortlist(
+def finalists(
     lattice: Lattice,
     node_posteriors: FloatArray,
     state_labels: IntArray,
     state_tags: IntArray,
     floors: tuple[float, float],
-) -> Shortlist:
+) -> Finalists:
     """Keep the labels within a first factor of the best, and their nodes within a second."""
     count: Index = len(lattice.columns) - 1
     label_floor: cython.double = floors[0]
@@ -99,9 +98,9 @@ def shortlist(
             opinions[4 * column + 1] = tags[states[best]]
             opinions[4 * column + 2] = choices
             opinions[4 * column + 3] = tags[states[columns[column]]]
-    short = _sublattice(lattice, kept_array[:size], column_array)
-    classes = state_labels.take(short.states), state_tags.take(short.states)
-    return Shortlist(short, *classes, doubt_array[:size].copy(), opinion_array)
+    chosen = _sublattice(lattice, kept_array[:size], column_array)
+    classes = state_labels.take(chosen.states), state_tags.take(chosen.states)
+    return Finalists(chosen, *classes, doubt_array[:size].copy(), opinion_array)
 
 
 def _sublattice(lattice: Lattice, nodes: IntArray, kept_columns: IntArray) -> Lattice:
@@ -184,7 +183,7 @@ def hash_contexts(lattice: Lattice, attributes: Keys, templates: IntArray) -> In
 @cython.final
 @cython.cclass
 class Features:
-    """φ of the nodes and edges of a shortlist. What every path shares has none."""
+    """φ of the nodes and edges of the finalists. What every path shares has none."""
 
     lattice = cython.declare(object, visibility="readonly")
     columns: Ints
@@ -197,12 +196,16 @@ class Features:
     contexts: Ints
     width: Index
 
-    def __init__(self, short: Shortlist, contexts: IntArray, words: Keys, rarities: Keys) -> None:
-        self.lattice = short.lattice
-        self.columns = short.lattice.columns.data
-        self.labels, self.tags, self.doubts = short.labels.data, short.tags.data, short.doubts.data
+    def __init__(self, chosen: Finalists, contexts: IntArray, words: Keys, rarities: Keys) -> None:
+        self.lattice = chosen.lattice
+        self.columns = chosen.lattice.columns.data
+        self.labels, self.tags, self.doubts = (
+            chosen.labels.data,
+            chosen.tags.data,
+            chosen.doubts.data,
+        )
         self.words, self.rarities = words.copy().data, rarities.copy().data
-        self.rows = (np.cumsum(np.diff(short.lattice.columns) > 1, dtype=np.int32) - 1).data
+        self.rows = (np.cumsum(np.diff(chosen.lattice.columns) > 1, dtype=np.int32) - 1).data
         self.contexts, self.width = contexts.ravel().data, contexts.shape[1]
 
     def weigh(self, table: Array) -> Lattice:
@@ -235,22 +238,6 @@ class Features:
                             weights, slots, self._edge(column, source, node, slots)
                         )
         return result
-
-    def reward(self, path: IntArray, other: IntArray, table: Array, step: cython.float) -> None:
-        """w += step · (φ(path) − φ(other)). A path is a node for each column."""
-        weights: OutFloats = table.data
-        good: Ints = path.data
-        bad: Ints = other.data
-        slots: OutInts = np.empty(2 * self.width + 4, np.int32).data
-        at: Index
-        with cython.nogil:
-            for at in range(1, len(good)):
-                if good[at] != bad[at]:
-                    _add(weights, slots, self._node(at, good[at], slots), step)
-                    _add(weights, slots, self._node(at, bad[at], slots), -step)
-                if good[at] != bad[at] or good[at - 1] != bad[at - 1]:
-                    _add(weights, slots, self._edge(at, good[at - 1], good[at], slots), step)
-                    _add(weights, slots, self._edge(at, bad[at - 1], bad[at], slots), -step)
 
     @cython.cfunc
     @cython.inline
@@ -307,13 +294,3 @@ def _sum(weights: Floats, slots: OutInts, count: Index) -> cython.double:
         even += weights[slots[i] & mask]
         odd += weights[slots[i + 1] & mask]
     return even + odd
-
-
-@cython.cfunc
-@cython.inline
-@cython.nogil
-@cython.exceptval(check=False)
-def _add(weights: OutFloats, slots: OutInts, count: Index, step: cython.float) -> cython.void:
-    i: Index
-    for i in range(count):
-        weights[slots[i] & (len(weights) - 1)] += step

@@ -1,0 +1,60 @@
+"""Make the bundled model `english`, from EWT's train file and text that the teacher labelled."""
+
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import click
+
+import corpora
+import tagger
+from scripts import gold
+from tagger.models.file import NAMED
+from tagger.models.perceptron.model import PerceptronModel
+
+MAX_BYTES = 15_000_000
+GOLD_WEIGHT = 3
+NAME = "UD English-EWT and model-labelled text"  # in place of the paths that were read
+
+
+def train(
+    treebank: corpora.Corpus, labelled: corpora.Corpus, max_bytes: int = MAX_BYTES
+) -> PerceptronModel:
+    """A model that is trained for UPOS, the finer tagset, and prints universal tags by default."""
+    model = tagger.train(
+        replace(treebank, name=NAME),
+        "perceptron",
+        tagset="upos",
+        model_labelled=replace(labelled, name=""),
+        gold_weight=GOLD_WEIGHT,
+        max_size=max_bytes,
+        progress=lambda done, total: print(f"step {done} of {total}", file=sys.stderr),
+    )
+    assert isinstance(model, PerceptronModel)
+    # English has few multiword tokens that its conventions miss, and a segmenter slows tagging.
+    return replace(model, about=replace(model.about, tagset="universal", segmenter=None))
+
+
+@click.command(epilog=__doc__)
+@click.argument("labelled", nargs=-1, type=click.Path(exists=True, path_type=Path))
+@click.option("-o", "--output", default=NAMED["english"], help="By default, the bundled file.")
+def main(labelled: tuple[Path, ...], output: str) -> None:
+    """LABELLED are files or folders of CoNLL-U; by default english-tagged, beside EWT_DATA."""
+    if not (treebank := gold.treebank("ud-ewt", "train")):
+        raise click.UsageError("set EWT_DATA to the folder of UD English-EWT.")
+    if not (sources := labelled or list(filter(None, [gold.data("english-tagged")]))):
+        raise click.UsageError(
+            "there is no folder english-tagged beside EWT_DATA. Name the model-labelled files; "
+            "`python -m scripts.teacher label` makes them."
+        )
+    try:
+        model = train(corpora.load(treebank), corpora.load(sources))
+        model.save(output)
+    except (corpora.DataError, OSError) as error:
+        raise click.ClickException(str(error)) from None
+    size = Path(output).stat().st_size
+    print(f"Wrote {output}: {size / 1e6:.1f} MB, from {model.about.tokens:,} tokens.")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,162 @@
+# cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
+"""A sentence's table of the attributes that `contexts.py` lists, and its contexts' hashes."""
+
+import cython
+import numpy as np
+from cython.cimports.tagger.base.native import Hash, Index
+from cython.cimports.tagger.base.pointers import IntPtr, int_pointer, long_pointer
+from cython.cimports.tagger.models.perceptron.features import Features
+
+from tagger.base.arrays import Array, IntArray
+
+# Places in a row, as in `contexts.ATTRIBUTES`. The compiler needs them as constants.
+WORD = cython.declare(cython.const[cython.int], 0)
+INITIAL = cython.declare(cython.const[cython.int], 9)
+RARITY = cython.declare(cython.const[cython.int], 10)
+LABEL = cython.declare(cython.const[cython.int], 13)  # the first of the opinions
+TAG = cython.declare(cython.const[cython.int], 14)
+RIVAL = cython.declare(cython.const[cython.int], 15)
+STYLE = cython.declare(cython.const[cython.int], 20)
+LAST = cython.declare(cython.const[cython.int], 21)
+FAR_LEFT = cython.declare(cython.const[cython.int], 22)
+FAR_RIGHT = cython.declare(cython.const[cython.int], 27)
+WIDTH = cython.declare(cython.const[cython.int], 33)
+
+MARGIN = cython.declare(cython.const[cython.int], 3)  # rows of zeros on each side: `contexts.REACH`
+SHORT = cython.declare(cython.const[cython.int], 4)  # tokens in a short sentence, at most
+LABELS = cython.declare(cython.const[cython.int], 64)  # that are told apart as kin
+CAPITAL = cython.declare(cython.const[cython.int], ord("A"))
+SMALL = cython.declare(cython.const[cython.int], ord("a"))
+
+
+class Attributes:
+    """A row for each column of the sentence's lattice. A boundary's is zeros."""
+
+    def __init__(self, places: IntArray, factors: Array) -> None:
+        """For the contexts that have these `places_of` and `factors_of`."""
+        self.arrays = {"places": places, "factors": factors, "latest": np.zeros(LABELS, np.int32)}
+        self.places, self.factors = int_pointer(places), long_pointer(factors)
+        self.latest = int_pointer(self.arrays["latest"])
+        self.room = self.count = 0
+
+    def table(self) -> IntArray:
+        """The rows of the sentence's tokens: (tokens, attributes)."""
+        return self.arrays["values"].reshape(-1, WIDTH)[MARGIN : MARGIN + self.count]
+
+    def begin(self, tokens: Index) -> cython.int:
+        """Get ready for a sentence of this length."""
+        if tokens >= self.room:
+            with cython.gil:
+                self.room = 2 * tokens + 64
+                self.arrays["values"] = np.zeros(WIDTH * (self.room + 2 * MARGIN), np.int32)
+                self.values = int_pointer(self.arrays["values"])
+        self.count = tokens
+        values = self.values
+        i: Index
+        for i in range(self.row(tokens + 1), self.row(tokens + 1 + MARGIN)):
+            values[i] = 0
+        return 0
+
+    def row(self, column: Index) -> Index:
+        """Where a column's row begins in `values`. The first token is column 1."""
+        return WIDTH * (MARGIN - 1 + column)
+
+    def rarity(self, column: Index) -> Index:
+        return self.values[self.row(column) + RARITY]
+
+    def note(
+        self,
+        column: Index,
+        label: Index,
+        tag: Index,
+        rival: Index,
+        rivals: Index,
+        choices: Index,
+        usual: Index,
+        second: Index,
+    ) -> cython.void:
+        """Record the HMM's opinions of a token."""
+        values = self.values
+        at: Index = self.row(column) + LABEL
+        values[at], values[at + 1], values[at + 2], values[at + 3] = label, tag, rival, rivals
+        values[at + 4], values[at + 5], values[at + 6] = choices, usual, second
+
+    def add_contexts(self, features: Features) -> cython.int:
+        """Hash the contexts of each token that has a choice, in the last sentence of `features`."""
+        start: Index = features.lattice.column_count - self.count - 2
+        features.reserve(0, 0, features.hash_count + self.count * features.width)
+        self._look(features, start, 1, FAR_LEFT)
+        self._look(features, start, -1, FAR_RIGHT)
+        style: Index = self._style()
+        column: Index
+        for column in range(1, self.count + 2):
+            features.firsts[start + column] = features.hash_count
+            if _has_choice(features.lattice.columns, start + column):
+                row: Index = self.row(column)
+                self.values[row + STYLE] = style
+                self.values[row + LAST] = self.values[self.row(self.count) + WORD]
+                self._hash(row, features)
+        return 0
+
+    def _style(self) -> Index:
+        capitals: Index = 0
+        small: Index = 0
+        column: Index
+        for column in range(1, self.count + 1):
+            capitals += self.values[self.row(column) + INITIAL] == CAPITAL
+            small += self.values[self.row(column) + INITIAL] == SMALL
+        share: Index = (capitals > 0) + 4 * capitals // (capitals + small + 1)
+        return 2 * share + (self.count <= SHORT)
+
+    def _look(self, features: Features, start: Index, step: Index, far: Index) -> cython.void:
+        """Walk the sentence one way, giving each token that has a choice what lies behind it."""
+        values, latest = self.values, self.latest  # the latest column with each label, or 0
+        beyond: Index = 0
+        i: Index
+        for i in range(LABELS):
+            latest[i] = 0
+        for i in range(self.count):
+            column: Index = 1 + i if step > 0 else self.count - i
+            row: Index = self.row(column)
+            label: Index = values[row + LABEL]
+            if _has_choice(features.lattice.columns, start + column):
+                kin: Index = latest[label & (LABELS - 1)]
+                rival_kin: Index = latest[features.labels[values[row + RIVAL]] & (LABELS - 1)]
+                values[row + far] = values[self.row(beyond) + TAG]
+                values[row + far + 1] = values[self.row(beyond) + WORD]
+                values[row + far + 2] = values[self.row(kin) + TAG]
+                values[row + far + 3] = values[self.row(rival_kin) + TAG]
+                values[row + far + 4] = 4 * _reach(column, kin) + _reach(column, rival_kin)
+            latest[label & (LABELS - 1)] = column
+            beyond = column - step if label != values[row - step * WIDTH + LABEL] else beyond
+
+    def _hash(self, row: Index, features: Features) -> cython.void:
+        """Multiply-shift hashing (Dietzfelbinger): the middle bits of a random linear form."""
+        values, places, factors, hashes = self.values, self.places, self.factors, features.hashes
+        first: Index = features.hash_count
+        i: Index
+        for i in range(features.width):
+            total: Hash = factors[4 * i + 3]
+            total += cython.cast(Hash, factors[4 * i]) * values[row + places[3 * i]]
+            total += cython.cast(Hash, factors[4 * i + 1]) * values[row + places[3 * i + 1]]
+            total += cython.cast(Hash, factors[4 * i + 2]) * values[row + places[3 * i + 2]]
+            hashes[first + i] = total >> 32 & 0x3FFFFFFF
+        features.hash_count += features.width
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _has_choice(columns: IntPtr, column: Index) -> cython.bint:
+    return columns[column + 1] - columns[column] > 1
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _reach(column: Index, other: Index) -> Index:
+    """How far away another column is, from 1 to 3; 0 if there is none."""
+    distance: Index = max(column - other, other - column)
+    return (other > 0) * (1 + (distance > 2) + (distance > 6))
