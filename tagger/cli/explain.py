@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     help="How to split SENTENCE.  [default: lines; chars if the model's symbols are characters]",
 )
 @options.tagset
+@options.lexicon
 @click.option("--html", type=options.PATH, metavar="FILE", help="Also write it as a page.")
 @click.option(
     "--baum-welch",
@@ -45,6 +46,7 @@ def command(
     model_file: str | None,
     from_format: str | None,
     tagset: str | None,
+    lexicon: dict[str, list[str]] | None,
     html: str | None,
     baum_welch: bool,
 ) -> None:
@@ -59,9 +61,11 @@ def command(
       hmmtag explain -m dna.toml ACCGTGCA
       hmmtag explain -m ice-cream.toml "2 3 3" --baum-welch
     """
+    if lexicon is not None and baum_welch:
+        raise click.UsageError("Baum-Welch takes no lexicon. Give --baum-welch or --lexicon.")
     model = options.open_model(model_file, html)
     options.suggest_english(model_file)
-    explanation = explain(model, _tokens(sentence, model, from_format), tagset)
+    explanation = explain(model, _tokens(sentence, model, from_format), tagset, lexicon)
     step = _step(explanation) if baum_welch else None
     if html:
         from tagger.views.trellis_svg import explanation_page

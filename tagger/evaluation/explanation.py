@@ -1,7 +1,7 @@
 """One sentence's lattice, with what each algorithm finds at each node, as data."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from corpora import DataError
 from tagger.base.arrays import Array
 from tagger.base.tokens import pack
 from tagger.evaluation.unknown_words import Clues, clues, refined_part
-from tagger.models.inference import Options, decode, lattices
+from tagger.models.inference import Options, decode, lattices, prepare_to_tag
 from tagger.models.model import Model
 from tagger.models.table.machine import END, START
 from tagger.models.table.model import TableModel
@@ -63,6 +63,7 @@ class Explanation:
     fault: str | None  # why the sentence is impossible
     unknown: list[int]  # tokens
     clues: dict[int, Clues]  # by token
+    listed: list[int]  # tokens that the user's lexicon limits
 
     @property
     def words(self) -> list[str]:
@@ -79,7 +80,12 @@ class Explanation:
         return self.model.about.estimator == "perceptron"
 
 
-def explain(model: Model, words: Sequence[str], tagset: str | None = None) -> Explanation:
+def explain(
+    model: Model,
+    words: Sequence[str],
+    tagset: str | None = None,
+    lexicon: Mapping[str, Sequence[str]] | None = None,
+) -> Explanation:
     """Explain the tags that `model.tag` gives."""
     if not words:
         raise DataError("the sentence is empty.")
@@ -87,8 +93,8 @@ def explain(model: Model, words: Sequence[str], tagset: str | None = None) -> Ex
         raise DataError(
             f"the sentence has {len(words):,} tokens, and at most {MAX_TOKENS:,} can be explained."
         )
-    text = pack([words])
-    prepared = model.prepare(text, "shortlist")
+    text, options = pack([words]), Options(tagset=tagset, lexicon=lexicon)
+    prepared = prepare_to_tag(model, text, options)
     ((_, lattice),) = lattices(prepared, text.bounds)
     solved = _Solved(model, lattice, tagset)
     routes = solved.routes()
@@ -105,9 +111,12 @@ def explain(model: Model, words: Sequence[str], tagset: str | None = None) -> Ex
     found = {}
     if routes and (hmm := refined_part(model)):
         found = clues(hmm, text, lattice.states[solved.best.path].tolist(), solved.tagset)
-    fault = None if routes else decode(model, text, Options()).faults[0]
+    fault = None if routes else decode(model, text, options).faults[0]
     unknown = np.flatnonzero(~model.is_known(prepared.ids)).tolist()
-    return Explanation(model, columns, paths, fault, unknown, found)
+    listed = []
+    if options.user_lexicon:
+        listed = np.flatnonzero(options.user_lexicon.find(text, solved.tagset).places >= 0).tolist()
+    return Explanation(model, columns, paths, fault, unknown, found, listed)
 
 
 class _Solved:

@@ -153,7 +153,10 @@ def verdict(explanation: Explanation) -> str:
 
 def word_remarks(explanation: Explanation) -> Iterator[tuple[str, str, list[tuple[str, str]]]]:
     """Each word that was not simply looked up, what became of it, and its telling features."""
-    for token in sorted({*explanation.unknown, *explanation.clues}):
+    for token in sorted({*explanation.unknown, *explanation.clues, *explanation.listed}):
+        if token in explanation.listed:
+            yield explanation.words[token], "takes only the tags that --lexicon gives it.", []
+            continue
         read_as, contest = explanation.clues.get(token, ([], None))
         remark = "is unknown." if token in explanation.unknown else "is in a headline."
         if read_as:

@@ -91,6 +91,16 @@ def test_a_baum_welch_step_needs_tables_and_a_possible_sentence(run, tmp_path, t
     assert "cannot be re-estimated" in run(tmp_path / "m.hmm", "a", "--baum-welch").stderr
 
 
+@pytest.mark.parametrize("estimator", ["refined", "textbook"])
+def test_a_lexicon_limits_a_word_as_it_does_in_tagging(run, tmp_path, toy_model, estimator):
+    toy_model(estimator).save(tmp_path / "m.hmm")
+    (tmp_path / "words.tsv").write_text("dog\tverb\nzorp\tadj\n")
+    flags = "-f", "tokens", "--lexicon", tmp_path / "words.tsv"
+    output = run(tmp_path / "m.hmm", "the dog saw zorp", *flags).stdout
+    assert re.search(r"Best path.*\n +the/\w+ dog/verb saw/\w+ zorp/adj", output)
+    assert '"zorp" takes only the tags that --lexicon gives it.' in output
+
+
 def test_symbols_may_have_spaces_between_them(run):
     assert run("dna", "A C G").stdout == run("dna", "ACG").stdout
 
