@@ -30,7 +30,7 @@ class Streamed:
         self.id = id
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Batch:
     """Token i is `text[starts[i]:ends[i]]`; sentence s is tokens `bounds[s]` to `bounds[s + 1]`."""
 

@@ -1,7 +1,6 @@
 """What a tagger hands to a writer."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -30,8 +29,7 @@ class Paths(NamedTuple):
         return sentences, edges
 
 
-@dataclass(frozen=True)
-class Tagging:
+class Tagging(NamedTuple):
     """The tags of a batch. Every token of a sentence that the model cannot produce has -1."""
 
     tags: NDArray[np.int32]  # (tokens,), indexes into `names`

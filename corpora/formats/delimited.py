@@ -57,7 +57,7 @@ class Style(NamedTuple):
         tokens, mark = split_tokens(passage.text), self.before_tag[0]
         text, starts, ends = tokens.text, tokens.starts, tokens.ends
         marks = np.empty_like(starts)
-        scan.find_slashes(text, starts.data, ends.data, marks.data, mark)
+        scan.find_last_marks(text, starts.data, ends.data, marks.data, mark)
         # "a//" is the word "a" with the tag "/", but "1/2/" has lost its tag.
         ends_in_mark = np.frombuffer(text, np.uint8)[ends - 1] == mark
         untagged = (marks == starts) | (ends_in_mark & (ends - marks > 2))

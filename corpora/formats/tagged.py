@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, NamedTuple
 from corpora.batch import Batch
 from corpora.errors import DataError
 from corpora.formats import tsv
-from corpora.formats.detection import Verdict, format_of_name
+from corpora.formats.detection import format_of_name
+from corpora.formats.detection.verdict import Verdict
 from corpora.formats.kernels.columns import Column
 from corpora.io.chunking import Passage, after_last_blank_line, after_last_line, check_limits, cut
 from corpora.io.streams import open_stream
@@ -30,7 +31,7 @@ NO_TAGS = (
 class TaggedPassage(NamedTuple):
     passage: Passage
     # Gives the words and their tags. Unless it is told that they are needed, tags may be missing.
-    parse: Callable[..., tuple[Batch, Column]]
+    parse: Callable[[bool], tuple[Batch, Column]]
 
     def words(self) -> Batch:
         return self.parse(False)[0]
@@ -147,10 +148,3 @@ def _past_lemmas(sample: Sample, file: TextFile) -> int | None:
         return 2
     file.notify("column 2 looks like lemmas, and not tags; --tag-column chooses another.")
     return None
-
-
-def tagged_passages(blocks, name, format, notify, least=0):
-    from types import SimpleNamespace
-
-    file = SimpleNamespace(blocks=lambda: blocks, name=name, notify=notify)
-    return passages_of(file, Verdict(format), least)

@@ -7,7 +7,6 @@ from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from corpora.batch import Batch
 from corpora.errors import DataError
@@ -105,13 +104,13 @@ def parse(passage: Passage, layout: Layout, need_tags: bool) -> tuple[Batch, Col
 def check_shape(passage: Passage, batch: Batch, tags: Column, one_column: bool) -> None:
     """Refuse a row that is unlike those by which the format was detected, as it may be prose."""
     if one_column:
-        faulty = _spaces(columns.words(batch)) > 0
-        if b"\t" in batch.text:
-            faulty |= _has_more_cells(batch)
+        rows = [*columns.holding(columns.words(batch), b" ")[:1]]
+        if second_cell := re.search(rb"\t *[^\s]", batch.text):
+            rows.append(np.searchsorted(batch.starts, second_cell.start(), "right") - 1)
     else:
-        faulty = (tags.starts == tags.ends) | (_spaces(tags) > 0)
-    if faulty.any():
-        index = count_lines(batch.text[: batch.starts[np.argmax(faulty)]])
+        rows = [*np.flatnonzero(tags.starts == tags.ends)[:1], *columns.holding(tags, b" ")[:1]]
+    if rows:
+        index = count_lines(batch.text[: batch.starts[min(rows)]])
         expected = "one token" if one_column else '"word<TAB>tag"'
         raise passage.error_on_line(
             index,
@@ -119,19 +118,6 @@ def check_shape(passage: Passage, batch: Batch, tags: Column, one_column: bool) 
             f"{excerpt(passage.text.splitlines()[index])}.\n"
             "Mend the line, or add --from tsv to tag the first column, or --from text for prose.",
         )
-
-
-def _spaces(cells: Column) -> Ints:
-    """How many spaces each cell holds."""
-    places = np.flatnonzero(np.frombuffer(cells.text, np.uint8) == ord(" "))
-    return np.searchsorted(places, cells.ends) - np.searchsorted(places, cells.starts)
-
-
-def _has_more_cells(batch: Batch) -> NDArray[np.bool_]:
-    found = np.zeros(len(batch.starts), bool)
-    cells = [cell.start() for cell in re.finditer(rb"\t *[^\s]", batch.text)]
-    found[np.searchsorted(batch.starts, cells, "right") - 1] = True
-    return found
 
 
 def _split(text: bytes, one: int, other: int) -> tuple[Column, Column, Ints]:

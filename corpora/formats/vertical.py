@@ -39,9 +39,17 @@ def tidy(passage: Passage) -> Passage:
     if b"\r" in text:
         text = text.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     text = text if text.endswith(b"\n") else text + b"\n"
-    if text.startswith((b" ", b"\t")) or re.search(rb"[\t\n][ \t]|[ \t]\n| \t", text):
+    if _has_stray_spaces(text):
         text = b"\n".join(map(_tidy_line, text.split(b"\n")))
     return passage._replace(text=text)
+
+
+def _has_stray_spaces(text: bytes) -> bool:
+    """Whether two white spaces touch, other than at a blank line, or the text begins with one."""
+    codes = np.frombuffer(text, np.uint8)
+    pairs = np.flatnonzero((codes[:-1] <= ord(" ")) & (codes[1:] <= ord(" ")))
+    is_blank_line = (codes[pairs] == ord("\n")) & (codes[pairs + 1] == ord("\n"))
+    return text.startswith((b" ", b"\t")) or not is_blank_line.all()
 
 
 def _tidy_line(line: bytes) -> bytes:
@@ -54,14 +62,17 @@ class _Lines(NamedTuple):
     """The lines of tidy text."""
 
     all: Column  # without their line ends
-    tabs: Ints  # where each tab is, and last the end of the text
+    cell_ends: Ints  # where each tab and line end is
+    first_cells: Ints  # (lines + 1,) each line's first place in `cell_ends`
     tokens: Ints  # which of the lines are tokens
     ends_sentence: Ints  # which are blank, or the tag of a block
 
     @classmethod
     def of(cls, text: bytes) -> "_Lines":
         codes = np.frombuffer(text, np.uint8)
-        ends = ints(np.flatnonzero(codes == ord("\n")))
+        cell_ends = ints(np.flatnonzero((codes == ord("\t")) | (codes == ord("\n"))))
+        last_cells = np.flatnonzero(codes[cell_ends] == ord("\n"))
+        ends, first_cells = cell_ends[last_cells], ints(np.append(0, last_cells + 1))
         lines = Column(text, ints(np.append(0, ends + 1)[:-1]), ends)
         is_token = lines.ends > lines.starts
         is_end = ~is_token
@@ -73,19 +84,16 @@ class _Lines(NamedTuple):
         }
         is_token[suspects] = [matches[cell] is None for cell in cells]
         is_end[suspects] = [cell in blocks for cell in cells]
-        tabs = np.append(np.flatnonzero(codes == ord("\t")), len(text))
-        return cls(lines, ints(tabs), ints(np.flatnonzero(is_token)), ints(np.flatnonzero(is_end)))
+        tokens, sentence_ends = ints(np.flatnonzero(is_token)), ints(np.flatnonzero(is_end))
+        return cls(lines, cell_ends, first_cells, tokens, sentence_ends)
 
     def column(self, index: int) -> Column:
         """A cell for each token. One that is missing is empty, at the end of its line."""
         text, starts, ends = self.all.take(self.tokens)
-        first = np.searchsorted(self.tabs, starts)
-
-        def tab(number: int) -> Ints:
-            return self.tabs[np.minimum(first + number, len(self.tabs) - 1)]
-
-        starts = np.minimum(tab(index - 1) + 1, ends) if index else starts
-        return Column(text, starts, np.minimum(tab(index), ends))
+        first, last = self.first_cells[self.tokens], self.first_cells[self.tokens + 1] - 1
+        if index:
+            starts = np.minimum(self.cell_ends[np.minimum(first + index - 1, last)] + 1, ends)
+        return Column(text, starts, self.cell_ends[np.minimum(first + index, last)])
 
 
 def parse(passage: Passage, tag_column: int | None) -> tuple[Batch, Column]:
@@ -107,9 +115,7 @@ def parse(passage: Passage, tag_column: int | None) -> tuple[Batch, Column]:
 
 def _unescaped(cells: Column) -> Column:
     """The cells with their entities replaced. Those that change are added after the text."""
-    ampersands = np.flatnonzero(np.frombuffer(cells.text, np.uint8) == ord("&"))
-    before, through = np.searchsorted(ampersands, [cells.starts, cells.ends])
-    if not len(changed := np.flatnonzero(through > before)):
+    if not len(changed := columns.holding(cells, b"&")):
         return cells
 
     def character(entity: re.Match[str]) -> str:
@@ -158,7 +164,7 @@ def _copy(text: bytes, tags: Column, extra: Sequence[Column | bytes], tag_column
     """The input again, with new tags in one column. A row that is too short gains it."""
     lines = _Lines.of(text)
     rows, old = lines.all.take(lines.tokens), lines.column(tag_column)
-    tabs = np.searchsorted(lines.tabs, rows.ends) - np.searchsorted(lines.tabs, rows.starts)
+    tabs = np.diff(lines.first_cells)[lines.tokens] - 1
     padding = Column.of([b"\t" * count for count in range(tag_column + 1)])
     tagged = columns.concat(
         Column(text, rows.starts, old.starts),

@@ -1,7 +1,6 @@
 """Cut a stream of text into passages that can be parsed independently, in any thread."""
 
 import re
-from bisect import bisect
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -36,7 +35,7 @@ class Passage(NamedTuple):
     def error(self, position: int, message: str) -> DataError:
         """An error at a byte of the text."""
         if self.origins:
-            line = self.origins[max(bisect(self.origins, (position + 1,)) - 1, 0)][1]
+            line = [self.origins[0], *(one for one in self.origins if one[0] <= position)][-1][1]
             return self.error_on_line(line - self.line, message)
         return self.error_on_line(count_lines(self.text[:position]), message)
 

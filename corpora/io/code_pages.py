@@ -28,6 +28,8 @@ SUPERSETS = {
 # How many times the next reading's score the best one needs. Higher refuses more files, and
 # garbles fewer. It takes more to overturn a reading that looks like a Western language.
 LEAD, LEAD_OVER_WESTERN, LEAST_OVER_WESTERN = 1.02, 1.5, 0.1
+# Almost any bytes make letters in a script that is not Latin, so it takes a score of its own.
+LEAST_IN_OTHER_SCRIPTS = 0.06
 # What a wrong encoding leaves in any language: a control code, a sign or a capital within a word,
 # or a word in two scripts.
 GARBLED = re.compile(
@@ -78,7 +80,11 @@ def guess(sample: bytes) -> str | None:
     if western and not NOT_WESTERN.search(western.text):
         needed = max(LEAD_OVER_WESTERN * western.score, LEAST_OVER_WESTERN)
         return best.encoding if best.score >= needed else WESTERN
-    return best.encoding if not others or best.score > LEAD * others[0].score else None
+    is_clear = not others or best.score > LEAD * others[0].score
+    is_likely = best.score >= LEAST_IN_OTHER_SCRIPTS or not re.search(
+        "[\u0370-\u1fff\u3000-\uffff]", best.text
+    )
+    return best.encoding if is_clear and is_likely else None
 
 
 class _Reading(NamedTuple):

@@ -7,7 +7,8 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from corpora.batch import Batch, Streamed
-from corpora.formats.detection import Verdict, format_to_tag
+from corpora.formats.detection import format_to_tag
+from corpora.formats.detection.verdict import Verdict
 from corpora.formats.plain import Splitter
 from corpora.io.chunking import Passage, after_last_line, check_limits, cut
 from corpora.io.pieces import Parse, Parsed, Piece, Reading

@@ -4,7 +4,6 @@ import math
 import os
 import sys
 from collections.abc import Callable, Iterable
-from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -46,7 +45,7 @@ def job(**settings: Any) -> "Job":
     """A job for the pipeline, from a command's options. Those of decoding become its `options`."""
     from tagger.pipeline import Job
 
-    own = {one.name: settings.pop(one.name) for one in fields(Job) if one.name in settings}
+    own = {name: settings.pop(name) for name in Job._fields if name in settings}
     given = {name: value for name, value in settings.items() if value is not None}
     return Job(options=Options(**given), **own)
 

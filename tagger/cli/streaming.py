@@ -2,7 +2,6 @@
 
 import os
 import re
-import shlex
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import partial
@@ -161,10 +160,13 @@ def _is_same(path: str, other: str | None) -> bool:
 
 def _refuse_sentence(arguments: tuple[str, ...]) -> None:
     """Words given in place of files."""
-    words = " ".join(arguments)
+    if " " not in (words := " ".join(arguments)):
+        return
     is_like_path = re.search(r"[/\\]|\.\w+(?: |$)", words) and len(words.split()) < 4
     are_files = any(one == "-" or os.path.lexists(one) for one in arguments)
-    if " " in words and not is_like_path and not are_files:
+    if not is_like_path and not are_files:
+        import shlex
+
         command = click.get_current_context().info_name
         raise DataError(
             f"there is no file called {arguments[0][:60]!r}. To {command} these words, use:\n"

@@ -1,10 +1,8 @@
 """What a run is asked to do, and the part of it that differs from command to command."""
 
-import dataclasses
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
 from typing import Any, BinaryIO, NamedTuple
 
 from corpora.batch import Batch, Id
@@ -19,12 +17,11 @@ from tagger.segmenting import conventions_of
 SEQUENCE_ESTIMATORS = ("handwritten", "random")
 
 
-@dataclass(frozen=True)
-class Job:
+class Job(NamedTuple):
     """What to do with each file: tag it, score it, or with `max_bits` filter it."""
 
     scoring: bool = False
-    options: Options = dataclasses.field(default_factory=Options)
+    options: Options = Options()
     per_token: bool = False
     from_format: str | None = None
     to_format: str | None = None

@@ -68,29 +68,3 @@ def _may_have_columns(text: bytes) -> bool:
     return any(
         line.count(mark) > line.count(mark + b" ") for line in lines for mark in (b",", b";")
     )
-
-
-class Preview:
-    def __init__(self, blocks):
-        self._head, self._blocks = [], blocks
-
-    def lines(self):
-        from corpora.io.encodings import Undecodable
-
-        try:
-            self._head.extend(block for _, block in zip(range(3), self._blocks, strict=False))
-        except Undecodable as fault:
-            self._fault = fault
-        return b"".join(self._head)[:65536].splitlines()
-
-    def blocks(self):
-        yield from self._head
-        if hasattr(self, "_fault"):
-            raise self._fault
-        yield from self._blocks
-
-
-def format_of_corpus(lines):
-    from corpora.formats.detection import columns
-
-    return columns.format_of_corpus(Sample(b"\n".join(lines), True))

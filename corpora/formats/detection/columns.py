@@ -83,7 +83,7 @@ def _by_header(header: Header, lines: list[bytes], named: str | None) -> Verdict
     fitting = [row for row in rows if len(row) == len(header.names)]
     if columns := header_columns("\t".join(header.names).encode()):
         words = [row[columns[0]] for row in rows if len(row) > columns[0]]
-        is_tokens = sum(len(word.split()) <= 1 for word in words) >= PLAINLY * len(words)
+        is_tokens = sum(len(word.split()) == 1 for word in words) >= PLAINLY * len(words)
         is_short = all(len(name.split()) <= 3 for name in header.names)
         if is_tokens and is_short and (named or 2 * len(fitting) >= len(rows)):
             titled = any(map(_is_row, lines[: header.index]))

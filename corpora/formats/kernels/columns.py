@@ -1,4 +1,4 @@
-"""Arrays of strings with no Python object a string, and the operations that build output."""
+"""Arrays of strings with no Python object for each, and the operations that build output."""
 
 from collections.abc import Mapping, Sequence
 from functools import cache
@@ -46,6 +46,15 @@ class Column(NamedTuple):
 
 def words(batch: Batch) -> Column:
     return Column(batch.text, ints(batch.starts), ints(batch.ends))
+
+
+def holding(column: Column, byte: bytes) -> NDArray[np.intp]:
+    """The cells that hold a byte. They must stand in the order of the text."""
+    if byte not in column.text or not len(column.starts):
+        return np.zeros(0, np.intp)
+    places = np.flatnonzero(np.frombuffer(column.text, np.uint8) == ord(byte))
+    cells = np.searchsorted(column.starts, places, "right") - 1
+    return np.unique(cells[(cells >= 0) & (places < column.ends[cells])])
 
 
 def ints(values: ArrayLike) -> Ints:

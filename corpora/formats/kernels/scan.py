@@ -165,8 +165,8 @@ def _is_comment(text: Bytes, start: Index, end: Index) -> cython.bint:
     return text[start] == ord("%") and text[start + 1] == ord("%") and text[start + 2] == SPACE
 
 
-def find_slashes(
-    text: Bytes, starts: Ints, ends: Ints, marks: OutInts, mark: cython.int = 47
+def find_last_marks(
+    text: Bytes, starts: Ints, ends: Ints, marks: OutInts, mark: cython.int
 ) -> None:
     """The last mark in each token that has something after it, or else the token's start."""
     token: Index
