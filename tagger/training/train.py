@@ -94,9 +94,9 @@ def train(
     if estimator == "textbook":
         return _textbook(corpus, about, add_k, max_size, weights)
     if estimator == "perceptron":
-        from tagger.training.perceptron import train_perceptron
+        from tagger.training.perceptron.train import train_perceptron
 
-        return train_perceptron(corpus, about, seed, progress)
+        return train_perceptron(corpus, about, seed, progress, max_size, weights)
     from tagger.training.refined.train import train_refined
 
     return train_refined(corpus, about, progress, max_size, weights)

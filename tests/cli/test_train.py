@@ -6,13 +6,15 @@ import tagger
 from tests.reference import toy_corpus, words_of
 
 
-def test_max_size_is_kept(cli, folder):
-    size = (folder / "toy.hmm").stat().st_size - 2000
-    cli(f"train toy.tsv --max-size {size / 1000}kB -o small.hmm")
+@pytest.mark.parametrize("estimator", ["refined", "perceptron"])
+def test_max_size_is_kept(cli, folder, estimator):
+    cli(f"train toy.tsv --estimator {estimator} -o whole.hmm")
+    size = (folder / "whole.hmm").stat().st_size - 2000
+    cli(f"train toy.tsv --estimator {estimator} --max-size {size / 1000}kB -o small.hmm")
     assert (folder / "small.hmm").stat().st_size <= size
 
 
-@pytest.mark.parametrize("estimator", ["refined", "textbook"])
+@pytest.mark.parametrize("estimator", ["refined", "textbook", "perceptron"])
 def test_a_size_that_cannot_be_met_writes_nothing(cli, folder, estimator):
     result = cli(f"train toy.tsv --estimator {estimator} --max-size 100B -o small.hmm", code=1)
     assert "--max-size" in result.stderr

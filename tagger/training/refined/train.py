@@ -22,6 +22,7 @@ from tagger.models.refined.lexicon import Lexicon
 from tagger.models.refined.model import RefinedModel
 from tagger.models.refined.packed_bigram import BigramTransitions
 from tagger.models.refined.smoothing import Views
+from tagger.models.refined.spelling_model import SpellingModel
 from tagger.training.counts import OWN_COUNT, Counts, count, ngrams
 from tagger.training.output_tags import printed
 from tagger.training.refined import budget, guesser, pruning
@@ -42,8 +43,9 @@ def train_refined(
     progress: Callable[[int, int], None] | None = None,
     max_bytes: int | None = None,
     weights: Array | None = None,
+    spelling: bool = True,
 ) -> RefinedModel:
-    """`weights` says how many times each sentence counts: a whole number.
+    """`weights` says how many times each sentence counts. Only scoring needs `spelling`.
 
     With `max_bytes`, the model is pruned until its file fits, and `about.settings` records how.
     Without, it is pruned as those settings say, so that another corpus can be treated alike.
@@ -53,7 +55,7 @@ def train_refined(
     own_count = max(about.settings.get("own_count", OWN_COUNT), about.min_count)
     counts = count(corpus, own_count, weights)
     report(1, STEPS)
-    guesses = _guess(counts)
+    guesses = _guess(counts, spelling)
     report(2, STEPS)
 
     def draft(count_needed: int) -> Draft:
@@ -76,16 +78,17 @@ class Guesses(NamedTuple):
     weights: Array
     unseen: Pairs
     seen_q: FloatArray
-    spelling: Callable[[int | None], SpellingDraft]  # from the limit on the model's size
+    spelling: Callable[[int | None], SpellingDraft] | None  # from the limit on the file's size
 
 
-def _guess(counts: Counts) -> Guesses:
-    spelling = cache(partial(SpellingDraft, counts.vocabulary))
+def _guess(counts: Counts, spelt: bool) -> Guesses:
+    spelling = cache(partial(SpellingDraft, counts.vocabulary)) if spelt else None
     described = guesser.describe(counts)
     with ThreadPoolExecutor(1) as helper:
         singles = helper.submit(fit_singles, counts, described)
         weights = guesser.fit_weights(counts, described)
-        helper.submit(spelling, None)
+        if spelling:
+            helper.submit(spelling, None)
         unseen, seen_q = unseen_pairs(counts, described, weights, singles.result())
     return Guesses(described, weights, unseen, seen_q, spelling)
 
@@ -139,13 +142,15 @@ class Draft:
             self._transitions(least_worth, borrowed.originals),
             np.append(self.counts.state_owners, borrowed.owners),
             len(self.counts.state_owners),
-            self._spelling(limit).model(self.counts, lexicon),
+            self._spelling(limit, lexicon),
         )
 
-    def _spelling(self, limit: int | None) -> SpellingDraft:
+    def _spelling(self, limit: int | None, lexicon: Lexicon) -> SpellingModel | None:
+        if not self.guesses.spelling:
+            return None
         if limit and self.own_count > self.counts.word_counts[0]:
             limit = 1  # with no own states left, a budget's last resort is the least spelling model
-        return self.guesses.spelling(limit and SPELLING_ROOM * limit)
+        return self.guesses.spelling(limit and SPELLING_ROOM * limit).model(self.counts, lexicon)
 
     def _lexicon(self, kept: Array) -> tuple[Lexicon, Borrowed]:
         about, counts, guesses = self.about, self.counts, self.guesses
