@@ -78,7 +78,7 @@ def _gold_words(gold: Gold, tagset: str) -> list[Word]:
 def _model_words(model: Model, gold: Gold, options: Options) -> list[Word]:
     """The words, tags and ranges that `tag --from lines --to conllu` would write."""
     tokens = tokenize(gold.text, conventions_of(model), lines=True)
-    batch, read = segment(model, replace(tokens, format="lines"))
+    batch, read = segment(model, replace(tokens, format="lines"), options)
     tagset = model.tagset(options.tagset)
     names = [*tagset.names, None]
     tags = tagset.tags[decode(model, read, options).states]

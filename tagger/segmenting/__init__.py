@@ -37,10 +37,11 @@ def tag_words(model: Model, batch: Batch, options: Options) -> Decoded:
     return decode_tokens(model, multiwords, batch, options)
 
 
-def segment(model: Model, batch: Batch) -> tuple[Batch, Batch]:
+def segment(model: Model, batch: Batch, options: Options | None = None) -> tuple[Batch, Batch]:
     """The words of running text as they are printed, and as the model should read them.
 
-    The two differ only in the hyphen of a broken word. Other formats are left as they are.
+    The two differ only in the hyphen of a broken word. Other formats are left as they are, and
+    so is a token in the lexicon of `options`.
     """
     segmenter = model.about.segmenter
     if batch.format not in RUNNING_TEXT or (segmenter is None and batch.written is None):
@@ -53,7 +54,11 @@ def segment(model: Model, batch: Batch) -> tuple[Batch, Batch]:
 
         batch = corrected(segmenter.seams, batch)
     read = without_hyphens(batch, unbroken)
-    if not (segmenter and segmenter.multiwords and (found := segmenter.multiwords.expand(read))):
+    if not (segmenter and segmenter.multiwords):
+        return batch, read
+    from tagger.models.segmenter.whole_tokens import listed_tokens
+
+    if not (found := segmenter.multiwords.expand(read, listed_tokens(model, read, options))):
         return batch, read
     text, starts, ends = found.words.text, found.words.starts, found.words.ends
     tokens, bounds = found.tokens, found.words.bounds

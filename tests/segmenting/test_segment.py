@@ -9,6 +9,8 @@ import pytest
 
 import tagger
 from tagger import pipeline
+from tagger.models.inference import Options
+from tagger.segmenting import segment
 from tests.treebanks import SPANISH, conllu, load, segmented, trained
 
 PIECES = [
@@ -58,6 +60,15 @@ def test_given_tokens_keep_one_tag_each(model, tmp_path):
     found = tag(model, tmp_path, " ".join(tokens), from_format="tokens")
     assert found.split() == list(map("/".join, expected))
     assert model.tag(tokens) == expected
+
+
+def test_a_token_in_the_users_lexicon_stays_whole(model):
+    lexicon = {"al": ["NOUN"]}
+    tokens = segmented(trained([SPANISH[3]]), "Voy al del")[0]
+    assert segment(model, tokens, Options(lexicon=lexicon))[0].sentences() == [
+        ["Voy", "al", "de", "el"]
+    ]
+    assert model.tag(["Voy", "al", "del"], lexicon=lexicon)[1:] == [("al", "NOUN"), ("del", "ADP")]
 
 
 def test_the_words_of_conllu_input_are_not_split_again(model, tmp_path):

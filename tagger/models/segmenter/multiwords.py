@@ -6,7 +6,7 @@ classifier takes the best reading, or none. Model files depend on the features h
 """
 
 import unicodedata
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -169,17 +169,16 @@ class Multiwords:
     def index(self) -> KeyIndex:
         return KeyIndex(self.known)
 
-    def expand(self, text: Batch, whole: Collection[str] = ()) -> Expansion | None:
-        """The words of a text, or None if every token is one word. Those in `whole` always are."""
+    def expand(self, text: Batch, whole: Array | None = None) -> Expansion | None:
+        """The words of a text, or None if no token is split. Those marked in `whole` never are."""
         if len(text.starts) <= FEW_TOKENS and not self._may_split(text):
             return None
         tokens = Tokens.of(text)
         seen, rules = self._read_seen(tokens)
         unseen, guesses, chosen = self._read_unseen(tokens)
         places, numbers = np.append(seen, unseen), np.append(rules, len(self.rules) + chosen)
-        if whole:
-            free = np.array([word_at(text, token) not in whole for token in places.tolist()], bool)
-            places, numbers = places[free], numbers[free]
+        if whole is not None:
+            places, numbers = places[~whole[places]], numbers[~whole[places]]
         if not len(places):
             return None
 

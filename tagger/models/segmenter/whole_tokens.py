@@ -4,7 +4,7 @@ import numpy as np
 
 from corpora.batch import Batch
 from corpora.tagging import Paths
-from tagger.base.arrays import IntArray, offsets, ranges
+from tagger.base.arrays import Array, IntArray, offsets, ranges
 from tagger.models.inference import Decoded, Options, decode
 from tagger.models.interface import LatticeModel
 from tagger.models.segmenter.multiwords import Multiwords
@@ -14,7 +14,7 @@ def decode_tokens(
     model: LatticeModel, multiwords: Multiwords, text: Batch, options: Options
 ) -> Decoded:
     """Decode the words, and give each token what its main word got."""
-    expansion = multiwords.expand(text)
+    expansion = multiwords.expand(text, listed_tokens(model, text, options))
     if expansion is None:
         return decode(model, text, options)
     found, mains = decode(model, expansion.words, options), expansion.mains
@@ -24,6 +24,13 @@ def decode_tokens(
         paths=found.paths and _main_paths(found.paths, expansion.words.bounds, text.bounds, mains),
         ids=found.ids[mains],
     )
+
+
+def listed_tokens(model: LatticeModel, text: Batch, options: Options | None) -> Array | None:
+    """Whether each token is in the user's lexicon, which says that it is one word."""
+    if not (options and options.user_lexicon):
+        return None
+    return options.user_lexicon.find(text, model.tagset(options.tagset)).places >= 0
 
 
 def _main_paths(paths: Paths, word_bounds: IntArray, bounds: IntArray, mains: IntArray) -> Paths:
