@@ -1,6 +1,7 @@
 """`csv`: a table with a header row, a document a row, and the text in one of its columns."""
 
 import csv
+import re
 from collections.abc import Callable, Iterator, Sequence
 from itertools import chain
 from typing import NamedTuple
@@ -9,16 +10,19 @@ from corpora.documents.records import Record, Records, no_such_field
 from corpora.errors import DataError
 from corpora.io.chunking import Passage, excerpt
 from corpora.io.encodings import fault_in
+from corpora.io.streams import BLOCK_BYTES
 from corpora.limits import MAX_RECORD_BYTES, too_large
 from corpora.wording import counted
 
 DELIMITERS = "\t;,"  # in order of preference, since a name is likeliest to hold a comma
 HEADER_LINES = 10  # among which the header row is looked for
 QUOTING = 'Put a cell that holds the separator or a line break in "quotes", and double its own.'
+UNCLOSED = f"a quotation mark is never closed. {QUOTING}"
+FIRST_LINE = re.compile(rb"[^\r\n]*(?:\r\n?|\n)?")
 
 
 class Header(NamedTuple):
-    index: int  # type: ignore[assignment]  # of its line; a title may stand above it
+    lines_above: int  # such as a title
     delimiter: str
     names: list[str]
 
@@ -65,40 +69,44 @@ def read(
 ) -> Iterator[Records]:
     """The rows of each passage of whole lines. A row with no text in any cell is no record."""
     csv.field_size_limit(max(csv.field_size_limit(), 2 * MAX_RECORD_BYTES))
-    rows: _Rows | None = None
-    waiting: list[bytes] = []  # lines that are not yet a whole row
-    for passage in chain(passages, [None]):
-        if passage is not None:
-            if not waiting:
-                top = passage._replace(text=b"")
-            waiting += passage.without_boms().text.splitlines(keepends=True)
-        elif not waiting:
-            return
-        final = passage is None
-        if rows is None:
-            header = find_header(waiting, field)
-            column = header and header.column(field)
-            if column is None and not final and len(waiting) < HEADER_LINES:
-                continue
-            if header is None:
-                return _refuse_headless(waiting, top)
-            rows = _Rows(header, field, top)
-            for line in waiting[: header.index]:
-                if line.strip(b" \t,;\r\n") and not line.lower().startswith(b"sep="):
-                    notify(f"skipped {excerpt(line.strip())}, above the header row.")
-            below = top.line + header.index + 1
-            yield Records([Record(None, b"", top.line, below)], [], below)
-            waiting, top = waiting[header.index + 1 :], top._replace(line=below)
-        elif passage and rows.is_still_open(waiting, passage):
-            continue
-        found = rows.parse(waiting, top, final)
-        waiting, top = waiting[found.next_line - top.line :], top._replace(line=found.next_line)
-        yield found
+    passages = map(Passage.without_boms, passages)
+    top, header = _top(passages, field)
+    if header is None:
+        if top.text.strip():
+            raise top.error_on_line(0, f"found no header row in the first {HEADER_LINES} lines.")
+        return
+    rows, lines = _Rows(header, field, top), top.text.splitlines(keepends=True)
+    for line in lines[: header.lines_above]:
+        if line.strip(b" \t,;\r\n") and not line.lower().startswith(b"sep="):
+            notify(f"skipped {excerpt(line.strip())}, above the header row.")
+    below = top.line + header.lines_above + 1
+    yield Records([Record(None, b"", top.line, below)], [], below)
+    texts = chain([b"".join(lines[header.lines_above + 1 :])], (one.text for one in passages))
+    yield from rows.read(texts, top._replace(line=below))
 
 
-def _refuse_headless(lines: list[bytes], top: Passage) -> None:
-    if any(line.strip() for line in lines):
-        raise top.error_on_line(0, f"found no header row in the first {HEADER_LINES} lines.")
+def _top(passages: Iterator[Passage], field: str) -> tuple[Passage, Header | None]:
+    """Enough of the first passages, as one, to find the header row in."""
+    top, header = Passage(b"", ""), None
+    for passage in passages:
+        top = Passage(top.text + passage.text, passage.name)
+        lines = top.text.splitlines()
+        header = find_header(lines, field)
+        if len(lines) >= HEADER_LINES or (header and header.column(field) is not None):
+            break
+    return top, header
+
+
+def _too_long() -> str:
+    return too_large("a row", MAX_RECORD_BYTES) + " Is a quotation mark left open?"
+
+
+def _in_blocks(text: bytes) -> Iterator[bytes]:
+    start = 0
+    while start < len(text):
+        end = FIRST_LINE.match(text, min(start + BLOCK_BYTES, len(text))).end()  # type: ignore[union-attr]
+        yield text[start:end]
+        start = end
 
 
 class _Unfinished(Exception):
@@ -113,31 +121,52 @@ class _Rows:
         if column is None:
             names = list(filter(None, header.names))
             advice = " The first row must name the columns. For prose, use --from text."
-            raise top.error_on_line(header.index, no_such_field(field, names, "column") + advice)
+            raise top.error_on_line(
+                header.lines_above, no_such_field(field, names, "column") + advice
+            )
         self.text_column, self.id_column = column, header.column("id")
         self.delimiter, self.width = header.delimiter, len(header.names)
         self.count = 0
-        self.open_bytes = 0  # of the unfinished row, when it was last tried
 
-    def is_still_open(self, waiting: list[bytes], latest: Passage) -> bool:
-        """Whether to put off another try at a long row, lest the tries take quadratic time."""
-        size = sum(map(len, waiting)) if self.open_bytes > len(latest.text) else 0
-        return 1 << 20 < size < min(2 * self.open_bytes, MAX_RECORD_BYTES)
+    def read(self, texts: Iterator[bytes], top: Passage) -> Iterator[Records]:
+        """The rows of blocks of whole lines, the first of which is where `top` stands."""
+        held = bytearray()  # from the start of a row that is not yet whole
+        tried = 0  # how much of that is known to end inside its quoted cell
+        while (text := next(texts, None)) is not None or held:
+            held += text or b""
+            is_last = text is None or len(held) - len(text) > MAX_RECORD_BYTES
+            may_close = not tried or held.find(b'"', tried) >= 0
+            # A long row is tried again only once it has doubled, lest it take quadratic time.
+            is_due = may_close and (tried < 1 << 20 or len(held) > 2 * tried)
+            if not (is_due or is_last):
+                continue
+            if may_close:
+                lines = bytes(held).splitlines(keepends=True)
+                found = self._parse(lines, top, UNCLOSED if text is None else "")
+                held = bytearray().join(lines[found.next_line - top.line :])
+            else:  # the quote stays open, so only its own line is bad
+                end = FIRST_LINE.match(held).end()  # type: ignore[union-attr]
+                found = self._parse([bytes(held[:end])], top, _too_long() if text else UNCLOSED)
+                texts, held = chain(_in_blocks(bytes(held[end:])), texts), bytearray()
+            top, tried = top._replace(line=found.next_line), len(held)
+            yield found
 
-    def parse(self, lines: list[bytes], top: Passage, final: bool) -> Records:
-        """As many rows as are whole. After a row with broken quoting, the next line starts one."""
+    def _parse(self, lines: list[bytes], top: Passage, unclosed: str) -> Records:
+        """As many rows as are whole. After a row with broken quoting, the next line starts one.
+
+        If no more lines can follow, `unclosed` is the error for a row that needs them.
+        """
         good: list[Record] = []
         errors: list[DataError] = []
-        index = self.open_bytes = 0
+        index = 0
         while index < len(lines):
             length = 1
             try:
-                cells, length = self._row(lines, index, final)
+                cells, length = self._row(lines, index, unclosed)
                 if any(cell and not cell.isspace() for cell in cells):
                     good.append(self._record(cells, top.line + index, length))
                     self.count += 1
             except _Unfinished:
-                self.open_bytes = sum(map(len, lines[index:]))
                 break
             except ValueError as error:
                 errors.append(top.error_on_line(index, str(error)))
@@ -145,19 +174,19 @@ class _Rows:
             index += length
         return Records(good, errors, top.line + index)
 
-    def _row(self, lines: list[bytes], index: int, final: bool) -> tuple[list[bytes], int]:
+    def _row(self, lines: list[bytes], index: int, unclosed: str) -> tuple[list[bytes], int]:
         """The cells of the row that starts on a line, and how many lines it takes."""
         if len(lines[index]) > MAX_RECORD_BYTES:
             raise ValueError(too_large("a row", MAX_RECORD_BYTES))
         if b'"' not in lines[index]:
             return self._split(lines[index]), 1
         if self.delimiter != "\t" or len(self._split(lines[index])) != self.width:
-            return self._quoted_row(lines, index, final)
+            return self._quoted_row(lines, index, unclosed)
         # Many tab-separated files have no quoting, and then a quotation mark is just text.
         if self._is_plain_row(lines, index + 1):
-            lines, index, final = [lines[index]], 0, True
+            lines, index, unclosed = [lines[index]], 0, UNCLOSED
         try:
-            cells, length = self._quoted_row(lines, index, final)
+            cells, length = self._quoted_row(lines, index, unclosed)
         except ValueError:
             cells = []
         return (cells, length) if len(cells) == self.width else (self._split(lines[index]), 1)
@@ -168,15 +197,15 @@ class _Rows:
     def _split(self, line: bytes) -> list[bytes]:
         return line.rstrip(b"\r\n").split(self.delimiter.encode())
 
-    def _quoted_row(self, lines: list[bytes], index: int, final: bool) -> tuple[list[bytes], int]:
+    def _quoted_row(self, lines: list[bytes], index: int, unclosed: str) -> tuple[list[bytes], int]:
         def following() -> Iterator[str]:
             size = 0
             for at in range(index, len(lines)):
                 if (size := size + len(lines[at])) > MAX_RECORD_BYTES:
-                    raise ValueError(too_large("a row", MAX_RECORD_BYTES) + " Is a quote unclosed?")
+                    raise ValueError(_too_long())
                 yield lines[at].decode("latin-1")  # a character a byte, which loses nothing
-            if final:
-                raise ValueError(f"a quotation mark is never closed. {QUOTING}")
+            if unclosed:
+                raise ValueError(unclosed)
             raise _Unfinished
 
         reader = csv.reader(following(), delimiter=self.delimiter, strict=True)

@@ -44,8 +44,8 @@ NOT_WESTERN = re.compile(
 )
 # Romanian's letters with a comma below are the same as those with a cedilla, in older encodings.
 CEDILLAS = str.maketrans("șțȘȚ", "şţŞŢ")
-# Characters of UTF-8 that legacy text hardly ever spells by chance.
-UTF8_SIGN = re.compile(rb"\xc3[\x80-\xbf]|\xe2\x80[\x80-\xbf]|(?:[\xc2-\xf4][\x80-\xbf]+){4}")
+# Characters of UTF-8 that text with a byte for each character hardly ever spells by chance.
+UTF8_SIGN = re.compile(rb"[\xc2-\xc5][\x80-\xbf]|\xe2\x80|\xf0\x9f|(?:[\xc2-\xef][\x80-\xbf]+){2}")
 
 
 def title(encoding: str) -> str:
@@ -118,15 +118,16 @@ def _readings(sample: bytes) -> list[_Reading]:
 def to_utf8(blocks: Iterator[bytes], encoding: str, errors: str) -> Iterator[bytes]:
     """Convert legacy text. A line that is plainly UTF-8, as in joined files, is left as it is."""
     decoder = codecs.getincrementaldecoder(encoding)(errors)
-    held = b""
+    held, is_single_byte = b"", not "日".encode(encoding, "ignore")
     for block in chain(filter(None, blocks), [b""]):
         data = held + block
         end = max(data.rfind(b"\n"), data.rfind(b"\r")) + 1
         end = end if block and len(data) - end < 1 << 20 else len(data)
         text, held = data[:end], data[end:]
-        parts = text.splitlines(keepends=True) if UTF8_SIGN.search(text) else [text]
+        may_be_mixed = is_single_byte and UTF8_SIGN.search(text)
         yield b"".join(
-            part if _is_utf8(part) else decoder.decode(part).encode(errors=errors) for part in parts
+            part if may_be_mixed and _is_utf8(part) else decoder.decode(part).encode(errors=errors)
+            for part in (text.splitlines(keepends=True) if may_be_mixed else [text])
         )
     yield decoder.decode(b"", final=True).encode(errors=errors)
 

@@ -188,7 +188,9 @@ def _has_line(text: bytes) -> bool:
 
 
 def _is_mostly_utf8(sample: bytes) -> bool:
-    """Whether more of what is past ASCII is valid UTF-8 than is not."""
+    """Whether more of what is past ASCII is valid UTF-8 than is not. Binary lines have no say."""
+    if b"\0" in sample:
+        sample = b"\n".join(line for line in sample.splitlines() if b"\0" not in line)
     text = codecs.utf_8_decode(sample, "replace", len(sample) < SAMPLE_BYTES)[0]
     faults = text.count("\ufffd") - sample.count("\ufffd".encode())
     return not faults or 2 * faults < len(text) - len(text.encode("ascii", "ignore"))

@@ -57,6 +57,8 @@ class Input:
         verdict = format_to_tag(self._file.sample(), self.name, self._reading.field)
         if self._reading.prose == "lines" and (verdict.format == "text" or verdict.one_column):
             return Verdict("lines")
+        if self._reading.field and verdict.format == "text":
+            verdict = Verdict("text", f"read as prose, as it has no field {self._reading.field!r}.")
         if verdict.note or verdict.format != "text":
             self._file.notify(verdict.note or f"read as {verdict.format}; --from overrides that.")
         return verdict

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+from corpora.errors import DataError
 from corpora.io.encodings import Transcoder, Undecodable
 from corpora.io.streams import Stream
 
@@ -38,7 +39,7 @@ class TextFile:
         self._is_idle = stream.is_idle
         self._blocks = self.transcoder.to_utf8(tap(stream.blocks()))
         self._seen: list[bytes] = []
-        self._fault: Undecodable | None = None
+        self._fault: Exception | None = None  # met in sampling, and raised in its turn
 
     def sample(self) -> Sample:
         """The first `SAMPLE_BYTES`, or fewer if a pipe pauses where its format can be judged."""
@@ -51,7 +52,7 @@ class TextFile:
                     break
                 self._seen.append(block)
                 head += block[: SAMPLE_BYTES - len(head)]
-        except Undecodable as fault:
+        except (Undecodable, DataError) as fault:
             self._fault = fault
         if b"\r" in head:
             head = head.replace(b"\r\n", b"\n").replace(b"\r", b"\n")

@@ -9,6 +9,7 @@ from tagger.cli import options
 from tagger.cli.messages import note
 from tagger.cli.score import warn_if_unspelt
 from tagger.cli.streaming import stream
+from tagger.models.inference import approximation_note
 from tagger.pipeline import Tally
 
 
@@ -49,7 +50,9 @@ def command(
     model = options.open_model(model_file, output)
     warn_if_unspelt(model)
     job, tally = options.job(scoring=True, **settings), Tally()
-    stream(model, job, files, output, scheduler, jobs, rejected, tally)
+    totals = stream(model, job, files, output, scheduler, jobs, rejected, tally)
+    if totals.approximated:
+        note(approximation_note(totals.approximated))
     advice = " To judge each line, add --from lines." * (
         tally.documents == 1 and not job.from_format
     )

@@ -6,7 +6,9 @@ import click
 
 from corpora.io.writing import FORMATS
 from tagger.cli import options
+from tagger.cli.messages import note
 from tagger.cli.streaming import stream
+from tagger.models.inference import THINNED_NOTE
 
 
 @click.command("tag")
@@ -45,6 +47,8 @@ def command(
       hmmtag tag reviews.csv --field review --to csv -o tokens.csv
     """
     job = options.job(**settings)
-    stream(options.open_model(model_file, output), job, files, output, scheduler, jobs)
+    totals = stream(options.open_model(model_file, output), job, files, output, scheduler, jobs)
+    if totals.approximated:
+        note(THINNED_NOTE)
     if output in (None, "-"):
         options.suggest_english(model_file)

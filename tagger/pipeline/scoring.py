@@ -36,7 +36,7 @@ def added(so_far: Sums | None, more: Sums) -> Sums:
 class Scoring(Task):
     def work(self, batch: Batch, piece: Piece, source: Source) -> Worked:
         batch, read = segment(self.model, batch)
-        scored = score(self.model, read, self.job.options.narrow)
+        scored = score(self.model, read, self.job.options.narrow, self.job.spelling)
         sums = Sums.of(batch, scored)
         faults = {sentence: why for sentence, why in scored.faults.items() if sums.tokens[sentence]}
         result = self.result(Scores(batch, scored, sums), piece, source)

@@ -28,11 +28,16 @@ class Tagger(Task):
         self.write(self.writer.header(job.options.confidence))
 
     def work(self, batch: Batch, piece: Piece, source: Source) -> Worked:
-        batch, read = segment(self.model, batch)
+        batch, read = segment(self.model, batch, self.job.options)
         decoded = tag_words(self.model, read, self.job.options)
         lengths = np.diff(batch.bounds)
         faults = {sentence: why for sentence, why in decoded.faults.items() if lengths[sentence]}
-        totals = Totals(int(np.count_nonzero(lengths)), len(batch.starts), len(faults))
+        totals = Totals(
+            int(np.count_nonzero(lengths)),
+            len(batch.starts),
+            len(faults),
+            approximated=decoded.approximated,
+        )
         return Worked(self.writer.render(batch, self._tagging(decoded)), totals, faults)
 
     def begin(self, source: Source, id: Id | None) -> None:

@@ -259,3 +259,26 @@ def test_a_model_in_the_current_folder_is_named(cli):
     Path("toy.hmm").rename("model.hmm")
     assert "Using model.hmm" in cli("tag", "Hi").stderr
     assert cli("tag -m model.hmm", "Hi").stderr == ""
+
+
+def test_the_records_before_the_end_of_a_cut_gzip_file_are_kept(cli):
+    Path("crawl.gz").write_bytes(gzip.compress(b'{"text": "Hi"}\n' * 30)[:-4])
+    result = cli("tag crawl.gz --skip-bad -t jsonl")
+    assert words(result) == ["Hi"] * 30
+    assert "Skipped the rest of crawl.gz: this gzip file is cut short" in result.stderr
+
+
+def test_a_lexicon_is_read_as_a_spreadsheet_saves_it(cli):
+    saved = '# mine\nWord\tTags\n\ndog\tVERB\t\n"ran"\t NOUN\tADJ\n'.replace("\n", "\r\n")
+    Path("mine.tsv").write_text(saved, encoding="utf-16", newline="")
+    tags = json.loads(cli("tag --lexicon mine.tsv -t jsonl", "The dog ran").stdout)["tags"]
+    assert tags[1] == "VERB" and tags[2] in ("NOUN", "ADJ")
+    Path("mine.tsv").write_text("dog\tVERB\nran NOUN\n")
+    assert "mine.tsv, line 2" in cli("tag --lexicon mine.tsv", "Hi", code=1).stderr
+
+
+def test_the_crawl_is_filtered_by_its_spelling(cli, jsonl):
+    first = Path("documents/crawl.jsonl").read_bytes().splitlines(keepends=True)[0]
+    assert cli("filter documents/crawl.jsonl --max-bits 6").stdout_bytes == first
+    good, _, junk = jsonl("score documents/crawl.jsonl --by document --no-spelling")
+    assert junk["bits_per_byte"] < good["bits_per_byte"]

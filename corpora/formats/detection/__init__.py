@@ -34,7 +34,7 @@ def format_of_name(path: str) -> str | None:
 
 
 def format_to_tag(sample: Sample, path: str = "", field: str | None = None) -> Verdict:
-    """How to read a file that is to be tagged or scored. A `field` says that it has records."""
+    """How to read a file that is to be tagged or scored. `field` is that of the text."""
     named, text = format_of_name(path), sample.text.lstrip()
     if not text:
         return Verdict("text")
@@ -50,7 +50,7 @@ def format_to_tag(sample: Sample, path: str = "", field: str | None = None) -> V
 
         if verdict := by_columns(sample, named, field):
             return verdict
-    if any(sign in text for sign in (b"</", b"](", b"**", b"```")):
+    if any(sign in text for sign in (b"</", b"](", b"**", b"`", b"## ")):
         from corpora.formats.detection.markup import by_marks_in_prose
 
         return by_marks_in_prose(sample, named)

@@ -29,7 +29,7 @@ def by_columns(sample: Sample, named: str | None, field: str | None) -> Verdict 
     if not rows:
         return None
     header = find_header(lines, field or "text")
-    if field:
+    if field and header and header.column(field) is not None:
         return Verdict("csv")
     has_text = header is not None and header.column("text") is not None
     if _is_conllu(rows, sample.text) and not has_text:
@@ -48,8 +48,14 @@ def by_columns(sample: Sample, named: str | None, field: str | None) -> Verdict 
     tabs = {row.strip().count(b"\t") for row in rows}
     if named == "tsv" and 0 not in tabs:
         return Verdict("csv")
-    if len(rows) > 1 and len(tabs) == 1 and 0 not in tabs:
-        return Verdict("text", "read as prose; for its columns, add --from tsv or --from csv.")
+    is_regular = len(rows) > 1 and len(tabs) == 1 and 0 not in tabs
+    starts_tagged = len(rows) > 2 and _tag_column(rows[:2], is_named=False)
+    if (
+        is_regular
+        or starts_tagged
+        or (header and header.delimiter != "\t" and len(rows) > 1 and _names_columns(header, lines))
+    ):
+        return Verdict("text", "read as prose; if it has columns, add --from tsv or --from csv.")
     return None
 
 
@@ -78,44 +84,52 @@ def _is_conllu(rows: list[bytes], text: bytes) -> bool:
 
 def _by_header(header: Header, lines: list[bytes], named: str | None) -> Verdict | None:
     """A table, or tokens under a header row, if the rows below bear the header out."""
-    below = [line.decode(errors="replace").replace("\0", "") for line in lines[header.index + 1 :]]
-    rows = [row for row in csv.reader(below[:MOST_ROWS], delimiter=header.delimiter) if any(row)]
-    fitting = [row for row in rows if len(row) == len(header.names)]
-    if columns := header_columns("\t".join(header.names).encode()):
-        words = [row[columns[0]] for row in rows if len(row) > columns[0]]
-        is_tokens = sum(len(word.split()) == 1 for word in words) >= PLAINLY * len(words)
-        is_short = all(len(name.split()) <= 3 for name in header.names)
-        if is_tokens and is_short and (named or 2 * len(fitting) >= len(rows)):
-            titled = any(map(_is_row, lines[: header.index]))
-            sheet = Sheet(header.delimiter, len(header.names), header.index)
-            return Verdict("tsv", sheet=sheet if titled or header.delimiter != "\t" else None)
+    below = [line.decode(errors="replace") for line in lines[header.lines_above + 1 :][:MOST_ROWS]]
+    rows = [row for row in csv.reader(below, delimiter=header.delimiter) if any(row)]
+    fitting = sum(len(row) == len(header.names) for row in rows)
+    is_titled = any(map(_is_row, lines[: header.lines_above]))
+    if _heads_tokens(header, rows) and (named or 2 * fitting >= len(rows)):
+        sheet = Sheet(header.delimiter, len(header.names), header.lines_above)
+        return Verdict("tsv", sheet=sheet if is_titled or header.delimiter != "\t" else None)
+    if _tag_column([line for line in lines if _is_row(line)][:MOST_ROWS], is_named=False):
+        return None  # "text" may be the first word of a tagged sentence
     has_text = header.column("text") is not None
-    if named == "tsv" and has_text and (header.index == 0 or len(header.names) > 1):
-        plain_rows = [line for line in lines if _is_row(line)][:MOST_ROWS]
-        return None if _tag_column(plain_rows, is_named=False) else Verdict("csv")
-    if not _names_columns(header, lines[header.index]) or not fitting:
+    if named == "tsv" and has_text and (not is_titled or len(header.names) > 1):
+        return Verdict("csv")
+    if not _names_columns(header, lines):
         return None
-    is_usual = not USUAL_HEADINGS.isdisjoint(name.lower() for name in header.names)
-    if any(map(_is_row, lines[: header.index])) and not (has_text and len(fitting) == len(rows)):
-        return None
-    if is_usual and 2 * len(fitting) >= len(rows):
-        plain_rows = [line for line in lines if _is_row(line)][:MOST_ROWS]
-        return None if _tag_column(plain_rows, is_named=False) else Verdict("csv")
-    is_regular = header.delimiter != "\t" and len(fitting) == len(rows) > 1
-    return Verdict("csv") if is_regular else None
+    usual = sum(name.lower() in USUAL_HEADINGS for name in header.names)
+    if is_titled:
+        is_table = has_text and 0 < fitting == len(rows)
+    elif usual:  # two usual names are enough, so that a damaged table gets its error
+        is_table = usual > 1 or 0 < len(rows) <= 2 * fitting
+    else:
+        is_table = header.delimiter != "\t" and fitting == len(rows) > 1
+    return Verdict("csv") if is_table else None
 
 
-def _names_columns(header: Header, line: bytes) -> bool:
+def _heads_tokens(header: Header, rows: list[list[str]]) -> bool:
+    """Whether a header names words and tags. "text" and "label" may also name short documents."""
+    columns = header_columns("\t".join(header.names).encode())
+    if columns is None or any(len(name.split()) > 3 for name in header.names):
+        return False
+    is_ambiguous = [header.names[column].lower() for column in columns] == ["text", "label"]
+    if is_ambiguous and (header.delimiter != "\t" or header.column("id") is not None):
+        return False
+    words = [row[columns[0]] for row in rows if len(row) > columns[0]]
+    return sum(len(word.split()) == 1 for word in words) >= PLAINLY * len(words)
+
+
+def _names_columns(header: Header, lines: list[bytes]) -> bool:
     """Whether a row reads as the names of columns: a few words each, and no prose's ", "."""
-    names = [name for name in header.names if name]
-    if len(header.names) < 2 or len(set(names)) < len(names) or line[:1].isspace():
+    names, line = [name for name in header.names if name], lines[header.lines_above]
+    if len(header.names) < 2 or len(set(names)) < len(names) or line.startswith(b" "):
         return False
-    is_spaced = header.delimiter != "\t" and f"{header.delimiter} ".encode() in line
-    if is_spaced and sum(name.lower() in USUAL_HEADINGS for name in names) < 2:
+    usual = sum(name.lower() in USUAL_HEADINGS for name in names)
+    if header.delimiter != "\t" and f"{header.delimiter} ".encode() in line and usual < 2:
         return False
-    return all(
-        len(name.split()) <= 4 and re.fullmatch(r"[^\W\d].*(?<![.!:])", name) for name in names
-    )
+    name = r".*(?<![.!:])" if usual else r"[^\W\d].+(?<![.!:])"
+    return bool(names) and all(len(one.split()) <= 4 and re.fullmatch(name, one) for one in names)
 
 
 def _tag_column(rows: Sequence[bytes], is_named: bool) -> int | None:

@@ -17,8 +17,10 @@ HTML_NAMES = {name.encode() for name in HTML_BLOCKS | HTML_INLINE | HTML_VOID}
 MARKDOWN_SIGNS = [
     rb"\[[^][\n]+\]\([^()\s]+\)",
     rb"(?<![\w*])\*\*[^\s*](?:[^*\n]*[^\s*])?\*\*(?![\w*])",
-    rb"(?m)^#{1,6} \S",
+    rb"(?m)^# \S",
+    rb"(?m)^#{2,6} \S",
     rb"(?m)^```\w* *$",
+    rb"(?m)^```\w* *\n(?:[^`\n].*\n|\n)+``` *$",
     rb"(?<![\w`])`[^\s`'][^`'\n]*`(?![\w`])",
     rb"(?m)^\|? *:?-{3,}:? *\|",
 ]
@@ -46,12 +48,24 @@ def by_opening(sample: Sample, named: str | None) -> str | None:
         return "vertical"
     if named == "xml" or text.startswith(b"<?xml") or body.startswith(b"<!DOCTYPE"):
         return "xml"
-    opened = START_TAG.findall(body)
-    ends_in_tag = not sample.is_whole or body.rstrip().endswith(b">")
-    if not (START_TAG.match(body) and ends_in_tag and set(opened) & set(END_TAG.findall(body))):
+    opened = [name.lower() for name in START_TAG.findall(body)]
+    if not START_TAG.match(body) or not (_closes_an_element(body, opened) or _opens_blocks(body)):
         return None
-    known = sum(name.lower() in HTML_NAMES for name in opened)
-    return "html" if opened[0].lower() in HTML_NAMES and 2 * known > len(opened) else "xml"
+    known = sum(name in HTML_NAMES for name in opened)
+    return "html" if opened[0] in HTML_NAMES and known >= 0.8 * len(opened) else "xml"
+
+
+def _closes_an_element(body: bytes, opened: list[bytes]) -> bool:
+    """Prose about markup has words after an end tag; markup has a line end or another tag."""
+    closed = re.findall(END_TAG.pattern + rb"[ \t]*(?=[<\n]|\Z)", body)
+    return not set(opened).isdisjoint(name.lower() for name in closed)
+
+
+def _opens_blocks(body: bytes) -> bool:
+    found = re.match(START_TAG.pattern + rb"\s*" + START_TAG.pattern, body)
+    return found is not None and all(
+        name.lower().decode() in HTML_BLOCKS for name in found.groups()
+    )
 
 
 def _is_mostly_json(sample: Sample) -> bool:

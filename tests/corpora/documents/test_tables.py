@@ -86,5 +86,7 @@ def test_a_cell_may_be_longer_than_the_csv_module_allows_by_default(files):
 
 def test_an_unclosed_quote_is_refused_at_the_limit(files, monkeypatch):
     monkeypatch.setattr("corpora.documents.tables.MAX_RECORD_BYTES", 1000)
+    content = 'id,text\n1,"Open\n' + "2,More\n" * 500
     with pytest.raises(DataError, match=r"line 2: a row is larger"):
-        files.batches('id,text\n1,"Open\n' + "2,More\n" * 500, "csv", block=100)
+        files.batches(content, "csv", block=100)
+    assert files.sentences(content, "csv", block=100, skip_bad=True) == [["More"]] * 500

@@ -64,6 +64,15 @@ def test_every_character_of_prose_comes_out(files, text):
         ("# Title\n\nSee [this](a.md).\n", "markdown"),
         ("text\tlabel\nThe soup was cold.\tbad\n", "csv"),
         ('"id","text"\n"1","Hi"\n', "csv"),
+        ("id,text,label\n1,Great,pos\n2,Awful,neg\n", "csv"),
+        ("id,text\n", "csv"),
+        (",text,2019\n0,Hi there,3\n", "csv"),
+        ("text\tNN\nid\tNN\n", "tsv"),
+        ("<p>It ran.</p>\n<p>It hid.\n", "html"),
+        ("<div><p>Hello<p>World", "html"),
+        ("<article><front>A</front><sec><p>B</p></sec></article>", "xml"),
+        ("# Title\n\nText.\n\n## More\n", "markdown"),
+        ("Run this:\n\n```sh\nls\n```\n", "markdown"),
         ("WEBVTT\n", "subtitles"),
     ],
 )
@@ -93,7 +102,13 @@ def test_the_extension_counts_where_the_content_leaves_doubt(files, name, conten
 
 @pytest.mark.parametrize(
     ("content", "flag"),
-    [("We <b>ran</b> far.", "html"), ("See [this](a.md).", "markdown"), ("a b\tc\nd\te\n", "tsv")],
+    [
+        ("We <b>ran</b> far.", "html"),
+        ("See [this](a.md).", "markdown"),
+        ("a b\tc\nd\te\n", "tsv"),
+        ("It\tPRP\nran\tVBD\nThen it turns into prose.", "tsv"),
+        ("name,view\nBob,It was cold.\n", "csv"),
+    ],
 )
 def test_prose_that_may_be_something_else_gets_a_hint(files, content, flag):
     files.batches(content)
@@ -112,6 +127,8 @@ def test_prose_that_may_be_something_else_gets_a_hint(files, content, flag):
         ("We\nran\n.\n\n" * 9000 + "Then\tsome\n", 36_001),
         ("# sent_id = 1\n" + WORD.replace("\t", " "), 2),
         (WORD.replace("\t_\n", "\n") + "2" + WORD[1:], 1),
+        ("id,text\n1,Good, but slow\n2,Bad, and cold\n", 2),
+        ("<doc><s>It ran.</s>\n<s>It", 2),
         ('cut"}\n{"text": "a"}\n{"text": "b"}\n', 1),
     ],
     ids=lambda value: str(value)[-20:],

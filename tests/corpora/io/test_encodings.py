@@ -146,3 +146,9 @@ def test_a_file_that_is_not_text_is_called_what_it_is(files, content, kind):
 
 def test_marks_left_by_joining_files_are_dropped(files):
     assert files.sentences((codecs.BOM_UTF8 + b"a b\n") * 2, "tokens") == [["a", "b"]] * 2
+
+
+def test_a_short_line_of_chinese_is_not_taken_for_utf8(files):
+    lines = ["我们今天在学校学习中文", "每"]  # whose bytes are "ÿ" in UTF-8
+    content = "\n".join(lines).encode("gb18030")
+    assert files.sentences(content, "tokens") == [[line] for line in lines]
