@@ -1,10 +1,10 @@
 """From smoothed levels to the trie that `packed.py` reads."""
 
+import threading
 from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -60,9 +60,14 @@ class HigherOrder(ABC):
     @abstractmethod
     def factors(self) -> Factors: ...
 
-    @cached_property
+    @property
     def packed(self) -> PackedLevels:
-        return pack(self.views, self.factors())
+        """Made on first use, by one thread while any others wait."""
+        cache = vars(self)
+        with cache.setdefault("_lock", threading.Lock()):
+            if "_packed" not in cache:
+                cache["_packed"] = pack(self.views, self.factors())
+        return cache["_packed"]
 
     def linker(self, purpose: str) -> HistoryLinker:
         return HistoryLinker(self.packed, purpose == "shortlist")
@@ -115,6 +120,9 @@ class _Rows:
         children = None
         for some in self.entries:
             places = take(self.bases, some.parents) + self.width * some.columns
+            if some is not self.entries[0]:
+                is_theirs = take(slots, places) == some.columns
+                require((is_theirs | (some.columns == 0)).all(), "levels")
             _put(slots, places, "column", some.columns)
             _put(slots, places, some.field, some.values)
             children = places if some.field == "tag_gamma" else children
