@@ -107,7 +107,7 @@ class _Rows:
 
     def size(self, columns: int) -> int:
         """With room for any row to be asked for any column."""
-        return self.width * (int(self._bases.max()) + columns)
+        return self.width * _rounded(int(self._bases.max()) + columns)
 
     @property
     def bases(self) -> IntArray:
@@ -116,7 +116,7 @@ class _Rows:
     def write(self, slots: IntArray, columns: int) -> IntArray | None:
         """Fill in their part of the slots. Returns where the children that are histories lie."""
         area = slots[self.start : self.start + self.size(columns)]
-        area.reshape(-1, self.width)[:] = EMPTY_SLOT[: self.width]
+        area.reshape(-1, self.width * ROOT_WIDTH)[:] = np.tile(EMPTY_SLOT[: self.width], ROOT_WIDTH)
         children = None
         for some in self.entries:
             places = take(self.bases, some.parents) + self.width * some.columns
@@ -145,11 +145,11 @@ def pack(views: Views, factors: Factors) -> PackedLevels:
     for rows in kinds.values():
         rows.start, end = end, end + rows.size(states)
     slots = _aligned(end)
-    slots[:roots] = np.resize(EMPTY_SLOT, roots)
+    slots[:roots] = np.tile(EMPTY_SLOT, roots // WHOLE + 1)[:roots]
 
-    for (pattern, letter), rows in kinds.items():
-        if (children := rows.write(slots, states)) is not None:
-            homes[pattern + letter] = children
+    with ThreadPoolExecutor(2) as threads:
+        written = zip(kinds, threads.map(lambda rows: rows.write(slots, states), kinds.values()), strict=True)
+        homes |= {"".join(key): children for key, children in written if children is not None}
     for (pattern, letter), rows in kinds.items():
         _put(slots, homes[pattern], "by_tag" if letter == "t" else "by_state", rows.bases)
     for pattern in "tfs":
