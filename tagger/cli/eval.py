@@ -33,6 +33,7 @@ from tagger.views.summary import summary
     help="Also write a page of charts and errors.",
 )
 @options.tagset
+@options.lexicon
 @options.decoder
 @options.pruning
 @options.common

@@ -31,6 +31,7 @@ class Comparison:
     ids: IntArray  # (tokens,) in the model's vocabulary, or -1
     confidence: FloatArray | None  # (tokens,) None if the model has no probabilities
     faults: dict[int, str]  # why each impossible sentence is
+    thinned: bool = False  # whether a sentence was too ambiguous to be tagged exactly
 
     @cached_property
     def right(self) -> Array:
@@ -112,6 +113,7 @@ def compare(
             for i, part in enumerate(parts)
             for s, why in part.faults.items()
         },
+        thinned=any(part.approximated for part in parts),
     )
 
 

@@ -19,7 +19,7 @@ from tagger.evaluation.common_tagset import common_tagset, odd_tag_warnings
 from tagger.evaluation.comparison import Comparison, blocks, compare, interval
 from tagger.evaluation.perplexity import Totals
 from tagger.evaluation.raw_text import raw_text_figures
-from tagger.models.inference import Options, score
+from tagger.models.inference import THINNED_NOTE, Options, approximation_note, score
 from tagger.models.metadata import overlap
 from tagger.models.model import Model
 from tagger.version import VERSION
@@ -77,12 +77,15 @@ def evaluate(
 
     comparisons = [compare(one, corpus, settings, jobs, advance) for one in models if tagging]
     figures = [_accuracy(one) for one in comparisons] or [_sizes(corpus) for _ in models]
+    approximated = 0
     for one, found in zip(models, figures, strict=True):
         found["signature"] = _signature(one, corpus, settings)
         if tagging and corpus.written and (raw := raw_text_figures(one, corpus, settings, jobs)):
             found["raw_text"] = raw
         if perplexity and one.has_probabilities:
-            found |= _perplexity(one, corpus, settings, jobs, advance)
+            totals = _totals(one, corpus, settings, jobs, advance)
+            found |= _perplexity(one, totals, settings)
+            approximated = max(approximated, totals.approximated)
 
     warnings = [
         *_fault_warnings(comparisons),
@@ -90,6 +93,10 @@ def evaluate(
         *_tagset_warnings(comparisons, tagset, asked.tagset or model.about.tagset),
         *_perplexity_warnings(models, figures),
     ]
+    if any(one.thinned for one in comparisons):
+        warnings.append(THINNED_NOTE)
+    if approximated:
+        warnings.append(approximation_note(approximated))
     result = Evaluation(figures[0], tagset=tagset, warnings=warnings)
     result.comparisons = comparisons
     if against:
@@ -146,9 +153,9 @@ def _accuracy(comparison: Comparison) -> dict[str, Any]:
     }
 
 
-def _perplexity(
+def _totals(
     model: Model, corpus: Corpus, options: Options, jobs: int | None, advance: Callable[[int], None]
-) -> dict[str, Any]:
+) -> Totals:
     parts: list[Totals] = []
 
     def use(part: Totals) -> None:
@@ -161,7 +168,10 @@ def _perplexity(
         blocks(corpus),
         jobs,
     )
-    totals = sum(parts, Totals())
+    return sum(parts, Totals())
+
+
+def _perplexity(model: Model, totals: Totals, options: Options) -> dict[str, Any]:
     return {
         "perplexity": _finite(totals.perplexity(model.has_end)),
         "perplexity_known": _finite(totals.perplexity(model.has_end, known_only=True)),
@@ -169,7 +179,7 @@ def _perplexity(
         "bits_per_byte": _finite(totals.bits_per_byte),
         "vocabulary": model.vocabulary_size,
         "unknown_rate": totals.unknown_tokens / totals.tokens,
-        "pruned": options.narrow is not None,
+        "pruned": options.narrow is not None or totals.approximated > 0,
     }
 
 
@@ -233,7 +243,7 @@ def _perplexity_warnings(models: list[Model], figures: list[dict[str, Any]]) -> 
     if scored[0]["vocabulary"] != scored[1]["vocabulary"]:
         yield "the vocabularies differ, so the perplexities do not compare."
     for model, found, which in zip(models, scored, WHICH, strict=True):
-        if found["unknown_rate"] and not getattr(model, "spells", False):
+        if found["unknown_rate"] and not model.spells:
             yield f"{which} does not charge for spelling, so its bits per byte are too low."
 
 

@@ -1,4 +1,4 @@
-"""How the refined model came by the candidates of a word that it does not know."""
+"""Why the refined model gave an unknown word its candidates, for `explain`."""
 
 from collections import Counter
 from typing import NamedTuple
@@ -33,7 +33,7 @@ class Clues(NamedTuple):
 
 
 def refined_part(model: Model) -> RefinedModel | None:
-    """The refined HMM that a model is, or that it reweighs."""
+    """The model itself if it is refined, or the HMM inside a perceptron."""
     hmm = model.hmm if isinstance(model, PerceptronModel) else model
     return hmm if isinstance(hmm, RefinedModel) else None
 

@@ -1,5 +1,6 @@
 import json
 import math
+import random
 from collections import Counter
 from dataclasses import replace
 
@@ -158,3 +159,21 @@ def test_a_corpus_with_its_text_is_also_measured_from_that(tmp_path):
     assert result.accuracy == 1
     assert result.raw_text["words_f1"] == pytest.approx(2 * 1 / (3 + 2))
     assert "From raw text, F1 40.00%" in " ".join(summary(result).split())
+
+
+def test_a_lexicon_is_obeyed_and_signs_the_result():
+    gold = [[("the", "D"), ("dog", "N")]] * 12
+    model = tagger.train(gold)
+    results = [tagger.evaluate(model, gold, lexicon={"dog": [tag]}) for tag in "ND"]
+    assert [result.accuracy for result in results] == [1, 0.5]
+    assert len({tagger.evaluate(model, gold).signature, *(one.signature for one in results)}) == 3
+
+
+def test_a_sentence_with_too_many_paths_is_reported():
+    rng = random.Random(0)
+    words = [(f"w{n}", f"T{rng.randrange(30)}") for n in range(3600)]
+    model = tagger.train([words[n : n + 9] for n in range(0, 3000, 9)], order=4)
+    result = tagger.evaluate(model, [words[3010:]], True)
+    assert result.pruned and result.perplexity > 1
+    assert [note for note in result.warnings if "too many paths" in note] == result.warnings
+    assert len(result.warnings) == 2

@@ -5,9 +5,7 @@ import numpy as np
 from tagger.base.arrays import Array, IntArray
 from tagger.models.refined.backoff import BackoffTransitions, Level
 from tagger.models.refined.higher.ngrams import NGramTransitions
-from tagger.models.refined.smoothing import Estimate, Recipe, Views, discounts, estimate, keys_of
-
-_discounts = discounts
+from tagger.models.refined.smoothing import Estimate, Recipe, Views, estimate, keys_of
 
 # By pattern, each after those that it backs off to. A model takes those that its order can see.
 # The numbers were tuned on the dev splits, for accuracy and perplexity together. Full trust in the

@@ -21,6 +21,7 @@ cdef class PackedLevels:
         self, IntPtr histories, IntPtr pairs, Index count, DoublePtr out, Index first
     ) noexcept nogil
 
+    cdef inline Index _checked(self, Index state) except -1
     cdef void _complete_pairs(self, IntPtr histories, Index first, Index last) noexcept nogil
     cdef void _complete_triples(self, IntPtr histories, Index first, Index last) noexcept nogil
     cdef inline double _probability(self, IntPtr histories, Index h, Index root) noexcept nogil

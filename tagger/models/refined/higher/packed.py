@@ -21,7 +21,7 @@ from collections.abc import Sequence
 import cython
 import numpy as np
 from cython.cimports.libc.math import log
-from cython.cimports.tagger.base.native import Index
+from cython.cimports.tagger.base.native import Index, Ints, OutDoubles
 from cython.cimports.tagger.base.pointers import (
     DoublePtr,
     IntPtr,
@@ -198,29 +198,29 @@ class PackedLevels:
 
     def following(self, history: Sequence[int], states: IntArray) -> FloatArray:
         """P(state | the start, and then `history`) for each of the states."""
-        given = np.concatenate([np.array(history, np.int32), states, [0]], dtype=np.int32)
-        if given.min() < 0 or given.max() >= self.state_count:
-            raise IndexError("the model has no such state")
-        last, result = self._history(history), np.empty(len(given))
+        last, result = self._history(history), np.empty(len(states))
         histories: IntPtr = int_pointer(last)
-        sequence: IntPtr = int_pointer(given)
-        out: DoublePtr = double_pointer(result)
-        count: Index = len(given)
+        given: Ints = np.ascontiguousarray(states, np.int32).data
+        out: OutDoubles = result.data
         i: Index
-        with cython.nogil:
-            for i in range(count):
-                out[i] = self._probability(histories, 0, self.roots + ROOT * sequence[i])
-        return result[len(history) : count - 1]
+        for i in range(len(given)):
+            out[i] = self._probability(histories, 0, self.roots + ROOT * self._checked(given[i]))
+        return result
+
+    def _checked(self, state: Index) -> Index:
+        if not 0 <= state < self.state_count:
+            raise IndexError("the model has no such state")
+        return state
 
     # Histories.
 
     def _history(self, states: Sequence[int]) -> IntArray:
         """The one after the padding and these states."""
         padded = [0] * self.order + list(states)
-        array = np.full(STRIDE * len(padded), UNSEEN, np.int32)
+        array = np.zeros(STRIDE * len(padded), np.int32)  # all unseen
         histories: IntPtr = int_pointer(array)
         for i, state in enumerate(padded):
-            self.append(histories, STRIDE * max(i - 1, 0), state, STRIDE * i)
+            self.append(histories, STRIDE * max(i - 1, 0), self._checked(state), STRIDE * i)
         self.complete(histories, 0, len(padded))
         return array[len(array) - STRIDE :]
 

@@ -148,7 +148,9 @@ def pack(views: Views, factors: Factors) -> PackedLevels:
     slots[:roots] = np.tile(EMPTY_SLOT, roots // WHOLE + 1)[:roots]
 
     with ThreadPoolExecutor(2) as threads:
-        written = zip(kinds, threads.map(lambda rows: rows.write(slots, states), kinds.values()), strict=True)
+        written = zip(
+            kinds, threads.map(lambda rows: rows.write(slots, states), kinds.values()), strict=True
+        )
         homes |= {"".join(key): children for key, children in written if children is not None}
     for (pattern, letter), rows in kinds.items():
         _put(slots, homes[pattern], "by_tag" if letter == "t" else "by_state", rows.bases)
