@@ -30,11 +30,19 @@ def main() -> None:
 @click.option("--base", default="FacebookAI/roberta-base", help="A Hugging Face name, or a folder.")
 @click.option("--layers", type=click.IntRange(1), default=6, help="How many of its layers to keep.")
 @click.option("--epochs", type=click.IntRange(1), default=2)
-def train(treebank: Path, teacher: Path, base: str, layers: int, epochs: int) -> None:
+@click.option(
+    "--precision",
+    type=click.Choice(["float32", "bfloat16"]),
+    default="float32",
+    help="bfloat16 is faster on a processor with instructions for it, and far slower on others.",
+)
+def train(
+    treebank: Path, teacher: Path, base: str, layers: int, epochs: int, precision: str
+) -> None:
     """Learn the UPOS and XPOS of a CoNLL-U file, and save the result in the folder TEACHER."""
     from scripts.teacher.network import fine_tune
 
-    fine_tune(gold.read_conllu(treebank), teacher, base, layers, epochs)
+    fine_tune(gold.read_conllu(treebank), teacher, base, layers, epochs, precision)
 
 
 @main.command()

@@ -23,8 +23,10 @@ MOST_PIECES = 512  # that the encoder has positions for
 WORD_CHARACTERS = 64  # the rest of a longer word is left out
 
 
-def fine_tune(treebank: list[list[Row]], folder: Path, base: str, layers: int, epochs: int) -> None:
-    """Train in bfloat16, with frozen embeddings and no dropout, which suit a CPU."""
+def fine_tune(
+    treebank: list[list[Row]], folder: Path, base: str, layers: int, epochs: int, precision: str
+) -> None:
+    """Train with frozen embeddings and no dropout, which suit a CPU."""
     torch.manual_seed(0)
     labels = sorted({f"{row.upos} {row.xpos}" for sentence in treebank for row in sentence})
     numbers = {label: number for number, label in enumerate(labels)}
@@ -59,7 +61,7 @@ def fine_tune(treebank: list[list[Row]], folder: Path, base: str, layers: int, e
             group["lr"] = rate * rate_scale(step, len(plan))
         ids = padded([pieces[i] for i in batch], tokenizer.pad_token_id)
         wanted = padded([targets[i] for i in batch], IGNORED)
-        with torch.autocast("cpu", torch.bfloat16):
+        with torch.autocast("cpu", torch.bfloat16, enabled=precision == "bfloat16"):
             loss = model(ids, attention_mask=ids != tokenizer.pad_token_id, labels=wanted).loss
         loss.backward()
         torch.nn.utils.clip_grad_norm_(model.parameters(), 1.0)
