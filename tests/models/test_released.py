@@ -47,3 +47,8 @@ def test_every_version_has_a_file_of_each_kind():
     for version in range(1, VERSION + 1):
         names = {path.stem for path in (FOLDER / f"v{version}").glob("*.hmm")}
         assert names >= {"refined", "refined-4", "textbook", "perceptron", "reestimated"}
+
+
+def test_a_released_file_still_splits_its_multiword_tokens():
+    found = tagger.tokenize("Elle va au port.", FOLDER / "v2" / "multiword.hmm")
+    assert found == [["Elle", "va", "à", "le", "port", "."]]
