@@ -1,7 +1,7 @@
 # cython: boundscheck=False, wraparound=False, initializedcheck=False
 # Between Python's strings and lists, and bytes. strings.py is the plain version.
 
-from tagger.base.native cimport Index, OutBytes
+from tagger.base.native cimport Bytes, Index, OutBytes, hmm_prefetch
 
 cdef extern from *:
     """
@@ -50,3 +50,7 @@ cdef inline void untrack(object value) noexcept:
 cdef inline void track(object value) noexcept:
     if not PyObject_GC_IsTracked(value):
         PyObject_GC_Track(<void *>value)
+
+
+cdef inline void prefetch_byte(Bytes text, Index i) noexcept nogil:
+    hmm_prefetch(&text[i])

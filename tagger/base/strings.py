@@ -18,3 +18,7 @@ def untrack(value: list | tuple) -> None:
 
 def track(value: list) -> None:
     """Compiled, show it to the collector again."""
+
+
+def prefetch_byte(text: bytes, i: int) -> None:
+    """Hint that `text[i]` will be read soon."""

@@ -2,6 +2,7 @@ from tagger.base.native cimport Bytes, Index, OutBytes
 from tagger.base.pointers cimport IntPtr
 
 cdef class Tokens:
+    cdef Index count
     cdef Bytes text
     cdef IntPtr starts, ends, ids
     cdef object _arrays

@@ -32,20 +32,25 @@ class Tokens:
 
     def __init__(self) -> None:
         self._buffer = bytearray(1024)
+        self.text: bytes | bytearray = self._buffer
+        self._arrays: Any = None  # what the pointers point into
         self.release()
 
     def look_at(self, batch: Batch, ids: IntArray) -> None:
         self._arrays = np.ascontiguousarray(batch.starts), np.ascontiguousarray(batch.ends), ids
         self.text, self.ids, self._room = batch.text, int_pointer(ids), -1
+        self.count = len(ids)
         self.starts, self.ends = int_pointer(self._arrays[0]), int_pointer(self._arrays[1])
 
     def release(self) -> None:
         """Let go of a batch, so that its memory can be freed."""
         self.text, self._arrays, self._room = self._buffer, None, -1
+        self.count = 0
 
     def load(self, words: list) -> Index:
         """Copy in one sentence, and return its length. The ids are left to be filled."""
         count: Index = len(words)
+        self.count = count
         if count > self._room:
             self.text, self._room = self._buffer, 2 * count + 64
             self._arrays = edges, ids = np.zeros((2, self._room + 1), np.int32)

@@ -10,11 +10,11 @@ cdef class Gatherer:
     cdef IntPtr _listed_rows, _listed_bounds, _listed_states, _emission_bits
     cdef DoublePtr _listed_weights
     cdef bint _has_listed
-    cdef IntPtr _rows, _states, _counts, _quotes, _memo_spans, _memo_states
+    cdef IntPtr _rows, _states, _counts, _quotes, _memo_states
     cdef FloatPtr _log_emissions
     cdef DoublePtr _memo_weights
-    cdef LongPtr _memo_keys
-    cdef Index _entries, _memo_used, _memo_room, _widest, _substitute
+    cdef LongPtr _memo
+    cdef Index _entries, _mixed_until, _memo_used, _memo_room, _widest, _substitute
     cdef bint _scoring, _exact, _pairs_quotes, _can_mix, _has_clitics, _guessed
     cdef WordForms _word, _lowered
     cdef Guessing _guessing
@@ -25,6 +25,9 @@ cdef class Gatherer:
     cdef Index _copy_mixture(
         self, Tokens tokens, Index token, bint in_headline, Workspace out, Index node
     ) except -1 nogil
+    cdef int _fetch_ahead(self, Tokens tokens, Index first, Index last) noexcept nogil
+    cdef int _mix_ahead(self, Tokens tokens, Index first, Index last) except -1 nogil
+    cdef Index _remember(self, Tokens tokens, Index token, bint in_headline) except -1 nogil
     cdef int _mix(self, Tokens tokens, Index token, bint in_headline) except -1 nogil
     cdef void _mix_row(self, Index word, double log_share) noexcept nogil
     cdef void _mix_guess(self, WordForms word) noexcept nogil

@@ -20,6 +20,7 @@ from cython.cimports.tagger.base.pointers import (
     long_pointer,
     prefetch_int,
 )
+from cython.cimports.tagger.base.strings import prefetch_byte
 from cython.cimports.tagger.base.tokens import Tokens
 from cython.cimports.tagger.base.word_forms import WordForms
 from cython.cimports.tagger.models.refined.guesser import Guessing
@@ -42,7 +43,10 @@ GUESS_RATIOS = {False: 40.0, True: 1000.0}
 # Most rows are no longer than this. Copying this many regardless, and then writing over the excess,
 # is quicker than a loop whose length the processor cannot predict.
 STRIDE = cython.declare(cython.const[cython.int], 4)
-MEMO = cython.declare(cython.const[cython.int], 8192)  # mixtures remembered, since new words recur
+AHEAD = cython.declare(cython.const[cython.int], 24)  # tokens; about a sentence
+MEMO = cython.declare(cython.const[cython.int], 16384)  # mixtures remembered, since new words recur
+# Mixtures are made for this many tokens at a time, so that the guesser's tables stay in the cache.
+MIXED_AHEAD = cython.declare(cython.const[cython.int], 50_000)
 
 
 class Gatherer:
@@ -62,8 +66,8 @@ class Gatherer:
         self.use(None)
 
     def use(self, listed: ListedRows | None) -> None:
-        """Give some tokens of the next batch other candidates, or with None stop doing so."""
-        self._listed, self._has_listed = listed, listed is not None
+        """Begin a batch, in which a user's lexicon may give some tokens other candidates."""
+        self._listed, self._has_listed, self._mixed_until = listed, listed is not None, 0
         if listed is not None:
             self._listed_rows = int_pointer(listed.rows)
             self._listed_bounds = int_pointer(listed.bounds)
@@ -72,16 +76,16 @@ class Gatherer:
 
     def gather(self, tokens: Tokens, first: Index, last: Index, out: Workspace) -> cython.int:
         """Write the columns, states and emissions of the sentence from `first` to `last`."""
+        if self._mixed_until < last < tokens.count and not self._scoring:
+            self._mix_ahead(tokens, first, min(last + MIXED_AHEAD, tokens.count))
+        self._fetch_ahead(tokens, first, last)
         token: Index
         quotes: Index = 0  # the straight ones still to come, if they pair up
-        for token in range(first, last):
-            prefetch_int(self._rows, 2 * tokens.ids[token] + 2)
-            quotes += self._pairs_quotes and tokens.ids[token] == self._quotes[0]
-        quotes = 0 if quotes % 2 else quotes
+        if self._pairs_quotes:
+            for token in range(first, last):
+                quotes += tokens.ids[token] == self._quotes[0]
+            quotes = 0 if quotes % 2 else quotes
         headline: cython.bint = not self._scoring and is_headline(tokens, first, last)
-        for token in range(first, last):
-            prefetch_int(self._states, self._rows[2 * tokens.ids[token] + 2])
-            prefetch_int(self._emission_bits, self._rows[2 * tokens.ids[token] + 2])
 
         out.reserve(last - first + 2, 2, 0)
         out.columns[0], out.states[0], out.log_emissions[0] = 0, 0, 0.0
@@ -124,6 +128,20 @@ class Gatherer:
                 )
         return result
 
+    def _fetch_ahead(self, tokens: Tokens, first: Index, last: Index) -> cython.int:
+        """Ask memory for what later tokens will need: the bounds of rows, and then the rows."""
+        token: Index
+        ahead: Index = AHEAD if last < tokens.count else 0  # a lone sentence asks for its own
+        for token in range(first + 2 * ahead, min(last + 2 * ahead, tokens.count)):
+            prefetch_int(self._rows, 2 * tokens.ids[token] + 2)
+            prefetch_int(tokens.starts, token)
+            prefetch_int(tokens.ends, token)
+        for token in range(first + ahead, min(last + ahead, tokens.count)):
+            prefetch_int(self._states, self._rows[2 * tokens.ids[token] + 2])
+            prefetch_int(self._emission_bits, self._rows[2 * tokens.ids[token] + 2])
+            prefetch_byte(tokens.text, tokens.starts[token])
+        return 0
+
     def _copy_row(self, word: Index, out: Workspace, node: Index) -> Index:
         """Append a word's row after `node` nodes, and return how many there are then."""
         start: Index = self._rows[2 * word + 2]
@@ -156,29 +174,46 @@ class Gatherer:
     def _copy_mixture(
         self, tokens: Tokens, token: Index, in_headline: cython.bint, out: Workspace, node: Index
     ) -> Index:
-        """The same for a token's mixture, which is made only if the memo lacks it."""
-        if not self._can_mix:
-            with cython.gil:
-                self._prepare_to_mix()
-        i: Index
-        key: cython.longlong = fingerprint(tokens.text, tokens.starts[token], tokens.ends[token])
-        key ^= in_headline
-        slot: Index = key & (MEMO - 1)
-        if self._memo_keys[slot] != key:
-            if self._memo_used + self._widest > self._memo_room:  # full, so it starts again
-                self._memo_used = 0
-                for i in range(MEMO):
-                    self._memo_keys[i] = -1
-            self._memo_spans[2 * slot] = self._memo_used
-            self._mix(tokens, token, in_headline)
-            self._memo_keys[slot], self._memo_spans[2 * slot + 1] = key, self._memo_used
-        start: Index = self._memo_spans[2 * slot]
-        size: Index = self._memo_spans[2 * slot + 1] - start
+        """The same for a token's mixture."""
+        slot: Index = self._remember(tokens, token, in_headline)
+        start: Index = self._memo[slot + 1] >> 32
+        size: Index = self._memo[slot + 1] & 0x7FFFFFFF
         out.reserve(0, node + size + 1, 0)
+        i: Index
         for i in range(size):
             out.states[node + i] = self._memo_states[start + i]
             out.log_emissions[node + i] = self._memo_weights[start + i]
         return node + size
+
+    def _mix_ahead(self, tokens: Tokens, first: Index, last: Index) -> cython.int:
+        token: Index
+        for token in range(first, last):
+            if tokens.ids[token] < 0:
+                self._remember(tokens, token, False)
+        self._mixed_until = last
+        return 0
+
+    def _remember(self, tokens: Tokens, token: Index, in_headline: cython.bint) -> Index:
+        """The memo's slot for a token's mixture, which is made if the memo lacks it.
+
+        A slot is two numbers: the token's key, and where its candidates start above how many.
+        """
+        if not self._can_mix:
+            with cython.gil:
+                self._prepare_to_mix()
+        key: cython.longlong = fingerprint(tokens.text, tokens.starts[token], tokens.ends[token])
+        key ^= in_headline
+        slot: Index = 2 * (key & (MEMO - 1))
+        if self._memo[slot] != key:
+            i: Index
+            if self._memo_used + self._widest > self._memo_room:  # full, so it starts again
+                self._memo_used = 0
+                for i in range(MEMO):
+                    self._memo[2 * i] = -1
+            start: cython.longlong = self._memo_used
+            self._mix(tokens, token, in_headline)
+            self._memo[slot], self._memo[slot + 1] = key, start << 32 | self._memo_used - start
+        return slot
 
     def _mix(self, tokens: Tokens, token: Index, in_headline: cython.bint) -> cython.int:
         """Add a token's candidates to the memo."""
@@ -228,10 +263,10 @@ class Gatherer:
         self._guessing = Guessing(self._lexicon.guesser, GUESS_RATIOS[self._exact])
         self._word, self._lowered = WordForms(), WordForms()
         self._widest = CASINGS * int(np.diff(self._lexicon.starts).max()) + 2 * MOST_TAGS
-        self._memo_used, self._memo_room = 0, 4 * MEMO + self._widest
-        keys, spans = np.full(MEMO, -1, np.int64), np.empty(2 * MEMO, np.int32)
+        self._memo_used, self._memo_room = 0, 8 * MEMO + self._widest
+        memo = np.full(2 * MEMO, -1, np.int64)
         states, weights = np.empty(self._memo_room, np.int32), np.empty(self._memo_room)
-        self._arrays += [keys, spans, states, weights]
-        self._memo_keys, self._memo_spans = long_pointer(keys), int_pointer(spans)
+        self._arrays += [memo, states, weights]
+        self._memo = long_pointer(memo)
         self._memo_states, self._memo_weights = int_pointer(states), double_pointer(weights)
         self._can_mix = True

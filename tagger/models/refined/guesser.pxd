@@ -9,7 +9,7 @@ cdef class Guessing:
     cdef DoublePtr log_weights
     cdef object _arrays
     cdef LongPtr _slots
-    cdef CharPtr _weights
+    cdef CharPtr _weights, _sieve
     cdef ShortPtr _scores
     cdef IntPtr _rows, _class_states
     cdef FloatPtr _log_sizes

@@ -19,6 +19,7 @@ from cython.cimports.tagger.base.pointers import (
     prefetch_key,
     short_pointer,
 )
+from cython.cimports.tagger.base.sieve import may_hold
 from cython.cimports.tagger.base.word_forms import WordForms
 from cython.cimports.tagger.models.refined.spelling import FeatureFinder
 
@@ -102,7 +103,7 @@ class Guessing:
         self._arrays = guesser, states, log_weights, scores, rows
         self.states, self.log_weights = int_pointer(states), double_pointer(log_weights)
         self._scores, self._rows = short_pointer(scores), int_pointer(rows)
-        table = guesser.index.table
+        table, self._sieve = guesser.index.table, char_pointer(guesser.index.sieve)
         self._slots, self._mask = long_pointer(table), len(table) // 2 - 1
         self._weights = char_pointer(guesser.weights)
         self._class_states = int_pointer(guesser.states)
@@ -137,9 +138,9 @@ class Guessing:
         i: Index
         c: Index
         count: Index = 0
-        for i in range(self.features.width):  # move those that the word has to the front
+        for i in range(self.features.width):  # move those that may have weights to the front
             keys[count] = keys[i]
-            count += keys[i] >= 0
+            count += may_hold(self._sieve, self._mask, keys[i])
         for i in range(count):
             prefetch_key(self._slots, self._mask, keys[i])
         known: Index = 0

@@ -1,5 +1,5 @@
 from tagger.base.native cimport Bytes, Hash, Index, OutBytes
-from tagger.base.pointers cimport IntPtr, LongPtr
+from tagger.base.pointers cimport CharPtr, IntPtr, LongPtr
 from tagger.base.word_forms cimport WordForms
 
 cdef int CASINGS, SUFFIXES, PREFIXES
@@ -9,8 +9,9 @@ cdef void affix_features(WordForms word, LongPtr keys) noexcept nogil
 
 cdef class FeatureFinder:
     cdef object _arrays
+    cdef CharPtr _sieve
     cdef LongPtr slots, keys, _stems
-    cdef IntPtr casings, _tags, _places, _ending_bounds
+    cdef IntPtr casings, _found, _places, _ending_bounds
     cdef IntPtr first_tags, second_tags, next_casings
     cdef Index mask, width, _endings, _stem_count
     cdef Bytes _ending_text
@@ -19,4 +20,5 @@ cdef class FeatureFinder:
     cdef void find_casings(self, WordForms word) noexcept nogil
     cdef void find(self, WordForms word, Index itself) noexcept nogil
     cdef void _hash_stems(self, WordForms word) noexcept nogil
-    cdef void _find_tags(self, Index itself) noexcept nogil
+    cdef Index _sift_stems(self) noexcept nogil
+    cdef void _relate(self, Index column, Index tag, Index initial) noexcept nogil

@@ -14,11 +14,13 @@ import numpy as np
 from cython.cimports.tagger.base.native import Bytes, Hash, Index, Ints, OutLongs, fingerprint, mix
 from cython.cimports.tagger.base.pointers import (
     LongPtr,
+    char_pointer,
     int_pointer,
     long_pointer,
     place_of,
     prefetch_key,
 )
+from cython.cimports.tagger.base.sieve import may_hold
 from cython.cimports.tagger.base.word_forms import WordForms
 
 from corpora.batch import Batch
@@ -106,14 +108,15 @@ class FeatureFinder:
         self._stem_count = STRIPS * (1 + len(endings)) + 3 + PREFIXES
         self.width = FIRST_RELATIVE + self._stem_count + CASINGS + SECOND_TAGS + STRIPS
         self._buffer = np.zeros(LONGEST + len(self._ending_text) + 8, np.uint8).data
-        table = relatives.vocabulary.caseless_index.table
+        index = relatives.vocabulary.caseless_index
+        table, self._sieve = index.table, char_pointer(index.sieve)
         keys, stems = np.empty((2, self.width), np.int64)
-        casings, tags, places = np.empty((3, max(self.width, LONGEST + 1)), np.int32)
+        casings, places, found = np.empty((3, max(self.width, LONGEST + 1)), np.int32)
         ending_bounds = offsets(list(map(len, endings)))
         self._arrays = relatives, keys, casings, ending_bounds
         self.slots, self.mask = long_pointer(table), len(table) // 2 - 1
         self.keys, self._stems = long_pointer(keys), long_pointer(stems)
-        self.casings, self._tags = int_pointer(casings), int_pointer(tags)
+        self.casings, self._found = int_pointer(casings), int_pointer(found)
         self._places, self._ending_bounds = int_pointer(places), int_pointer(ending_bounds)
         self.first_tags = int_pointer(relatives.first_tags)
         self.second_tags = int_pointer(relatives.second_tags)
@@ -148,7 +151,10 @@ class FeatureFinder:
 
     def find_casings(self, word: WordForms) -> cython.void:
         """Fill `casings` with the known words that have this word's lower-case form, or -1."""
-        known: Index = place_of(self.slots, self.mask, fingerprint(word.lower, 0, word.lower_size))
+        key: cython.longlong = fingerprint(word.lower, 0, word.lower_size)
+        known: Index = -1
+        if may_hold(self._sieve, self.mask, key):
+            known = place_of(self.slots, self.mask, key)
         i: Index
         for i in range(CASINGS):
             self.casings[i] = known
@@ -157,25 +163,45 @@ class FeatureFinder:
     def find(self, word: WordForms, itself: Index) -> cython.void:
         """Fill `keys`, after `find_casings`. Training gives the word's own id, to hide it."""
         self._hash_stems(word)
+        count: Index = self._sift_stems()
         affix_features(word, self.keys)
-        self._find_tags(itself)
-        relatives: Index = self.width - FIRST_RELATIVE - STRIPS
         initial: Index = word.shape[0] if word.shape_size else 0
+        seconds: Index = self._stem_count + CASINGS - 1  # the first column of second tags
+        hidden: Index = self.casings[0] if itself >= 0 else -1
         i: Index
         for i in range(FIRST_RELATIVE, self.width):
             self.keys[i] = -1
-        for i in range(relatives):
-            if self._tags[i] < 0:
-                continue
-            key: Hash = mix(mix(4, i), self._tags[i])
-            if i < STRIPS:
-                self.keys[FIRST_RELATIVE + relatives + i] = key
-            # A stem's tag is paired with what was taken off: "-s" from a verb, "-s" from a noun.
-            stripped: Index = i + 1 if i < STRIPS else 0
-            if STRIPS <= i < STRIPS * (1 + self._endings):
-                stripped = (i - STRIPS) // self._endings
-            other: Hash = self.keys[FIRST_SUFFIX + stripped - 1] if stripped else initial
-            self.keys[FIRST_RELATIVE + i] = mix(key, other)
+
+        for i in range(count):
+            column: Index = self._found[i]
+            known: Index = place_of(self.slots, self.mask, self._stems[column])
+            if known >= 0 and known != hidden:
+                self._relate(column, self.first_tags[known], initial)
+                if column < SECOND_TAGS:
+                    self._relate(seconds + column, self.second_tags[known], initial)
+        skipped: Index = 0
+        for i in range(CASINGS - 1):
+            skipped |= self.casings[i] == itself
+            known = self.casings[i + skipped]
+            if known < 0:
+                break
+            self._relate(self._stem_count + i, self.first_tags[known], initial)
+            if i == 0:
+                self._relate(seconds + SECOND_TAGS, self.second_tags[known], initial)
+
+    def _relate(self, column: Index, tag: Index, initial: Index) -> cython.void:
+        """Write the features for a tag of the relative in some column, unless the tag is -1."""
+        if tag < 0:
+            return
+        key: Hash = mix(mix(4, column), tag)
+        if column < STRIPS:
+            self.keys[self.width - STRIPS + column] = key
+        # A stem's tag is paired with what was taken off: "-s" from a verb, "-s" from a noun.
+        stripped: Index = column + 1 if column < STRIPS else 0
+        if STRIPS <= column < STRIPS * (1 + self._endings):
+            stripped = (column - STRIPS) // self._endings
+        other: Hash = self.keys[FIRST_SUFFIX + stripped - 1] if stripped else initial
+        self.keys[FIRST_RELATIVE + column] = mix(key, other)
 
     def _hash_stems(self, word: WordForms) -> cython.void:
         """The keys of the words that this one might derive from or give rise to, or -1.
@@ -217,28 +243,17 @@ class FeatureFinder:
             stems[column + 1] = fingerprint(word.lower, 0, first_hyphen)
         for taken in range(1, min(PREFIXES + 1, length - SHORTEST - 1) + 1):
             stems[column + 1 + taken] = fingerprint(word.lower, places[taken], size)
-        for i in range(self._stem_count):
-            prefetch_key(self.slots, self.mask, stems[i])
 
-    def _find_tags(self, itself: Index) -> cython.void:
-        """The first tags of the stems and casings that are known, and some second tags, or -1."""
-        tags = self._tags
-        seconds: Index = self._stem_count + CASINGS - 1
-        hidden: Index = self.casings[0] if itself >= 0 else -1
+    def _sift_stems(self) -> Index:
+        """List in `_found` the columns of the stems that may be known, and return how many."""
+        count: Index = 0
         i: Index
         for i in range(self._stem_count):
-            known: Index = place_of(self.slots, self.mask, self._stems[i])
-            known = -1 if known == hidden else known
-            tags[i] = self.first_tags[known] if known >= 0 else -1
-            if i < SECOND_TAGS:
-                tags[seconds + i] = self.second_tags[known] if known >= 0 else -1
-        skipped: Index = 0
-        for i in range(CASINGS - 1):
-            skipped |= self.casings[i] == itself
-            known = self.casings[i + skipped]
-            tags[self._stem_count + i] = self.first_tags[known] if known >= 0 else -1
-            if i == 0:
-                tags[seconds + SECOND_TAGS] = self.second_tags[known] if known >= 0 else -1
+            self._found[count] = i
+            count += may_hold(self._sieve, self.mask, self._stems[i])
+        for i in range(count):
+            prefetch_key(self.slots, self.mask, self._stems[self._found[i]])
+        return count
 
 
 @cython.cfunc
