@@ -4,7 +4,13 @@
 import cython
 import numpy as np
 from cython.cimports.tagger.base.native import Hash, Index
-from cython.cimports.tagger.base.pointers import IntPtr, int_pointer, long_pointer
+from cython.cimports.tagger.base.pointers import (
+    CharPtr,
+    IntPtr,
+    int_pointer,
+    long_pointer,
+    prefetch_char,
+)
 from cython.cimports.tagger.models.perceptron.features import Features
 
 from tagger.base.arrays import Array, IntArray
@@ -133,6 +139,8 @@ class Attributes:
     def _hash(self, row: Index, features: Features) -> cython.void:
         """Multiply-shift hashing (Dietzfelbinger): the middle bits of a random linear form."""
         values, places, factors, hashes = self.values, self.places, self.factors, features.hashes
+        table: CharPtr = features.table
+        mask: Index = features.mask
         first: Index = features.hash_count
         i: Index
         for i in range(features.width):
@@ -141,6 +149,7 @@ class Attributes:
             total += cython.cast(Hash, factors[4 * i + 1]) * values[row + places[3 * i + 1]]
             total += cython.cast(Hash, factors[4 * i + 2]) * values[row + places[3 * i + 2]]
             hashes[first + i] = total >> 32 & 0x3FFFFFFF
+            prefetch_char(table, hashes[first + i] & mask)
         features.hash_count += features.width
 
 

@@ -1,5 +1,4 @@
 from tagger.base.native cimport Index
-from tagger.base.pointers cimport CharPtr
 from tagger.models.driver cimport Driver
 from tagger.models.perceptron.attributes cimport Attributes
 from tagger.models.perceptron.features cimport Features
@@ -12,10 +11,6 @@ cdef class PerceptronDriver(Driver):
     cdef readonly Attributes attributes
     cdef Features _features
     cdef Chooser _chooser
-    cdef object _table_array
-    cdef CharPtr _table
-    cdef Index _mask
-    cdef double _unit, _hmm_weight
 
     cdef int fill(self, Index first, Index last) except -1 nogil
     cdef int _add_sentence(self, Index first, Index last) except -1 nogil

@@ -5,7 +5,6 @@ from typing import Any
 
 import cython
 from cython.cimports.tagger.base.native import Index, Ints
-from cython.cimports.tagger.base.pointers import char_pointer
 from cython.cimports.tagger.models.driver import Driver
 from cython.cimports.tagger.models.perceptron.attributes import Attributes
 from cython.cimports.tagger.models.perceptron.features import Features
@@ -22,7 +21,7 @@ class PerceptronDriver(Driver):
     def __init__(self, model: Any, hmm: Driver, exact: cython.bint) -> None:
         """For a `PerceptronModel` and a driver of its HMM. If `exact`, all nodes are finalists."""
         perceptron = model.weights
-        self._features = Features(model.classes.by_tag, len(perceptron.contexts))
+        self._features = Features(perceptron.weighing(model.classes.by_tag))
         super().__init__(hmm.finder, self._features.lattice)
         self._hmm, self.tokens = hmm, hmm.tokens
         self._words = WordReader(model.hmm.lexicon, *model.word_tables)
@@ -31,10 +30,6 @@ class PerceptronDriver(Driver):
         self._chooser = Chooser(
             hmm.lattice, self._features, self.attributes, model.classes.tags, *gaps, exact
         )
-        self._table_array = perceptron.aligned_table
-        self._table = char_pointer(self._table_array)
-        self._mask = len(perceptron.table) - 1
-        self._unit, self._hmm_weight = perceptron.unit, perceptron.hmm_weight
 
     def use(self, listed: ListedRows | None) -> None:
         self._hmm.use(listed)
@@ -42,10 +37,7 @@ class PerceptronDriver(Driver):
     def fill(self, first: Index, last: Index) -> cython.int:
         self._features.clear()
         self._add_sentence(first, last)
-        self._features.prefetch(self._table, self._mask, 0, last - first + 1)
-        self._features.weigh(
-            self._table, self._mask, self._unit, self._hmm_weight, 0, last - first + 1
-        )
+        self._features.weigh(0, last - first + 1)
         return 0
 
     def describe(self, batch: Batch, ids: IntArray, bounds: IntArray) -> Described:
@@ -61,7 +53,8 @@ class PerceptronDriver(Driver):
         return self._features.described(bounds - bounds[0])
 
     def _add_sentence(self, first: Index, last: Index) -> cython.int:
-        self._words.read(self.tokens, first, last, self.attributes)
+        self._words.prefetch(self.tokens, first, last)
         self._hmm.fill(first, last)
+        self._words.read(self.tokens, first, last, self.attributes)
         self._chooser.add_finalists()
         return self.attributes.add_contexts(self._features)

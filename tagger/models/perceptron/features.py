@@ -9,21 +9,31 @@ The commonest classes have the numbers under 64, so a token's finalists find the
 context in one cache line.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import cython
 import numpy as np
 from cython.cimports.tagger.base.native import Hash, Index
-from cython.cimports.tagger.base.pointers import CharPtr, IntPtr, int_pointer, prefetch_char
+from cython.cimports.tagger.base.pointers import IntPtr, char_pointer, int_pointer
 from cython.cimports.tagger.trellis.workspace import Workspace
 
-from tagger.base.arrays import IntArray
+from tagger.base.arrays import Array, IntArray
 from tagger.trellis.lattice import Lattice
 
 # The kinds of context that are no attributes of a token. Each is hashed with one small number.
 DOUBT = cython.declare(cython.const[cython.int], 1)
 DOUBT_AND_RARITY = cython.declare(cython.const[cython.int], 2)
 CLASS_BEFORE = cython.declare(cython.const[cython.int], 3)
+
+
+class Weighing(NamedTuple):
+    """What turns features into weights."""
+
+    table: Array  # (a power of two,) int8
+    unit: float
+    hmm_weight: float
+    labels: IntArray  # by tag
+    width: int  # how many contexts there are
 
 
 class Described(NamedTuple):
@@ -39,13 +49,16 @@ class Described(NamedTuple):
 class Features:
     """The fields of `Described` as pointers. What every path shares has no features."""
 
-    def __init__(self, labels: IntArray, width: int, described: Described | None = None) -> None:
-        """Empty, or looking at some arrays. `labels` is by tag; `width` counts the contexts."""
+    def __init__(self, weighing: Weighing, described: Described | None = None) -> None:
+        """Empty, or looking at some arrays."""
         self.lattice = Workspace(described and described.lattice)
-        self.width = width
+        self.table, self.mask = char_pointer(weighing.table), len(weighing.table) - 1
+        self.labels, self.width = int_pointer(weighing.labels), weighing.width
+        self.unit, self.hmm_weight = weighing.unit, weighing.hmm_weight
         self.hash_count = self.column_room = self.node_room = self.hash_room = 0
         arrays = described[1:] if described else np.zeros((4, 1), np.int32)
-        self.arrays = dict(zip(Described._fields[1:], arrays, strict=True), labels=labels)
+        self.arrays: dict[str, Any] = dict(zip(Described._fields[1:], arrays, strict=True))
+        self.arrays["weighing"] = weighing  # kept alive for the pointers into it
         self._point()
 
     def described(self, bounds: IntArray) -> Described:
@@ -69,22 +82,9 @@ class Features:
                 self._point()
         return 0
 
-    def prefetch(self, table: CharPtr, mask: Index, start: Index, end: Index) -> cython.void:
-        """Ask for all of a sentence's weights, which would otherwise be waited for in turn."""
-        i: Index
-        for i in range(self.firsts[start + 1], self.firsts[end]):
-            prefetch_char(table, self.hashes[i] & mask)
-
-    def weigh(
-        self,
-        table: CharPtr,
-        mask: Index,
-        unit: cython.double,
-        hmm_weight: cython.double,
-        start: Index,
-        end: Index,
-    ) -> cython.void:
+    def weigh(self, start: Index, end: Index) -> cython.void:
         """Between two boundary columns, make each weight: hmm_weight · itself + unit · (w · φ)."""
+        table, mask, unit, hmm_weight = self.table, self.mask, self.unit, self.hmm_weight
         columns, tags, labels = self.lattice.columns, self.tags, self.labels
         log_emissions, log_transitions = self.lattice.log_emissions, self.lattice.log_transitions
         column: Index
@@ -100,9 +100,7 @@ class Features:
                 log_transitions[edge] *= hmm_weight
                 continue
             for node in range(first, last):
-                total: Index = (
-                    self.node_weight(table, mask, column, node) if last - first > 1 else 0
-                )
+                total: Index = self._node_weight(column, node) if last - first > 1 else 0
                 log_emissions[node] = hmm_weight * log_emissions[node] + unit * total
                 for source in range(before, first):
                     total = table[_after(tags[source], tags[node]) & mask]
@@ -110,8 +108,9 @@ class Features:
                     log_transitions[edge] = hmm_weight * log_transitions[edge] + unit * total
                     edge += 1
 
-    def node_weight(self, table: CharPtr, mask: Index, column: Index, node: Index) -> Index:
+    def _node_weight(self, column: Index, node: Index) -> Index:
         """The sum of the weights at `node_slots`, without the cost of listing them."""
+        table, mask = self.table, self.mask
         tag: Index = self.tags[node]
         label: Index = self.labels[tag]
         doubt: Index = _hash(DOUBT, self.doubts[node] >> 3)
@@ -151,7 +150,6 @@ class Features:
         return len(self.arrays[name])
 
     def _point(self) -> None:
-        self.labels = int_pointer(self.arrays["labels"])
         self.tags = int_pointer(self.arrays["tags"])
         self.doubts = int_pointer(self.arrays["doubts"])
         self.firsts = int_pointer(self.arrays["firsts"])

@@ -11,9 +11,10 @@ In both lattices, a node has an edge from each node of the column before.
 """
 
 import cython
+import numpy as np
 from cython.cimports.libc.math import sqrt
 from cython.cimports.tagger.base.native import IMPOSSIBLE, Index
-from cython.cimports.tagger.base.pointers import int_pointer
+from cython.cimports.tagger.base.pointers import double_pointer, int_pointer
 from cython.cimports.tagger.models.perceptron.attributes import Attributes
 from cython.cimports.tagger.models.perceptron.features import Features
 from cython.cimports.tagger.trellis.viterbi import best_path
@@ -38,8 +39,8 @@ class Chooser:
         """`tags` is by state. If `exact`, every node is kept, though the opinions stay the same."""
         self._hmm, self._lattice = hmm, features.lattice
         self._features, self._attributes = features, attributes
-        self._state_tags, self._tags = tags, int_pointer(tags)
-        self._label_gap, self._tag_gap, self._exact = label_gap, tag_gap, exact
+        self._arrays, self._exact = (tags, np.array([label_gap, tag_gap])), exact
+        self._tags, self._widest_gaps = int_pointer(tags), double_pointer(self._arrays[1])
 
     def add_finalists(self) -> cython.int:
         """Append those of the sentence that the HMM's lattice holds."""
@@ -69,47 +70,67 @@ class Chooser:
         return start
 
     def _choose(self, column: Index, start: Index) -> cython.void:
-        """Write a column of finalists: for each tag that is close enough, its best node."""
-        states, gaps, origins = self._hmm.states, self._hmm.log_deltas, self._hmm.back
-        tags, labels, kept_tags = self._tags, self._features.labels, self._features.tags
+        """Write a column of finalists, and note the HMM's opinions of its token."""
+        states, gaps = self._hmm.states, self._hmm.log_deltas
+        tags, labels = self._tags, self._features.labels
         first_node: Index = self._hmm.columns[column]
         last_node: Index = self._hmm.columns[column + 1]
         best: Index = self._hmm.path[column]
         best_tag: Index = tags[states[best]]
-        shift: Index = self._lattice.columns[start]  # the finalists of earlier sentences
-        first: Index = self._lattice.columns[start + column]
-        last: Index = first
         rival: Index = 0
         rival_gap: cython.double = -IMPOSSIBLE
-        rivals: Index = 0
+        rivals: Index = _member(labels[best_tag])
         choices: Index = 0
         node: Index
+        self._lattice.columns[start + column + 1] = self._lattice.columns[start + column]
+        self._keep(best, best_tag, column, start)
         for node in range(first_node, last_node):
             tag: Index = tags[states[node]]
-            alike: cython.bint = labels[tag] == labels[best_tag]
             choices |= _member(labels[tag])
-            if gaps[node] <= (self._tag_gap if alike else self._label_gap) or node == best:
+            # One test, with no branch inside it, since most nodes fail it and in no pattern.
+            alike: cython.bint = labels[tag] == labels[best_tag]
+            if (gaps[node] <= self._widest_gaps[alike]) & (tag != best_tag):
                 rivals |= _member(labels[tag])
-                if tag != best_tag and gaps[node] < rival_gap:
+                if gaps[node] < rival_gap:
                     rival, rival_gap = tag, gaps[node]
-            elif not self._exact:
-                continue
-            place: Index = last if self._exact else first
-            while place < last and kept_tags[place] != tag:
-                place += 1
-            if place == last or gaps[node] < gaps[origins[place - shift]]:
-                origins[place - shift], kept_tags[place] = node, tag
-                self._lattice.states[place] = states[node]
-                self._lattice.log_emissions[place] = self._hmm.log_emissions[node]
-                doubt: Index = _doubt(gaps[node], self._label_gap)
-                self._features.doubts[place] = 8 * doubt + self._attributes.rarity(column)
-                last += place == last
-        self._lattice.columns[start + column + 1] = last
+                if not self._exact:
+                    self._keep_best_of_tag(node, tag, column, start)
+            if self._exact and node != best:
+                self._keep(node, tag, column, start)
 
+        several: cython.bint = last_node - first_node > 1
         usual: Index = tags[states[first_node]]
-        second: Index = tags[states[first_node + 1]] if first_node + 1 < last_node else 0
+        second: Index = several * tags[states[first_node + several]]
         label: Index = labels[best_tag]
         self._attributes.note(column, label, best_tag, rival, rivals, choices, usual, second)
+
+    def _keep(self, node: Index, tag: Index, column: Index, start: Index) -> cython.void:
+        """Add one of the HMM's nodes to the column of finalists that is being written."""
+        place: Index = self._lattice.columns[start + column + 1]
+        self._lattice.columns[start + column + 1] = place + 1
+        self._put(node, tag, column, start, place)
+
+    def _keep_best_of_tag(
+        self, node: Index, tag: Index, column: Index, start: Index
+    ) -> cython.void:
+        """The same, but of two nodes with one tag only the one with the smaller gap stays."""
+        columns, gaps, origins = self._lattice.columns, self._hmm.log_deltas, self._hmm.back
+        place: Index
+        for place in range(columns[start + column] + 1, columns[start + column + 1]):
+            if self._features.tags[place] == tag:
+                if gaps[node] < gaps[origins[place - columns[start]]]:
+                    self._put(node, tag, column, start, place)
+                return
+        self._keep(node, tag, column, start)
+
+    def _put(
+        self, node: Index, tag: Index, column: Index, start: Index, place: Index
+    ) -> cython.void:
+        self._hmm.back[place - self._lattice.columns[start]] = node
+        self._lattice.states[place], self._features.tags[place] = self._hmm.states[node], tag
+        self._lattice.log_emissions[place] = self._hmm.log_emissions[node]
+        doubt: Index = _doubt(self._hmm.log_deltas[node], self._widest_gaps[0])
+        self._features.doubts[place] = 8 * doubt + self._attributes.rarity(column)
 
     def _link(self, start: Index) -> cython.int:
         """Copy the edges between the sentence's finalists."""

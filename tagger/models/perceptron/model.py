@@ -14,13 +14,13 @@ from tagger.models.interface import Listed, Prepared, Purpose
 from tagger.models.model import Model
 from tagger.models.perceptron.contexts import factors_of, places_of
 from tagger.models.perceptron.driver import PerceptronDriver
+from tagger.models.perceptron.features import Weighing
 from tagger.models.perceptron.words import other_casings
 from tagger.models.refined.model import RefinedModel
 from tagger.models.refined.packed_bigram import BigramTransitions
 from tagger.models.validation import check, require
 
 MOST_CLASSES = 1 << 14
-CACHE_LINE = 64  # bytes
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,15 +69,8 @@ class Perceptron:
     def hashing(self) -> tuple[IntArray, Array]:
         return places_of(self.contexts), factors_of(self.contexts)
 
-    @cached_property
-    def aligned_table(self) -> Array:
-        """The table, starting on a cache line."""
-        if self.table.ctypes.data % CACHE_LINE == 0:
-            return self.table
-        room = np.empty(len(self.table) + CACHE_LINE, np.int8)
-        aligned = room[-room.ctypes.data % CACHE_LINE :][: len(self.table)]
-        aligned[:] = self.table
-        return aligned
+    def weighing(self, labels_by_tag: IntArray) -> Weighing:
+        return Weighing(self.table, self.unit, self.hmm_weight, labels_by_tag, len(self.contexts))
 
 
 @dataclass(frozen=True, eq=False)

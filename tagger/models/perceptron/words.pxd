@@ -14,6 +14,7 @@ cdef class WordReader:
     cdef Index _caseless_mask
     cdef WordForms _forms
 
+    cdef void prefetch(self, Tokens tokens, Index first, Index last) noexcept nogil
     cdef int read(self, Tokens tokens, Index first, Index last, Attributes out) except -1 nogil
     cdef int _spell(self, Tokens tokens, Index token, Index row) except -1 nogil
     cdef Index _known_casing(self) except -2 nogil

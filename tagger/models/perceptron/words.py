@@ -53,14 +53,18 @@ class WordReader:
         self._usual_tags = int_pointer(usual_tags)
         self._forms, self._caseless_mask = WordForms(), 0
 
+    def prefetch(self, tokens: Tokens, first: Index, last: Index) -> cython.void:
+        """Ask for the rows that `read` will need."""
+        token: Index
+        for token in range(first, last):
+            prefetch_int(self._memo, _row(tokens.ids[token]))
+
     def read(self, tokens: Tokens, first: Index, last: Index, out: Attributes) -> cython.int:
         """Begin the table of the sentence from `first` to `last`."""
         out.begin(last - first)
         memo, values, ids = self._memo, out.values, tokens.ids
         token: Index
         i: Index
-        for token in range(first, last):
-            prefetch_int(memo, _row(ids[token]))
         for token in range(first, last):
             row: Index = _row(ids[token])
             if ids[token] < 0 or memo[row + COUNT] != ids[token] + 1:

@@ -8,26 +8,25 @@ So the gold path has to win by the bonuses. The model keeps the mean of w over a
 """
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import cython
 import numpy as np
 from cython.cimports.libc.math import floor, sqrt
 from cython.cimports.tagger.base.native import Floats, Index, Ints
 from cython.cimports.tagger.base.pointers import (
-    CharPtr,
     FloatPtr,
     IntPtr,
-    char_pointer,
     float_pointer,
     int_pointer,
+    prefetch_char,
 )
 from cython.cimports.tagger.models.perceptron.features import Features
 from cython.cimports.tagger.trellis.viterbi import best_path
 from cython.cimports.tagger.trellis.workspace import Workspace
 
 from tagger.base.arrays import Array, IntArray
-from tagger.models.perceptron.features import Described
+from tagger.models.perceptron.features import Described, Weighing
 from tagger.trellis.lattice import Lattice
 
 # What training keeps for each slot, side by side so that an update touches one cache line.
@@ -48,31 +47,39 @@ class Lesson(NamedTuple):
     labels: IntArray  # (tokens,) the right ones, which may be no finalist's
 
 
+def weighed(described: Described, weighing: Weighing) -> Lattice:
+    """A copy of some sentences' lattice, with w · φ in its weights."""
+    features: Features = _features(described, weighing)
+    features.weigh(0, features.lattice.column_count - 1)
+    return features.lattice.lattice(described.lattice.bounds)
+
+
+def _features(described: Described, weighing: Weighing) -> Features:
+    """Over a copy of the lattice's weights, since weighing changes them."""
+    lattice = replace(
+        described.lattice,
+        log_emissions=described.lattice.log_emissions.copy(),
+        log_transitions=described.lattice.log_transitions.copy(),
+    )
+    return Features(weighing, described._replace(lattice=lattice))
+
+
 @cython.final
 @cython.cclass
 class Learner:
     """The weights during training. Sentences are decoded with them rounded, as a model's are."""
 
-    _labels: object
-    _arrays: object
+    _weighing: Any
+    _arrays: Any
     _fields: FloatPtr
-    _table: CharPtr
     _slots: IntPtr
-    _width: Index
-    _mask: Index
-    _unit: cython.double
-    _hmm_weight: cython.double
 
-    def __init__(
-        self, size: int, labels: IntArray, width: int, unit: float, hmm_weight: float
-    ) -> None:
-        """For a table of this size. `labels` and `width` are those of `Features`."""
-        fields, table = np.zeros(FIELDS * size, np.float32), np.zeros(size, np.int8)
-        self._arrays = fields, table, np.empty(2 * width + 4, np.int32)
-        self._fields, self._table = float_pointer(fields), char_pointer(table)
-        self._slots = int_pointer(self._arrays[2])
-        self._labels, self._width, self._mask = labels, width, size - 1
-        self._unit, self._hmm_weight = unit, hmm_weight
+    def __init__(self, weighing: Weighing) -> None:
+        """Its table should be zeros, and is kept up to date as the weights change."""
+        fields = np.zeros(FIELDS * len(weighing.table), np.float32)
+        self._weighing = weighing
+        self._arrays = fields, np.empty(2 * weighing.width + 4, np.int32)
+        self._fields, self._slots = float_pointer(fields), int_pointer(self._arrays[1])
 
     def learn(self, lesson: Lesson, step: cython.double, remaining: cython.double) -> None:
         """Update on each sentence in turn.
@@ -80,19 +87,21 @@ class Learner:
         An update stays in the weights for the `remaining` share of training, so that share of it is
         what it adds to their mean.
         """
-        features: Features = self._features(lesson.described)
+        features: Features = _features(lesson.described, self._weighing)
         lattice: Workspace = features.lattice
         boundaries: Ints = lesson.described.lattice.boundaries.data
         bonuses: Floats = lesson.bonuses.data
         gold: IntPtr = int_pointer(lesson.gold)
         sentence: Index
         node: Index
+        i: Index
         with cython.nogil:
             for sentence in range(len(boundaries) - 1):
                 start: Index = boundaries[sentence]
                 end: Index = boundaries[sentence + 1]
-                features.prefetch(self._table, self._mask, start, end)
-                features.weigh(self._table, self._mask, self._unit, self._hmm_weight, start, end)
+                for i in range(features.firsts[start + 1], features.firsts[end]):
+                    prefetch_char(features.table, features.hashes[i] & features.mask)
+                features.weigh(start, end)
                 for node in range(lattice.columns[start], lattice.columns[end]):
                     lattice.log_emissions[node] += bonuses[node]
                 best_path(lattice, start, end)
@@ -107,22 +116,6 @@ class Learner:
     def mean(self, remaining: float = 0.0) -> Array:
         """The mean of w so far, if this share of training is still to come."""
         return (self._arrays[0][MEAN::FIELDS] - remaining * self.weights()) / (1 - remaining)
-
-    def weighed(self, described: Described, table: Array) -> Lattice:
-        """A copy of a lattice, weighed by a table of int8 like the one that is being learnt."""
-        features: Features = self._features(described)
-        weights: CharPtr = char_pointer(table)
-        end: Index = features.lattice.column_count - 1
-        features.weigh(weights, self._mask, self._unit, self._hmm_weight, 0, end)
-        return features.lattice.lattice(described.lattice.bounds)
-
-    def _features(self, described: Described) -> Features:
-        lattice = replace(
-            described.lattice,
-            log_emissions=described.lattice.log_emissions.copy(),
-            log_transitions=described.lattice.log_transitions.copy(),
-        )
-        return Features(self._labels, self._width, described._replace(lattice=lattice))
 
     @cython.cfunc
     @cython.nogil
@@ -141,23 +134,27 @@ class Learner:
         column: Index
         for column in range(start + 1, end + 1):
             if path[column] != other[column]:
-                self._move(features.node_slots(column, path[column], self._slots), step, remaining)
+                count: Index = features.node_slots(column, path[column], self._slots)
+                self._move(features, count, step, remaining)
             if path[column] != other[column] or path[column - 1] != other[column - 1]:
-                count: Index = features.edge_slots(path[column - 1], path[column], self._slots)
-                self._move(count, step, remaining)
+                count = features.edge_slots(path[column - 1], path[column], self._slots)
+                self._move(features, count, step, remaining)
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def _move(self, count: Index, step: cython.double, remaining: cython.double) -> cython.void:
+    def _move(
+        self, features: Features, count: Index, step: cython.double, remaining: cython.double
+    ) -> cython.void:
+        """Step the weights of the first `count` of `_slots`."""
         fields = self._fields
         i: Index
         for i in range(count):
-            slot: Index = self._slots[i] & self._mask
+            slot: Index = self._slots[i] & features.mask
             at: Index = FIELDS * slot
             fields[at + UPDATES] += 1
             change: cython.double = step / sqrt(1 + fields[at + UPDATES] / PATIENCE)
             fields[at + WEIGHT] += change
             fields[at + MEAN] += change * remaining
-            units: cython.double = min(max(fields[at + WEIGHT] / self._unit, -127.0), 127.0)
-            self._table[slot] = cython.cast(cython.int, floor(units + 0.5))
+            units: cython.double = min(max(fields[at + WEIGHT] / features.unit, -127.0), 127.0)
+            features.table[slot] = cython.cast(cython.int, floor(units + 0.5))

@@ -8,6 +8,7 @@ import numpy as np
 from corpora import Corpus, tagsets
 from tagger.base.arrays import Array, IntArray
 from tagger.models.metadata import About
+from tagger.models.perceptron.driver import PerceptronDriver
 from tagger.models.perceptron.features import Described
 from tagger.models.perceptron.model import Classes, PerceptronModel
 from tagger.models.refined.model import RefinedModel
@@ -50,7 +51,8 @@ class Numbering(dict[object, int]):
 
     def labels_by_tag(self) -> IntArray:
         """The label of each number that is a tag's, and 0 for the rest."""
-        return np.int32([0, *(self[name[0]] if isinstance(name, tuple) else 0 for name in self)])
+        labels = [self[name[0]] if isinstance(name, tuple) else 0 for name in self]
+        return np.array([0, *labels], np.int32)
 
     def _named(self, corpus: Corpus) -> list[tuple[list, Array]]:
         scheme, default = self.about.scheme, self.about.tagset
@@ -58,7 +60,7 @@ class Numbering(dict[object, int]):
         return _paired(*labels, *native)
 
     def _numbers(self, names: list, ids: Array) -> IntArray:
-        return np.int32([self[name] for name in names])[ids]
+        return np.array([self[name] for name in names], np.int32)[ids]
 
 
 def _paired(
@@ -77,6 +79,7 @@ def lessons(model: PerceptronModel, unseen: Corpus, numbering: Numbering) -> Ite
     labels, tags = numbering.of_tokens(unseen)
     by_tag = numbering.labels_by_tag()
     batch, driver = unseen.batch(), model.driver("shortlist")
+    assert isinstance(driver, PerceptronDriver)
     ids = driver.find(batch)
     usual = np.append(by_tag[model.word_tables[1]], 0)[ids]
     surprising = (usual != labels) & (ids >= 0)

@@ -15,10 +15,11 @@ from tagger.base.arrays import Array, IntArray
 from tagger.models.file import stored_size
 from tagger.models.metadata import About
 from tagger.models.perceptron.contexts import CONTEXTS
+from tagger.models.perceptron.features import Weighing
 from tagger.models.perceptron.model import Perceptron, PerceptronModel
 from tagger.models.refined.model import RefinedModel
 from tagger.training.perceptron.calibration import best_scale
-from tagger.training.perceptron.learner import Learner, Lesson
+from tagger.training.perceptron.learner import Learner, Lesson, weighed
 from tagger.training.perceptron.lessons import Numbering, lessons
 from tagger.training.refined.train import train_refined
 
@@ -27,7 +28,7 @@ EPOCHS = 4
 STEP = 0.15  # of a weight's first update
 HMM_WEIGHT = 0.35  # of the HMM's log probabilities, beside the features
 # Wider gaps give the perceptron more chances to overrule the HMM, and more tokens to work on.
-LABEL_GAP, TAG_GAP = 7.5, 5.0
+LABEL_GAP, TAG_GAP = 5.5, 3.5
 UNIT = 1 / 24  # a weight is a signed byte, in these units
 SLOTS = 8  # for each token, up to MOST_SLOTS; with fewer, more features share a weight
 FEWEST_SLOTS, MOST_SLOTS = 1 << 8, 1 << 22
@@ -72,6 +73,7 @@ def train_perceptron(
             corpus.select(others),
             model.hmm.about,
             weights=None if weights is None else weights[others],
+            spelling=False,
         )
         reader = _untrained(about, hmm, numbering)
         for part, into in zip(parts, [course, held_out, course], strict=True):
@@ -81,13 +83,14 @@ def train_perceptron(
                 into += list(lessons(reader, unseen, numbering)) * times
         report(done, steps)
 
-    learner = Learner(slots, numbering.labels_by_tag(), len(CONTEXTS), UNIT, HMM_WEIGHT)
+    labels = numbering.labels_by_tag()
+    learner = Learner(Weighing(np.zeros(slots, np.int8), UNIT, HMM_WEIGHT, labels, len(CONTEXTS)))
     scale = 1.0
     for epoch in range(EPOCHS):
         if epoch == EPOCHS - 1:
-            table = _perceptron(learner.mean(remaining=1 / EPOCHS), 1.0).table
-            weighed = [learner.weighed(lesson.described, table) for lesson in held_out]
-            scale = best_scale(held_out, weighed, numbering.labels_by_tag())
+            so_far = _perceptron(learner.mean(remaining=1 / EPOCHS), 1.0).weighing(labels)
+            lattices = [weighed(lesson.described, so_far) for lesson in held_out]
+            scale = best_scale(held_out, lattices, labels)
             course += held_out * EPOCHS * (1 if weights is None else int(weights[0]))
         for place, number in enumerate(random.permutation(len(course)).tolist()):
             learner.learn(course[number], STEP, 1 - (epoch + place / len(course)) / EPOCHS)

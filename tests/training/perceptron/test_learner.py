@@ -7,7 +7,8 @@ import pytest
 import corpora
 import tagger
 from tagger.models.perceptron.contexts import CONTEXTS
-from tagger.training.perceptron.learner import Learner
+from tagger.models.perceptron.features import Weighing
+from tagger.training.perceptron.learner import Learner, weighed
 from tagger.training.perceptron.lessons import Numbering, best_nodes, lessons
 
 SLOTS, UNIT = 1 << 20, 1 / 32
@@ -28,8 +29,12 @@ def course():
     return numbering.labels_by_tag(), found
 
 
+def weighing(table, labels):
+    return Weighing(table, UNIT, 1.0, labels, len(CONTEXTS))
+
+
 def new_learner(labels):
-    return Learner(SLOTS, labels, len(CONTEXTS), UNIT, 1.0)
+    return Learner(weighing(np.zeros(SLOTS, np.int8), labels))
 
 
 def weight(lattice, path):
@@ -51,8 +56,8 @@ def test_an_update_moves_the_weights_that_the_gold_path_and_its_rival_are_weighe
         learner.learn(lesson, 1.0, 1.0)
         difference = np.rint(learner.weights())  # a few updates barely shrink a step
         updates += difference.any()
-        weighed = learner.weighed(lesson.described, table)
-        gains = [weight(weighed, path) - weight(plain, path) for path in (lesson.gold, rival)]
+        after = weighed(lesson.described, weighing(table, labels))
+        gains = [weight(after, path) - weight(plain, path) for path in (lesson.gold, rival)]
         assert gains[0] - gains[1] == pytest.approx(UNIT * table.astype(float) @ difference)
     assert updates > 4
 
@@ -75,4 +80,5 @@ def test_a_lesson_that_is_repeated_is_learnt(course):
         for _ in range(10):
             learner.learn(lesson, 0.1, 1.0)
         table = np.rint(learner.weights() / UNIT).astype(np.int8)
-        assert best_nodes(learner.weighed(lesson.described, table)).tolist() == lesson.gold.tolist()
+        after = weighed(lesson.described, weighing(table, labels))
+        assert best_nodes(after).tolist() == lesson.gold.tolist()
