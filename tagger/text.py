@@ -35,7 +35,7 @@ def tag_text(text: str, model: ModelOrName = None, **options: Any) -> list[list[
     options.pop("jobs", None)  # one text is one block, which takes one thread
     settings = Options(**options)
     tagset = model.tagset(settings.tagset)
-    shown, read = _split(text, model)
+    shown, read = _split(text, model, settings)
     found = tag_words(model, read, settings)
     sentences = shown.sentences()
     for number, why in found.faults.items():
@@ -55,7 +55,7 @@ def score_text(text: str, model: ModelOrName = None, spelling: bool = True) -> d
     return sums.grouped([0, len(sums)]).record(0, model.has_end)
 
 
-def _split(text: str, model: Model) -> tuple[Batch, Batch]:
+def _split(text: str, model: Model, options: Options | None = None) -> tuple[Batch, Batch]:
     """The words as they are shown, and as the model reads them."""
     if not isinstance(text, str):
         raise TypeError(
@@ -69,7 +69,7 @@ def _split(text: str, model: Model) -> tuple[Batch, Batch]:
         ) from None
     by_line = model.about.estimator in SEQUENCE_ESTIMATORS
     batch = tokenizer.tokenize(data, conventions_of(model), by_line)
-    return segment(model, replace(batch, format="lines" if by_line else "text"))
+    return segment(model, replace(batch, format="lines" if by_line else "text"), options)
 
 
 def _opened(model: ModelOrName) -> Model:

@@ -1,10 +1,12 @@
 import doctest
+import gc
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 import corpora
 import tagger
+from corpora.batch import Batch
 from tagger.models.file import dumps
 from tests.reference import as_tsv, toy_corpus, words_of
 
@@ -42,6 +44,25 @@ def test_the_ways_to_tag_agree(toy_model, estimator):
     assert (model.tag([]), model.predict([]), model.predict([[], []])) == ([], [], [[], []])
     odd = ["", " ", "\0", "a\nb", "\ud800", "x" * 100_000]
     assert [word for word, tag in model.tag(odd) if tag] == odd
+
+
+@pytest.mark.parametrize(
+    "settings", [{}, {"order": 3}, {"estimator": "textbook"}, {"estimator": "perceptron"}]
+)
+def test_a_text_is_freed_without_the_garbage_collector(toy_model, settings):
+    """The command line seldom collects, so a cycle would make its memory grow with its input."""
+    model = toy_model(**settings)
+    gc.collect()
+    gc.set_debug(gc.DEBUG_SAVEALL)
+    try:
+        tagger.tag_text("The cook stirs the zzz.", model)
+        tagger.tag_text("The cook stirs the zzz.", model, decoder="posterior")
+        tagger.score_text("The cook stirs the zzz.", model)
+        gc.collect()
+        assert not [one for one in gc.garbage if isinstance(one, Batch)]
+    finally:
+        gc.set_debug(0)
+        gc.garbage.clear()
 
 
 def test_one_model_serves_many_threads_and_never_changes():

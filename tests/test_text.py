@@ -43,6 +43,7 @@ def test_multiword_tokens_are_split_and_tagged_as_the_command_does(corpus_folder
     tagged = [list(zip(row["tokens"], row["tags"], strict=True)) for row in rows]
     assert tagger.tag_text(text, model) == tagged
     assert tagger.tokenize("Il va au marché.", path) == [["Il", "va", "à", "le", "marché", "."]]
+    assert tagger.tag_text("Il va au marché.", model, lexicon={"au": ["X"]})[0][2] == ("au", "X")
 
 
 def test_for_a_model_written_by_hand_a_line_is_a_sequence(load_toml):

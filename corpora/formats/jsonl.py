@@ -53,7 +53,7 @@ def render(batch: Batch, tagging: Tagging) -> bytes:
 def _offsets(batch: Batch) -> Column:
     """In characters, from the start of each token's document."""
     starts, ends = batch.spans()
-    origins = np.zeros(1, np.int64)
+    origins = np.zeros(1, np.int32)
     if batch.documents:
         origins = np.repeat(batch.documents.starts, np.diff(batch.bounds[batch.documents.bounds]))
     if not batch.text.isascii():

@@ -30,14 +30,10 @@ LONG = ((2, 200_000, 1, 2), (12, 100_000, 2, 4), (128, 10_000, 4, 10))
 
 def against_hmmlearn(data: Data) -> Iterator[Figure]:
     logging.getLogger("hmmlearn").setLevel(logging.ERROR)  # it warns that the tables are large
-    cases = [("Brown's sentences, 12 states", partial(brown, data), 1, 3)] + [
-        (
-            f"one long sequence, {states} states",
-            partial(dense, states, size // data.shrink),
-            *bounds,
-        )
-        for states, size, *bounds in LONG
-    ]
+    cases = [("Brown's sentences, 12 states", partial(brown, data), 1, 3)]
+    for states, size, must, aim in LONG:
+        make = partial(dense, states, size // data.shrink)
+        cases.append((f"one long sequence, {states} states", make, must, aim))
     for label, make, must, aim in cases:
         ratios = compare(*make(), data) if Hmmlearn.installed() else {}
         for name in ALGORITHMS:

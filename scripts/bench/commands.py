@@ -25,7 +25,7 @@ def startup(data: Data, baseline: Path | None) -> Iterator[Figure]:
     def tag(*options: str | Path, folder: Path = ROOT) -> Callable[[], Cost]:
         return partial(run, [*HMMTAG, "tag", *options], data.sentence, folder=folder)
 
-    entrants = {
+    entrants: dict[str, Callable[[], Cost]] = {
         "brown": tag("-m", "brown"),
         "english": tag("-m", "english"),
         "imports": partial(run, [sys.executable, "-c", "import numpy, click"]),

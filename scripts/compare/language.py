@@ -35,11 +35,8 @@ def perplexities(train: Sentences, test: Sentences) -> Iterator[Figure]:
     yield Figure("Tokens tested on", sum(map(len, test)), form=COUNT)
     for order in 2, 3, 5:
         yield Figure(f"KenLM, {order}-gram", kenlm.perplexity(train, test, order), form=DECIMAL)
-    for label, order, settings in (
-        ("one class", 3, {"classes": 1}),
-        ("induced classes", 2, {}),
-        ("induced classes", 3, {}),
-    ):
-        model = tagger.train_untagged(train, order=order, min_count=2, **settings)
+    for classes, order in (1, 3), (None, 2), (None, 3):
+        model = tagger.train_untagged(train, order=order, min_count=2, classes=classes)
+        label = "one class" if classes else "induced classes"
         name = f"hmmtag, {label}, order {order}"
         yield Figure(name, untagged_perplexity(model, test), form=DECIMAL)

@@ -29,7 +29,7 @@ def sentencex() -> Split:
 def nupunkt() -> Split:
     from nupunkt import sent_tokenize
 
-    return lambda paragraphs: [one for text in paragraphs for one in sent_tokenize(text)]
+    return lambda paragraphs: [str(one) for text in paragraphs for one in sent_tokenize(text)]
 
 
 def sentence_splitters() -> Iterator[Figure]:

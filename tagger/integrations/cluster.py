@@ -76,7 +76,8 @@ def _differences(who: str, versions: dict[str, Any]) -> list[str]:
 
 def _worker_differences(client: Client) -> list[str]:
     try:
-        workers = client.get_versions()["workers"]
+        reply: Any = client.get_versions()  # a coroutine only from an asynchronous client
+        workers = reply["workers"]
     except Exception:  # this only explains a later failure
         return []
     found = (one for versions in workers.values() for one in _differences("a worker", versions))

@@ -22,7 +22,7 @@ class _Sorted(NamedTuple):
     source: Source
     kept: Lines
     rejected: Lines
-    count: int  # of those kept
+    kept_count: int
     is_header: bool
 
 
@@ -88,7 +88,7 @@ class Filtering(Scoring):
         elif not (result.is_header and self._repeats_header(result)):
             self._kept.add(result.source, result.kept)
             self._rejected.add(result.source, result.rejected)
-            self._tally.kept += result.count
+            self._tally.kept += result.kept_count
 
     def end(self) -> None:
         assert self._sums is not None
@@ -100,6 +100,7 @@ class Filtering(Scoring):
 
     def _is_good(self, sums: Sums) -> NDArray[np.bool_]:
         """A document with no text has NaN, and fails."""
+        assert self.job.max_bits is not None
         return sums.bits_per_byte <= self.job.max_bits
 
     def _repeats_header(self, result: _Sorted) -> bool:

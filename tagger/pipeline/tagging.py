@@ -57,7 +57,7 @@ class Tagger(Task):
         if self.format == "conllu":
             from tagger.conllu_columns import conllu_tagsets
 
-            upos, xpos = (one and labels(one) for one in conllu_tagsets(self.model, asked))
+            upos, xpos = (labels(one) if one else None for one in conllu_tagsets(self.model, asked))
         return Tagging(*labels(self.model.tagset(asked)), upos, xpos, found.confidence, found.paths)
 
 

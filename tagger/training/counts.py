@@ -92,7 +92,8 @@ def count(corpus: Corpus, own_count: int = OWN_COUNT, weights: Array | None = No
     """A word seen `own_count` times gets states of its own. `weights` has one for each sentence."""
     token_pairs, firsts = number_pairs(corpus)
     pair_counts = np.bincount(token_pairs).astype(np.int32)
-    pair_weights = np.bincount(token_pairs, _repeated(weights, np.diff(corpus.bounds))) * 1.0
+    token_weights = _repeated(weights, np.diff(corpus.bounds))
+    pair_weights = np.bincount(token_pairs, token_weights).astype(np.float64)
     word_counts = np.bincount(corpus.word_ids[firsts], pair_counts).astype(np.int32)
     word_order, word_ranks = ranks(word_counts)
     tag_order, tag_ranks = ranks(np.bincount(corpus.tag_ids[firsts], pair_counts))

@@ -136,9 +136,7 @@ def _discounted(levels: list[_Level]) -> list[FloatArray]:
     return shares
 
 
-def _interpolate(
-    levels: list[_Level], shares: list[FloatArray]
-) -> tuple[list[FloatArray], list[FloatArray]]:
+def _interpolate(levels: list[_Level], shares: list[FloatArray]) -> tuple[list[Array], list[Array]]:
     """P(symbol | prefix) = α + γ(prefix) · P(symbol | a shorter prefix), and each prefix's γ."""
     probabilities, gammas = [np.array([1 / OUTCOMES])], []
     for level, alphas in zip(levels, shares, strict=True):
@@ -186,7 +184,8 @@ def _tree(
     shares = [alphas * keep for alphas, keep in zip(_discounted(levels), kept, strict=True)]
     probabilities, gammas = _interpolate(levels, shares)
     gammas.append(np.ones(len(kept[-1])))
-    rows = [(np.zeros(1, np.int32), [-1], [1.0], [1.0], [False])]  # the root
+    root = np.zeros(1, np.int32), np.array([-1]), np.ones(1), np.ones(1), np.zeros(1, bool)
+    rows: list[tuple[Array, ...]] = [root]
     nodes, count = np.zeros(1, np.intp), 1  # the node of each n-gram of the level before
     for n, level in enumerate(levels):
         chosen = np.flatnonzero(kept[n])

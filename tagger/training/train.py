@@ -108,7 +108,7 @@ def _weighted(gold: Corpus, labelled: Corpus, gold_weight: int) -> tuple[Corpus,
     parts.append(replace(labelled, name=labelled.name or "the model-labelled text"))
     corpus = pooled(parts, lambda note: warnings.warn(note, stacklevel=2))
     name = ", ".join(filter(None, [gold.name, labelled.name]))
-    weights = np.repeat(np.int32([gold_weight, 1]), [len(gold), len(labelled)])
+    weights = np.array([gold_weight, 1], np.int32).repeat([len(gold), len(labelled)])
     return replace(corpus, name=name), weights
 
 

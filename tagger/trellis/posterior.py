@@ -21,7 +21,7 @@ def likeliest(lattice: Lattice, posteriors: FloatArray, tags: IntArray) -> IntAr
     """At each token, the likeliest node of the likeliest tag; -1 in an impossible sentence."""
     columns, firsts = lattice.node_columns, lattice.columns[:-1]
 
-    def leads_its_column(values: FloatArray) -> Array:
+    def leads_its_column(values: Array) -> Array:
         return values == np.maximum.reduceat(values, firsts)[columns]
 
     # Number each pair of a column and a tag. A boundary's tag is -1.

@@ -58,6 +58,6 @@ class RefinedDriver(Driver):
     def _is_spelt(self, token: Index) -> cython.bint:
         if self.tokens.ids[token] >= 0 and self.scored[self.tokens.ids[token]]:
             return False
-        return not self.speller.is_whole_event(
+        return self.speller is not None and not self.speller.is_whole_event(
             self.tokens.text, self.tokens.starts[token], self.tokens.ends[token]
         )

@@ -21,7 +21,7 @@ from tagger.models.refined.spelling_model import SpellingModel
 from tagger.models.validation import check, require
 
 if TYPE_CHECKING:
-    from tagger.models.refined.backoff import BackoffTransitions
+    from tagger.models.refined.higher.packing import HigherOrder
     from tagger.models.refined.prediction import Predictor
 
 SMALL, CAPITAL = -1, -2  # the owners of open states
@@ -30,7 +30,7 @@ SMALL, CAPITAL = -1, -2  # the owners of open states
 @dataclass(frozen=True, eq=False, repr=False)
 class RefinedModel(Model):
     lexicon: Lexicon
-    transitions: "BigramTransitions | BackoffTransitions"
+    transitions: "BigramTransitions | HigherOrder"
     owners: IntArray  # (states,) the word whose own state each is, or SMALL or CAPITAL
     real_states: int  # those after these are copies of them, which print other tags
     spelling: SpellingModel | None = None  # a file of format 1 has none

@@ -88,7 +88,7 @@ class Predictor:
 
         @cache
         def emitted(state: int) -> tuple[Array, memoryview]:
-            places = slice(*self._emitters.searchsorted(np.int32([state, state + 1])))
+            places = slice(*self._emitters.searchsorted(np.array([state, state + 1], np.int32)))
             require(places.start < places.stop, "emissions")
             return self._emitted[places], self._emissions[places].cumsum().data
 

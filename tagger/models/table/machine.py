@@ -139,7 +139,7 @@ class Emissions:
         listed = np.bincount(self.emitters, excesses, len(self.defaults))
         return self.defaults * (len(self.starts) - 1) + listed
 
-    def mixed(self, weights: FloatArray) -> FloatArray:
+    def mixed(self, weights: Array) -> FloatArray:
         """For each symbol, the sum over the emitters of their weights times its probabilities."""
         excesses = (self.probabilities - self.defaults[self.emitters]) * weights[self.emitters]
         return self.defaults @ weights + np.bincount(self.symbols, excesses, len(self.starts) - 1)

@@ -76,8 +76,8 @@ def flatten(
     by_tags = tag.probability("t", before, after) * state.gamma("t", before, after)
 
     # The four rows of each state, in the order of its record: pairs in, pairs out, `out` and `in`.
-    kinds = *_pairs(tag, state, sources, targets), _outs(tag, state, sources, targets)
-    kinds += (_ins(state, sources, targets),)
+    pairs = _pairs(tag, state, sources, targets)
+    kinds = *pairs, _outs(tag, state, sources, targets), _ins(state, sources, targets)
     rows = np.concatenate(
         [kind.rows + i * len(states) for i, kind in enumerate(kinds)], dtype=np.int32
     )

@@ -63,8 +63,8 @@ def fit_singles(counts: Counts, described: Descriptions) -> Singles:
     pair_classes = described.classes[counts.pair_tags]
     has_others = counts.word_counts[counts.pair_words] > 1
     singles = np.flatnonzero((counts.pair_counts == 1) & has_others & (pair_classes >= 0))
-    words = np.append(np.arange(count), counts.pair_words[singles])
-    hidden = np.append(counts.pair_bounds[1:], singles)  # the pair that an example leaves out
+    words: Array = np.append(np.arange(count), counts.pair_words[singles])
+    hidden: Array = np.append(counts.pair_bounds[1:], singles)  # the pair each example leaves out
     labels = np.append(np.full(count, classes, np.int32), pair_classes[singles])
 
     places = counts.pair_bounds[words, None] + np.arange(3)
@@ -92,7 +92,8 @@ def _own_features(
     first, second, third = tags.T
     size = np.minimum(np.log2(tokens).astype(int), 9)
     with_first = size, second, capitals, *spelt[:, [SHAPE, LAST_LETTER, LAST_TWO]].T
-    columns = [(0, size, 0), (1, first, 0), (2, second, 0), (2, third, 0)]
+    columns: list[tuple[int, Array, Array | int]] = [(0, size, 0), (1, first, 0)]
+    columns += [(2, second, 0), (2, third, 0)]
     columns += [(3 + i, first, other) for i, other in enumerate(with_first)]
     kinds = np.zeros(len(tokens), np.int64)
     keys = [combine(combine(kinds + (kind << 32), a), kinds + b) for kind, a, b in columns]

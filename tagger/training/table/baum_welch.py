@@ -39,6 +39,13 @@ class Counts(NamedTuple):
     transitions: FloatArray  # (rows, outcomes)
     emissions: FloatArray  # (symbols, emitters)
 
+    def plus(self, other: "Counts") -> "Counts":
+        return Counts(
+            self.log_likelihood + other.log_likelihood,
+            self.transitions + other.transitions,
+            self.emissions + other.emissions,
+        )
+
 
 def baum_welch(
     model: TableModel,
@@ -120,10 +127,10 @@ def e_step(model: TableModel, symbols: IntArray, bounds: IntArray, jobs: int | N
         return Counts(expected.log_likelihood, cells.reshape(-1, machine.outcomes), emissions)
 
     def add(counts: Counts) -> None:
-        totals.append(Counts(*map(np.add, totals.pop(), counts)) if totals else counts)
+        totals.append(totals.pop().plus(counts) if totals else counts)
 
     in_order(count, add, sentence_runs(bounds, BLOCK_TOKENS), jobs)
-    return totals[0]._replace(log_likelihood=float(totals[0].log_likelihood))
+    return totals[0]
 
 
 def m_step(model: TableModel, counts: Counts) -> TableModel:
@@ -150,7 +157,7 @@ def _next_emissions(model: TableModel, counts: FloatArray, floor: float) -> Emis
     """
     old = model.emissions
     if model.about.settings.get("add_k"):
-        kept = ~counts.any(axis=1)
+        kept = counts.sum(axis=1) == 0
         kept_rows = old.table()[kept]
     else:
         kept = np.zeros(len(counts), bool)

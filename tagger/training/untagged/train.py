@@ -11,7 +11,7 @@ import numpy as np
 
 from corpora import Corpus
 from corpora.tokenizer import Conventions
-from tagger.base.arrays import IntArray
+from tagger.base.arrays import Array, IntArray
 from tagger.base.hashing import combine, intern
 from tagger.base.tokens import join_words, keys_of, split
 from tagger.models.metadata import About, sketch
@@ -114,7 +114,7 @@ def induce(corpus: Corpus, classes: int, seed: int, report: Progress) -> IntArra
     return gibbs.classes[stream > 0]
 
 
-def _units(counts: IntArray, groups: IntArray) -> IntArray:
+def _units(counts: Array, groups: IntArray) -> IntArray:
     """Number what the exchange moves, commonest first from 1: a word, or a group's rare words."""
     units = np.where(counts >= OWN_COUNT, groups.max() + 1 + np.arange(len(counts)), groups)
     return 1 + ranks(np.bincount(units, counts))[1][units]

@@ -56,7 +56,7 @@ def expect(
     doubtful = np.zeros(len(bounds) - 1, np.uint8)
     initial, final = np.zeros((2, tables.graph.nodes))
     forward: Forward = Forward(tables, max(longest(bounds), 1), WINDOW_CELLS)
-    forward.symbols = int_pointer(symbols.data)
+    forward.work_on(symbols)
     counter: _EdgeCounter = _EdgeCounter(tables) if edges else None  # type: ignore[assignment]
     backward: _Backward = _Backward(tables, forward, counter, sums, initial, final)
     written: DoublePtr = double_pointer(steps.data)

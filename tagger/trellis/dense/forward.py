@@ -40,7 +40,7 @@ def log_steps(tables: Tables, symbols: IntArray, bounds: IntArray) -> tuple[Floa
     steps = np.ones(len(symbols) + len(bounds) - 1)
     doubtful = np.zeros(len(bounds) - 1, np.uint8)
     forward: Forward = tables.worker(Forward, longest(bounds))
-    forward.symbols = int_pointer(symbols.data)
+    forward.work_on(symbols)
     written: DoublePtr = double_pointer(steps.data)
     doubts: OutBytes = doubtful.data
     sentences: Ints = bounds.data
@@ -58,9 +58,10 @@ def log_steps(tables: Tables, symbols: IntArray, bounds: IntArray) -> tuple[Floa
 
 
 class Forward:
-    """The forward pass over one sentence at a time. The caller sets `symbols`.
+    """The forward pass over one sentence at a time.
 
-    It has room for a sentence of so many tokens, and holds α for one *window* of so many cells.
+    `room` is the most tokens that a sentence may have. α is held only for one *window* of them,
+    of about `cells` numbers, and for the token before each other window: its *checkpoint*.
     """
 
     def __init__(self, tables: Tables, room: int, cells: int = 0) -> None:
@@ -78,6 +79,10 @@ class Forward:
         self.checkpoints = double_pointer(checkpoints.data)
         self.errors = double_pointer(errors.data)
         self.totals = np.empty(room).data  # of each token's α, before any division
+
+    def work_on(self, symbols: IntArray) -> None:
+        """The caller keeps the array alive, so that a kept worker holds no old text."""
+        self.symbols = int_pointer(symbols.data)
 
     def fill(self, start: Index, end: Index, window: Index) -> cython.void:
         """Work out α for one window of a sentence, from its checkpoint."""

@@ -177,6 +177,6 @@ class Tables:
     @cached_property
     def least(self) -> float:
         """The smallest probability that is not 0."""
-        parts = self.initial, self.transitions, self.final
-        parts += self.emitting.defaults, self.emitting.weights
+        emitting = self.emitting
+        parts = self.initial, self.transitions, self.final, emitting.defaults, emitting.weights
         return min(float(part.min(where=part > 0, initial=1)) for part in parts)

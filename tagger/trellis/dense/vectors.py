@@ -5,10 +5,11 @@ each of the instruction sets in `NAMES`, and `instructions` is a place in that l
 """
 
 import math
-
-from tagger.base.pointers import DoublePtr
+from typing import Any
 
 NAMES = ("portable", "neon", "avx2", "avx512")  # the slowest first
+
+Vector = Any  # a `DoublePtr`: uncompiled, a memoryview of floats
 
 
 def can_run(instructions: int) -> bool:
@@ -17,28 +18,28 @@ def can_run(instructions: int) -> bool:
 
 def max_plus(
     instructions: int,
-    vector: DoublePtr,
-    matrix: DoublePtr,
+    vector: Vector,
+    matrix: Vector,
     rows: int,
     width: int,
-    weights: DoublePtr,
-    result: DoublePtr,
+    weights: Vector,
+    result: Vector,
 ) -> None:
     """result[j] = weights[j] + max over i of vector[i] + matrix[i, j]"""
     live = [i for i in range(rows) if vector[i] > -math.inf]
     for j in range(width):
         best = max([vector[i] + matrix[i * width + j] for i in live], default=-math.inf)
-        result[j] = best + weights[j]  # type: ignore[call-overload]
+        result[j] = best + weights[j]
 
 
 def sum_product(
     instructions: int,
-    vector: DoublePtr,
-    matrix: DoublePtr,
+    vector: Vector,
+    matrix: Vector,
     rows: int,
     width: int,
-    weights: DoublePtr,
-    result: DoublePtr,
+    weights: Vector,
+    result: Vector,
 ) -> None:
     """result[j] = weights[j] · Σ over i of vector[i] · matrix[i, j]
 
@@ -49,9 +50,9 @@ def sum_product(
         sums = [0.0, 0.0]
         for i in live:
             sums[i % 2] += vector[i] * matrix[i * width + j]
-        result[j] = (sums[0] + sums[1]) * weights[j]  # type: ignore[call-overload]
+        result[j] = (sums[0] + sums[1]) * weights[j]
 
 
-def at(vector: DoublePtr, place: int) -> DoublePtr:
+def at(vector: Vector, place: int) -> Vector:
     """The part of a vector that begins at a place."""
     return vector[place:]

@@ -36,7 +36,7 @@ def best_states(tables: Tables, symbols: IntArray, bounds: IntArray) -> IntArray
     """
     result = np.empty(len(symbols), np.int32)
     search: _Search = tables.worker(_Search, longest(bounds))
-    search.symbols, search.path = int_pointer(symbols.data), int_pointer(result.data)
+    search.work_on(symbols, result)
     sentences: Ints = bounds.data
     sentence: Index
     with cython.nogil:
@@ -81,7 +81,7 @@ def _leader(delta: DoublePtr, weights: DoublePtr, nodes: Index) -> Index:
 
 
 class _Search:
-    """Viterbi on one sentence at a time. The caller sets `symbols` and `path`."""
+    """Viterbi on one sentence at a time."""
 
     def __init__(self, tables: Tables, room: int) -> None:
         self.matrix, self.emitter = Matrix(tables), Emitter(tables)
@@ -103,6 +103,10 @@ class _Search:
         # On the path that a window found: the node of its last token, and of the token before it.
         self.exits = np.empty(windows, np.int32).data
         self.entries = np.empty(windows, np.int32).data
+
+    def work_on(self, symbols: IntArray, path: IntArray) -> None:
+        """The caller keeps both arrays alive, so that a kept worker holds no old text."""
+        self.symbols, self.path = int_pointer(symbols.data), int_pointer(path.data)
 
     def _fill(self, window: Index, first: Index, last: Index) -> DoublePtr:
         """Work out δ for the tokens from a window's first to before `last`. Return the newest."""

@@ -20,7 +20,9 @@ def random_states(seed, count, sentences):
     """Views of `count` states, and sentences that use them all, some far more than others."""
     rng = np.random.default_rng(seed)
     forms = np.append(0, np.unique(rng.integers(0, count, count - 1), return_inverse=True)[1] + 1)
-    views = Views(*np.array([range(count), forms, np.where(forms, (forms - 1) % 3 + 1, 0)], np.int32))
+    views = Views(
+        *np.array([range(count), forms, np.where(forms, (forms - 1) % 3 + 1, 0)], np.int32)
+    )
     draws = (rng.zipf(1.5, rng.integers(1, 7)) % (count - 1) + 1 for _ in range(sentences))
     return views, [list(range(1, count)), *(draw.tolist() for draw in draws)]
 

@@ -87,7 +87,7 @@ def displace(bounds: IntArray, columns: IntArray, look_back: Index = 48) -> IntA
 
 def _fullest_first(sizes: IntArray) -> IntArray:
     narrow = np.int16 if sizes.max(initial=0) < 2**15 else np.int32  # numpy sorts it in linear time
-    return np.argsort(-sizes.astype(narrow), kind="stable").astype(np.int32)
+    return np.argsort((-sizes).astype(narrow), kind="stable").astype(np.int32)
 
 
 @cython.cfunc

@@ -25,7 +25,6 @@ from cython.cimports.tagger.base.native import Index, Ints, OutDoubles
 from cython.cimports.tagger.base.pointers import (
     DoublePtr,
     IntPtr,
-    double_pointer,
     float_pointer,
     int_pointer,
     prefetch_int,

@@ -218,8 +218,8 @@ def _entries(
     for pattern, examples in histories.examples.items():
         parents = histories.number(pattern[:-1], examples, back=1)
         newest = take(views.of(pattern[-1]), take(factors.grams[-2], examples))
-        level = factors.tag_levels.get(pattern)
-        gammas = level.gammas if level else np.ones(len(examples), np.float32)
+        own_level = factors.tag_levels.get(pattern)
+        gammas = own_level.gammas if own_level else np.ones(len(examples), np.float32)
         entries[pattern[:-1], pattern[-1]].append(_Entries(parents, newest, "tag_gamma", gammas))
     require(all(e.parents.min() >= 0 for some in entries.values() for e in some), "levels")
     return entries
