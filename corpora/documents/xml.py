@@ -18,6 +18,9 @@ from corpora.io.chunking import Passage
 from corpora.limits import MAX_EXPANSION, MAX_NESTING, MAX_RECORD_BYTES, too_large
 
 FREE_EXPANSION = 1 << 20  # characters that entities may add to a file of any size
+# An element takes as long to read as many characters, so it counts as this many more. A file of
+# nothing but `<b/>` must stay within MAX_EXPANSION.
+ELEMENT_COST = 32
 # Put around a file with no prolog, which may then hold several elements in a row.
 WRAPPER = "hmmtag.file"
 NOT_WELL_FORMED = "For loose markup use --from html, and for prose --from text."
@@ -97,7 +100,7 @@ class _Reader:
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
         if len(self._open) + self._hidden > MAX_NESTING + 1:
             raise self._error(f"elements are nested deeper than the limit of {MAX_NESTING:,}.")
-        self._count(len(tag) + sum(map(len, attributes.values())))
+        self._count(ELEMENT_COST + len(tag) + sum(map(len, attributes.values())))
         name, parent = tag.rpartition(":")[2].lower(), self._open[-1]
         if self._hidden or self._is_left_out(name, parent):
             self._hidden += 1

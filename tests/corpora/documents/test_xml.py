@@ -69,6 +69,20 @@ def test_entities_cannot_expand_without_bound(files, seed, body):
         files.batches(f'<!DOCTYPE a [<!ENTITY e0 "{seed}">{tower}]>{body}')
 
 
+def test_elements_from_entities_are_refused_after_few_of_them(files, monkeypatch):
+    opened = []
+    monkeypatch.setattr("corpora.documents.flow.Flow._mark", lambda *_: opened.append(None))
+    tower = "".join(f'<!ENTITY e{at + 1} "{f"&e{at};" * 10}">' for at in range(4))
+    with pytest.raises(DataError, match="entities expand the file past the limit"):
+        files.batches(f'<!DOCTYPE a [<!ENTITY e0 "<b/>">{tower}]><a>{"&e4;" * 100}</a>')
+    assert len(opened) < 100_000
+
+
+def test_the_densest_markup_is_not_taken_for_expansion(files, monkeypatch):
+    monkeypatch.setattr("corpora.documents.xml.FREE_EXPANSION", 100)
+    assert files.sentences(f"<a>{'<b/>' * 1000}Yes</a>", "xml") == [["Yes"]]
+
+
 def test_a_long_chain_of_entities_is_refused(files):
     chain = "".join(f'<!ENTITY e{at + 1} "&e{at};">' for at in range(2000))
     with pytest.raises(DataError, match="limit of 1,000 entities"):
