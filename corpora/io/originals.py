@@ -51,13 +51,15 @@ class Originals:
         """The lines before `next_line`; for None, all that is held."""
         if not self._newline:
             self._learn_line_ends(encoding or "ascii")
-        first, edges = self._line, np.array([0, len(self._data)])
+        # A copy, since a bytearray cannot be resized while an array views it, and a profiler such
+        # as Dask's keeps a function's arrays alive after it returns.
+        held = bytes(self._data)
+        first, edges = self._line, np.array([0, len(held)])
         if next_line is not None:
-            edges = np.append(0, self._line_ends())[: next_line - first + 1]
+            edges = np.append(0, self._line_ends(held))[: next_line - first + 1]
             self._line = next_line
-        data = bytes(memoryview(self._data)[: edges[-1]])
         del self._data[: edges[-1]]
-        return Lines(data, first, edges, self._newline, self._bom)
+        return Lines(held[: edges[-1]], first, edges, self._newline, self._bom)
 
     def _learn_line_ends(self, encoding: str) -> None:
         bom = next((bom for bom in BOMS if self._data.startswith(bom)), b"")
@@ -67,11 +69,11 @@ class Originals:
         added = len("".encode(encoding))  # a codec may write a mark of its own
         self._newline, self._return = "\n".encode(encoding)[added:], "\r".encode(encoding)[added:]
 
-    def _line_ends(self) -> NDArray[np.int64]:
+    def _line_ends(self, data: bytes) -> NDArray[np.int64]:
         """The byte after each LF, CRLF or lone CR, and last the end of the data."""
         width = len(self._newline)
-        units = np.frombuffer(self._data, f"<u{width}", len(self._data) // width)
+        units = np.frombuffer(data, f"<u{width}", len(data) // width)
         ends = units == int.from_bytes(self._newline, "little")
         returns = units == int.from_bytes(self._return, "little")
         returns[:-1] &= ~ends[1:]
-        return np.append((np.flatnonzero(ends | returns) + 1) * width, len(self._data))
+        return np.append((np.flatnonzero(ends | returns) + 1) * width, len(data))
