@@ -10,7 +10,7 @@ import numpy as np
 
 from corpora import Corpus
 from corpora.batch import Batch
-from tagger.base.arrays import Array, FloatArray, IntArray
+from tagger.base.arrays import Array, FloatArray, IntArray, offsets, ranges
 from tagger.base.threads import in_order
 from tagger.evaluation.common_tagset import gold_tags
 from tagger.models.inference import Decoded, Options, decode
@@ -76,11 +76,15 @@ class Comparison:
 
 
 def blocks(corpus: Corpus) -> Iterator[Batch]:
+    """Each token has a span of its own: neighbours that share one are a multiword token."""
     whole = corpus.batch()
+    letters = np.frombuffer(whole.text, np.uint8)
     for first in range(0, len(corpus), BLOCK_SENTENCES):
         bounds = corpus.bounds[first : first + BLOCK_SENTENCES + 1]
         tokens = slice(bounds[0], bounds[-1])
-        yield Batch(whole.text, whole.starts[tokens], whole.ends[tokens], bounds - bounds[0])
+        lengths = whole.ends[tokens] - whole.starts[tokens]
+        text, edges = letters[ranges(whole.starts[tokens], lengths)].tobytes(), offsets(lengths)
+        yield Batch(text, edges[:-1], edges[1:], bounds - bounds[0])
 
 
 def compare(

@@ -138,6 +138,12 @@ def test_bits_per_byte_divides_the_whole_log_probability_by_the_tokens_bytes(toy
     assert "Bits per byte" in summary(result) and "its bits per byte" in summary(result)
 
 
+def test_a_repeated_word_counts_its_bytes_each_time(toy_model):
+    model, words = toy_model(), [["the", "the", "cat"], ["cat"]]
+    result = tagger.evaluate(model, [[(word, "noun") for word in one] for one in words], True)
+    assert result.bits_per_byte == approx(-sum(model.log_probs(words)) / math.log(2) / 12)
+
+
 def test_a_model_of_word_classes_has_a_perplexity_and_no_accuracy(toy_model):
     tagged, gold = toy_model(), toy_corpus(5, 30)
     model = replace(tagged, about=replace(tagged.about, settings={"classes": 4}))
