@@ -54,6 +54,7 @@ class Recipe:
     def __post_init__(self) -> None:
         shares = [*self.backoff.values(), self.caution, self.trust]
         require(all(0 <= share <= 1 for share in shares) and self.trust > 0, "levels")
+        require(isinstance(self.counts, str | None), "levels")
 
 
 class Estimate(NamedTuple):
