@@ -28,6 +28,12 @@ def folder(tmp_path, monkeypatch, data, toy_model):
 
 
 @pytest.fixture
+def contents(folder):
+    """Gives all that is in the folder now, with each file's bytes."""
+    return lambda: {path: path.is_file() and path.read_bytes() for path in folder.rglob("*")}
+
+
+@pytest.fixture
 def cli(folder):
     """Runs a command line in this process, and checks its exit code."""
 

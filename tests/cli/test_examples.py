@@ -141,11 +141,11 @@ def test_a_corpus_trains_the_same_however_it_was_saved(cli, name):
     assert cli("tag train-clean.tsv").stdout.strip() == Path("train-clean.tsv").read_text().strip()
 
 
-def test_a_missing_tag_names_its_line_and_writes_no_model(cli, folder):
-    before = {path: path.read_bytes() for path in folder.iterdir()}
+def test_a_missing_tag_names_its_line_and_writes_no_model(cli, contents):
+    before = contents()
     for output in "new.hmm", "toy.hmm":
         assert "line 2" in cli(f"train train-missing-tag.tsv -o {output}", code=1).stderr
-    assert {path: path.read_bytes() for path in folder.iterdir()} == before
+    assert contents() == before
 
 
 def test_an_empty_file_has_no_output_and_is_no_corpus(cli):

@@ -33,8 +33,8 @@ def test_a_slow_pipe_gets_each_answer_before_its_next_line(spawn, line, end):
 
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_an_interruption_keeps_the_old_output_and_prints_nothing(spawn, folder, number):
-    before = {path: path.read_bytes() for path in folder.iterdir()}
+def test_an_interruption_keeps_the_old_output_and_prints_nothing(spawn, contents, number):
+    before = contents()
     inherited = signal.signal(number, signal.default_int_handler)  # a background job ignores Ctrl-C
     process = spawn("tag -m toy.hmm -f tokens -j 2 -o list.txt")
     signal.signal(number, inherited)
@@ -43,7 +43,7 @@ def test_an_interruption_keeps_the_old_output_and_prints_nothing(spawn, folder, 
     process.send_signal(number)
     assert process.communicate(timeout=PATIENCE) == (b"", b"")
     assert process.returncode == 128 + number
-    assert {path: path.read_bytes() for path in folder.iterdir()} == before
+    assert contents() == before
 
 
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")

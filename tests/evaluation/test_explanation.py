@@ -78,9 +78,6 @@ def test_an_explanation_adds_up_and_agrees_with_tagging(kind, order):
                 assert node.log_viterbi == pytest.approx(
                     before.nodes[node.back].log_viterbi + node.log_transition + node.log_emission
                 )
-        if kind == "perceptron":
-            assert all(math.isnan(node.posterior) for node in found.columns[1].nodes)
-            continue
         (start,), (end,) = found.columns[0].nodes, found.columns[-1].nodes
         assert start.log_backward == pytest.approx(end.log_forward)
         for column, (tag, sure) in zip(found.columns[1:-1], model.confidence(words), strict=True):

@@ -36,10 +36,11 @@ def test_any_words_and_tags_fit_80_columns_and_control_nothing(kind, order, word
         assert line == visible(line)
 
 
-def test_a_model_of_weights_shows_no_probabilities():
+def test_a_model_of_weights_shows_no_probabilities_but_its_posteriors():
     text = trellis_text(explain(model("perceptron", 2), ["a", "b"]))
     assert "Best path: weight " in text
-    assert "post." not in text and "Total" not in text and "nan" not in text
+    assert "post." in text and "Only the posteriors are probabilities" in text
+    assert "Total" not in text and "nan" not in text
 
 
 @pytest.mark.parametrize(

@@ -21,7 +21,7 @@ HELD_OUT = words_of(toy_corpus(1, 30))
 def next_word_total(model, vocabulary, history):
     """Over the vocabulary, one word that is outside it, and the end of the sentence."""
     text = pack([[*history, word] for word in [*vocabulary, "zzyzx"]] + [history])
-    log_steps = score(model, text).log_steps
+    log_steps = score(model, text, spelling=False).log_steps
     return np.exp(log_steps[len(history) :: len(history) + 2]).sum()
 
 
@@ -71,7 +71,8 @@ def hypergraph(model, words, purpose):
 
 
 def check_against_the_general_engine(model, words):
-    assert model.log_prob(words) == approx(hypergraph(model, words, "scoring").total(LOG_SUM))
+    total = hypergraph(model, words, "scoring").total(LOG_SUM)
+    assert model.log_prob(words, spelling=False) == approx(total)
     graph = hypergraph(model, words, "exact")
     best = {}  # by printed sequence
     for found in islice(derivations(graph), 60):
@@ -112,9 +113,10 @@ def test_surprisals_add_up_and_look_only_backwards(toy_model, order):
         assert model.surprisal(words[:2])[:2] == approx(bits[:2])
 
 
-def test_perplexity_ignores_the_spelling_of_an_unknown_word_but_tagging_uses_it(toy_model):
+def test_unknown_words_score_alike_without_spelling_but_tagging_uses_it(toy_model):
     model, sentences = toy_model(), [["the", word, "light", "."] for word in ("zoish", "zoness")]
-    assert model.log_prob(sentences[0]) == model.log_prob(sentences[1])
+    first, second = model.log_probs(sentences, spelling=False)
+    assert first == second > max(model.log_probs(sentences))
     assert [tags[1] for tags in model.predict(sentences)] == ["adj", "noun"]
 
 

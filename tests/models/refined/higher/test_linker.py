@@ -148,7 +148,8 @@ def test_a_long_run_of_unknown_words_has_few_edges_per_token(order, purpose):
     assert len(lattice_of(model, words, purpose).sources) < 2100 * len(words)
     scored = score(model, pack([words]))
     assert scored.approximated == 1 and np.isfinite(scored.log_probs).all()
-    assert set(model.predict([words])[0]) <= set(tags)
+    with pytest.warns(RuntimeWarning, match="too many paths"):
+        assert set(model.predict([words])[0]) <= set(tags)
 
 
 @ORDERS
