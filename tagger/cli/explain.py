@@ -1,21 +1,16 @@
 """`hmmtag explain`."""
 
 import os
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import click
 
-from corpora import DataError
-from corpora.formats.plain import split_chars, split_tokens
 from corpora.io.atomic import atomic
-from corpora.tokenizer import tokenize
 from tagger.cli import options
 from tagger.cli.messages import note, quiet_option
+from tagger.cli.sentence import split_argument
 from tagger.evaluation.explanation import MAX_TOKENS, Explanation, explain
-from tagger.models.model import Model
-from tagger.models.table.model import TableModel
-from tagger.segmenting import conventions_of, segment
+from tagger.models.inference import Options
 from tagger.views.trellis_text import trellis_text
 
 if TYPE_CHECKING:
@@ -65,7 +60,9 @@ def command(
         raise click.UsageError("Baum-Welch takes no lexicon. Give --baum-welch or --lexicon.")
     model = options.open_model(model_file, html)
     options.suggest_english(model_file)
-    explanation = explain(model, _tokens(sentence, model, from_format), tagset, lexicon)
+    settings = Options(tagset=tagset, lexicon=lexicon)
+    lines = split_argument(sentence, model, from_format, "lines", settings)
+    explanation = explain(model, [token for line in lines for token in line], tagset, lexicon)
     step = _step(explanation) if baum_welch else None
     if html:
         from tagger.views.trellis_svg import explanation_page
@@ -86,21 +83,3 @@ def _step(explanation: Explanation) -> "Step | None":
         note("Baum-Welch can learn nothing from an impossible sentence.")
         return None
     return one_step(model, explanation.words)
-
-
-def _tokens(sentence: str, model: Model, format: str | None) -> list[str]:
-    """The tokens of all its lines, as one sentence."""
-    try:
-        text = sentence.encode()
-    except UnicodeEncodeError:
-        raise DataError("the sentence is not valid text in this terminal's encoding.") from None
-    if format is None and isinstance(model, TableModel) and model.emits_characters:
-        spaced = " " in sentence.strip() and " " not in model.vocabulary.words
-        format = "tokens" if spaced else "chars"
-    if format in ("tokens", "chars"):
-        batch = split_tokens(text) if format == "tokens" else split_chars(text)
-    else:
-        _, batch = segment(
-            model, replace(tokenize(text, conventions_of(model), True), format="lines")
-        )
-    return [token for line in batch.sentences() for token in line]

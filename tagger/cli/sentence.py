@@ -5,12 +5,15 @@ from dataclasses import replace
 from corpora import DataError
 from corpora.formats.plain import split_chars, split_tokens
 from corpora.tokenizer import tokenize
+from tagger.models.inference import Options
 from tagger.models.model import Model
 from tagger.pipeline.job import SEQUENCE_ESTIMATORS
 from tagger.segmenting import conventions_of, segment
 
 
-def split_argument(text: str, model: Model, format: str | None, prose: str) -> list[list[str]]:
+def split_argument(
+    text: str, model: Model, format: str | None, prose: str, options: Options | None = None
+) -> list[list[str]]:
     """Its sentences. `prose` is the format, text or lines, if nothing calls for another."""
     try:
         data = text.encode()
@@ -20,7 +23,7 @@ def split_argument(text: str, model: Model, format: str | None, prose: str) -> l
     if format in ("tokens", "chars"):
         return (split_tokens if format == "tokens" else split_chars)(data).sentences()
     tokens = tokenize(data, conventions_of(model), format == "lines")
-    _, batch = segment(model, replace(tokens, format=format))
+    _, batch = segment(model, replace(tokens, format=format), options)
     return batch.sentences()
 
 

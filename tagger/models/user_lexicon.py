@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from corpora.batch import Batch
-from tagger.base.arrays import IntArray
+from tagger.base.arrays import Array, IntArray
 from tagger.base.errors import ModelError
 from tagger.base.tokens import tidy
 from tagger.models.interface import Listed, Narrow, Prepared
@@ -30,6 +30,12 @@ class UserLexicon:
         self._words = list(self.tags)
         self._vocabulary = Vocabulary.of(self._words)
         self._examples = {tag: word for word, tags in self.tags.items() for tag in tags}
+        self.most_characters = max(map(len, self._words), default=0)  # in one word
+        self.most_spaces = max((len(word.split()) - 1 for word in self._words), default=0)
+
+    def lists(self, text: Batch) -> Array:
+        """Whether each token is one of its words."""
+        return self._vocabulary.find(text) >= 0
 
     def _check(self, tagset: Tagset) -> None:
         for tag, word in self._examples.items():

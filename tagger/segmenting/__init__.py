@@ -1,6 +1,7 @@
 """From the tokeniser's tokens to a model's words, by what the model knows.
 
-    tokens → broken words mended → seams corrected → multiword tokens split → words
+    tokens → broken words mended → seams corrected → the lexicon's words rejoined
+           → multiword tokens split → words
 
 Each step looks at one sentence at a time, so it does not matter how a text is cut into blocks.
 """
@@ -40,11 +41,11 @@ def tag_words(model: Model, batch: Batch, options: Options) -> Decoded:
 def segment(model: Model, batch: Batch, options: Options | None = None) -> tuple[Batch, Batch]:
     """The words of running text as they are printed, and as the model should read them.
 
-    The two differ only in the hyphen of a broken word. Other formats are left as they are, and
-    so is a token in the lexicon of `options`.
+    The two differ only in the hyphen of a broken word. Other formats are left as they are. A word
+    in the lexicon of `options` is one token, however the model's corpus would cut it.
     """
-    segmenter = model.about.segmenter
-    if batch.format not in RUNNING_TEXT or (segmenter is None and batch.written is None):
+    segmenter, lexicon = model.about.segmenter, options and options.user_lexicon
+    if batch.format not in RUNNING_TEXT or not (segmenter or lexicon or batch.written):
         return batch, batch
     from tagger.segmenting.hyphens import mended, without_hyphens
 
@@ -53,6 +54,10 @@ def segment(model: Model, batch: Batch, options: Options | None = None) -> tuple
         from tagger.segmenting.seams import corrected
 
         batch = corrected(segmenter.seams, batch)
+    if lexicon:
+        from tagger.segmenting.listed_words import rejoined
+
+        batch, unbroken = rejoined(lexicon, batch, unbroken)
     read = without_hyphens(batch, unbroken)
     if not (segmenter and segmenter.multiwords):
         return batch, read

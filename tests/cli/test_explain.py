@@ -141,3 +141,8 @@ def test_bad_input_gets_an_error_that_names_it(run, arguments, why):
     result = run("dna", *arguments)
     assert (result.exit_code, result.stdout) == (1, "")
     assert why in result.stderr
+
+
+def test_a_listed_word_is_explained_whole(cli, folder):
+    (folder / "words.tsv").write_text("the dog\tnoun\n")
+    assert "1: the dog" in cli("explain -m toy.hmm --lexicon words.tsv 'the dog saw'").stdout
