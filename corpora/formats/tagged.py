@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from corpora.batch import Batch
 from corpora.errors import DataError
 from corpora.formats import tsv
-from corpora.formats.detection import format_of_name
+from corpora.formats.detection import format_of_name, format_to_tag
 from corpora.formats.detection.verdict import Verdict
 from corpora.formats.kernels.columns import Column
 from corpora.io.chunking import Passage, after_last_blank_line, after_last_line, check_limits, cut
@@ -20,12 +20,13 @@ if TYPE_CHECKING:
 
 # Larger makes a string of each word less often; smaller saves memory.
 CORPUS_PASSAGE_BYTES = 16 << 20
+IF_UNTAGGED = "For text with no tags, use `hmmtag train --untagged` or `hmmtag score`."
 NO_TAGS = (
     "found no tags. A corpus is word<TAB>tag lines, word/TAG or word_TAG text, CoNLL-U, vertical "
     "text or bracketed trees. Columns with commas or semicolons between them need a header row "
-    'that names the "word" and the "tag".\n'
-    "For text with no tags, use `hmmtag train --untagged` or `hmmtag score`."
+    f'that names the "word" and the "tag".\n{IF_UNTAGGED}'
 )
+JUDGED_ROWS = 200  # by which a table of documents is told from a corpus
 
 
 class TaggedPassage(NamedTuple):
@@ -103,21 +104,42 @@ def read_tagged(
 
     with open_stream(path) as stream:
         file = TextFile(stream, encoding, notify)
-        verdict = _corpus_verdict(file, format, tag_column)
+        sample = file.sample()
+        verdict = _corpus_verdict(file, sample, format, tag_column)
         for tagged in passages_of(file, verdict or Verdict("tsv"), CORPUS_PASSAGE_BYTES):
             if verdict is None:
                 raise DataError(f"{file.name}: {NO_TAGS}")
-            batch, tags = tagged.parse(True)
+            try:
+                batch, tags = tagged.parse(True)
+            except DataError as error:
+                if format or format_to_tag(sample, file.name).format in (verdict.format, "tsv"):
+                    raise
+                raise DataError(f"{error}\n{IF_UNTAGGED}") from None
+            if not format and verdict.format == "tsv" and _holds_documents(batch, tags):
+                raise DataError(
+                    f"{file.name}: its rows hold whole sentences, and not a word and its tag. "
+                    f"If they are words, add --from tsv.\n{IF_UNTAGGED}"
+                )
             check_limits(batch, tagged.passage)
             is_conllu = verdict.format == "conllu"
             yield batch, tags, conllu.written(tagged.passage) if is_conllu else None
 
 
-def _corpus_verdict(file: TextFile, format: str | None, tag_column: int | None) -> Verdict | None:
+def _holds_documents(batch: Batch, tags: Column) -> bool:
+    """Whether most words, or most tags, are three words or more, as in a table of reviews."""
+    for text, starts, ends in (batch.text, batch.starts, batch.ends), tags:
+        cells = Column(text, starts[:JUDGED_ROWS], ends[:JUDGED_ROWS]).cells()
+        if 2 * sum(len(cell.split()) > 2 for cell in cells) > len(cells):
+            return True
+    return False
+
+
+def _corpus_verdict(
+    file: TextFile, sample: Sample, format: str | None, tag_column: int | None
+) -> Verdict | None:
     from corpora.formats import spreadsheet
     from corpora.formats.detection.columns import format_of_corpus
 
-    sample = file.sample()
     format = format or format_of_corpus(sample, format_of_name(file.name))
     sheet = spreadsheet.survey(sample.lines()) if format in (None, "tsv") else None
     if (format := "tsv" if sheet else format) is None:

@@ -70,7 +70,29 @@ def read_layout(first: Passage, notify: Callable[[str], None]) -> tuple[Layout |
             "the first column seems to number the rows. "
             'Remove it, or add a header row that names the "word" and "tag" columns.',
         )
+    if _tags_come_first(first.text[start : start + 4000].splitlines()):
+        raise first.error(
+            start,
+            "the first column seems to hold the tags, and the second the words. "
+            'Swap them, or add a header row that names the "word" and "tag" columns.',
+        )
     return Layout(all_quoted=all_quoted), first
+
+
+def _tags_come_first(lines: list[bytes]) -> bool:
+    """Whether nearly all rows start with a known tag, and most go on with a lower-case word."""
+    rows = [line.decode(errors="replace").strip().split("\t") for line in lines]
+    pairs = [row[:2] for row in rows if len(row) > 1 and row[0].upper() != row[0].lower()]
+    tags = [tag for tag, _ in pairs if tag.isupper()]
+    if len(set(tags)) < 4 or 5 * len(tags) < 4 * len(pairs):
+        return False
+    from corpora.formats.detection.columns import is_known_tag
+
+    words = [
+        word for _, word in pairs if word.islower() and not is_known_tag(word.upper().encode())
+    ]
+    known = sum(is_known_tag(tag.encode()) for tag in tags)
+    return 5 * known >= 4 * len(pairs) and 2 * len(words) > len(pairs) and len(set(words)) > 3
 
 
 def parse(passage: Passage, layout: Layout, need_tags: bool) -> tuple[Batch, Column]:

@@ -163,11 +163,11 @@ def _are_tags(cells: list[bytes]) -> bool:
         return True
     if len(worded) >= 8 and len(set(worded)) <= 0.6 * len(worded):
         return True
-    known = sum(_is_known(cell) for cell in worded if len(worded) >= 4 or cell.isupper())
+    known = sum(is_known_tag(cell) for cell in worded if len(worded) >= 4 or cell.isupper())
     return 2 * known > len(worded) or (codes == len(worded) and 2 * known == len(worded))
 
 
-def _is_known(tag: bytes) -> bool:
+def is_known_tag(tag: bytes) -> bool:
     from corpora import tagsets
 
     name = tag.decode(errors="replace")

@@ -65,3 +65,39 @@ def test_a_comma_or_a_quotation_mark_left_unquoted_is_refused(files, row):
 def test_a_bad_row_is_named_with_its_likely_cause(files, text, message):
     with pytest.raises(corpora.DataError, match=message):
         corpora.load(files.holding(text), format="tsv")
+
+
+SWAPPED = "DT\tThe\nJJ\told\nNN\tdog\nVBD\tran\nRB\tfar\n.\t.\n"
+
+
+def test_tags_before_words_need_a_header_row(files):
+    for read in corpora.load, lambda path: list(corpora.read_documents(path)):
+        with pytest.raises(corpora.DataError, match="line 1: the first column seems to hold the t"):
+            read(files.holding(SWAPPED, "swapped.tsv"))
+    assert corpora.load(files.holding("tag\tword\n" + SWAPPED))[0][0] == ("The", "DT")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "DT\tB-NP\nJJ\tI-NP\nNN\tI-NP\nVBD\tB-VP\nRB\tB-ADVP\n",
+        "THE\tdet\nOLD\tadj\nDOG\tnoun\nRAN\tverb\nFAR\tadv\n",
+    ],
+)
+def test_words_may_be_tags_or_capitals(files, text):
+    assert corpora.load(files.holding(text))[0] == [tuple(row.split()) for row in text.splitlines()]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "id\ttext\tlabel\n1\tThe soup was cold.\tneg\n2\tWe loved it.\tpos\n",
+        "The soup was cold.\t0\nWe loved it.\t1\n",
+        "ham\tSee you at home\nspam\tWin a prize now\n",
+        "<!doctype html><html><p>The dog</p> <p>ran.</p></html>",
+        "Q:\tWhy?\nA:\tBecause.\n\nThe dog ran. It was late.\n",
+    ],
+)
+def test_documents_are_no_corpus(files, text):
+    with pytest.raises(corpora.DataError, match="train --untagged"):
+        corpora.load(files.holding(text))
