@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from corpora import DataError
 from corpora.batch import Id
 from corpora.io.originals import Lines
-from corpora.io.reading import Piece
+from corpora.io.reading import RECORD_FORMATS, Piece
 from tagger.evaluation.perplexity import Sums
 from tagger.models.model import Model
 from tagger.pipeline.job import Job, Source, Tally
@@ -48,6 +48,8 @@ class _Copy:
             self._file.write(lines.bom)
         elif lines.newline != self._newline:
             raise _cannot_join(source, "is not in the encoding of the file before it")
+        elif _formats_clash(source.format, self._source.format):
+            raise _cannot_join(source, f"is {source.format}, after a file of {self._source.format}")
         elif source is not self._source and not self._ends_line:
             self._file.write(lines.newline)
         self._file.write(lines.data)
@@ -109,6 +111,11 @@ class Filtering(Scoring):
         if is_repeat and header != earlier:
             raise _cannot_join(result.source, "has another header row than the table before it")
         return is_repeat
+
+
+def _formats_clash(one: str, other: str) -> bool:
+    """Records cannot be read back from among anything else."""
+    return one != other and (one in RECORD_FORMATS or other in RECORD_FORMATS)
 
 
 def _cannot_join(source: Source, why: str) -> DataError:

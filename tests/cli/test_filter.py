@@ -96,3 +96,8 @@ def test_a_folder_takes_both_sides_of_each_file(cli):
 )
 def test_the_rejected_need_a_place_of_their_own(cli, outputs):
     cli(f"filter list.txt --max-bits 5 {outputs}", code=2)
+
+
+def test_records_share_no_output_with_another_format(divide):
+    divide({"a.jsonl": record(GOOD).encode(), "b.csv": f"id,text\n1,{GOOD}\n".encode()}, code=1)
+    assert "b.csv is csv, after a file of jsonl" in divide.notes and not Path("kept").exists()
