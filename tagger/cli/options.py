@@ -146,6 +146,9 @@ tag_column = click.option(
     metavar="N",
     help="The column of tsv or vertical that holds the tags, from 1.",
 )
+field = click.option(
+    "--field", metavar="NAME", help="The field or column that holds the text.  [default: text]"
+)
 text_input = _from(FORMATS)
 corpus_input = together(
     click.argument("sources", metavar="[CORPUS]...", nargs=-1, type=PATH),
@@ -186,9 +189,7 @@ streaming = together(
     click.argument("files", metavar="[FILE]...", nargs=-1, type=PATH),
     model,
     text_input,
-    click.option(
-        "--field", metavar="NAME", help="The field or column that holds the text.  [default: text]"
-    ),
+    field,
     click.option("--skip-bad", is_flag=True, help="Note each bad document, and carry on."),
     click.option(
         "-o", "--output", type=PATH, help="A file, compressed if it ends in .gz; or a FOLDER/."

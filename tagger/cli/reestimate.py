@@ -3,6 +3,8 @@
 import click
 
 from corpora.batch import Batch
+from corpora.io.folders import input_files
+from corpora.io.reading import Reading
 from corpora.wording import counted
 from tagger.cli import options
 from tagger.cli.messages import note, steady_progress
@@ -18,6 +20,7 @@ from tagger.training.table.reestimate import ITERATIONS, TOLERANCE, random_model
 @click.argument("files", metavar="[FILE]...", nargs=-1, type=options.PATH)
 @options.model
 @options.text_input
+@options.field
 @click.option(
     "-o",
     "--output",
@@ -65,6 +68,7 @@ def command(
     model_file: str | None,
     from_format: str | None,
     encoding: str | None,
+    field: str | None,
     output: str,
     iterations: int,
     tolerance: float,
@@ -96,9 +100,12 @@ def command(
         update(step, iterations)
         note(f"iteration {step}: log likelihood {log_likelihood:.6f}")
 
-    with model_writer(output, files) as save, steady_progress("Re-estimating") as update:
+    paths = input_files(files, [output], note)
+    with model_writer(output, paths) as save, steady_progress("Re-estimating") as update:
         batches = [
-            one for path in files or ["-"] for one in _read(path, from_format, encoding, model)
+            one
+            for path in paths or ["-"]
+            for one in _read(path, from_format, encoding, field, model)
         ]
         update(0, iterations)
         start = model or random_model(batches, states or 0, seed, min_count or 1)
@@ -107,9 +114,11 @@ def command(
     note(f"Wrote {output}: {outcome} after {counted(steps, 'iteration')}.")
 
 
-def _read(path: str, format: str | None, encoding: str | None, model: Model | None) -> list[Batch]:
+def _read(
+    path: str, format: str | None, encoding: str | None, field: str | None, model: Model | None
+) -> list[Batch]:
     """A file's sentences, split as `hmmtag tag` would split them."""
-    with open_text(model, path, format, encoding, note) as source:
+    with open_text(model, path, format, encoding, note, Reading(field=field)) as source:
         batches = [piece.batch() for piece in source.pieces()]
     if not format and source.format in ("text", "lines") and _all_tagged(batches):
         note(f"{source.name}: read as word/TAG text, without its tags; --from overrides that.")

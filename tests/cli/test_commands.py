@@ -139,6 +139,14 @@ def test_a_known_model_is_recovered_from_its_samples(cli, folder, seed):
     assert min(map(distance, permutations(learnt.states))) < 0.06
 
 
+def test_reestimate_reads_a_field_of_the_files_in_a_folder(cli, folder):
+    (folder / "crawl").mkdir()
+    for name in "ab":
+        (folder / "crawl" / f"{name}.jsonl").write_text(json.dumps({"body": f"{name} {name}"}))
+    cli("reestimate crawl --field body --states 2 --iterations 1 -o new.hmm")
+    assert {"a", "b"} <= set(tagger.load("new.hmm").arrays().symbols)
+
+
 def test_reestimate_says_why_it_stopped(cli):
     line = "reestimate -m dna.toml -f chars -o new.hmm"
     assert "stopped after 2 iterations" in cli(f"{line} --iterations 2", "AAACCCGGGT").stderr
