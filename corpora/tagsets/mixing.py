@@ -18,6 +18,7 @@ EXTENDS = 0.75
 # With fewer tokens than this, two files of one unknown tagset may have few tags in common.
 ENOUGH_TOKENS = 200
 SHOWN_TAGS = 8
+ARTICLES = ("the", "a", "an")
 
 
 def tag_counts(corpus: Corpus) -> dict[str, int]:
@@ -80,7 +81,15 @@ def _schemes(files: list[Corpus]) -> dict[int, str]:
 def _fitting(file: Corpus) -> list[str]:
     if file.scheme == "conllu" and not _maps(file, "conllu", "upos"):
         return []  # as in CoNLL-X, which has a treebank's own tags where UPOS would be
-    return tagsets.fitting(file.fine_tags, list(tag_counts(file).values()))
+    fits = tagsets.fitting(file.fine_tags, list(tag_counts(file).values()))
+    return ["penn"] if {"brown", "penn"} <= set(fits) and _has_penn_articles(file) else fits
+
+
+def _has_penn_articles(file: Corpus) -> bool:
+    """Both tagsets have DT, but Brown's articles are AT."""
+    is_article = np.take([word.lower() in ARTICLES for word in file.words], file.word_ids)
+    is_dt = np.take([tag.upper() == "DT" for tag in file.fine_tags], file.tag_ids)
+    return bool(2 * is_dt[is_article].sum() > is_article.sum())
 
 
 def _share_in_scheme(file: Corpus, scheme: str) -> float:

@@ -81,7 +81,7 @@ def test_a_short_file_of_another_unknown_tagset_gets_a_note(write):
     ("one", "other"),
     [
         ("stts", "stts"),
-        ("brown", "DT NN VBD IN NN CC NN VBD ."),  # tags that Brown and Penn share
+        ("brown", "JJ NN VBD IN NN CC DT VBD ."),  # tags that both have, and no article is DT
         ("penn", "DT HT VBD IN USR CC PRP VBD ."),  # Penn's, extended
     ],
 )
@@ -111,3 +111,11 @@ def test_odd_tags_are_named_with_their_scheme():
     assert odd_tags(Corpus.of([sentence])) is None
     note = odd_tags(Corpus.of([[*sentence, ("far", "RBB")]]))
     assert "has Penn tags, except on 1 token: 'RBB'" in note
+
+
+@pytest.mark.parametrize(("first", "shared"), [("The", "penn"), ("This", "brown")])
+def test_articles_tell_the_tagset_of_a_file_whose_tags_fit_both(write, tmp_path, first, shared):
+    (extra := tmp_path / "extra.txt").write_text(f"{first}/DT dog/NN ran/VBD ./.\n")
+    notes = []
+    assert corpora.load([write("brown"), extra], notify=notes.append).scheme == shared
+    assert bool(notes) == (shared == "penn")
