@@ -9,8 +9,13 @@ from pathlib import Path
 
 import pytest
 
+import corpora
+import tagger
+from tagger.cli import COMMANDS
+
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+MANUAL = sorted((ROOT / "docs").glob("*.md"))
+PAGES = [ROOT / "README.md", *MANUAL]
 
 
 def pages_with(mark):
@@ -68,3 +73,19 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.M)
             assert anchor in [re.sub(r"[^\w-]", "", h.lower().replace(" ", "-")) for h in headings]
+
+
+def test_the_readme_lists_every_page():
+    rows = re.findall(r"^\| \[.*?\]\(docs/(.*?)\)", (ROOT / "README.md").read_text("utf-8"), re.M)
+    assert sorted(rows) == [page.name for page in MANUAL]
+
+
+def test_the_page_of_commands_lists_every_command():
+    rows = re.findall(r"^\| \[`(\w+)`\]", (ROOT / "docs" / "commands.md").read_text("utf-8"), re.M)
+    assert sorted(rows) == sorted(COMMANDS)
+
+
+@pytest.mark.parametrize("package", [tagger, corpora], ids=lambda package: package.__name__)
+def test_the_python_page_names_the_whole_public_interface(package):
+    text = (ROOT / "docs" / "python.md").read_text("utf-8")
+    assert not [name for name in package.__all__ if f"`{package.__name__}.{name}`" not in text]
