@@ -1,4 +1,5 @@
-# The exponential of a whole array, in vector instructions. exponential.py is the plain version.
+# The exponential and the logarithm of a whole array, in vector instructions.
+# exponential.py is the plain version.
 
 from tagger.base.native cimport Index
 from tagger.base.pointers cimport DoublePtr
@@ -7,11 +8,15 @@ cdef extern from *:
     """
     #include <stdint.h>
     #include <string.h>
-    /* exp(x) = 2^k * exp(r), where k = round(x / log 2). A Taylor series gives exp(r) to 1e-14.
-       Each instruction set does the same operations, and so gives the same bits. */
+    /* Each instruction set does the same operations, and so gives the same bits. */
     #if defined(__GNUC__) && !defined(__clang__) && defined(__x86_64__) && defined(__GLIBC__)
-    __attribute__((target_clones("avx512f", "avx2", "default"), optimize("no-trapping-math")))
+    #define HMM_CLONED __attribute__((target_clones("avx512f", "avx2", "default"), optimize("no-trapping-math")))
+    #else
+    #define HMM_CLONED
     #endif
+
+    /* exp(x) = 2^k * exp(r), where k = round(x / log 2). A Taylor series gives exp(r) to 1e-14. */
+    HMM_CLONED
     static void hmm_exponentiate(const double *logs, double *values, Py_ssize_t i, Py_ssize_t end) {
         const double rounder = 6755399441055744.0; /* adding it leaves k in the low bits */
         for (; i < end; i++) {
@@ -31,7 +36,30 @@ cdef extern from *:
             values[i] = (low + r4 * (middle + r4 * high)) * power;
         }
     }
+
+    /* log(2^k * m) = k log 2 + 2 atanh(s), where s = (m - 1) / (m + 1). With m between 1/sqrt(2)
+       and sqrt(2), a Taylor series gives atanh(s) to 1e-15. */
+    HMM_CLONED
+    static void hmm_take_logs(double *values, Py_ssize_t i, Py_ssize_t end) {
+        const uint64_t lowest = 0x3FE6A09E667F3BCD, one = 0x3FF0000000000000; /* 1/sqrt(2), and 1 */
+        for (; i < end; i++) {
+            uint64_t bits;
+            double m, k;
+            memcpy(&bits, &values[i], 8);
+            uint64_t exponent = (bits + one - lowest) >> 52; /* k + 1023 */
+            bits += one - (exponent << 52);
+            memcpy(&m, &bits, 8);
+            exponent |= 0x4330000000000000; /* as a double, 2^52 more than it was */
+            memcpy(&k, &exponent, 8);
+            k -= 4503599627370496.0 + 1023;
+            double s = (m - 1) / (m + 1), z = s * s, z2 = z * z, z4 = z2 * z2;
+            double low = (1 + z * (1.0 / 3)) + z2 * (1.0 / 5 + z * (1.0 / 7));
+            double high = (1.0 / 9 + z * (1.0 / 11)) + z2 * (1.0 / 13 + z * (1.0 / 15));
+            values[i] = k * 0.6931471805599453 + 2 * s * (low + z4 * (high + z4 * (1.0 / 17)));
+        }
+    }
     """
+    void take_logs "hmm_take_logs"(DoublePtr values, Index start, Index end) noexcept nogil
     void exponentiate "hmm_exponentiate"(
         DoublePtr logs, DoublePtr values, Index start, Index end
     ) noexcept nogil

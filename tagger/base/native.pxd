@@ -23,19 +23,24 @@ cdef extern from *:
     #include <string.h>
     #define HMM_IMPOSSIBLE (-INFINITY)
     #ifdef __GNUC__
-    #define hmm_prefetch(address) __builtin_prefetch(address)
+    /* Without the empty statement, GCC deletes a loop or a function that only prefetches. */
+    #define hmm_prefetch(address) ({ __builtin_prefetch(address); __asm__ volatile(""); })
     #else
     #define hmm_prefetch(address)
+    #endif
+    #if defined(__GNUC__) && defined(__x86_64__)
+    static inline Py_ssize_t hmm_if_equal(int a, int b, Py_ssize_t yes, Py_ssize_t no) {
+        __asm__("cmp %2, %1; cmove %3, %0" : "+r"(no) : "r"(a), "rm"(b), "r"(yes) : "cc");
+        return no;
+    }
+    #else
+    #define hmm_if_equal(a, b, yes, no) ((no) ^ (((yes) ^ (no)) & -(Py_ssize_t)((a) == (b))))
     #endif
     """
     const double IMPOSSIBLE "HMM_IMPOSSIBLE"
     void hmm_prefetch(const void *address) noexcept nogil
-    const char *PyUnicode_AsUTF8AndSize(object text, Py_ssize_t *size) except NULL
+    Index if_equal "hmm_if_equal"(int a, int b, Index yes, Index no) noexcept nogil
     void *memcpy(void *target, const void *source, size_t size) noexcept nogil
-
-
-cdef inline void prefetch(Longs array, Index i) noexcept nogil:
-    hmm_prefetch(&array[i])
 
 
 cdef inline Hash mix(Hash a, Hash b) noexcept nogil:
@@ -57,11 +62,3 @@ cdef inline Hash fingerprint(Bytes text, Index start, Index end) noexcept nogil:
         chunk = 0
         memcpy(&chunk, &text[start], end - start)
     return mix(result, chunk)
-
-
-cdef inline Index put(object word, OutBytes text, Index at) except -1:
-    cdef Index size
-    cdef const char *letters = PyUnicode_AsUTF8AndSize(word, &size)
-    if at + size <= text.shape[0]:
-        memcpy(&text[at], letters, size)
-    return at + size

@@ -5,7 +5,6 @@ wrap around as numpy's do.
 """
 
 import math
-from typing import Any
 
 Index = Hash = int
 Bytes = Chars = Ints = Longs = Floats = Doubles = memoryview
@@ -14,8 +13,9 @@ OutBytes = OutShorts = OutInts = OutLongs = OutHashes = OutFloats = OutDoubles =
 IMPOSSIBLE = -math.inf  # log 0
 
 
-def prefetch(array: Any, i: int) -> None:
-    """Hint that `array[i]` will be read soon."""
+def if_equal(a: int, b: int, yes: int, no: int) -> int:
+    """Compiled, this has no branch for the processor to mispredict."""
+    return yes if a == b else no
 
 
 def mix(a: int, b: int) -> int:
@@ -31,11 +31,3 @@ def fingerprint(text: bytes, start: int, end: int) -> int:
     for at in range(start, end + 1, 8):
         result = mix(result, int.from_bytes(text[at : min(at + 8, end)], "little"))
     return result
-
-
-def put(word: str, text: bytearray, at: int) -> int:
-    """Write a word in UTF-8 at a place, if there is room. Return where it would end."""
-    letters = str.encode(word)
-    if at + len(letters) <= len(text):
-        text[at : at + len(letters)] = letters
-    return at + len(letters)

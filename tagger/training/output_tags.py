@@ -2,8 +2,11 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from corpora import tagsets
-from tagger.models.metadata import Tagset
+from tagger.base.arrays import Array
+from tagger.models.metadata import About, Tagset
 
 
 def printed(scheme: str, tags: Sequence[str], words: Sequence[str | None]) -> dict[str, Tagset]:
@@ -20,3 +23,9 @@ def printed(scheme: str, tags: Sequence[str], words: Sequence[str | None]) -> di
             ]
         )
     return result
+
+
+def tags_that_matter(shown: dict[str, Tagset], about: About) -> Array:
+    """Each state's tag in each tagset, but for a native one that is not the default."""
+    wanted = [name for name in shown if name != "native" or name == about.tagset]
+    return np.stack([shown[name].tags for name in wanted])

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import cython
 import numpy as np
 from cython.cimports.libc.math import exp, log
-from cython.cimports.tagger.base.exponential import exponentiate
+from cython.cimports.tagger.base.exponential import exponentiate, take_logs
 from cython.cimports.tagger.base.native import IMPOSSIBLE, Index, Ints, OutDoubles
 from cython.cimports.tagger.trellis.workspace import Workspace
 
@@ -75,10 +75,11 @@ def scaled_forward(lattice: Workspace, start: Index, end: Index) -> cython.bint:
             mass += total
         if mass == 0.0:
             return False
-        lattice.log_scales[column] = log(mass)
+        lattice.log_scales[column] = mass
         scale: cython.double = 1.0 / mass
         for node in range(columns[column], columns[column + 1]):
             alphas[node] *= scale
+    take_logs(lattice.log_scales, start + 1, end + 1)
     return True
 
 

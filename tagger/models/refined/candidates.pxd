@@ -5,6 +5,10 @@ from tagger.base.word_forms cimport WordForms
 from tagger.models.refined.guesser cimport Guessing
 from tagger.trellis.workspace cimport Workspace
 
+cimport cython
+
+
+@cython.final
 cdef class Gatherer:
     cdef object _lexicon, _arrays, _listed
     cdef IntPtr _listed_rows, _listed_bounds, _listed_states, _emission_bits

@@ -2,7 +2,7 @@ from tagger.base.native cimport Index
 from tagger.base.pointers cimport CharPtr
 from tagger.models.driver cimport Driver
 from tagger.models.refined.candidates cimport Gatherer
-from tagger.models.refined.linker cimport Linker
+from tagger.models.linker cimport Linker
 from tagger.models.refined.spelling_model cimport Speller
 
 cdef class RefinedDriver(Driver):
@@ -13,4 +13,3 @@ cdef class RefinedDriver(Driver):
 
     cdef int fill(self, Index first, Index last) except -1 nogil
     cdef bint spell(self, Index first, Index last) noexcept nogil
-    cdef bint _is_spelt(self, Index token) noexcept nogil

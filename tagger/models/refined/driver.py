@@ -7,8 +7,8 @@ from cython.cimports.tagger.base.exponential import exponentiate
 from cython.cimports.tagger.base.native import Index
 from cython.cimports.tagger.base.pointers import char_pointer
 from cython.cimports.tagger.models.driver import Driver
+from cython.cimports.tagger.models.linker import Linker
 from cython.cimports.tagger.models.refined.candidates import Gatherer
-from cython.cimports.tagger.models.refined.linker import Linker
 from cython.cimports.tagger.models.refined.spelling_model import Speller
 from cython.cimports.tagger.models.vocabulary import WordFinder
 
@@ -34,30 +34,27 @@ class RefinedDriver(Driver):
     def spell(self, first: Index, last: Index) -> cython.bint:
         if self.speller is None:
             return False
-        log_emissions = self.lattice.log_emissions
+        ids, starts, ends = self.tokens.ids, self.tokens.starts, self.tokens.ends
+        columns, log_spellings, scored = self.lattice.columns, self.log_spellings, self.scored
         found: cython.bint = False
         token: Index
-        node: Index
         head: Index
         for token in range(first, last):
             column: Index = token - first + 1
-            self.log_spellings[column] = 0.0
-            if self._is_spelt(token):
-                found = True
-                self.log_spellings[column], head = self.speller.spell(
-                    self.tokens.text, self.tokens.starts[token], self.tokens.ends[token]
-                )
-                start: Index = self.lattice.columns[column]
-                end: Index = self.lattice.columns[column + 1]
-                for node in range(start, end):
-                    state: Index = self.lattice.states[node]
-                    log_emissions[node] += self.speller.log_ratio(head, state)
-                exponentiate(log_emissions, self.lattice.emissions, start, end)
+            log_spellings[column] = 0.0
+            if ids[token] >= 0 and scored[ids[token]]:
+                continue
+            if self.speller.is_whole_event(self.tokens.text, starts[token], ends[token]):
+                continue
+            found = True
+            log_spellings[column], head = self.speller.spell(
+                self.tokens.text, starts[token], ends[token]
+            )
+            self.speller.add_log_ratios(head, self.lattice, column)
+            exponentiate(
+                self.lattice.log_emissions,
+                self.lattice.emissions,
+                columns[column],
+                columns[column + 1],
+            )
         return found
-
-    def _is_spelt(self, token: Index) -> cython.bint:
-        if self.tokens.ids[token] >= 0 and self.scored[self.tokens.ids[token]]:
-            return False
-        return self.speller is not None and not self.speller.is_whole_event(
-            self.tokens.text, self.tokens.starts[token], self.tokens.ends[token]
-        )

@@ -1,13 +1,13 @@
 from tagger.base.native cimport Index
-from tagger.base.pointers cimport IntPtr, LongPtr
-from tagger.models.refined.linker cimport Linker
+from tagger.base.pointers cimport IntPtr
+from tagger.models.linker cimport Linker
 
 cdef class BigramLinker(Linker):
-    cdef object _transitions, _pairs
-    cdef IntPtr records, log_tags, _froms, _tos
-    cdef LongPtr slots
-    cdef Index tag_count, _room
+    cdef object _transitions
+    cdef IntPtr records, slots, log_tags
+    cdef Index tag_count
 
     cdef int link(self) except -1 nogil
-    cdef void _list_edges(self) noexcept nogil
-    cdef void _weigh_edges(self) noexcept nogil
+    cdef int list_edges(self) except -1 nogil
+    cdef void prefetch_edges(self, Index start, Index end) noexcept nogil
+    cdef void weigh_edges(self, Index start, Index end) noexcept nogil

@@ -19,16 +19,9 @@ from functools import cached_property
 
 import cython
 import numpy as np
-from cython.cimports.tagger.base.native import Index, Ints, OutDoubles
-from cython.cimports.tagger.base.pointers import (
-    IntPtr,
-    LongPtr,
-    int_pointer,
-    long_pointer,
-    prefetch_int,
-    prefetch_long,
-)
-from cython.cimports.tagger.models.refined.linker import Linker
+from cython.cimports.tagger.base.native import Index, Ints, OutDoubles, if_equal
+from cython.cimports.tagger.base.pointers import DoublePtr, IntPtr, int_pointer, prefetch_int
+from cython.cimports.tagger.models.linker import Linker
 from cython.cimports.tagger.trellis.workspace import Workspace
 
 from tagger.base.arrays import Array, FloatArray, IntArray
@@ -47,8 +40,8 @@ IN_DEFAULT = cython.declare(cython.const[cython.int], 7)
 
 # A log weight is a whole number of these units, which are finer than a float32.
 UNIT = cython.declare(cython.const[cython.double], 5.9604644775390625e-08)  # 2⁻²⁴
+LOG_UNIT = UNIT
 
-AHEAD = cython.declare(cython.const[cython.int], 16)  # edges whose slots are on their way
 STRIDE = cython.declare(cython.const[cython.int], 4)  # as in candidates.py
 
 
@@ -83,6 +76,10 @@ class BigramTransitions:
         return np.rint(np.log(probabilities, dtype=float) / UNIT).astype(np.int32)
 
     def linker(self, purpose: str) -> Linker:
+        if purpose == "scoring":
+            from tagger.models.refined.edge_cache import CachingLinker
+
+            return CachingLinker(self)
         return BigramLinker(self)
 
     @cached_property
@@ -99,7 +96,9 @@ class BigramTransitions:
         targets: Ints = states.data
         i: Index
         for i in range(len(targets)):
-            log_weights[i] = _weigh(linker, source, targets[i])
+            log_weights[i] = _weigh(
+                linker.records, linker.slots, linker.log_tags, linker.tag_count, source, targets[i]
+            )
         return np.exp(result)
 
 
@@ -110,82 +109,94 @@ class BigramLinker(Linker):
         workspace = Workspace()
         super().__init__(workspace, workspace)
         self._transitions, self.tag_count = transitions, transitions.tag_count
-        self.records, self.slots = int_pointer(transitions.records), long_pointer(transitions.slots)
-        self.log_tags, self._room = int_pointer(transitions.log_tags), -1
+        self.records, self.log_tags = (
+            int_pointer(transitions.records),
+            int_pointer(transitions.log_tags),
+        )
+        self.slots = int_pointer(transitions.slots.view(np.int32))
 
     def link(self) -> cython.int:
-        count: Index = _count_edges(self.lattice)
-        self.lattice.reserve(0, 0, count)
-        self.lattice.edge_count = count
-        if count > self._room:
-            with cython.gil:
-                self._grow()
-        self._list_edges()
-        self._weigh_edges()
+        self.list_edges()
+        self.prefetch_edges(1, self.lattice.column_count)
+        self.weigh_edges(1, self.lattice.column_count)
         return 0
 
-    def _list_edges(self) -> cython.void:
-        """Fill in the edges but for their weights, and note the two states of each."""
+    def list_edges(self) -> cython.int:
+        """Fill in the edges, but for their weights."""
+        self.lattice.edge_count = _count_edges(self.lattice)
+        self.lattice.reserve(0, 0, self.lattice.edge_count)
         columns, states, records = self.lattice.columns, self.lattice.states, self.records
-        sources, froms, tos = self.lattice.sources, self._froms, self._tos
+        first_edges, last_edges = self.lattice.first_edges, self.lattice.last_edges
+        sources: IntPtr = self.lattice.sources
         node: Index
         place: Index
         column: Index = 0
         edge: Index = 0
         for node in range(1, columns[self.lattice.column_count]):
             column += node == columns[column + 1]  # one flat loop has no column's end to mispredict
-            before: Index = columns[column - 1]
-            width: Index = columns[column] - before
-            state: cython.int = states[node]
-            prefetch_int(records, 8 * state)
-            self.lattice.first_edges[node], self.lattice.last_edges[node] = edge, edge + width
+            width: Index = columns[column] - columns[column - 1]
+            prefetch_int(records, 8 * states[node])
+            first_edges[node], last_edges[node] = edge, edge + width
             for place in range(STRIDE):
                 sources[edge + place] = place
-                froms[edge + place], tos[edge + place] = states[before + place], state
             for place in range(STRIDE, width):
                 sources[edge + place] = place
-                froms[edge + place], tos[edge + place] = states[before + place], state
             edge += width
+        return 0
 
-    def _weigh_edges(self) -> cython.void:
-        """The time would go in waiting for memory, so slots are asked for before their turn."""
-        records, slots, froms, tos = self.records, self.slots, self._froms, self._tos
-        count: Index = self.lattice.edge_count
-        ahead: Index
-        for ahead in range(count + AHEAD):
-            if ahead < count:
-                source: Index = froms[ahead]
-                target: Index = tos[ahead]
-                commoner: Index = min(records[8 * source + STATE], records[8 * target + STATE])
-                prefetch_long(slots, records[8 * source + OUT] + records[8 * target + TAG])
-                prefetch_long(slots, records[8 * target + IN] + records[8 * source + TAG])
-                prefetch_long(slots, _pair_base(records, source, target) + commoner)
-            if ahead >= AHEAD:
-                edge: Index = ahead - AHEAD
-                self.lattice.log_transitions[edge] = _weigh(self, froms[edge], tos[edge])
+    def prefetch_edges(self, start: Index, end: Index) -> cython.void:
+        """Ask memory for the slots that `weigh_edges` will read, or it would mostly wait."""
+        columns, states = self.lattice.columns, self.lattice.states
+        records, slots = self.records, self.slots
+        column: Index
+        node: Index
+        before: Index
+        for column in range(start, end):
+            for node in range(columns[column], columns[column + 1]):
+                target: Index = 8 * states[node]
+                for before in range(columns[column - 1], columns[column]):
+                    source: Index = 8 * states[before]
+                    commoner: Index = min(records[source + STATE], records[target + STATE])
+                    prefetch_int(slots, 2 * (records[source + OUT] + records[target + TAG]))
+                    prefetch_int(slots, 2 * (records[target + IN] + records[source + TAG]))
+                    prefetch_int(slots, 2 * (_pair_base(records, source, target) + commoner))
 
-    def _grow(self) -> None:
-        self._room = self.lattice.edge_room
-        self._pairs = np.empty((2, self._room + STRIDE), np.int32)
-        self._froms, self._tos = int_pointer(self._pairs[0]), int_pointer(self._pairs[1])
+    def weigh_edges(self, start: Index, end: Index) -> cython.void:
+        """Those into the columns from `start` to `end`."""
+        columns, states = self.lattice.columns, self.lattice.states
+        weights: DoublePtr = self.lattice.log_transitions
+        records, slots, log_tags = self.records, self.slots, self.log_tags
+        tag_count: Index = self.tag_count
+        edge: Index = self.lattice.first_edges[columns[start]]
+        column: Index
+        node: Index
+        source: Index
+        for column in range(start, end):
+            for node in range(columns[column], columns[column + 1]):
+                for source in range(columns[column - 1], columns[column]):
+                    weights[edge] = _weigh(
+                        records, slots, log_tags, tag_count, states[source], states[node]
+                    )
+                    edge += 1
 
 
 @cython.cfunc
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def _weigh(linker: BigramLinker, source: Index, target: Index) -> cython.double:
+def _weigh(
+    records: IntPtr, slots: IntPtr, log_tags: IntPtr, tag_count: Index, source: Index, target: Index
+) -> cython.double:
     """log P(target | source), by the formula at the top."""
-    records: IntPtr = linker.records
-    slots: LongPtr = linker.slots
-    source_tag: Index = records[8 * source + TAG]
-    target_tag: Index = records[8 * target + TAG]
+    source, target = 8 * source, 8 * target
+    source_tag: Index = records[source + TAG]
+    target_tag: Index = records[target + TAG]
     unseen: Index = (
-        linker.log_tags[target_tag * linker.tag_count + source_tag]
-        + _entry(slots, records[8 * source + OUT], target_tag, records[8 * source + OUT_DEFAULT])
-        + _entry(slots, records[8 * target + IN], source_tag, records[8 * target + IN_DEFAULT])
+        log_tags[target_tag * tag_count + source_tag]
+        + _entry(slots, records[source + OUT], target_tag, records[source + OUT_DEFAULT])
+        + _entry(slots, records[target + IN], source_tag, records[target + IN_DEFAULT])
     )
-    commoner: Index = min(records[8 * source + STATE], records[8 * target + STATE])
+    commoner: Index = min(records[source + STATE], records[target + STATE])
     return UNIT * _entry(slots, _pair_base(records, source, target), commoner, unseen)
 
 
@@ -194,12 +205,14 @@ def _weigh(linker: BigramLinker, source: Index, target: Index) -> cython.double:
 @cython.nogil
 @cython.exceptval(check=False)
 def _pair_base(records: IntPtr, source: Index, target: Index) -> Index:
-    """A pair is kept in a row of its rarer state, which has the higher number.
+    """For the records at two places. A pair is kept in a row of its rarer state.
 
     That keeps every row short, and the commonest pairs together.
     """
-    rising: Index = records[8 * source + STATE] < records[8 * target + STATE]
-    return records[_either(rising, 8 * target + PAIR_IN, 8 * source + PAIR_OUT)]
+    commoner: cython.int = min(records[source + STATE], records[target + STATE])
+    return if_equal(
+        commoner, records[target + STATE], records[source + PAIR_OUT], records[target + PAIR_IN]
+    )
 
 
 @cython.cfunc
@@ -220,16 +233,6 @@ def _count_edges(lattice: Workspace) -> Index:
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def _entry(slots: LongPtr, base: Index, column: Index, default: Index) -> Index:
+def _entry(slots: IntPtr, base: Index, column: Index, default: Index) -> Index:
     """An entry of the row with this base, or the default if its slot belongs to another row."""
-    slot: cython.longlong = slots[base + column]
-    return _either(slot & 0x7FFFFFFF == base, slot >> 32, default)
-
-
-@cython.cfunc
-@cython.inline
-@cython.nogil
-@cython.exceptval(check=False)
-def _either(condition: Index, yes: Index, no: Index) -> Index:
-    """`yes if condition else no`, with no branch for the processor to mispredict."""
-    return no ^ ((yes ^ no) & -condition)
+    return if_equal(base, slots[2 * (base + column)], slots[2 * (base + column) + 1], default)

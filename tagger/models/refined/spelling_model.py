@@ -22,9 +22,12 @@ from typing import Any
 import cython
 import numpy as np
 from cython.cimports.tagger.base.native import Bytes, Index, Ints, OutDoubles, OutInts, fingerprint
+from cython.cimports.tagger.base.pointers import IntPtr, float_pointer, int_pointer
+from cython.cimports.tagger.trellis.workspace import Workspace
 
 from corpora.batch import Batch
 from tagger.base.arrays import Array, FloatArray, IntArray, offsets
+from tagger.base.displacement import displace
 from tagger.base.tokens import keys_of, pack
 from tagger.models.interface import UNKNOWN
 from tagger.models.validation import check, require
@@ -36,6 +39,15 @@ CAPITAL = cython.declare(cython.const[cython.int], 258)
 ALL_CAPITALS = cython.declare(cython.const[cython.int], 259)
 WITH_DIGIT = cython.declare(cython.const[cython.int], 260)
 OUTCOMES, SYMBOLS = END + 1, WITH_DIGIT + 1  # a shape is only ever a context
+
+BACK_OFF = cython.declare(cython.const[cython.int], 261)  # the column of a row's last arc
+
+# An arc's numbers: the base of its row, its cost, the base that it leads to, and a head or -1.
+OWNER = cython.declare(cython.const[cython.int], 0)
+COST = cython.declare(cython.const[cython.int], 1)
+NEXT = cython.declare(cython.const[cython.int], 2)
+HEAD = cython.declare(cython.const[cython.int], 3)
+ARC = cython.declare(cython.const[cython.int], 4)
 
 UNITS = cython.declare(cython.const[cython.int], 1024)  # a cost is −log P, in 1/1024ths
 UNITS_PER_NAT = UNITS
@@ -90,30 +102,57 @@ class SpellingModel:
 
 
 class Speller:
-    """A `SpellingModel` as an automaton, which stands at the longest n-gram just read."""
+    """A `SpellingModel` as an automaton, which stands at the longest n-gram that can grow.
+
+    Each such n-gram has a row with an arc to each child, and one more to back off by. The rows are
+    interlocked by row displacement, so an n-gram is known by its row's base and an arc is one load.
+    """
 
     def __init__(self, model: SpellingModel) -> None:
         nodes = len(model.symbols)
-        backoff_costs, node_heads = np.zeros(nodes, np.int32), np.full(nodes, -1, np.int32)
-        backoff_costs[model.child_counts > 0] = model.backoff_costs
-        node_heads[model.heads] = np.arange(len(model.heads))
-        self.state_count = int(model.states.max(initial=0)) + 1
-        log_ratios = np.zeros((len(model.heads), self.state_count))
-        log_ratios[:, model.states] = model.log_ratios.reshape(len(model.heads), -1)
+        parents = np.flatnonzero(model.child_counts).astype(np.int32)
+        rows = np.arange(len(parents), dtype=np.int32).repeat(model.child_counts[parents])
+        columns = np.insert(model.symbols[1:], offsets(model.child_counts[parents])[1:], BACK_OFF)
+        bases = displace(offsets(model.child_counts[parents] + 1), columns)
+        node_bases, node_heads = np.full((2, nodes), -1, np.int32)
+        node_bases[parents], node_heads[model.heads] = bases, np.arange(len(model.heads))
 
-        self.symbols, self.costs = model.symbols.data, model.costs.data
-        self.backoff_costs, self.node_heads = backoff_costs.data, node_heads.data
-        self.first_children = (1 + offsets(model.child_counts)).data
-        self.log_ratios, self.whole_event = log_ratios.ravel().data, _WHOLE_EVENT
+        arcs = np.full((bases.max() + BACK_OFF + 1, ARC), -1, np.int32)
+        places = bases[rows] + model.symbols[1:]
+        require(np.bincount(places).max() == 1, "spellings")  # no two children are alike
+        arcs[places] = np.transpose([bases[rows], model.costs[1:], node_bases[1:], node_heads[1:]])
+        arcs[bases + BACK_OFF, COST] = model.backoff_costs
+        self.state_count, self.width = int(model.states.max(initial=0)) + 1, len(model.states)
+        state_places = np.full(self.state_count, -1, np.int32)
+        state_places[model.states] = np.arange(self.width)
+        self._arrays = arcs, state_places, model
+        self.arcs, self.root = int_pointer(arcs.ravel()), bases[0]
+        self.state_places, self.log_ratios = (
+            int_pointer(state_places),
+            float_pointer(model.log_ratios),
+        )
+        self.whole_event = _WHOLE_EVENT
+        self._link_suffixes(bases[rows].data, model.symbols[1:].data)
 
-        # Each n-gram's longest proper suffix in the tree, as Aho and Corasick find it.
-        self.suffixes = np.zeros(nodes, np.int32).data
-        parent: Index
-        child: Index
+    def _link_suffixes(self, bases: Ints, symbols: Ints) -> None:
+        """Find each n-gram's longest proper suffix that can grow, as Aho and Corasick do.
+
+        The n-gram backs off to it, or if it has no children is replaced by it. The arcs are given
+        level by level.
+        """
+        arcs: IntPtr = self.arcs
+        i: Index
         with cython.nogil:
-            for parent in range(1, len(self.symbols)):
-                for child in range(self.first_children[parent], self.first_children[parent + 1]):
-                    self.suffixes[child] = self._step(self.suffixes[parent], self.symbols[child])[0]
+            for i in range(len(bases)):
+                arc: Index = ARC * (bases[i] + symbols[i])
+                suffix: Index = self.root
+                if bases[i] != self.root:
+                    shorter: Index = arcs[ARC * (bases[i] + BACK_OFF) + NEXT]
+                    suffix = arcs[self._step(shorter, symbols[i])[0] + NEXT]
+                if arcs[arc + NEXT] < 0:
+                    arcs[arc + NEXT] = suffix
+                else:
+                    arcs[ARC * (arcs[arc + NEXT] + BACK_OFF) + NEXT] = suffix
 
     def spell_all(self, words: Batch) -> tuple[FloatArray, IntArray]:
         """`spell` for each token."""
@@ -135,36 +174,38 @@ class Speller:
     def spell(self, text: Bytes, start: Index, end: Index) -> tuple[cython.double, Index]:
         """log P(word | shape) and the head, for the word `text[start:end]`."""
         shape: Index = _shape(text, start, end)
-        node: Index = 1 + shape
-        head: Index = self.node_heads[node]
+        arc: Index = ARC * (self.root + shape)
+        head: Index = self.arcs[arc + HEAD]
         total: Index = 0
         cost: Index
         at: Index
         for at in range(end - 1, start - 2, -1):
-            node, cost = self._step(node, _symbol(text, start, at, shape))
+            arc, cost = self._step(self.arcs[arc + NEXT], _symbol(text, start, at, shape))
             total += cost
-            head = max(head, self.node_heads[node])  # a longer head has a higher number
+            head = max(head, self.arcs[arc + HEAD])  # a longer head has a higher number
         return -total / cython.cast(cython.double, UNITS), head
 
-    def log_ratio(self, head: Index, state: Index) -> cython.double:
-        """What turns log P(word | shape) into log P(word | state)."""
-        return self.log_ratios[head * self.state_count + state] if state < self.state_count else 0.0
+    def add_log_ratios(self, head: Index, lattice: Workspace, column: Index) -> cython.void:
+        """Add to a column's emissions what turns log P(word | shape) into log P(word | state)."""
+        node: Index
+        for node in range(lattice.columns[column], lattice.columns[column + 1]):
+            state: Index = lattice.states[node]
+            if state < self.state_count and self.state_places[state] >= 0:
+                place: Index = head * self.width + self.state_places[state]
+                lattice.log_emissions[node] += self.log_ratios[place]
 
-    def _step(self, node: Index, symbol: Index) -> tuple[Index, Index]:
-        """The node after reading a symbol, and the symbol's cost.
+    def _step(self, base: Index, symbol: Index) -> tuple[Index, Index]:
+        """The arc by which an n-gram reads a symbol, and the symbol's cost.
 
         P(symbol | n-gram) is stored if the tree has the longer n-gram. Otherwise it is
-        backoff(n-gram) · P(symbol | the n-gram less its oldest symbol).
+        backoff(n-gram) · P(symbol | the n-gram less its oldest symbol). The root has every symbol.
         """
+        arcs: IntPtr = self.arcs
         cost: Index = 0
-        child: Index
-        while node:
-            for child in range(self.first_children[node], self.first_children[node + 1]):
-                if self.symbols[child] == symbol:
-                    return child, cost + self.costs[child]
-            cost += self.backoff_costs[node]
-            node = self.suffixes[node]
-        return 1 + symbol, cost + self.costs[1 + symbol]
+        while arcs[ARC * (base + symbol) + OWNER] != base:
+            cost += arcs[ARC * (base + BACK_OFF) + COST]
+            base = arcs[ARC * (base + BACK_OFF) + NEXT]
+        return ARC * (base + symbol), cost + arcs[ARC * (base + symbol) + COST]
 
 
 def symbols_of(words: Batch) -> tuple[IntArray, IntArray]:

@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from tagger.base.arrays import Array, FloatArray, IntArray, offsets, ranges
+from tagger.base.displacement import by_row, displace
 from tagger.base.hashing import Keys, combine, intern
 from tagger.models.refined.backoff import BackoffTransitions, Level
-from tagger.models.refined.higher.displacement import by_row, displace
 from tagger.models.refined.packed_bigram import BigramTransitions
 from tagger.models.refined.smoothing import Views
 

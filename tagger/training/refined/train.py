@@ -15,7 +15,7 @@ import numpy as np
 from corpora import Corpus
 from tagger.base.arrays import Array, FloatArray, offsets
 from tagger.base.hashing import combine, intern
-from tagger.models.metadata import About, Tagset
+from tagger.models.metadata import About
 from tagger.models.refined.backoff import BackoffTransitions
 from tagger.models.refined.higher.ngrams import NGramTransitions
 from tagger.models.refined.lexicon import Lexicon
@@ -24,12 +24,13 @@ from tagger.models.refined.packed_bigram import BigramTransitions
 from tagger.models.refined.smoothing import Views
 from tagger.models.refined.spelling_model import SpellingModel
 from tagger.training.counts import OWN_COUNT, Counts, count, ngrams
-from tagger.training.output_tags import printed
+from tagger.training.output_tags import printed, tags_that_matter
 from tagger.training.refined import budget, guesser, pruning
 from tagger.training.refined.borrowing import Borrowed, Lender, borrow
 from tagger.training.refined.emissions import Rows, estimate_emissions
 from tagger.training.refined.kneser_ney import higher_order, smooth
 from tagger.training.refined.pack_bigram import flatten
+from tagger.training.refined.strays import without_strays
 from tagger.training.refined.unseen_tags import Pairs, fit_singles, unseen_pairs
 from tagger.training.spelling_model import SpellingDraft
 
@@ -53,6 +54,7 @@ def train_refined(
     report = progress or (lambda done, total: None)
     report(0, STEPS)
     own_count = max(about.settings.get("own_count", OWN_COUNT), about.min_count)
+    corpus = without_strays(corpus, about)
     counts = count(corpus, own_count, weights)
     report(1, STEPS)
     guesses = _guess(counts, spelling)
@@ -156,7 +158,7 @@ class Draft:
         about, counts, guesses = self.about, self.counts, self.guesses
         words, scored = np.flatnonzero(kept), kept & (counts.word_counts >= about.min_count)
         own, unknown = estimate_emissions(
-            counts, guesses.unseen, kept, scored, _tags_that_matter(self.tagsets, about)
+            counts, guesses.unseen, kept, scored, tags_that_matter(self.tagsets, about)
         )
         open_sizes = guesser.guesser_states(counts, guesses.described)
         borrowed = borrow(Lender(about, counts, self.tagsets, words, own, *open_sizes))
@@ -204,9 +206,3 @@ def views_of(counts: Counts) -> Views:
     lower = np.where(owners >= 0, counts.lower_ids[np.maximum(owners, 0)], -1)
     forms, _ = intern(combine(counts.state_tags.astype(np.int64) << 32, lower))
     return Views(np.arange(len(owners), dtype=np.int32), forms, counts.state_tags)
-
-
-def _tags_that_matter(tagsets: dict[str, Tagset], about: About) -> Array:
-    """Each state's tag in each tagset, but for a native one that is not the default."""
-    wanted = [name for name in tagsets if name != "native" or name == about.tagset]
-    return np.stack([tagsets[name].tags for name in wanted])

@@ -17,8 +17,8 @@ import cython
 import numpy as np
 from cython.cimports.tagger.base.native import IMPOSSIBLE, Index
 from cython.cimports.tagger.base.pointers import DoublePtr, IntPtr, double_pointer, int_pointer
+from cython.cimports.tagger.models.linker import Linker
 from cython.cimports.tagger.models.refined.higher.packed import PackedLevels
-from cython.cimports.tagger.models.refined.linker import Linker
 from cython.cimports.tagger.trellis.workspace import Workspace
 
 

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from tagger.base.arrays import Array, FloatArray, IntArray, take
+from tagger.base.displacement import by_row, displace
 from tagger.base.errors import ModelError
 from tagger.base.hashing import KeyIndex, Keys, intern
-from tagger.models.refined.higher.displacement import by_row, displace
 from tagger.models.refined.higher.linker import HistoryLinker
 from tagger.models.refined.higher.packed import FIELD_NAMES, ROOT_NAMES, ROOT_WIDTH, PackedLevels
 from tagger.models.refined.smoothing import Estimate, Views

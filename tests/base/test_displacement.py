@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tagger.models.refined.higher.displacement import by_row, displace
+from tagger.base.displacement import by_row, displace
 
 
 @pytest.mark.parametrize("look_back", [0, 4, 48])
