@@ -13,7 +13,7 @@ from corpora.batch import Batch
 from tagger.base.errors import ImpossibleWarning
 from tagger.evaluation.perplexity import Sums
 from tagger.models.file import load, locate
-from tagger.models.inference import Options, score
+from tagger.models.inference import THINNED_NOTE, Options, approximation_note, score
 from tagger.models.model import Model
 from tagger.pipeline.job import SEQUENCE_ESTIMATORS
 from tagger.segmenting import conventions_of, segment, tag_words
@@ -41,6 +41,8 @@ def tag_text(text: str, model: ModelOrName = None, **options: Any) -> list[list[
     for number, why in found.faults.items():
         if sentences[number]:
             warnings.warn(f"sentence {number + 1} is impossible: {why}", ImpossibleWarning, 2)
+    if found.approximated:
+        warnings.warn(THINNED_NOTE, RuntimeWarning, 2)
     names = np.array([*tagset.names, None], object)  # an impossible sentence's tags are -1
     tags = iter(names[tagset.tags[found.states]].tolist())
     return [[(word, next(tags)) for word in words] for words in sentences if words]
@@ -51,7 +53,10 @@ def score_text(text: str, model: ModelOrName = None, spelling: bool = True) -> d
     model = _opened(model)
     model.require_probabilities()
     shown, read = _split(text, model)
-    sums = Sums.of(shown, score(model, read, spelling=spelling))
+    scored = score(model, read, spelling=spelling)
+    if scored.approximated:
+        warnings.warn(approximation_note(scored.approximated), RuntimeWarning, 2)
+    sums = Sums.of(shown, scored)
     return sums.grouped([0, len(sums)]).record(0, model.has_end)
 
 

@@ -1,4 +1,5 @@
 import json
+import random
 
 import pytest
 from click.testing import CliRunner
@@ -6,6 +7,7 @@ from click.testing import CliRunner
 import corpora
 import tagger
 from tagger.cli import hmmtag
+from tagger.evaluation.explanation import explain
 
 TEXT = "\ufeffDr. Lee didn’t come.\r\nThe ﬁrst blorfs recom-\nmend it!\n\n\nA heading\n"
 
@@ -78,3 +80,18 @@ def test_a_misuse_is_explained():
         tagger.tokenize("caf\udce9")
     with pytest.raises(tagger.ModelError, match="englsh"):
         tagger.score_text("a", "englsh")
+
+
+def test_a_thinned_sentence_is_warned_of():
+    rng = random.Random(0)
+    wide = [
+        [(f"w{rng.randrange(10**6)}", f"T{rng.randrange(30)}") for _ in range(9)]
+        for _ in range(400)
+    ]
+    model, junk = tagger.train(wide, order=4), " ".join(f"w{n}x" for n in range(200))
+    with pytest.warns(RuntimeWarning, match="may not be the best"):
+        explain(model, junk.split()[:60])
+    with pytest.warns(RuntimeWarning, match="too many paths to sum"):
+        tagger.score_text(junk, model)
+    with pytest.warns(RuntimeWarning, match="may not be the best"):
+        tagger.tag_text(junk, model)

@@ -57,10 +57,7 @@ def model_path(path: str | None) -> str | None:
 
 def warn_if_uncompiled() -> None:
     if not COMPILED:
-        note(
-            "hmmtag is uncompiled, and so about 100 times slower. "
-            "Install it again with a C compiler."
-        )
+        note("hmmtag is uncompiled, and so far slower. Install it again with a C compiler.")
 
 
 def open_model(path: str | None, output: str | None = None) -> Model:

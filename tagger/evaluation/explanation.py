@@ -1,5 +1,6 @@
 """One sentence's lattice, with what each algorithm finds at each node, as data."""
 
+import warnings
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -11,7 +12,7 @@ from corpora import DataError
 from tagger.base.arrays import Array
 from tagger.base.tokens import pack
 from tagger.evaluation.unknown_words import Clues, clues, refined_part
-from tagger.models.inference import Options, decode, lattices, prepare_to_tag
+from tagger.models.inference import THINNED_NOTE, Options, decode, lattices, prepare_to_tag
 from tagger.models.model import Model
 from tagger.models.table.machine import END, START
 from tagger.models.table.model import TableModel
@@ -96,6 +97,8 @@ def explain(
     text, options = pack([words]), Options(tagset=tagset, lexicon=lexicon)
     prepared = prepare_to_tag(model, text, options)
     ((_, lattice),) = lattices(prepared, text.bounds)
+    if prepared.approximated():
+        warnings.warn(THINNED_NOTE, RuntimeWarning, stacklevel=2)
     solved = _Solved(model, lattice, tagset)
     routes = solved.routes()
     shown = solved.shown([nodes for nodes, _ in routes])

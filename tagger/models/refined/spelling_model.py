@@ -22,7 +22,7 @@ from typing import Any
 import cython
 import numpy as np
 from cython.cimports.tagger.base.native import Bytes, Index, Ints, OutDoubles, OutInts, fingerprint
-from cython.cimports.tagger.base.pointers import IntPtr, float_pointer, int_pointer
+from cython.cimports.tagger.base.pointers import IntPtr, float_pointer, int_pointer, prefetch_int
 from cython.cimports.tagger.trellis.workspace import Workspace
 
 from corpora.batch import Batch
@@ -202,9 +202,11 @@ class Speller:
         """
         arcs: IntPtr = self.arcs
         cost: Index = 0
+        prefetch_int(arcs, ARC * (base + BACK_OFF))
         while arcs[ARC * (base + symbol) + OWNER] != base:
             cost += arcs[ARC * (base + BACK_OFF) + COST]
             base = arcs[ARC * (base + BACK_OFF) + NEXT]
+            prefetch_int(arcs, ARC * (base + BACK_OFF))
         return ARC * (base + symbol), cost + arcs[ARC * (base + symbol) + COST]
 
 

@@ -28,7 +28,7 @@ EPOCHS = 4
 STEP = 0.15  # of a weight's first update
 HMM_WEIGHT = 0.35  # of the HMM's log probabilities, beside the features
 # Wider gaps give the perceptron more chances to overrule the HMM, and more tokens to work on.
-LABEL_GAP, TAG_GAP = 5.5, 3.5
+LABEL_GAP, TAG_GAP = 6.5, 3.5
 UNIT = 1 / 24  # a weight is a signed byte, in these units
 SLOTS = 8  # for each token, up to MOST_SLOTS; with fewer, more features share a weight
 FEWEST_SLOTS, MOST_SLOTS = 1 << 8, 1 << 22
