@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import click
+import numpy as np
 
 import corpora
 import tagger
@@ -14,7 +15,22 @@ from tagger.models.perceptron.model import PerceptronModel
 
 MAX_BYTES = 15_000_000
 GOLD_WEIGHT = 3
+UNSTOPPED = 5  # one model-labelled sentence in this many loses its full stop
 NAME = "UD English-EWT and model-labelled text"  # in place of the paths that were read
+
+
+def with_fewer_stops(text: corpora.Corpus) -> corpora.Corpus:
+    """People often type no full stop, but in edited text a line without one is mostly a heading."""
+    lasts = text.bounds[1:] - 1
+    is_stopped = np.array([word == "." for word in text.words])[text.word_ids[lasts]]
+    dropped = lasts[is_stopped & (np.diff(text.bounds) > 1)][::UNSTOPPED]
+    return replace(
+        text,
+        word_ids=np.delete(text.word_ids, dropped),
+        tag_ids=np.delete(text.tag_ids, dropped),
+        bounds=(text.bounds - dropped.searchsorted(text.bounds)).astype(np.int32),
+        written=None,
+    )
 
 
 def train(
@@ -25,7 +41,7 @@ def train(
         replace(treebank, name=NAME),
         "perceptron",
         tagset="upos",
-        model_labelled=replace(labelled, name=""),
+        model_labelled=replace(with_fewer_stops(labelled), name=""),
         gold_weight=GOLD_WEIGHT,
         max_size=max_bytes,
         progress=lambda done, total: print(f"step {done} of {total}", file=sys.stderr),

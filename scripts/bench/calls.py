@@ -41,8 +41,9 @@ def one_thread(data: Data) -> Iterator[Figure]:
     yield Figure(name, ratios.get("bulk"), "≥", 1.5, 3, TIMES)
     name = "`pos_tag`, one sentence per call, against NLTK's perceptron, speed"
     yield Figure(name, against_nltk(data), "≥", 10, 30, TIMES)
-    name = "`english` against `brown`, `predict` on GUM's dev file, speed"
-    yield Figure(name, english_against_brown(data), "≥", 0.4, 0.8, TIMES)
+    for again, label in (False, "read once"), (True, "again, with its new words remembered"):
+        name = f"`english` against `brown`, `predict` on GUM's dev file {label}, speed"
+        yield Figure(name, english_against_brown(data, again), "≥", 0.4, 0.8, TIMES)
 
 
 def race_on_samples(
@@ -90,15 +91,17 @@ def against_nltk(data: Data) -> float | None:
     return seconds(race_on_samples({**calls}, data, 20_000), "nltk", "hmmtag")
 
 
-def english_against_brown(data: Data) -> float | None:
+def english_against_brown(data: Data, again: bool) -> float | None:
     if not (path := gold.treebank("ud-gum", "dev")):
         return None
     sentences = gold.words_of(gold.read_conllu(path))
-    entrants = {
-        name: partial(clock, partial(tagger.load(name).predict, jobs=1), sentences)
-        for name in ("english", "brown")
-    }
-    race(entrants, 1)  # to warm up
+
+    def timed(name: str) -> Cost:
+        model = tagger.load(name)
+        model.predict(sentences if again else data.held_out[:1000], jobs=1)  # to warm up
+        return clock(partial(model.predict, jobs=1), sentences)
+
+    entrants = {name: partial(timed, name) for name in ("english", "brown")}
     return seconds(race(entrants, data.rounds(21)), "brown", "english")
 
 

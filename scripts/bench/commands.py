@@ -9,7 +9,7 @@ from scripts import kenlm
 from scripts.bench.data import Data, as_jsonl, as_plain_documents, as_prose, as_tokens
 from scripts.bench.peers import Rustling
 from scripts.bench.standings import peer_command, tag_command, trained
-from scripts.bench.timing import HMMTAG, ROOT, Command, Cost, race, run, seconds
+from scripts.bench.timing import HMMTAG, ROOT, Command, Cost, race, run, script, seconds
 from scripts.figures import MEGABYTES, TIMES, Figure
 from scripts.gold import words_of
 
@@ -22,16 +22,16 @@ def hmmtag(data: Data, command: str, *options: str | int) -> Command:
 
 
 def startup(data: Data, baseline: Path | None) -> Iterator[Figure]:
-    def tag(*options: str | Path, folder: Path = ROOT) -> Callable[[], Cost]:
-        return partial(run, [*HMMTAG, "tag", *options], data.sentence, folder=folder)
+    def tag(model: str, folder: Path = ROOT) -> Callable[[], Cost]:
+        return partial(run, [*script(folder), "tag", "-m", model], data.sentence, folder=folder)
 
     entrants: dict[str, Callable[[], Cost]] = {
-        "brown": tag("-m", "brown"),
-        "english": tag("-m", "english"),
+        "brown": tag("brown"),
+        "english": tag("english"),
         "imports": partial(run, [sys.executable, "-c", "import numpy, click"]),
     }
     if baseline:
-        entrants["baseline"] = tag("-m", "tagger/data/brown.hmm", folder=baseline)
+        entrants["baseline"] = tag("tagger/data/brown.hmm", baseline)
     race(entrants, 1)  # to write the bytecode caches
     ratio = partial(seconds, race(entrants, data.rounds(21)))
     for model, must in ("brown", 2.5), ("english", 2):

@@ -6,6 +6,7 @@ import statistics
 import subprocess
 import sys
 import time
+import tomllib
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,7 +14,6 @@ from typing import Any, NamedTuple
 Command = Sequence[str | int | Path]
 
 ROOT = Path(__file__).parents[2]
-HMMTAG = [sys.executable, "-c", "from tagger.cli import main; main()"]  # as its script does
 # Commands run as they do for most users: with bytecode caches, and buffered output.
 UNSET = ("PYTHONDONTWRITEBYTECODE", "PYTHONUNBUFFERED")
 
@@ -30,6 +30,16 @@ _, status, usage = os.wait4(os.posix_spawnp(command[0], command, os.environ, fil
 print(time.perf_counter() - start, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
 sys.exit(status != 0)
 """
+
+
+def script(checkout: Path) -> list[str]:
+    """A command that does what the `hmmtag` of a checkout does, when run in its folder."""
+    project = tomllib.loads((checkout / "pyproject.toml").read_text("utf-8"))["project"]
+    module, function = project["scripts"]["hmmtag"].split(":")
+    return [sys.executable, "-c", f"from {module} import {function}; {function}()"]
+
+
+HMMTAG = script(ROOT)
 
 
 class Cost(NamedTuple):

@@ -7,6 +7,7 @@ import os
 import signal
 import sys
 import warnings
+from contextlib import suppress
 from typing import Any
 
 import click
@@ -115,3 +116,23 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     hmmtag(prog_name="hmmtag")
+
+
+def script() -> None:
+    """`main`, in a process of its own, which ends without freeing Python's objects one by one."""
+    codes: list[int] = []
+
+    def leave() -> None:
+        with suppress(OSError, ValueError, AttributeError):  # left for Python's own exit to report
+            sys.stdout.flush()
+            sys.stderr.flush()
+            if codes:
+                os._exit(codes[0])
+
+    atexit.register(leave)  # before any other, so that it runs last
+    try:
+        main()
+    except SystemExit as ending:
+        if isinstance(ending.code, int):
+            codes.append(ending.code)
+        raise

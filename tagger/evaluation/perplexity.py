@@ -7,18 +7,18 @@ A sentence with no tokens is a blank line, and adds nothing to any sum.
 """
 
 import math
+import operator
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 
 import numpy as np
 
 from corpora.batch import Batch
 from tagger.base.arrays import Array, FloatArray, IntArray
-from tagger.models.byte_counts import count_bytes
 from tagger.models.inference import Scored
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False, repr=False)
 class Sums:
     """A row for each sentence, or for each group of them, such as a document."""
 
@@ -30,6 +30,8 @@ class Sums:
 
     @classmethod
     def of(cls, batch: Batch, scored: Scored) -> "Sums":
+        from tagger.models.byte_counts import count_bytes
+
         lengths = np.diff(batch.bounds).astype(np.int64)
         return cls(
             sentences=np.minimum(lengths, 1),
@@ -121,7 +123,7 @@ class Totals:
         )
 
     def __add__(self, other: "Totals") -> "Totals":
-        return Totals(*(a + b for a, b in zip(astuple(self), astuple(other), strict=True)))
+        return Totals(*map(operator.add, vars(self).values(), vars(other).values()))
 
     @property
     def bits_per_byte(self) -> float | None:

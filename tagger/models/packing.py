@@ -17,7 +17,15 @@ from typing import NamedTuple
 
 import cython
 import numpy as np
-from cython.cimports.tagger.base.native import Bytes, Hash, Index, Longs, OutHashes, OutInts
+from cython.cimports.tagger.base.native import Hash, Index, Longs, OutHashes
+from cython.cimports.tagger.base.pointers import (
+    CharPtr,
+    IntPtr,
+    LongPtr,
+    char_pointer,
+    int_pointer,
+    long_pointer,
+)
 
 from tagger.base.arrays import Array
 from tagger.models.validation import require
@@ -29,9 +37,11 @@ FEWEST_BYTES = 4096  # a smaller array is not worth packing,
 MOST_SHARE = 0.8  # nor is one that would keep more of its size than this
 WIDEST = 34  # bits; the differences of two differences of int32
 
-WHOLE = cython.declare(cython.ulonglong, 0xFFFFFFFFFFFFFFFF)  # cuts Python's integers as C's are
+WHOLE = cython.declare(
+    cython.const[cython.ulonglong], 0xFFFFFFFFFFFFFFFF
+)  # cuts Python's integers as C's are
 # Times this, each power of two has different top six bits, by which a table gives its place.
-DE_BRUIJN = cython.declare(cython.ulonglong, 0x03F79D71B4CB0A89)
+DE_BRUIJN = cython.declare(cython.const[cython.ulonglong], 0x03F79D71B4CB0A89)
 BIT_PLACES = bytes(sorted(range(64), key=lambda place: int(DE_BRUIJN) << place >> 58 & 63))
 
 
@@ -154,18 +164,18 @@ def _write(numbers: Array, width: Index) -> Array:
 def _read(lane: Lane, codes: Array, bitmap: Array, array: Array, number: Index) -> None:
     """Fill the lane with this number, in the items that the bitmap marks."""
     narrow: cython.bint = array.itemsize == 1
-    out_bytes: cython.schar[::1] = array.view(np.int8).data
-    out_ints: OutInts = (np.empty(0, np.int32) if narrow else array.view(np.int32)).data
+    out_bytes: CharPtr = char_pointer(array.view(np.int8))
+    out_ints: IntPtr = int_pointer(np.zeros(1, np.int32) if narrow else array.view(np.int32))
     lanes: Index = LANES[array.dtype.str]
-    words: Longs = codes.data
+    words: LongPtr = long_pointer(codes)
     marks: OutHashes = bitmap.data
-    bit_places: Bytes = BIT_PLACES
+    bit_places: CharPtr = char_pointer(np.frombuffer(BIT_PLACES, np.int8))
     low: Index = lane.low
     scale: Index = 1 << lane.shift
     width: Index = lane.width
     mask: Hash = (1 << lane.width) - 1
-    by_place: cython.bint = lane.trend == "place"
-    by_previous: cython.bint = lane.trend == "previous"
+    by_place: Index = -(lane.trend == "place")  # all ones or all zeros, as a mask
+    by_previous: Index = -(lane.trend == "previous")
     item: Index = 0
     at: Index = 0  # the bit where the next code begins
     group: Index
@@ -178,7 +188,7 @@ def _read(lane: Lane, codes: Array, bitmap: Array, array: Array, number: Index) 
                 i: Index = 64 * group + bit_places[lowest * DE_BRUIJN >> 58 & 63]
                 code: Index = _bits_from(words, at) & mask
                 at += width
-                item = (item if by_previous else i if by_place else 0) + low + code * scale
+                item = (item & by_previous) + (i & by_place) + low + code * scale
                 if narrow:
                     out_bytes[i] = item
                 else:
@@ -189,7 +199,7 @@ def _read(lane: Lane, codes: Array, bitmap: Array, array: Array, number: Index) 
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def _bits_from(words: Longs, at: Index) -> Hash:
+def _bits_from(words: LongPtr, at: Index) -> Hash:
     """At least 64 bits, from bit `at` on."""
     first: Hash = words[at >> 6] & WHOLE
     second: Hash = words[(at >> 6) + 1]

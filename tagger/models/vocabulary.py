@@ -21,7 +21,7 @@ from tagger.models.validation import check, require
 CHUNK = cython.declare(cython.const[cython.int], 64)  # tokens whose slots are fetched together
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Vocabulary:
     letters: Array  # (bytes,) the words in UTF-8, each ending in a NUL
 

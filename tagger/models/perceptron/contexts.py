@@ -72,6 +72,8 @@ CONTEXTS = """
     beyond_left,tag-1 beyond_right,tag+1 beyond_word_left,rivals beyond_word_right,rivals
     kin_left,tag,tag-1 kin_left,kin_right,tag rival_kin_left,rival,tag-1
     reach_left,reach_right,rivals last,tag,label-1
+
+    label-1,word+1,rivals label-1,tag+1,rival
 """.split()  # noqa: SIM905
 
 

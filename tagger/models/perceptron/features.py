@@ -118,9 +118,12 @@ class Features:
             table[_hash(DOUBT_AND_RARITY, self.doubts[node]) & mask] + table[doubt & mask]
         )
         total += table[(doubt ^ tag) & mask] + table[(doubt ^ label) & mask]
+        hashes: IntPtr = self.hashes
+        tag, label = tag & mask, label & mask
         i: Index
         for i in range(self.firsts[column], self.firsts[column] + self.width):
-            total += table[(self.hashes[i] ^ tag) & mask] + table[(self.hashes[i] ^ label) & mask]
+            context: Index = hashes[i] & mask
+            total += table[context ^ tag] + table[context ^ label]
         return total
 
     def node_slots(self, column: Index, node: Index, slots: IntPtr) -> Index:

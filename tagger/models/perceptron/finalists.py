@@ -14,7 +14,7 @@ import cython
 import numpy as np
 from cython.cimports.libc.math import sqrt
 from cython.cimports.tagger.base.native import IMPOSSIBLE, Index
-from cython.cimports.tagger.base.pointers import double_pointer, int_pointer
+from cython.cimports.tagger.base.pointers import double_pointer, int_pointer, prefetch_int
 from cython.cimports.tagger.models.perceptron.attributes import Attributes
 from cython.cimports.tagger.models.perceptron.features import Features
 from cython.cimports.tagger.trellis.viterbi import best_path
@@ -45,6 +45,9 @@ class Chooser:
     def add_finalists(self) -> cython.int:
         """Append those of the sentence that the HMM's lattice holds."""
         end: Index = self._hmm.column_count - 1
+        node: Index
+        for node in range(self._hmm.columns[end]):
+            prefetch_int(self._tags, self._hmm.states[node])
         best_path(self._hmm, 0, end)
         self._hmm.path[end] = self._hmm.columns[end]
         _find_gaps(self._hmm)
@@ -72,15 +75,17 @@ class Chooser:
     def _choose(self, column: Index, start: Index) -> cython.void:
         """Write a column of finalists, and note the HMM's opinions of its token."""
         states, gaps = self._hmm.states, self._hmm.log_deltas
-        tags, labels = self._tags, self._features.labels
+        tags, labels, widest_gaps = self._tags, self._features.labels, self._widest_gaps
         first_node: Index = self._hmm.columns[column]
         last_node: Index = self._hmm.columns[column + 1]
         best: Index = self._hmm.path[column]
         best_tag: Index = tags[states[best]]
         rival: Index = 0
         rival_gap: cython.double = -IMPOSSIBLE
-        rivals: Index = _member(labels[best_tag])
+        label: Index = labels[best_tag]
+        rivals: Index = _member(label)
         choices: Index = 0
+        exact: cython.bint = self._exact
         node: Index
         self._lattice.columns[start + column + 1] = self._lattice.columns[start + column]
         self._keep(best, best_tag, column, start)
@@ -88,20 +93,19 @@ class Chooser:
             tag: Index = tags[states[node]]
             choices |= _member(labels[tag])
             # One test, with no branch inside it, since most nodes fail it and in no pattern.
-            alike: cython.bint = labels[tag] == labels[best_tag]
-            if (gaps[node] <= self._widest_gaps[alike]) & (tag != best_tag):
+            alike: cython.bint = labels[tag] == label
+            if (gaps[node] <= widest_gaps[alike]) & (tag != best_tag):
                 rivals |= _member(labels[tag])
                 if gaps[node] < rival_gap:
                     rival, rival_gap = tag, gaps[node]
-                if not self._exact:
+                if not exact:
                     self._keep_best_of_tag(node, tag, column, start)
-            if self._exact and node != best:
+            if exact and node != best:
                 self._keep(node, tag, column, start)
 
         several: cython.bint = last_node - first_node > 1
         usual: Index = tags[states[first_node]]
         second: Index = several * tags[states[first_node + several]]
-        label: Index = labels[best_tag]
         self._attributes.note(column, label, best_tag, rival, rivals, choices, usual, second)
 
     def _keep(self, node: Index, tag: Index, column: Index, start: Index) -> cython.void:

@@ -23,7 +23,7 @@ from tagger.models.validation import check, require
 MOST_CLASSES = 1 << 14
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Classes:
     """The two classes that each state of an HMM shares weights with. The boundary's are 0."""
 
@@ -43,7 +43,7 @@ class Classes:
         return labels
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Perceptron:
     """What training learnt. A path weighs  hmm_weight · log P(words, path) + unit · (table · φ).
 
@@ -73,7 +73,7 @@ class Perceptron:
         return Weighing(self.table, self.unit, self.hmm_weight, labels_by_tag, len(self.contexts))
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Weights:
     """What a file of format 1 has in place of a `Perceptron`: a table, stored without its zeros."""
 

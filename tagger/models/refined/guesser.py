@@ -39,7 +39,7 @@ SHARPNESS = cython.declare(cython.const[cython.double], 1.35)
 CAPITAL = cython.declare(cython.const[cython.int], ord("A"))  # the shape of one
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Relatives:
     """What the known words say of a new one."""
 
@@ -68,7 +68,7 @@ class Relatives:
         return [self.vocabulary.words[i] for i in FeatureFinder(self).known_casings(word)]
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Guesser:
     relatives: Relatives
     keys: Keys  # (features,)

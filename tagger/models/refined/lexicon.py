@@ -13,7 +13,7 @@ from tagger.models.validation import check, check_names, check_offsets, require
 from tagger.models.vocabulary import Vocabulary
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Lexicon:
     """A row of candidates for each word, and a last one for the unknown-word event.
 

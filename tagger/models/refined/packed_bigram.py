@@ -45,7 +45,7 @@ LOG_UNIT = UNIT
 STRIDE = cython.declare(cython.const[cython.int], 4)  # as in candidates.py
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class BigramTransitions:
     tag_count: int
     records: IntArray  # (states · 8,)

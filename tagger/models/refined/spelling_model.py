@@ -27,7 +27,6 @@ from cython.cimports.tagger.trellis.workspace import Workspace
 
 from corpora.batch import Batch
 from tagger.base.arrays import Array, FloatArray, IntArray, offsets
-from tagger.base.displacement import displace
 from tagger.base.tokens import keys_of, pack
 from tagger.models.interface import UNKNOWN
 from tagger.models.validation import check, require
@@ -58,7 +57,7 @@ _WHOLE_EVENT = int(keys_of(pack([[UNKNOWN]]))[0])  # the token that is not charg
 _CAPITALS = cython.declare(Bytes, bytes(chr(code).isupper() for code in range(0x800)))
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class SpellingModel:
     """The n-grams form a tree, in which a node's children add a symbol to it.
 
@@ -109,6 +108,8 @@ class Speller:
     """
 
     def __init__(self, model: SpellingModel) -> None:
+        from tagger.base.displacement import displace
+
         nodes = len(model.symbols)
         parents = np.flatnonzero(model.child_counts).astype(np.int32)
         rows = np.arange(len(parents), dtype=np.int32).repeat(model.child_counts[parents])

@@ -18,9 +18,9 @@ from tagger.trellis.viterbi import viterbi
 
 LESSON_TOKENS = 1000  # more have less overhead; fewer mix the corpus's parts better
 # By how much the gold path has to win, for each wrong tag and again for each wrong label.
-MARGIN = 4.0
+MARGIN = 6.0
 # And again where the right label is not the word's commonest, so that context outweighs habit.
-SURPRISE_MARGIN = 2.0
+SURPRISE_MARGIN = 3.0
 
 
 class Numbering(dict[object, int]):
