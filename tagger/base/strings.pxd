@@ -33,6 +33,7 @@ cdef extern from *:
         return at + size;
     }
     """
+    void *PyList_GET_ITEM(object values, Index i)
     bint PyObject_GC_IsTracked(object value)
     void PyObject_GC_Track(void *value)
     void PyObject_GC_UnTrack(void *value)
@@ -54,3 +55,7 @@ cdef inline void track(object value) noexcept:
 
 cdef inline void prefetch_byte(Bytes text, Index i) noexcept nogil:
     hmm_prefetch(&text[i])
+
+
+cdef inline void prefetch_item(list values, Index i) noexcept:
+    hmm_prefetch(PyList_GET_ITEM(values, i))

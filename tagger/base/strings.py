@@ -22,3 +22,7 @@ def track(value: list) -> None:
 
 def prefetch_byte(text: bytes, i: int) -> None:
     """Hint that `text[i]` will be read soon."""
+
+
+def prefetch_item(values: list, i: int) -> None:
+    """The same for the object in a list, which must have that place."""

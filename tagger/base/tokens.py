@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from cython.cimports.tagger.base.native import Bytes, Index, Ints, OutBytes, OutInts
 from cython.cimports.tagger.base.pointers import int_pointer
-from cython.cimports.tagger.base.strings import put, track, untrack
+from cython.cimports.tagger.base.strings import prefetch_item, put, track, untrack
 
 from corpora.batch import Batch
 from tagger.base.arrays import Array, IntArray, offsets
@@ -159,12 +159,15 @@ def pack(sentences: Sequence[Sequence[str]]) -> Batch:
 def _fill(sentences: Sequence[Sequence[str]], text: OutBytes, edges: OutInts) -> Index:
     at: Index = 0
     token: Index = 1
+    place: Index
     for sentence in sentences:
         words: list = sentence if type(sentence) is list else list(sentence)
         if token + len(words) > len(edges) or at >= 0x3FFF0000:
             raise ValueError("a sentence is longer than it said, or the text is over 1 GB")
-        for word in words:
-            edges[token] = at = put(word, text, at)
+        for place in range(len(words)):
+            if place + 32 < len(words):  # the strings of a long sequence are not in the cache
+                prefetch_item(words, place + 32)
+            edges[token] = at = put(words[place], text, at)
             token += 1
     if at >= 0x7FFF0000:
         raise ValueError("the text is over 2 GB")

@@ -15,10 +15,11 @@ import numpy as np
 
 from corpora.batch import Batch
 from tagger.base.arrays import Array, FloatArray, IntArray
+from tagger.base.frozen import frozen
 from tagger.models.inference import Scored
 
 
-@dataclass(eq=False, repr=False)
+@frozen
 class Sums:
     """A row for each sentence, or for each group of them, such as a document."""
 

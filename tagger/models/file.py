@@ -19,10 +19,12 @@ import dataclasses
 import importlib
 import io
 import json
+import mmap
 import os
 import struct
 import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -42,6 +44,7 @@ BUNDLED = NAMED["brown"]  # the default
 _PREAMBLE = struct.Struct("<8sIIQQ")
 _CHECKED_FROM = 16
 _ALIGNMENT = 64  # a cache line
+_HUGE_PAGE = 2 << 20
 _DTYPES = ("|b1", "|i1", "|u1", "<i2", "<u2", "<i4", "<u4", "<i8", "<u8", "<f2", "<f4", "<f8")
 # The only classes that a file can name, by their modules here.
 _PARTS = {
@@ -238,7 +241,9 @@ def _arrays_unpacked(entries: list[dict[str, Any]], body: memoryview) -> Iterato
     require(all(one["dtype"] in _DTYPES and one["size"] >= 0 for one in entries), "arrays")
     sizes = [one["size"] * np.dtype(one["dtype"]).itemsize for one in entries]
     require(sum(sizes) <= 64 * len(body), "arrays")  # at best, an int64 is packed into one bit
-    block = np.empty(sum(sizes) + _ALIGNMENT * len(sizes), np.uint8)
+    spare = _HUGE_PAGE if sum(sizes) > _HUGE_PAGE else 1  # so that it lies in whole ones
+    block = np.empty(sum(sizes) + _ALIGNMENT * len(sizes) + 2 * spare, np.uint8)
+    block = block[-block.__array_interface__["data"][0] % spare :]
     for entry, size in zip(entries, sizes, strict=True):
         block = block[-block.__array_interface__["data"][0] % _ALIGNMENT :]
         array, block = block[:size].view(entry["dtype"]), block[size:]
@@ -251,8 +256,16 @@ def _arrays_unpacked(entries: list[dict[str, Any]], body: memoryview) -> Iterato
 
 
 def _contents(file: io.BufferedReader) -> bytes | memoryview:
-    """In numpy's memory, for which it asks for huge pages: they make lookups a good deal faster."""
-    buffer = np.empty(os.fstat(file.fileno()).st_size, np.uint8).data
+    """Mapped, if the arrays will be copied out anyway.
+
+    Those of version 1 are used where they lie. So they go in numpy's memory, for which it asks for
+    huge pages: these make lookups a good deal faster.
+    """
+    size = os.fstat(file.fileno()).st_size
+    if size and file.peek().startswith(MAGIC + struct.pack("<I", VERSION)):
+        with suppress(OSError):  # some file systems cannot
+            return memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
+    buffer = np.empty(size, np.uint8).data
     return buffer[: file.readinto(buffer)] if buffer else file.read()
 
 

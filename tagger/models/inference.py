@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ from corpora.tagging import Paths
 from corpora.wording import counted
 from tagger.base.arrays import Array, FloatArray, IntArray, offsets, ranges
 from tagger.base.errors import MAX_SIZE, TooLargeError
+from tagger.base.frozen import frozen
 from tagger.base.tokens import word_at
 from tagger.models.interface import DeadEnd, LatticeModel, Narrow, Prepared, Purpose
 from tagger.models.user_lexicon import UserLexicon
@@ -31,7 +32,7 @@ THINNED_NOTE = (
 )
 
 
-@dataclass(frozen=True)
+@frozen
 class Options:
     """How to decode. The fields are the flags of `hmmtag tag`."""
 

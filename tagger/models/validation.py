@@ -23,7 +23,8 @@ def check(
     """Require a flat array of this type and size, with values from `low` to below `high`."""
     require(isinstance(array, np.ndarray) and array.dtype == dtype and array.ndim == 1, what)
     require(size is None or len(array) == size, what)
-    require(len(array) == 0 or (low <= array.min() and array.max() < high), what)
+    if len(array) and (array.dtype.kind == "f" or low > -np.inf or high < np.inf):
+        require(low <= array.min() and array.max() < high, what)  # NaN fails too
     array.flags.writeable = False
 
 

@@ -2,7 +2,6 @@
 """A numbered list of words."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
 import cython
@@ -14,14 +13,15 @@ from cython.cimports.tagger.base.word_forms import WordForms
 
 from corpora.batch import Batch
 from tagger.base.arrays import Array, IntArray
-from tagger.base.hashing import KeyIndex
+from tagger.base.frozen import frozen
+from tagger.base.hashing import KeyIndex, fingerprints
 from tagger.base.tokens import join_words, keys_of, split, tidy
 from tagger.models.validation import check, require
 
 CHUNK = cython.declare(cython.const[cython.int], 64)  # tokens whose slots are fetched together
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@frozen
 class Vocabulary:
     letters: Array  # (bytes,) the words in UTF-8, each ending in a NUL
 
@@ -46,7 +46,9 @@ class Vocabulary:
 
     @cached_property
     def index(self) -> KeyIndex:
-        return KeyIndex(keys_of(split(self.joined)))
+        ends = np.flatnonzero(self.letters == 0).astype(np.int32)
+        starts = np.append(np.int32(0), ends[: len(ends) - 1] + 1)
+        return KeyIndex(fingerprints(self.letters.tobytes(), starts, ends))
 
     @cached_property
     def caseless_index(self) -> KeyIndex:

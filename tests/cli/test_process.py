@@ -3,9 +3,13 @@
 import os
 import select
 import signal
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
+
+import tagger
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX pipes and signals")
 
@@ -99,3 +103,14 @@ def test_a_bar_appears_on_a_terminal_in_the_middle_of_a_long_step(spawn, line, l
     os.close(screen)
     os.close(terminal)
     assert label in shown
+
+
+@pytest.mark.parametrize(("arguments", "code"), [("-m toy.hmm", 0), ("-m none.hmm", 1), ("-?", 2)])
+def test_the_installed_script_loses_no_output_and_no_exit_code(folder, arguments, code):
+    program = "from tagger.cli import script; print(end='unflushed'); script()"
+    command = [sys.executable, "-c", program, "tag", *arguments.split()]
+    env = os.environ | {"PYTHONPATH": str(Path(tagger.__file__).parent.parent)}
+    env.pop("PYTHONUNBUFFERED", None)
+    done = subprocess.run(command, input=LINE, capture_output=True, cwd=folder, env=env)
+    assert done.returncode == code and b"unflushed" in done.stdout
+    assert b"Error" in done.stderr if code else b"dog/noun" in done.stdout

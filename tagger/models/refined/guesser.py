@@ -1,7 +1,6 @@
 # cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
 """The spelling guesser: a multinomial logistic regression for q(tag | spelling)."""
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import cython
@@ -24,6 +23,7 @@ from cython.cimports.tagger.base.word_forms import WordForms
 from cython.cimports.tagger.models.refined.spelling import FeatureFinder
 
 from tagger.base.arrays import Array, IntArray
+from tagger.base.frozen import frozen
 from tagger.base.hashing import KeyIndex, Keys
 from tagger.base.tokens import split
 from tagger.base.word_forms import shape_of
@@ -39,7 +39,7 @@ SHARPNESS = cython.declare(cython.const[cython.double], 1.35)
 CAPITAL = cython.declare(cython.const[cython.int], ord("A"))  # the shape of one
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@frozen
 class Relatives:
     """What the known words say of a new one."""
 
@@ -68,7 +68,7 @@ class Relatives:
         return [self.vocabulary.words[i] for i in FeatureFinder(self).known_casings(word)]
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@frozen
 class Guesser:
     relatives: Relatives
     keys: Keys  # (features,)

@@ -1,11 +1,12 @@
 """The emissions of the refined model: which states each word may be in, and with what weight."""
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import cached_property
 
 import numpy as np
 
 from tagger.base.arrays import Array, IntArray
+from tagger.base.frozen import frozen
 from tagger.base.tokens import split
 from tagger.models.interface import Purpose
 from tagger.models.refined.guesser import Guesser
@@ -13,7 +14,7 @@ from tagger.models.validation import check, check_names, check_offsets, require
 from tagger.models.vocabulary import Vocabulary
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@frozen
 class Lexicon:
     """A row of candidates for each word, and a last one for the unknown-word event.
 

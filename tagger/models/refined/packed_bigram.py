@@ -14,7 +14,6 @@ All the sparse rows share one array of slots, each row's entries falling in the 
 Each slot records the base of the row that owns it, so a lookup can tell another row's entry.
 """
 
-from dataclasses import dataclass
 from functools import cached_property
 
 import cython
@@ -25,6 +24,7 @@ from cython.cimports.tagger.models.linker import Linker
 from cython.cimports.tagger.trellis.workspace import Workspace
 
 from tagger.base.arrays import Array, FloatArray, IntArray
+from tagger.base.frozen import frozen
 from tagger.models.validation import check, require
 
 # A state's record is eight numbers, half a cache line: its tag; its own number, or the original's
@@ -45,7 +45,7 @@ LOG_UNIT = UNIT
 STRIDE = cython.declare(cython.const[cython.int], 4)  # as in candidates.py
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@frozen
 class BigramTransitions:
     tag_count: int
     records: IntArray  # (states · 8,)

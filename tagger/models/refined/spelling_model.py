@@ -15,7 +15,6 @@ beginnings that it has, such as `CAPITAL g n i`, and each state has its own dist
 Z(head) is what the n-gram model gives to all the unknown words with that head.
 """
 
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -27,6 +26,7 @@ from cython.cimports.tagger.trellis.workspace import Workspace
 
 from corpora.batch import Batch
 from tagger.base.arrays import Array, FloatArray, IntArray, offsets
+from tagger.base.frozen import frozen
 from tagger.base.tokens import keys_of, pack
 from tagger.models.interface import UNKNOWN
 from tagger.models.validation import check, require
@@ -57,7 +57,7 @@ _WHOLE_EVENT = int(keys_of(pack([[UNKNOWN]]))[0])  # the token that is not charg
 _CAPITALS = cython.declare(Bytes, bytes(chr(code).isupper() for code in range(0x800)))
 
 
-@dataclass(frozen=True, eq=False, repr=False)
+@frozen
 class SpellingModel:
     """The n-grams form a tree, in which a node's children add a symbol to it.
 

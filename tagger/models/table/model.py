@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from corpora.batch import Batch
-from tagger.base.arrays import Array, FloatArray, IntArray
+from tagger.base.arrays import Array, FloatArray, IntArray, take
 from tagger.base.errors import ModelError
 from tagger.models.interface import UNKNOWN, Prepared, Purpose
 from tagger.models.model import Model
@@ -55,7 +55,8 @@ class TableModel(Model):
 
     def prepare(self, text: Batch, purpose: Purpose) -> Prepared:
         ids = self.vocabulary.find(text)
-        symbols, bounds, solver = self.symbols.take(ids), text.bounds, self.solver
+        symbols, bounds, solver = take(self.symbols, ids), text.bounds, self.solver
+        symbols[symbols < 0] = self.symbols[-1]  # the unknown word
         return Prepared(
             ids,
             build=lambda some, limit, _: solver.lattice(symbols, some, limit),

@@ -19,6 +19,7 @@ cdef class _Search:
     cdef Doubles log_transitions
     cdef DoublePtr initial, final, deltas, checkpoints
     cdef Index width, window, look_ahead
+    cdef bint complete
     cdef object arrays
 
     cdef DoublePtr _fill(self, Index window, Index first, Index last) noexcept nogil

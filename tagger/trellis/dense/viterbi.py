@@ -88,6 +88,12 @@ class _Search:
         self.states = tables.states.data
         self.edge_bounds, self.sources = tables.graph.bounds.data, tables.graph.sources.data
         self.log_transitions = tables.transitions.data
+        nodes = tables.graph.nodes
+        self.complete = (
+            len(tables.graph.sources) == nodes * nodes
+            and np.array_equal(tables.graph.sources, np.tile(np.arange(nodes), nodes))
+            and (np.diff(tables.graph.bounds) == nodes).all()
+        )
         self.initial = double_pointer(tables.initial.data)
         self.final = double_pointer(tables.final.data)
         self.width = padded(tables.graph.nodes)
@@ -138,6 +144,13 @@ class _Search:
         edge: Index
         best: cython.double = IMPOSSIBLE
         winner: Index = 0
+        if self.complete:  # the same, with no wait for where the node's edges are
+            nodes: Index = self.matrix.nodes
+            for edge in range(nodes):
+                weight: cython.double = before[edge] + self.log_transitions[node * nodes + edge]
+                winner = edge if weight > best else winner
+                best = max(best, weight)
+            return winner
         for edge in range(self.edge_bounds[node], self.edge_bounds[node + 1]):
             source: Index = self.sources[edge]
             score: cython.double = before[source] + self.log_transitions[edge]

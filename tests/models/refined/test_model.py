@@ -1,6 +1,6 @@
 import math
 import random
-from itertools import islice
+from itertools import islice, pairwise
 
 import numpy as np
 import pytest
@@ -12,6 +12,7 @@ from tagger.dp.hypergraph import Hypergraph
 from tagger.dp.kbest import derivations
 from tagger.dp.semiring import BEST, LOG_SUM
 from tagger.models.inference import lattices, score
+from tagger.trellis.forward import forward
 from tests.reference import toy_corpus, words_of
 
 ORDERS = [2, 3, 4]
@@ -136,3 +137,21 @@ def test_a_sentence_of_100_000_tokens_is_the_sum_of_its_repeats(toy_model, order
     three, four = model.log_prob(unit * 3), model.log_prob(unit * 4)
     assert model.log_prob(unit * 20_000) == approx(three + 19_997 * (four - three), rel=1e-6)
     assert model.predict([unit * 20_000]) == [["det", "noun", "verb", "name", "stop"] * 20_000]
+
+
+def test_a_score_does_not_depend_on_what_was_scored_before():
+    """The text has more edges than the scorer's cache holds, so it is both reused and refilled."""
+    model, rng = tagger.load("brown"), random.Random(0)
+    words = [*model.lexicon.vocabulary.words[:3000], *["zqx"] * 300]
+    sentences = [rng.choices(words, k=20) for _ in range(4000)]
+    log_probs = model.log_probs(sentences, jobs=1, spelling=False)
+    for words, found in zip(sentences[::400], log_probs[::400], strict=True):
+        text = pack([words])
+        ((_, lattice),) = lattices(model.prepare(text, "scoring"), text.bounds)
+        columns = pairwise(np.split(lattice.states, lattice.columns[1:-1]))
+        direct = [
+            np.transpose([model.transitions.following((state,), after) for state in before]).ravel()
+            for before, after in columns
+        ]
+        assert np.exp(lattice.log_transitions) == approx(np.concatenate(direct), rel=1e-12)
+        assert found == approx(forward(lattice).log_probs[0], rel=1e-12)
