@@ -79,6 +79,13 @@ def read_layout(first: Passage, notify: Callable[[str], None]) -> tuple[Layout |
     return Layout(all_quoted=all_quoted), first
 
 
+def is_known_tag(tag: bytes) -> bool:
+    from corpora import tagsets
+
+    name = tag.decode(errors="replace")
+    return any(tagsets.belongs(name, scheme) for scheme in ("upos", "universal", "penn", "brown"))
+
+
 def _tags_come_first(lines: list[bytes]) -> bool:
     """Whether nearly all rows start with a known tag, and most go on with a lower-case word."""
     rows = [line.decode(errors="replace").strip().split("\t") for line in lines]
@@ -86,8 +93,6 @@ def _tags_come_first(lines: list[bytes]) -> bool:
     tags = [tag for tag, _ in pairs if tag.isupper()]
     if len(set(tags)) < 4 or 5 * len(tags) < 4 * len(pairs):
         return False
-    from corpora.formats.detection.columns import is_known_tag
-
     words = [
         word for _, word in pairs if word.islower() and not is_known_tag(word.upper().encode())
     ]

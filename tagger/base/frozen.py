@@ -17,7 +17,7 @@ def frozen(kind: Class) -> Class:
     methods = {"init": _fill, "repr": _show, "setattr": _refuse, "delattr": _refuse}
     for name, method in methods.items():
         setattr(kind, f"__{name}__", method)
-    dataclass(kind, init=False, eq=False, repr=False)  # type: ignore[call-overload]
+    dataclass(kind, init=False, eq=False, repr=False)
     return kind
 
 
@@ -27,7 +27,7 @@ def _fill(self: Any, *values: Any, **named: Any) -> None:
         if rest:
             value = rest.pop(0)
         elif (value := named.pop(field.name, field.default)) is MISSING:
-            if field.default_factory is MISSING:
+            if not callable(field.default_factory):
                 raise TypeError(f"{type(self).__name__} needs its {field.name}")
             value = field.default_factory()
         object.__setattr__(self, field.name, value)

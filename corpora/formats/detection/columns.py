@@ -8,7 +8,7 @@ from itertools import chain, islice
 from corpora.documents.tables import Header, find_header
 from corpora.formats.detection.verdict import Verdict
 from corpora.formats.spreadsheet import Sheet
-from corpora.formats.tsv import header_columns
+from corpora.formats.tsv import header_columns, is_known_tag
 from corpora.io.text_file import Sample
 
 MOST_ROWS = 500  # that are looked at
@@ -165,14 +165,6 @@ def _are_tags(cells: list[bytes]) -> bool:
         return True
     known = sum(is_known_tag(cell) for cell in worded if len(worded) >= 4 or cell.isupper())
     return 2 * known > len(worded) or (codes == len(worded) and 2 * known == len(worded))
-
-
-def is_known_tag(tag: bytes) -> bool:
-    from corpora import tagsets
-
-    name = tag.decode(errors="replace")
-    schemes = "upos", "universal", "penn", "brown"
-    return any(tagsets.convert(name, None, scheme, "universal") for scheme in schemes)
 
 
 def _is_one_column(lines: list[bytes]) -> bool:

@@ -6,8 +6,6 @@ words and of the unknown word. Their weights are kept side by side in a ring, wh
 overwrite the oldest. A copy is the same number, so no result depends on what was scored before.
 """
 
-from typing import Any
-
 import cython
 import numpy as np
 from cython.cimports.tagger.base.native import Index, mix
@@ -19,9 +17,9 @@ from cython.cimports.tagger.base.pointers import (
 )
 from cython.cimports.tagger.models.refined.packed_bigram import BigramLinker
 
-from tagger.models.refined import packed_bigram
+from tagger.models.refined.packed_bigram import LOG_UNIT, BigramTransitions
 
-UNIT = cython.declare(cython.double, packed_bigram.LOG_UNIT)
+UNIT = cython.declare(cython.double, LOG_UNIT)
 # Both are powers of two. Larger ones miss less often, but fall out of the processor's caches.
 RING = cython.declare(cython.const[cython.int], 524288)  # edges
 SLOTS = cython.declare(cython.const[cython.int], 65536)  # pairs of columns
@@ -30,7 +28,7 @@ SLOTS = cython.declare(cython.const[cython.int], 65536)  # pairs of columns
 class CachingLinker(BigramLinker):
     """A slot is two numbers: a key, and how many edges had been written before that key's."""
 
-    def __init__(self, transitions: Any) -> None:
+    def __init__(self, transitions: BigramTransitions) -> None:
         super().__init__(transitions)
         self._arrays = slots, ring = np.zeros(2 * SLOTS, np.int64), np.empty(RING, np.int32)
         self._slots, self._ring = long_pointer(slots), int_pointer(ring)

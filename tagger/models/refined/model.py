@@ -49,6 +49,10 @@ class RefinedModel(Model):
 
     def driver(self, purpose: Purpose) -> Driver:
         speller = self.spelling.speller if self.spelling and purpose == "scoring" else None
+        if purpose == "scoring" and isinstance(self.transitions, BigramTransitions):
+            from tagger.models.refined.edge_cache import CachingLinker
+
+            return RefinedDriver(self.lexicon, CachingLinker(self.transitions), purpose, speller)
         return RefinedDriver(self.lexicon, self.transitions.linker(purpose), purpose, speller)
 
     @property

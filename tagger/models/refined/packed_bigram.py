@@ -40,7 +40,7 @@ IN_DEFAULT = cython.declare(cython.const[cython.int], 7)
 
 # A log weight is a whole number of these units, which are finer than a float32.
 UNIT = cython.declare(cython.const[cython.double], 5.9604644775390625e-08)  # 2⁻²⁴
-LOG_UNIT = UNIT
+LOG_UNIT = UNIT  # the same, for other modules, which cannot see a C constant
 
 STRIDE = cython.declare(cython.const[cython.int], 4)  # as in candidates.py
 
@@ -76,10 +76,6 @@ class BigramTransitions:
         return np.rint(np.log(probabilities, dtype=float) / UNIT).astype(np.int32)
 
     def linker(self, purpose: str) -> Linker:
-        if purpose == "scoring":
-            from tagger.models.refined.edge_cache import CachingLinker
-
-            return CachingLinker(self)
         return BigramLinker(self)
 
     @cached_property
