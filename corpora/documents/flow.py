@@ -62,6 +62,12 @@ class Flow:
         """Whether the current block has any text yet."""
         return bool(self._text) and self._gap != BLANK_LINE
 
+    @property
+    def ends_in_a_word(self) -> bool:
+        """Whether the text so far ends in three letters."""
+        last = self._text[-12:].decode(errors="ignore")[-3:]
+        return len(last) == 3 and last.isalpha()
+
     def error(self, message: str) -> DataError:
         return DataError(f"{self.name}, line {self.line}: {message}")
 

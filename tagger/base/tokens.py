@@ -152,7 +152,8 @@ def pack(sentences: Sequence[Sequence[str]]) -> Batch:
         odd = next(word for words in sentences for word in words if not isinstance(word, str))
         raise TypeError(f"a word must be a string, not {odd!r:.60}") from None
     except UnicodeEncodeError:  # a lone surrogate
-        return pack([[word.encode(errors="replace").decode() for word in one] for one in sentences])
+        mended = [[re.sub(r"[\ud800-\udfff]", "\ufffd", word) for word in one] for one in sentences]
+        return pack(mended)
     return Batch(bytes(memoryview(text)[:needed]), edges[: len(edges) - 1], edges[1:], bounds)
 
 

@@ -14,6 +14,8 @@ from corpora import DataError
         ("a<script>if (1<2) x('<p>')</script> b<style>p {}</style><!-- c -->", ["a b"]),
         ("Run <code>ls</code><pre><code>ls -l</code></pre>now", ["Run ls", "now"]),
         ("a <svg><title>b</title><g><path/></g></svg>c", ["a c"]),
+        ("café<sup>12</sup> said<sup><a>3</a></sup>", ["café 12 said 3"]),
+        ("5 km<sup>2</sup> on the 1<sup>st</sup>", ["5 km2 on the 1st"]),
         ("<a>Home</a><a>About</a> un<wbr>broken", ["Home About unbroken"]),
         ("R&amp;D &lt;b&gt; caf&eacute; &#8217; 1 < 2 & 3", ["R&D <b> café ’ 1 < 2 & 3"]),
         ("<b><p>one</b> two</p></i></div>three", ["one two", "three"]),

@@ -155,3 +155,9 @@ def test_a_score_does_not_depend_on_what_was_scored_before():
         ]
         assert np.exp(lattice.log_transitions) == approx(np.concatenate(direct), rel=1e-12)
         assert found == approx(forward(lattice).log_probs[0], rel=1e-12)
+
+
+def test_half_of_a_surrogate_pair_is_an_unknown_character_and_no_question_mark():
+    model = tagger.load("brown")
+    found = model.log_prob(["Why", "\udce9"])
+    assert found == model.log_prob(["Why", "\ufffd"]) < model.log_prob(["Why", "?"])
