@@ -12,10 +12,11 @@ SHARES = (0.75, 0.5, 0.35)  # of the whole model's size
 
 def size_budget(train: corpora.Corpus, dev: corpora.Corpus) -> str:
     """The refined bigram, whole and then pruned."""
-    models = [tagger.train(train)]
+    models = [tagger.train(train, tagset="universal")]
     for share in SHARES:
         try:
-            models.append(tagger.train(train, max_size=int(share * _size(models[0]))))
+            size = int(share * _size(models[0]))
+            models.append(tagger.train(train, tagset="universal", max_size=size))
         except corpora.DataError:  # a small corpus's model cannot shrink so far
             break
     rows = []
