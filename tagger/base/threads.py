@@ -1,6 +1,7 @@
 """Work on blocks in threads, and use the results in order."""
 
 import os
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable
 from itertools import islice
@@ -12,6 +13,28 @@ Result = TypeVar("Result")
 
 def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def begin(work: Callable[[], None]) -> Callable[[], None]:
+    """Start some work in a thread. Returns a function that waits for it, and raises what it did.
+
+    An executor does the same, but importing one would cost more than a short run could gain.
+    """
+    errors: list[Exception] = []
+
+    def run() -> None:
+        try:
+            work()
+        except Exception as error:
+            errors.append(error)
+
+    def wait() -> None:
+        thread.join()
+        if errors:
+            raise errors[0]
+
+    (thread := threading.Thread(target=run)).start()
+    return wait
 
 
 def in_order(

@@ -25,12 +25,14 @@ import struct
 import zlib
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from tagger.base.arrays import Array
 from tagger.base.errors import ModelError
+from tagger.base.threads import begin
 from tagger.models.model import Model
 from tagger.models.packing import Packing, pack, unpack
 from tagger.models.validation import require
@@ -244,14 +246,24 @@ def _arrays_unpacked(entries: list[dict[str, Any]], body: memoryview) -> Iterato
     spare = _HUGE_PAGE if sum(sizes) > _HUGE_PAGE else 1  # so that it lies in whole ones
     block = np.empty(sum(sizes) + _ALIGNMENT * len(sizes) + 2 * spare, np.uint8)
     block = block[-block.__array_interface__["data"][0] % spare :]
+    arrays = []
     for entry, size in zip(entries, sizes, strict=True):
         block = block[-block.__array_interface__["data"][0] % _ALIGNMENT :]
-        array, block = block[:size].view(entry["dtype"]), block[size:]
+        arrays.append(block[:size].view(entry["dtype"]))
+        block = block[size:]
+
+    def fill(number: int) -> None:
+        entry, array = entries[number], arrays[number]
         if "packing" in entry:
             packing = Packing(**entry["packing"])
             unpack(packing, _stored(body, "<i8", packing.words, entry["offset"]), array)
         else:
             array[:] = _stored(body, entry["dtype"], entry["size"], entry["offset"])
+
+    # A large array is filled on another core, while this one imports and checks the other parts.
+    early = {i: begin(partial(fill, i)) for i, size in enumerate(sizes) if size > 2 * _HUGE_PAGE}
+    for number, array in enumerate(arrays):
+        early.get(number, partial(fill, number))()
         yield array
 
 

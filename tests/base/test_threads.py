@@ -2,7 +2,7 @@ import threading
 
 import pytest
 
-from tagger.base.threads import in_order
+from tagger.base.threads import begin, in_order
 
 PATIENCE = 60  # seconds; reached only when a test fails
 
@@ -53,3 +53,11 @@ def test_all_before_a_failure_is_used_and_nothing_after(jobs):
     with pytest.raises(ZeroDivisionError):
         in_order(lambda block: block + 0 // (block - 7), used.append, range(99), jobs)
     assert used == list(range(7))
+
+
+def test_work_that_was_begun_is_waited_for_and_its_error_is_raised():
+    done = []
+    begin(lambda: done.append(1))()
+    assert done == [1]
+    with pytest.raises(ZeroDivisionError):
+        begin(lambda: 1 / 0)()
