@@ -47,6 +47,7 @@ _PREAMBLE = struct.Struct("<8sIIQQ")
 _CHECKED_FROM = 16
 _ALIGNMENT = 64  # a cache line
 _HUGE_PAGE = 2 << 20
+_LARGE_ARRAY = 800_000  # bytes; one this large is worth a thread
 _DTYPES = ("|b1", "|i1", "|u1", "<i2", "<u2", "<i4", "<u4", "<i8", "<u8", "<f2", "<f4", "<f8")
 # The only classes that a file can name, by their modules here.
 _PARTS = {
@@ -261,7 +262,7 @@ def _arrays_unpacked(entries: list[dict[str, Any]], body: memoryview) -> Iterato
             array[:] = _stored(body, entry["dtype"], entry["size"], entry["offset"])
 
     # A large array is filled on another core, while this one imports and checks the other parts.
-    early = {i: begin(partial(fill, i)) for i, size in enumerate(sizes) if size > 2 * _HUGE_PAGE}
+    early = {i: begin(partial(fill, i)) for i, size in enumerate(sizes) if size > _LARGE_ARRAY}
     for number, array in enumerate(arrays):
         early.get(number, partial(fill, number))()
         yield array

@@ -32,7 +32,6 @@ from tagger.models.inference import (
 )
 from tagger.models.interface import Listed, Prepared, Purpose
 from tagger.models.metadata import About, Tagset
-from tagger.models.sampling import draw, likeliest
 from tagger.models.user_lexicon import masked
 from tagger.models.validation import require
 
@@ -235,6 +234,8 @@ class Model(ABC):
 
         "</s>" is the end of the sentence, and "<unk>" is any unknown word.
         """
+        from tagger.models.sampling import likeliest
+
         if not isinstance(k, Integral) or k < 1:
             raise ValueError(f"k is a whole number, at least 1, not {k!r}")
         text = pack(_listed([words]))
@@ -256,6 +257,8 @@ class Model(ABC):
         tagset: str | None = None,
     ) -> list[list[tuple[str, str]]]:
         """Draw n sentences of (word, tag) pairs, each cut off at `length` words if given."""
+        from tagger.models.sampling import draw
+
         return list(draw(self, n, seed, length, tagset))
 
     def save(self, path: str | os.PathLike[str]) -> None:
