@@ -109,7 +109,7 @@ def main() -> None:
     # Nothing here uses BLAS, and starting its threads would be a fifth of a short run.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Nor does it make many cycles, and collecting during the imports and on exit is another tenth.
-    gc.set_threshold(300_000)
+    gc.set_threshold(100_000)
     atexit.register(gc.freeze)
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # so that clean-up runs
     for stream in sys.stdout, sys.stderr:

@@ -37,9 +37,8 @@ FEWEST_BYTES = 4096  # a smaller array is not worth packing,
 MOST_SHARE = 0.8  # nor is one that would keep more of its size than this
 WIDEST = 34  # bits; the differences of two differences of int32
 
-WHOLE = cython.declare(
-    cython.const[cython.ulonglong], 0xFFFFFFFFFFFFFFFF
-)  # cuts Python's integers as C's are
+# Uncompiled, this mask cuts Python's integers to 64 bits, as C's are.
+WHOLE = cython.declare(cython.const[cython.ulonglong], 0xFFFFFFFFFFFFFFFF)
 # Times this, each power of two has different top six bits, by which a table gives its place.
 DE_BRUIJN = cython.declare(cython.const[cython.ulonglong], 0x03F79D71B4CB0A89)
 BIT_PLACES = bytes(sorted(range(64), key=lambda place: int(DE_BRUIJN) << place >> 58 & 63))
