@@ -35,6 +35,18 @@ cdef inline DoublePtr double_pointer(Doubles array):
     return <DoublePtr>&array[0]
 
 
+cdef inline IntPtr int_at(IntPtr array, Index place) noexcept nogil:
+    return array + place
+
+
+cdef inline LongPtr long_at(LongPtr array, Index place) noexcept nogil:
+    return array + place
+
+
+cdef inline DoublePtr double_at(DoublePtr array, Index place) noexcept nogil:
+    return array + place
+
+
 cdef inline void prefetch_char(CharPtr array, Index i) noexcept nogil:
     hmm_prefetch(array + i)
 

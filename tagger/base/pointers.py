@@ -10,6 +10,14 @@ char_pointer = short_pointer = int_pointer = memoryview
 long_pointer = float_pointer = double_pointer = memoryview
 
 
+def int_at(array: memoryview, place: int) -> memoryview:
+    """The part of an array that begins at a place."""
+    return array[place:]
+
+
+long_at = double_at = int_at
+
+
 def prefetch_long(array: memoryview, i: int) -> None:
     """Hint that `array[i]` will be read soon."""
 

@@ -14,9 +14,11 @@ cdef class Driver:
     cdef Index _spelling_room
 
     cdef int fill(self, Index first, Index last) except -1 nogil
+    cdef int fill_to_sum(self, Index first, Index last) except -1 nogil
+    cdef double sum(self, Index start, Index end) except 1e300 nogil
     cdef bint spell(self, Index first, Index last) noexcept nogil
     cdef double score(self, Index first, Index last, bint spelling) except 1e300 nogil
-    cdef void _score_again_with_spellings(self, Index first, Index last) noexcept nogil
+    cdef int _score_again_with_spellings(self, Index first, Index last) except -1 nogil
     cdef double _add_spellings(self, Index end) noexcept nogil
     cdef void _copy_steps(self, DoublePtr steps, Index at, Index count) noexcept nogil
     cdef Index _load(self, list words) except -1

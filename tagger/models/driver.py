@@ -44,6 +44,17 @@ class Driver:
     def use(self, listed: ListedRows | None) -> None:
         """Take the candidates of a user's lexicon for the next batch, or with None stop."""
 
+    def fill_to_sum(self, first: Index, last: Index) -> cython.int:
+        """`fill`, with the weights as probabilities too."""
+        self.fill(first, last)
+        self.approximated += self.lattice.approximate
+        leave_logs(self.lattice)
+        return 0
+
+    def sum(self, start: Index, end: Index) -> cython.double:
+        """Run the forward algorithm on that lattice, between two columns of one node."""
+        return sum_paths(self.lattice, start, end)
+
     def spell(self, first: Index, last: Index) -> cython.bint:
         """Charge the unknown words of that lattice for their spellings. False if there are none.
 
@@ -60,21 +71,19 @@ class Driver:
                 self._log_spellings = np.zeros(2 * end)
                 self.log_spellings = double_pointer(self._log_spellings)
                 self._spelling_room = 2 * end
-        self.fill(first, last)
-        self.approximated += self.lattice.approximate
-        leave_logs(self.lattice)
+        self.fill_to_sum(first, last)
         spelt: cython.bint = spelling and self.spell(first, last)
-        log_prob: cython.double = sum_paths(self.lattice, 0, end)
+        log_prob: cython.double = self.sum(0, end)
         return self._add_spellings(end) if spelt else log_prob
 
-    def _score_again_with_spellings(self, first: Index, last: Index) -> cython.void:
+    def _score_again_with_spellings(self, first: Index, last: Index) -> cython.int:
         """Turn the steps that `score` left without spellings into those with them.
 
         Every path passes through a column of one node, so the steps after it do not depend on
         those before. Only the stretches between such columns that hold an unknown word change.
         """
         if not self.spell(first, last):
-            return
+            return 0
         end: Index = last - first + 1
         start: Index = 0
         changed: cython.bint = False
@@ -83,9 +92,10 @@ class Driver:
             changed |= column < end and self.log_spellings[column] != 0.0
             if self.lattice.columns[column + 1] - self.lattice.columns[column] == 1:
                 if changed:
-                    sum_paths(self.lattice, start, column)
+                    self.sum(start, column)
                 start, changed = column, False
         self._add_spellings(end)
+        return 0
 
     def _add_spellings(self, end: Index) -> cython.double:
         """Add `log_spellings` to the steps, and return their new sum."""

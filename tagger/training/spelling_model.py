@@ -9,13 +9,8 @@ from tagger.base.hashing import combine, intern
 from tagger.base.tokens import split
 from tagger.models.refined.lexicon import Lexicon
 from tagger.models.refined.smoothing import discounts
-from tagger.models.refined.spelling_model import (
-    OUTCOMES,
-    SYMBOLS,
-    UNITS_PER_NAT,
-    SpellingModel,
-    symbols_of,
-)
+from tagger.models.refined.speller import OUTCOMES, SYMBOLS, UNITS_PER_NAT, symbols_of
+from tagger.models.refined.spelling_model import SpellingModel
 from tagger.models.vocabulary import Vocabulary
 from tagger.training.counts import Counts
 
@@ -55,7 +50,7 @@ class SpellingDraft:
         most = MOST_NGRAMS if max_bytes is None else min(MOST_NGRAMS, max_bytes // BYTES_PER_NGRAM)
         heads = _choose_heads(levels, min(MOST_HEADS, most // 100 + 1))
         self.ngrams, self.head_parents = _tree(levels, _prune(levels, heads, most), heads)
-        self.log_probs, self.word_heads = self.ngrams.speller.spell_all(self.words)
+        self.log_probs, self.word_heads = self.ngrams.spell(self.words)
 
     def model(self, counts: Counts, lexicon: Lexicon) -> SpellingModel:
         """`counts` are of the same vocabulary."""

@@ -16,6 +16,7 @@ import numpy as np
 from cython.cimports.libc.math import exp, log
 from cython.cimports.tagger.base.exponential import exponentiate, take_logs
 from cython.cimports.tagger.base.native import IMPOSSIBLE, Index, Ints, OutDoubles
+from cython.cimports.tagger.base.pointers import DoublePtr
 from cython.cimports.tagger.trellis.workspace import Workspace
 
 from tagger.base.arrays import FloatArray
@@ -54,15 +55,22 @@ def scaled_forward(lattice: Workspace, start: Index, end: Index) -> cython.bint:
     Returns False if the sentence is impossible, or if a node falls too far behind its column for a
     float. Such a node may still win later, as under a model with absorbing states.
     """
+    lattice.alphas[lattice.columns[start]] = 1.0
+    if not scaled_steps(lattice, start, end):
+        return False
+    take_logs(lattice.log_scales, start + 1, end + 1)
+    return True
+
+
+def scaled_steps(lattice: Workspace, start: Index, end: Index) -> cython.bint:
+    """Its recurrence, on from the α of column `start`. It leaves the scales' logs to be taken."""
     columns, alphas = lattice.columns, lattice.alphas
     column: Index
     node: Index
     edge: Index
 
-    alphas[columns[start]] = 1.0
     for column in range(start + 1, end + 1):
         before: Index = columns[column - 1]
-        mass: cython.double = 0.0
         for node in range(columns[column], columns[column + 1]):
             total: cython.double = 0.0
             if lattice.log_emissions[node] > IMPOSSIBLE:
@@ -72,21 +80,35 @@ def scaled_forward(lattice: Workspace, start: Index, end: Index) -> cython.bint:
                 if total < SMALLEST and _is_reached(lattice, before, node):
                     return False
             alphas[node] = total
-            mass += total
-        if mass == 0.0:
+        if not normalise(alphas, columns[column], columns[column + 1], lattice.log_scales, column):
             return False
-        lattice.log_scales[column] = mass
-        scale: cython.double = 1.0 / mass
-        for node in range(columns[column], columns[column + 1]):
-            alphas[node] *= scale
-    take_logs(lattice.log_scales, start + 1, end + 1)
+    return True
+
+
+def normalise(
+    alphas: DoublePtr, first: Index, last: Index, scales: DoublePtr, column: Index
+) -> cython.bint:
+    """Divide a column's α by their sum, which is its scale. False if that is too small."""
+    node: Index
+    mass: cython.double = 0.0
+    for node in range(first, last):
+        mass += alphas[node]
+    if not mass >= SMALLEST:
+        return False
+    scales[column] = mass
+    for node in range(first, last):
+        alphas[node] *= 1.0 / mass
     return True
 
 
 def sum_paths(lattice: Workspace, start: Index, end: Index) -> cython.double:
     """The log probability of a sentence, the fast way if possible. `leave_logs` comes first."""
-    if not scaled_forward(lattice, start, end):
-        return log_forward(lattice, start, end)
+    if scaled_forward(lattice, start, end):
+        return sum_of_steps(lattice, start, end)
+    return log_forward(lattice, start, end)
+
+
+def sum_of_steps(lattice: Workspace, start: Index, end: Index) -> cython.double:
     total: cython.double = 0.0
     column: Index
     for column in range(start + 1, end + 1):

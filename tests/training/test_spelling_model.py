@@ -8,7 +8,7 @@ import pytest
 import tagger
 from corpora import Corpus
 from corpora.batch import Batch
-from tagger.models.refined.spelling_model import symbols_of
+from tagger.models.refined.speller import symbols_of
 from tagger.training import spelling_model
 from tagger.training.counts import count
 from tagger.training.spelling_model import SpellingDraft
@@ -64,9 +64,7 @@ def test_after_any_ngram_the_bytes_and_the_end_sum_to_just_under_one():
     # The automaton adds up those same costs.
     words = Batch.of([["dogness", "Boson", "xyzzy", "OLD", "é1", ""]])
     symbols, bounds = symbols_of(words)
-    for word, log_prob in zip(
-        np.split(symbols, bounds[1:-1]), model.speller.spell_all(words)[0], strict=True
-    ):
+    for word, log_prob in zip(np.split(symbols, bounds[1:-1]), model.spell(words)[0], strict=True):
         total = 0
         for i in range(1, len(word)):
             context = next(key for n in range(i + 1) if (key := tuple(word[n:i])) in costs)

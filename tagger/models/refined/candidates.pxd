@@ -18,12 +18,15 @@ cdef class Gatherer:
     cdef FloatPtr _log_emissions
     cdef DoublePtr _memo_weights
     cdef LongPtr _memo
-    cdef Index _entries, _mixed_until, _memo_used, _memo_room, _widest, _substitute
+    cdef Index _entries, _mixed_until, _memo_used, _memo_room, _widest, _substitute, _left_out
     cdef bint _scoring, _exact, _pairs_quotes, _can_mix, _has_clitics, _guessed
     cdef WordForms _word, _lowered
     cdef Guessing _guessing
 
     cdef int gather(self, Tokens tokens, Index first, Index last, Workspace out) except -1 nogil
+    cdef int gather_known(
+        self, Tokens tokens, Index first, Index last, Workspace out
+    ) except -1 nogil
     cdef Index _copy_row(self, Index word, Workspace out, Index node) except -1 nogil
     cdef Index _copy_listed(self, Index row, Workspace out, Index node) except -1 nogil
     cdef Index _copy_mixture(

@@ -12,7 +12,7 @@ from typing import Any
 import cython
 import numpy as np
 from cython.cimports.libc.math import log
-from cython.cimports.tagger.base.native import Index, fingerprint
+from cython.cimports.tagger.base.native import Index, fingerprint, if_equal
 from cython.cimports.tagger.base.pointers import (
     double_pointer,
     float_pointer,
@@ -63,6 +63,7 @@ class Gatherer:
         self._quotes = int_pointer(lexicon.quotes)
         self._pairs_quotes = len(lexicon.quotes) and not self._scoring
         self._has_clitics = bool(lexicon.clitics)
+        self._left_out = -1  # the start of a row that is not copied
         self.use(None)
 
     def use(self, listed: ListedRows | None) -> None:
@@ -109,6 +110,13 @@ class Gatherer:
         out.states[node], out.log_emissions[node] = 0, 0.0
         return 0
 
+    def gather_known(self, tokens: Tokens, first: Index, last: Index, out: Workspace) -> cython.int:
+        """The same for scoring, but the column of an unknown word is left empty."""
+        self._left_out = self._rows[0]
+        self.gather(tokens, first, last, out)
+        self._left_out = -1
+        return 0
+
     def mixtures(self, sentence: Batch, ids: IntArray) -> dict[int, tuple[list[int], bool]]:
         """For each token that is a mixture: the words in it, and whether the guesser is."""
         tokens: Tokens = Tokens()
@@ -145,7 +153,7 @@ class Gatherer:
     def _copy_row(self, word: Index, out: Workspace, node: Index) -> Index:
         """Append a word's row after `node` nodes, and return how many there are then."""
         start: Index = self._rows[2 * word + 2]
-        size: Index = self._rows[2 * word + 3] - start
+        size: Index = if_equal(start, self._left_out, 0, self._rows[2 * word + 3] - start)
         if node + size >= out.node_room:
             out.reserve(0, node + size + 1, 0)
         states, log_emissions = out.states, out.log_emissions

@@ -2,27 +2,30 @@
 """How the refined model fills a lattice."""
 
 import cython
-import numpy as np
 from cython.cimports.tagger.base.exponential import exponentiate
 from cython.cimports.tagger.base.native import Index
-from cython.cimports.tagger.base.pointers import char_pointer
 from cython.cimports.tagger.models.driver import Driver
 from cython.cimports.tagger.models.linker import Linker
 from cython.cimports.tagger.models.refined.candidates import Gatherer
-from cython.cimports.tagger.models.refined.spelling_model import Speller
+from cython.cimports.tagger.models.refined.speller import Speller
 from cython.cimports.tagger.models.vocabulary import WordFinder
 
 from tagger.models.interface import ListedRows, Purpose
 from tagger.models.refined.lexicon import Lexicon
+from tagger.models.refined.spelling_model import SpellingModel
 
 
 class RefinedDriver(Driver):
     def __init__(
-        self, lexicon: Lexicon, linker: Linker, purpose: Purpose, speller: Speller | None = None
+        self,
+        lexicon: Lexicon,
+        linker: Linker,
+        purpose: Purpose,
+        spelling: SpellingModel | None = None,
     ) -> None:
         super().__init__(WordFinder(lexicon.vocabulary), linker.lattice)
         self.gatherer, self.linker = Gatherer(lexicon, purpose), linker
-        self.speller, self.scored = speller, char_pointer(lexicon.scored.view(np.int8))
+        self.speller = Speller(spelling.automaton, lexicon.scored) if spelling else None
 
     def use(self, listed: ListedRows | None) -> None:
         self.gatherer.use(listed)
@@ -34,23 +37,20 @@ class RefinedDriver(Driver):
     def spell(self, first: Index, last: Index) -> cython.bint:
         if self.speller is None:
             return False
-        ids, starts, ends = self.tokens.ids, self.tokens.starts, self.tokens.ends
-        columns, log_spellings, scored = self.lattice.columns, self.log_spellings, self.scored
+        ids, columns, log_spellings = self.tokens.ids, self.lattice.columns, self.log_spellings
         found: cython.bint = False
         token: Index
         head: Index
         for token in range(first, last):
             column: Index = token - first + 1
             log_spellings[column] = 0.0
-            if ids[token] >= 0 and scored[ids[token]]:
+            if not self.speller.is_unknown(ids[token]):
                 continue
-            if self.speller.is_whole_event(self.tokens.text, starts[token], ends[token]):
+            log_spellings[column], head = self.speller.spell(self.tokens, token)
+            if head < 0:
                 continue
             found = True
-            log_spellings[column], head = self.speller.spell(
-                self.tokens.text, starts[token], ends[token]
-            )
-            self.speller.add_log_ratios(head, self.lattice, column)
+            self.speller.automaton.add_log_ratios(head, self.lattice, column)
             exponentiate(
                 self.lattice.log_emissions,
                 self.lattice.emissions,

@@ -48,12 +48,12 @@ class RefinedModel(Model):
             require(np.array_equal(self.spelling.states, unknown_states), "spellings")
 
     def driver(self, purpose: Purpose) -> Driver:
-        speller = self.spelling.speller if self.spelling and purpose == "scoring" else None
         if purpose == "scoring" and isinstance(self.transitions, BigramTransitions):
-            from tagger.models.refined.edge_cache import CachingLinker
+            from tagger.models.refined.bigram_scorer import BigramScorer
 
-            return RefinedDriver(self.lexicon, CachingLinker(self.transitions), purpose, speller)
-        return RefinedDriver(self.lexicon, self.transitions.linker(purpose), purpose, speller)
+            return BigramScorer(self)
+        spelling = self.spelling if purpose == "scoring" else None
+        return RefinedDriver(self.lexicon, self.transitions.linker(purpose), purpose, spelling)
 
     @property
     def has_driver(self) -> bool:

@@ -1,13 +1,32 @@
 from tagger.base.native cimport Index
-from tagger.base.pointers cimport IntPtr
+from tagger.base.pointers cimport DoublePtr, IntPtr
 from tagger.models.linker cimport Linker
 
+cimport cython
+
+
+@cython.final
+cdef class Weigher:
+    cdef object _arrays
+    cdef IntPtr records, _slots, _log_tags, _bases, _places, _unseen
+    cdef Index _tag_count
+
+    cdef void weigh(
+        self, IntPtr sources, IntPtr targets, Index count, DoublePtr log_weights
+    ) noexcept nogil
+    cdef Index _weigh_seen(
+        self, IntPtr sources, IntPtr targets, Index count, DoublePtr log_weights
+    ) noexcept nogil
+    cdef void _weigh_unseen(
+        self, IntPtr sources, IntPtr targets, Index count, DoublePtr log_weights
+    ) noexcept nogil
+
+
 cdef class BigramLinker(Linker):
-    cdef object _transitions
-    cdef IntPtr records, slots, log_tags
-    cdef Index tag_count
+    cdef Weigher _weigher
+    cdef object _arrays
+    cdef IntPtr _source_states, _target_states
+    cdef Index _room
 
     cdef int link(self) except -1 nogil
-    cdef int list_edges(self) except -1 nogil
-    cdef void prefetch_edges(self, Index start, Index end) noexcept nogil
-    cdef void weigh_edges(self, Index start, Index end) noexcept nogil
+    cdef void _list_edges(self) noexcept nogil

@@ -1,5 +1,5 @@
 # cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
-"""Smoothed bigram transitions, laid out so that an edge costs three loads and no branch.
+"""Smoothed bigram transitions, laid out so that an edge costs at most three lookups, and no branch.
 
 With t and t′ the tags of states s and s′,
 
@@ -14,12 +14,18 @@ All the sparse rows share one array of slots, each row's entries falling in the 
 Each slot records the base of the row that owns it, so a lookup can tell another row's entry.
 """
 
-from functools import cached_property
-
 import cython
 import numpy as np
-from cython.cimports.tagger.base.native import Index, Ints, OutDoubles, if_equal
-from cython.cimports.tagger.base.pointers import DoublePtr, IntPtr, int_pointer, prefetch_int
+from cython.cimports.tagger.base.native import Index, if_equal
+from cython.cimports.tagger.base.pointers import (
+    DoublePtr,
+    IntPtr,
+    double_at,
+    double_pointer,
+    int_at,
+    int_pointer,
+    prefetch_int,
+)
 from cython.cimports.tagger.models.linker import Linker
 from cython.cimports.tagger.trellis.workspace import Workspace
 
@@ -40,9 +46,9 @@ IN_DEFAULT = cython.declare(cython.const[cython.int], 7)
 
 # A log weight is a whole number of these units, which are finer than a float32.
 UNIT = cython.declare(cython.const[cython.double], 5.9604644775390625e-08)  # 2⁻²⁴
-LOG_UNIT = UNIT  # the same, for other modules, which cannot see a C constant
 
 STRIDE = cython.declare(cython.const[cython.int], 4)  # as in candidates.py
+CHUNK = cython.declare(cython.const[cython.int], 256)  # pairs whose slots are fetched together
 
 
 @frozen
@@ -78,24 +84,96 @@ class BigramTransitions:
     def linker(self, purpose: str) -> Linker:
         return BigramLinker(self)
 
-    @cached_property
-    def _reader(self) -> Linker:
-        """Shared by all threads, since `following` only reads through it."""
-        return BigramLinker(self)
-
     def following(self, history: tuple[int, ...], states: IntArray) -> FloatArray:
         """P(state | history), for each of some states."""
-        linker: BigramLinker = self._reader
-        source: Index = history[len(history) - 1] if history else 0
+        sources = np.full(len(states), history[len(history) - 1] if history else 0, np.int32)
         result = np.empty(len(states))
-        log_weights: OutDoubles = result.data
-        targets: Ints = states.data
-        i: Index
-        for i in range(len(targets)):
-            log_weights[i] = _weigh(
-                linker.records, linker.slots, linker.log_tags, linker.tag_count, source, targets[i]
-            )
+        weigher: Weigher = Weigher(self)
+        weigher.weigh(
+            int_pointer(sources), int_pointer(states), len(states), double_pointer(result)
+        )
         return np.exp(result)
+
+
+class Weigher:
+    """One thread's means of reading `BigramTransitions`, for many pairs of states at once.
+
+    The slots do not fit in the processor's caches. So one loop asks memory for those of many
+    pairs, and a second reads them. Half of all pairs were seen, and need only one slot.
+    """
+
+    def __init__(self, transitions: BigramTransitions) -> None:
+        bases, places, unseen = np.empty((3, CHUNK), np.int32)
+        self._arrays, self._tag_count = (transitions, bases), transitions.tag_count
+        self.records = int_pointer(transitions.records)
+        self._log_tags = int_pointer(transitions.log_tags)
+        self._slots = int_pointer(transitions.slots.view(np.int32))
+        self._bases, self._places = int_pointer(bases), int_pointer(places)
+        self._unseen = int_pointer(unseen)
+
+    def weigh(
+        self, sources: IntPtr, targets: IntPtr, count: Index, log_weights: DoublePtr
+    ) -> cython.void:
+        """log_weights[i] = log P(targets[i] | sources[i]), by the formula at the top."""
+        while True:
+            unseen: Index = self._weigh_seen(sources, targets, min(count, CHUNK), log_weights)
+            self._weigh_unseen(sources, targets, unseen, log_weights)
+            if count <= CHUNK:
+                return
+            count -= CHUNK
+            sources = int_at(sources, CHUNK)
+            targets = int_at(targets, CHUNK)
+            log_weights = double_at(log_weights, CHUNK)
+
+    def _weigh_seen(
+        self, sources: IntPtr, targets: IntPtr, count: Index, log_weights: DoublePtr
+    ) -> Index:
+        """Weigh the pairs that training saw. List the others in `_unseen`, and return how many.
+
+        A pair is kept in a row of its rarer state. That keeps every row short, and the commonest
+        pairs together.
+        """
+        records, slots, bases, places = self.records, self._slots, self._bases, self._places
+        i: Index
+        for i in range(count):
+            source: IntPtr = _record(records, sources[i])
+            target: IntPtr = _record(records, targets[i])
+            commoner: cython.int = min(source[STATE], target[STATE])
+            base: Index = if_equal(commoner, target[STATE], source[PAIR_OUT], target[PAIR_IN])
+            bases[i], places[i] = base, base + commoner
+            prefetch_int(slots, 2 * (base + commoner))
+        unseen: IntPtr = self._unseen
+        listed: Index = 0
+        for i in range(count):
+            place: Index = places[i]
+            log_weights[i] = UNIT * slots[2 * place + 1]
+            unseen[listed] = i
+            listed += slots[2 * place] != bases[i]
+        return listed
+
+    def _weigh_unseen(
+        self, sources: IntPtr, targets: IntPtr, count: Index, log_weights: DoublePtr
+    ) -> cython.void:
+        records, slots, log_tags, unseen = self.records, self._slots, self._log_tags, self._unseen
+        tag_count: Index = self._tag_count
+        i: Index
+        for i in range(count):
+            source: IntPtr = _record(records, sources[unseen[i]])
+            target: IntPtr = _record(records, targets[unseen[i]])
+            source_tag: Index = source[TAG]
+            target_tag: Index = target[TAG]
+            prefetch_int(log_tags, target_tag * tag_count + source_tag)
+            prefetch_int(slots, 2 * (source[OUT] + target_tag))
+            prefetch_int(slots, 2 * (target[IN] + source_tag))
+        for i in range(count):
+            source = _record(records, sources[unseen[i]])
+            target = _record(records, targets[unseen[i]])
+            source_tag, target_tag = source[TAG], target[TAG]
+            log_weights[unseen[i]] = UNIT * (
+                log_tags[target_tag * tag_count + source_tag]
+                + _entry(slots, source[OUT], target_tag, source[OUT_DEFAULT])
+                + _entry(slots, target[IN], source_tag, target[IN_DEFAULT])
+            )
 
 
 class BigramLinker(Linker):
@@ -104,111 +182,59 @@ class BigramLinker(Linker):
     def __init__(self, transitions: BigramTransitions) -> None:
         workspace = Workspace()
         super().__init__(workspace, workspace)
-        self._transitions, self.tag_count = transitions, transitions.tag_count
-        self.records, self.log_tags = (
-            int_pointer(transitions.records),
-            int_pointer(transitions.log_tags),
-        )
-        self.slots = int_pointer(transitions.slots.view(np.int32))
+        self._weigher, self._room = Weigher(transitions), -1
 
     def link(self) -> cython.int:
-        self.list_edges()
-        self.prefetch_edges(1, self.lattice.column_count)
-        self.weigh_edges(1, self.lattice.column_count)
+        count: Index = _count_edges(self.lattice)
+        self.lattice.edge_count = count
+        if count > self._room:
+            self.lattice.reserve(0, 0, count)
+            self._room = self.lattice.edge_room
+            with cython.gil:
+                self._arrays = np.empty((2, self._room + STRIDE), np.int32)
+                self._source_states = int_pointer(self._arrays[0])
+                self._target_states = int_pointer(self._arrays[1])
+        self._list_edges()
+        self._weigher.weigh(
+            self._source_states, self._target_states, count, self.lattice.log_transitions
+        )
         return 0
 
-    def list_edges(self) -> cython.int:
-        """Fill in the edges, but for their weights."""
-        self.lattice.edge_count = _count_edges(self.lattice)
-        self.lattice.reserve(0, 0, self.lattice.edge_count)
-        columns, states, records = self.lattice.columns, self.lattice.states, self.records
+    def _list_edges(self) -> cython.void:
+        """Fill in the edges but for their weights, and note the two states of each."""
+        columns, states, records = self.lattice.columns, self.lattice.states, self._weigher.records
         first_edges, last_edges = self.lattice.first_edges, self.lattice.last_edges
         sources: IntPtr = self.lattice.sources
+        source_states, target_states = self._source_states, self._target_states
+        column: Index
         node: Index
         place: Index
-        column: Index = 0
         edge: Index = 0
-        for node in range(1, columns[self.lattice.column_count]):
-            column += node == columns[column + 1]  # one flat loop has no column's end to mispredict
+        for column in range(1, self.lattice.column_count):
+            before: IntPtr = int_at(states, columns[column - 1])
             width: Index = columns[column] - columns[column - 1]
-            prefetch_int(records, 8 * states[node])
-            first_edges[node], last_edges[node] = edge, edge + width
-            for place in range(STRIDE):
-                sources[edge + place] = place
-            for place in range(STRIDE, width):
-                sources[edge + place] = place
-            edge += width
-        return 0
-
-    def prefetch_edges(self, start: Index, end: Index) -> cython.void:
-        """Ask memory for the slots that `weigh_edges` will read, or it would mostly wait."""
-        columns, states = self.lattice.columns, self.lattice.states
-        records, slots = self.records, self.slots
-        column: Index
-        node: Index
-        before: Index
-        for column in range(start, end):
             for node in range(columns[column], columns[column + 1]):
-                target: Index = 8 * states[node]
-                for before in range(columns[column - 1], columns[column]):
-                    source: Index = 8 * states[before]
-                    commoner: Index = min(records[source + STATE], records[target + STATE])
-                    prefetch_int(slots, 2 * (records[source + OUT] + records[target + TAG]))
-                    prefetch_int(slots, 2 * (records[target + IN] + records[source + TAG]))
-                    prefetch_int(slots, 2 * (_pair_base(records, source, target) + commoner))
-
-    def weigh_edges(self, start: Index, end: Index) -> cython.void:
-        """Those into the columns from `start` to `end`."""
-        columns, states = self.lattice.columns, self.lattice.states
-        weights: DoublePtr = self.lattice.log_transitions
-        records, slots, log_tags = self.records, self.slots, self.log_tags
-        tag_count: Index = self.tag_count
-        edge: Index = self.lattice.first_edges[columns[start]]
-        column: Index
-        node: Index
-        source: Index
-        for column in range(start, end):
-            for node in range(columns[column], columns[column + 1]):
-                for source in range(columns[column - 1], columns[column]):
-                    weights[edge] = _weigh(
-                        records, slots, log_tags, tag_count, states[source], states[node]
-                    )
-                    edge += 1
+                state: Index = states[node]
+                prefetch_int(records, 8 * state)
+                first_edges[node], last_edges[node] = edge, edge + width
+                for place in range(STRIDE):
+                    sources[edge + place] = place
+                for place in range(STRIDE):
+                    target_states[edge + place] = state
+                for place in range(STRIDE):
+                    source_states[edge + place] = before[place]
+                for place in range(STRIDE, width):
+                    sources[edge + place], target_states[edge + place] = place, state
+                    source_states[edge + place] = before[place]
+                edge += width
 
 
 @cython.cfunc
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def _weigh(
-    records: IntPtr, slots: IntPtr, log_tags: IntPtr, tag_count: Index, source: Index, target: Index
-) -> cython.double:
-    """log P(target | source), by the formula at the top."""
-    source, target = 8 * source, 8 * target
-    source_tag: Index = records[source + TAG]
-    target_tag: Index = records[target + TAG]
-    unseen: Index = (
-        log_tags[target_tag * tag_count + source_tag]
-        + _entry(slots, records[source + OUT], target_tag, records[source + OUT_DEFAULT])
-        + _entry(slots, records[target + IN], source_tag, records[target + IN_DEFAULT])
-    )
-    commoner: Index = min(records[source + STATE], records[target + STATE])
-    return UNIT * _entry(slots, _pair_base(records, source, target), commoner, unseen)
-
-
-@cython.cfunc
-@cython.inline
-@cython.nogil
-@cython.exceptval(check=False)
-def _pair_base(records: IntPtr, source: Index, target: Index) -> Index:
-    """For the records at two places. A pair is kept in a row of its rarer state.
-
-    That keeps every row short, and the commonest pairs together.
-    """
-    commoner: cython.int = min(records[source + STATE], records[target + STATE])
-    return if_equal(
-        commoner, records[target + STATE], records[source + PAIR_OUT], records[target + PAIR_IN]
-    )
+def _record(records: IntPtr, state: Index) -> IntPtr:
+    return int_at(records, 8 * state)
 
 
 @cython.cfunc

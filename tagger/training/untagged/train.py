@@ -16,7 +16,7 @@ from tagger.base.hashing import combine, intern
 from tagger.base.tokens import join_words, keys_of, split
 from tagger.models.metadata import About, sketch
 from tagger.models.model import Model
-from tagger.models.refined.spelling_model import symbols_of
+from tagger.models.refined.speller import symbols_of
 from tagger.training.counts import ranks
 from tagger.training.refined.train import train_refined
 from tagger.training.segmenter.train import learn_segmenter

@@ -17,10 +17,16 @@ from typing import NamedTuple
 import cython
 import numpy as np
 from cython.cimports.tagger.base.native import Index, Ints, OutBytes
-from cython.cimports.tagger.base.pointers import DoublePtr, IntPtr, double_pointer, int_pointer
+from cython.cimports.tagger.base.pointers import (
+    DoublePtr,
+    IntPtr,
+    double_at,
+    double_pointer,
+    int_pointer,
+)
 from cython.cimports.tagger.trellis.dense.forward import Forward
 from cython.cimports.tagger.trellis.dense.steps import Matrix
-from cython.cimports.tagger.trellis.dense.vectors import at, sum_product
+from cython.cimports.tagger.trellis.dense.vectors import sum_product
 
 from tagger.base.arrays import Array, FloatArray, IntArray
 from tagger.trellis.dense.steps import longest
@@ -70,7 +76,7 @@ def expect(
             if not forward.sentence(start, end):
                 doubts[sentence] = 1
                 continue
-            forward.write_steps(end - start, at(written, start + sentence))
+            forward.write_steps(end - start, double_at(written, start + sentence))
             if start < end and forward.total > 0.0:
                 backward.sentence(start, end)
     transitions = np.zeros(len(tables.transitions))
@@ -96,18 +102,18 @@ class _EdgeCounter:
         self.arrays = scratch = aligned(3 * size, 0.0)
         # `alphas` is (nodes, BATCH) and `aheads` (BATCH, width). `gathered` is for `_gather`.
         self.alphas = double_pointer(scratch.data)
-        self.aheads, self.gathered = at(self.alphas, size), at(self.alphas, 2 * size)
+        self.aheads, self.gathered = double_at(self.alphas, size), double_at(self.alphas, 2 * size)
         self.sums = sums = aligned(len(tables.forward_cells), 0.0)
         self.cells = double_pointer(sums.data)
 
     def next_ahead(self) -> DoublePtr:
         """Where to write the next token's `ahead`."""
-        return at(self.aheads, self.waiting * self.matrix.width)
+        return double_at(self.aheads, self.waiting * self.matrix.width)
 
     def add(self, before: DoublePtr) -> cython.void:
         """Count that token, given α of the one before it."""
         node: Index
-        column: DoublePtr = at(self.alphas, self.waiting)
+        column: DoublePtr = double_at(self.alphas, self.waiting)
         for node in range(self.matrix.nodes):
             column[node * BATCH] = before[node]
         self.waiting += 1
@@ -125,12 +131,12 @@ class _EdgeCounter:
             width: Index = (self.matrix.starts[block + 1] - self.matrix.starts[block]) // rows
             aheads: DoublePtr = self.aheads if self.matrix.whole else self._gather(block, width)
             for row in range(rows):
-                alphas: DoublePtr = at(self.alphas, self.matrix.rows[first + row] * BATCH)
+                alphas: DoublePtr = double_at(self.alphas, self.matrix.rows[first + row] * BATCH)
                 ones: DoublePtr = self.matrix.ones
                 sum_product(
                     self.matrix.instructions, alphas, aheads, self.waiting, width, ones, products
                 )
-                cells: DoublePtr = at(self.cells, self.matrix.starts[block] + row * width)
+                cells: DoublePtr = double_at(self.cells, self.matrix.starts[block] + row * width)
                 for j in range(width):
                     cells[j] += products[j]
         self.waiting = 0
@@ -141,7 +147,7 @@ class _EdgeCounter:
         j: Index
         first: Index = self.matrix.column_bounds[block]
         for token in range(self.waiting):
-            ahead: DoublePtr = at(self.aheads, token * self.matrix.width)
+            ahead: DoublePtr = double_at(self.aheads, token * self.matrix.width)
             for j in range(self.matrix.column_bounds[block + 1] - first):
                 self.gathered[token * width + j] = ahead[self.matrix.columns[first + j]]
         return self.gathered
@@ -165,7 +171,7 @@ class _Backward:
         every_node = np.arange(self.forward.nodes, dtype=np.int32)
         self.arrays = scratch, sums, every_node, initial_counts, final_counts
         self.beta = double_pointer(scratch.data)
-        self.ahead = at(self.beta, self.forward.width)
+        self.ahead = double_at(self.beta, self.forward.width)
         self.sums = double_pointer(sums.table.reshape(-1).data)
         self.sums_width = sums.table.shape[1]
         self.rows, self.columns = sums.rows.data, int_pointer(sums.columns.data)
@@ -187,9 +193,11 @@ class _Backward:
             if first + size < end:
                 self.forward.fill(start, end, window)
             for token in range(min(first + size, end) - 1, first - 1, -1):
-                before: DoublePtr = at(self.forward.alphas, (token - first) * width)
-                alpha: DoublePtr = at(before, width)
-                self._count(alpha, at(self.sums, self.rows[token] * self.sums_width), self.columns)
+                before: DoublePtr = double_at(self.forward.alphas, (token - first) * width)
+                alpha: DoublePtr = double_at(before, width)
+                self._count(
+                    alpha, double_at(self.sums, self.rows[token] * self.sums_width), self.columns
+                )
                 if token == end - 1:
                     self._count(alpha, self.final_counts, self.every_node)
                 if token == start:
@@ -207,7 +215,7 @@ class _Backward:
     def _step(self, token: Index, before: DoublePtr, scale: cython.double) -> cython.void:
         """Turn a token's β into that of the token before, whose α is `before`."""
         node: Index
-        alpha: DoublePtr = at(before, self.forward.width)
+        alpha: DoublePtr = double_at(before, self.forward.width)
         beta: DoublePtr = self.beta
         emissions: DoublePtr = self.forward.emitter.row(self.forward.symbols[token])
         ahead: DoublePtr = self.ahead if self.counter is None else self.counter.next_ahead()

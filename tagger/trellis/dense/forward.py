@@ -15,9 +15,8 @@ import math
 import cython
 import numpy as np
 from cython.cimports.tagger.base.native import Index, Ints, OutBytes
-from cython.cimports.tagger.base.pointers import DoublePtr, double_pointer, int_pointer
+from cython.cimports.tagger.base.pointers import DoublePtr, double_at, double_pointer, int_pointer
 from cython.cimports.tagger.trellis.dense.steps import Emitter, Matrix
-from cython.cimports.tagger.trellis.dense.vectors import at
 
 from tagger.base.arrays import Array, FloatArray, IntArray
 from tagger.trellis.dense.steps import longest
@@ -50,7 +49,7 @@ def log_steps(tables: Tables, symbols: IntArray, bounds: IntArray) -> tuple[Floa
             start: Index = sentences[sentence]
             end: Index = sentences[sentence + 1]
             if forward.sentence(start, end):
-                forward.write_steps(end - start, at(written, start + sentence))
+                forward.write_steps(end - start, double_at(written, start + sentence))
             else:
                 doubts[sentence] = 1
     with np.errstate(divide="ignore"):
@@ -89,14 +88,14 @@ class Forward:
         token: Index
         first: Index = start + window * self.window
         alpha: DoublePtr = self.alphas
-        self.matrix.copy(at(self.checkpoints, window * self.width), alpha)
+        self.matrix.copy(double_at(self.checkpoints, window * self.width), alpha)
         for token in range(first, min(first + self.window, end)):
             emissions: DoublePtr = self.emitter.row(self.symbols[token])
             if token == start:
-                self.matrix.weigh(self.initial, emissions, at(alpha, self.width))
+                self.matrix.weigh(self.initial, emissions, double_at(alpha, self.width))
             else:
-                self.matrix.step(alpha, emissions, at(alpha, self.width))
-            alpha = at(alpha, self.width)
+                self.matrix.step(alpha, emissions, double_at(alpha, self.width))
+            alpha = double_at(alpha, self.width)
             self.totals[token - start] = self._rescale(alpha)
 
     def _rescale(self, alpha: DoublePtr) -> cython.double:
@@ -132,10 +131,12 @@ class Forward:
         self.faint = self.tiny_weights
         for window in range((end - start - 1) // self.window + 1):
             if window:
-                checkpoint: DoublePtr = at(self.checkpoints, window * self.width)
-                self.matrix.copy(at(self.alphas, self.window * self.width), checkpoint)
+                checkpoint: DoublePtr = double_at(self.checkpoints, window * self.width)
+                self.matrix.copy(double_at(self.alphas, self.window * self.width), checkpoint)
             self.fill(start, end, window)
-        alpha: DoublePtr = at(self.alphas, ((end - start - 1) % self.window + 1) * self.width)
+        alpha: DoublePtr = double_at(
+            self.alphas, ((end - start - 1) % self.window + 1) * self.width
+        )
         self.total = 0.0
         for node in range(self.nodes):
             self.total += alpha[node] * self.final[node]
@@ -160,7 +161,7 @@ class Forward:
         token: Index
         node: Index
         errors: DoublePtr = self.errors
-        passed: DoublePtr = at(self.errors, self.width)
+        passed: DoublePtr = double_at(self.errors, self.width)
         for node in range(self.nodes):
             errors[node] = 0.0
         for token in range(start, end):

@@ -10,8 +10,8 @@ import cython
 import numpy as np
 from cython.cimports.libc.math import log
 from cython.cimports.tagger.base.native import IMPOSSIBLE, Doubles, Index, Ints, OutDoubles
-from cython.cimports.tagger.base.pointers import DoublePtr, double_pointer
-from cython.cimports.tagger.trellis.dense.vectors import at, can_run, max_plus, sum_product
+from cython.cimports.tagger.base.pointers import DoublePtr, double_at, double_pointer
+from cython.cimports.tagger.trellis.dense.vectors import can_run, max_plus, sum_product
 
 from tagger.base.arrays import FloatArray, IntArray
 from tagger.base.errors import ModelError
@@ -74,7 +74,10 @@ class Matrix:
         self.arrays = cells, scratch
         self.cells = double_pointer(cells.data)
         self.ones = double_pointer(scratch.data)  # weights that change nothing
-        self.inputs, self.outputs = at(self.ones, self.width), at(self.ones, 2 * self.width)
+        self.inputs, self.outputs = (
+            double_at(self.ones, self.width),
+            double_at(self.ones, 2 * self.width),
+        )
 
     def step(self, vector: DoublePtr, weights: DoublePtr, result: DoublePtr) -> cython.void:
         """result = (vector times the matrix), weighed node by node."""
@@ -101,7 +104,7 @@ class Matrix:
             if not live:
                 continue
             width: Index = (self.starts[block + 1] - self.starts[block]) // rows
-            cells: DoublePtr = at(self.cells, self.starts[block])
+            cells: DoublePtr = double_at(self.cells, self.starts[block])
             self._product(self.inputs, cells, rows, width, self.ones, self.outputs)
             first = self.column_bounds[block]
             for i in range(self.column_bounds[block + 1] - first):
@@ -154,7 +157,7 @@ class Emitter:
     def row(self, symbol: Index) -> DoublePtr:
         """It may be overwritten by the next call."""
         if self.spread:
-            return at(self.rows, symbol * self.width)
+            return double_at(self.rows, symbol * self.width)
         i: Index
         for i in range(self.starts[symbol], self.starts[symbol + 1]):
             self.by_emitter[self.listed[i]] = self.weights[i]

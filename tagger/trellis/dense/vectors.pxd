@@ -7,7 +7,3 @@ cdef extern from "tagger/trellis/dense/vectors.h" nogil:
     bint can_run "hmm_can_run" (int instructions)
     void max_plus "hmm_max_plus" (int, DoublePtr, DoublePtr, Index, Index, DoublePtr, DoublePtr)
     void sum_product "hmm_sum_product" (int, DoublePtr, DoublePtr, Index, Index, DoublePtr, DoublePtr)
-
-
-cdef inline DoublePtr at(DoublePtr vector, Index place) noexcept nogil:
-    return vector + place

@@ -51,8 +51,3 @@ def sum_product(
         for i in live:
             sums[i % 2] += vector[i] * matrix[i * width + j]
         result[j] = (sums[0] + sums[1]) * weights[j]
-
-
-def at(vector: Vector, place: int) -> Vector:
-    """The part of a vector that begins at a place."""
-    return vector[place:]

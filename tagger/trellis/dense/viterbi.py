@@ -16,9 +16,8 @@ import math
 import cython
 import numpy as np
 from cython.cimports.tagger.base.native import IMPOSSIBLE, Index, Ints
-from cython.cimports.tagger.base.pointers import DoublePtr, double_pointer, int_pointer
+from cython.cimports.tagger.base.pointers import DoublePtr, double_at, double_pointer, int_pointer
 from cython.cimports.tagger.trellis.dense.steps import Emitter, Matrix
-from cython.cimports.tagger.trellis.dense.vectors import at
 
 from tagger.base.arrays import Array, IntArray
 from tagger.trellis.dense.steps import longest
@@ -52,7 +51,7 @@ def last_reached(tables: Tables, symbols: IntArray) -> tuple[int, Array]:
     emitter: Emitter = Emitter(tables)
     rows = aligned(2 * matrix.width, IMPOSSIBLE)
     before: DoublePtr = double_pointer(rows.data)
-    delta: DoublePtr = at(before, matrix.width)
+    delta: DoublePtr = double_at(before, matrix.width)
     initial: DoublePtr = double_pointer(tables.initial.data)
     observed: Ints = symbols.data
     token: Index = 0
@@ -118,14 +117,14 @@ class _Search:
         """Work out δ for the tokens from a window's first to before `last`. Return the newest."""
         token: Index
         delta: DoublePtr = self.deltas
-        self.matrix.copy(at(self.checkpoints, window * self.width), delta)
+        self.matrix.copy(double_at(self.checkpoints, window * self.width), delta)
         for token in range(first, last):
             emissions: DoublePtr = self.emitter.row(self.symbols[token])
             if window == 0 and token == first:
-                self.matrix.weigh(self.initial, emissions, at(delta, self.width))
+                self.matrix.weigh(self.initial, emissions, double_at(delta, self.width))
             else:
-                self.matrix.step(delta, emissions, at(delta, self.width))
-            delta = at(delta, self.width)
+                self.matrix.step(delta, emissions, double_at(delta, self.width))
+            delta = double_at(delta, self.width)
         return delta
 
     def _trace(self, window: Index, first: Index, last: Index, node: Index) -> cython.void:
@@ -136,7 +135,9 @@ class _Search:
             if token == first + self.window - 1:
                 self.exits[window] = node
             if window > 0 or token > first:
-                node = self._back_pointer(at(self.deltas, (token - first) * self.width), node)
+                node = self._back_pointer(
+                    double_at(self.deltas, (token - first) * self.width), node
+                )
         self.entries[window] = node
 
     def _back_pointer(self, before: DoublePtr, node: Index) -> Index:
@@ -180,8 +181,8 @@ class _Search:
                 return
             self._trace(window, first, last, node)
             if window + 1 < windows:
-                checkpoint: DoublePtr = at(self.checkpoints, (window + 1) * self.width)
-                self.matrix.copy(at(self.deltas, self.window * self.width), checkpoint)
+                checkpoint: DoublePtr = double_at(self.checkpoints, (window + 1) * self.width)
+                self.matrix.copy(double_at(self.deltas, self.window * self.width), checkpoint)
 
         for window in range(windows - 2, -1, -1):
             first = start + window * self.window

@@ -1,0 +1,169 @@
+# cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
+"""Scoring at order 2, with unknown words kept out of the lattice.
+
+A known word has two or three states, but an unknown one has dozens, so most edges would touch one.
+Every unknown word has the same states. So their transitions to and from any other state are two
+dense rows, which are worked out once and kept, and a step of the forward algorithm is
+
+    into an unknown word      α′ = emissions · Σ over the states before of α(state) · row from state
+    out of one                α′(state) = emission(state) · (α · row to state)
+
+In the lattice, such a word is a column with no nodes. `scaled_steps` does the rest.
+"""
+
+from typing import Any
+
+import cython
+import numpy as np
+from cython.cimports.tagger.base.exponential import exponentiate, take_logs
+from cython.cimports.tagger.base.native import Index
+from cython.cimports.tagger.base.pointers import DoublePtr, double_at, double_pointer, int_pointer
+from cython.cimports.tagger.models.refined.driver import RefinedDriver
+from cython.cimports.tagger.models.refined.packed_bigram import Weigher
+from cython.cimports.tagger.trellis.forward import (
+    leave_logs,
+    normalise,
+    scaled_steps,
+    sum_of_steps,
+)
+
+MOST_KEPT = 1 << 20  # transitions in the rows of one thread: 8 MB
+
+
+class BigramScorer(RefinedDriver):
+    """For a `RefinedModel` of order 2."""
+
+    def __init__(self, model: Any) -> None:
+        lexicon, transitions = model.lexicon, model.transitions
+        super().__init__(lexicon, transitions.linker("scoring"), "scoring", model.spelling)
+        states = lexicon.states[lexicon.starts[len(lexicon.starts) - 2] :]
+        self._weigher, self._width = Weigher(transitions), len(states)
+        fitting = min(4 * len(transitions), max(MOST_KEPT // len(states), 1))
+        self._mask = (1 << fitting.bit_length() - 1) - 1
+        owners, rows = (
+            np.full(self._mask + 1, -1, np.int32),
+            np.empty((self._mask + 1) * len(states)),
+        )
+        emissions, repeated = _unknown_emissions(model), np.empty_like(states)
+        alphas, sums, log_weights = np.empty((3, len(states)))
+        self._arrays = states, owners, rows, emissions, repeated, alphas
+        self._unknown_states, self._repeated = int_pointer(states), int_pointer(repeated)
+        self._owners, self._rows = int_pointer(owners), double_pointer(rows)
+        self._emissions, self._log_weights = double_pointer(emissions), double_pointer(log_weights)
+        self._alphas, self._sums = double_pointer(alphas), double_pointer(sums)
+
+    def fill_to_sum(self, first: Index, last: Index) -> cython.int:
+        self._first, self._last, self._is_whole, self._is_spelt = first, last, False, False
+        self.gatherer.gather_known(self.tokens, first, last, self.lattice)
+        self.linker.link()
+        leave_logs(self.lattice)
+        return 0
+
+    def spell(self, first: Index, last: Index) -> cython.bint:
+        self._is_spelt = RefinedDriver.spell(self, first, last)
+        return self._is_spelt
+
+    def sum(self, start: Index, end: Index) -> cython.double:
+        if not self._is_whole:
+            if self._scaled_forward(start, end):
+                return sum_of_steps(self.lattice, start, end)
+            # The numbers are too small to scale, and logarithms need the whole lattice.
+            self._is_whole = True
+            RefinedDriver.fill_to_sum(self, self._first, self._last)
+            if self._is_spelt:
+                RefinedDriver.spell(self, self._first, self._last)
+        return RefinedDriver.sum(self, start, end)
+
+    def _scaled_forward(self, start: Index, end: Index) -> cython.bint:
+        """What `scaled_forward` would do, if the lattice held the unknown words."""
+        columns = self.lattice.columns
+        self.lattice.alphas[columns[start]] = 1.0
+        done: Index = start
+        column: Index
+        for column in range(start + 1, end):
+            if columns[column] < columns[column + 1]:
+                continue
+            if not (scaled_steps(self.lattice, done, column - 1) and self._enter_unknown(column)):
+                return False
+            done = column + 1
+            if columns[done] < columns[done + 1] and not self._leave_unknown(done):
+                return False
+        if not scaled_steps(self.lattice, done, end):
+            return False
+        take_logs(self.lattice.log_scales, start + 1, end + 1)
+        return True
+
+    def _enter_unknown(self, column: Index) -> cython.bint:
+        """The step to an unknown word, whose α goes in `_alphas`."""
+        columns, sums = self.lattice.columns, self._sums
+        width: Index = self._width
+        i: Index
+        for i in range(width):
+            sums[i] = 0.0
+        for i in range(columns[column - 1], columns[column]):
+            self._add_row(self.lattice.states[i], self.lattice.alphas[i])
+        if columns[column - 1] == columns[column]:
+            for i in range(width):
+                self._add_row(self._unknown_states[i], self._alphas[i])
+        head: Index = -1
+        if self._is_spelt:
+            head = self.speller.spell(self.tokens, self._first + column - 1)[1]
+        emissions: DoublePtr = double_at(self._emissions, (1 + head) * width)
+        alphas: DoublePtr = self._alphas
+        for i in range(width):
+            alphas[i] = sums[i] * emissions[i]
+        return normalise(alphas, 0, width, self.lattice.log_scales, column)
+
+    def _leave_unknown(self, column: Index) -> cython.bint:
+        """The step from an unknown word to a known one."""
+        columns, alphas = self.lattice.columns, self.lattice.alphas
+        node: Index
+        i: Index
+        for node in range(columns[column], columns[column + 1]):
+            row: DoublePtr = double_at(self._rows, self._row(self.lattice.states[node], True))
+            total: cython.double = 0.0
+            for i in range(self._width):
+                total += self._alphas[i] * row[i]
+            alphas[node] = total * self.lattice.emissions[node]
+        return normalise(
+            alphas, columns[column], columns[column + 1], self.lattice.log_scales, column
+        )
+
+    def _add_row(self, state: Index, alpha: cython.double) -> cython.void:
+        row: DoublePtr = double_at(self._rows, self._row(state, False))
+        sums: DoublePtr = self._sums
+        i: Index
+        for i in range(self._width):
+            sums[i] += alpha * row[i]
+
+    def _row(self, state: Index, is_target: cython.bint) -> Index:
+        """Where `_rows` has the transitions from a state to the unknown word, or the other way.
+
+        A row has one place, from which it evicts any other.
+        """
+        key: Index = 2 * state + is_target
+        place: Index = (key & self._mask) * self._width
+        if self._owners[key & self._mask] != key:
+            self._owners[key & self._mask] = key
+            i: Index
+            for i in range(self._width):
+                self._repeated[i] = state
+            sources = self._unknown_states if is_target else self._repeated
+            targets = self._repeated if is_target else self._unknown_states
+            self._weigher.weigh(sources, targets, self._width, self._log_weights)
+            exponentiate(self._log_weights, double_at(self._rows, place), 0, self._width)
+        return place
+
+
+def _unknown_emissions(model: Any) -> Any:
+    """A row for the whole unknown-word event, then one for each head of the spelling model."""
+    lexicon = model.lexicon
+    start = lexicon.starts[len(lexicon.starts) - 2]
+    log_ratios = np.zeros((1, len(lexicon.states) - start))
+    if model.spelling is not None:
+        places = model.spelling.states.searchsorted(lexicon.states[start:])
+        by_head = model.spelling.log_ratios.reshape(len(model.spelling.heads), -1)
+        log_ratios = np.concatenate([log_ratios, by_head[:, places]])
+    result = (lexicon.log_emissions[start:] + log_ratios).ravel()
+    exponentiate(double_pointer(result), double_pointer(result), 0, len(result))
+    return result

@@ -1,0 +1,330 @@
+# cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
+"""Reading words through a `SpellingModel`, whose module says what the symbols and heads are."""
+
+from typing import Any
+
+import cython
+import numpy as np
+from cython.cimports.tagger.base.native import (
+    Bytes,
+    Index,
+    Ints,
+    OutDoubles,
+    OutInts,
+    fingerprint,
+    if_equal,
+)
+from cython.cimports.tagger.base.pointers import (
+    IntPtr,
+    LongPtr,
+    char_pointer,
+    float_pointer,
+    int_pointer,
+    long_at,
+    long_pointer,
+    prefetch_int,
+)
+from cython.cimports.tagger.base.tokens import Tokens
+from cython.cimports.tagger.trellis.workspace import Workspace
+
+from corpora.batch import Batch
+from tagger.base.arrays import Array, FloatArray, IntArray, offsets
+from tagger.base.tokens import keys_of, pack
+from tagger.models.interface import UNKNOWN
+from tagger.models.validation import require
+
+# The symbols after the 256 bytes.
+END = cython.declare(cython.const[cython.int], 256)
+SMALL = cython.declare(cython.const[cython.int], 257)  # and any word of none of the other shapes
+CAPITAL = cython.declare(cython.const[cython.int], 258)
+ALL_CAPITALS = cython.declare(cython.const[cython.int], 259)
+WITH_DIGIT = cython.declare(cython.const[cython.int], 260)
+OUTCOMES, SYMBOLS = END + 1, WITH_DIGIT + 1  # a shape is only ever a context
+
+BACK_OFF = cython.declare(cython.const[cython.int], 261)  # the column of a row's last arc
+
+# An arc's numbers: the base of its row, its cost, the base that it leads to, and a head or -1.
+OWNER = cython.declare(cython.const[cython.int], 0)
+COST = cython.declare(cython.const[cython.int], 1)
+NEXT = cython.declare(cython.const[cython.int], 2)
+HEAD = cython.declare(cython.const[cython.int], 3)
+ARC = cython.declare(cython.const[cython.int], 4)
+
+UNITS = cython.declare(cython.const[cython.int], 1024)  # a cost is −log P, in 1/1024ths
+UNITS_PER_NAT = UNITS
+
+WHOLE_EVENT = int(keys_of(pack([[UNKNOWN]]))[0])  # the token that is not charged for its spelling
+_WHOLE_EVENT = cython.declare(cython.longlong, WHOLE_EVENT)
+
+# A walk is one word's way through the automaton. The memo keeps its first three numbers.
+KEY = cython.declare(cython.const[cython.int], 0)  # of the word
+TOTAL = cython.declare(cython.const[cython.int], 1)  # of the costs so far
+LONGEST_HEAD = cython.declare(cython.const[cython.int], 2)
+BASE = cython.declare(cython.const[cython.int], 3)  # of the n-gram at which it stands
+START = cython.declare(cython.const[cython.int], 4)  # of the word, in the text
+PLACE = cython.declare(cython.const[cython.int], 5)  # in the text, to read next
+SYMBOL = cython.declare(cython.const[cython.int], 6)  # for that place
+SHAPE = cython.declare(cython.const[cython.int], 7)
+WALK = cython.declare(cython.const[cython.int], 8)
+
+WALKS = cython.declare(cython.const[cython.int], 64)  # at a time; enough to hide a trip to memory
+AHEAD = cython.declare(cython.const[cython.int], 4096)  # tokens that are searched for so many words
+MEMO = cython.declare(cython.const[cython.int], 4096)  # words; a power of two
+
+# Whether each character of one or two bytes is a capital.
+_CAPITALS = cython.declare(Bytes, bytes(chr(code).isupper() for code in range(0x800)))
+
+
+class Automaton:
+    """A `SpellingModel` as an automaton, which stands at the longest n-gram that can grow.
+
+    Each such n-gram has a row with an arc to each child, and one more to back off by. The rows are
+    interlocked by row displacement, so an n-gram is known by its row's base and an arc is one load.
+    """
+
+    def __init__(self, model: Any) -> None:
+        from tagger.base.displacement import displace
+
+        nodes = len(model.symbols)
+        parents = np.flatnonzero(model.child_counts).astype(np.int32)
+        rows = np.arange(len(parents), dtype=np.int32).repeat(model.child_counts[parents])
+        columns = np.insert(model.symbols[1:], offsets(model.child_counts[parents])[1:], BACK_OFF)
+        bases = displace(offsets(model.child_counts[parents] + 1), columns)
+        node_bases, node_heads = np.full((2, nodes), -1, np.int32)
+        node_bases[parents], node_heads[model.heads] = bases, np.arange(len(model.heads))
+
+        arcs = np.full((bases.max() + BACK_OFF + 1, ARC), -1, np.int32)
+        places = bases[rows] + model.symbols[1:]
+        require(np.bincount(places).max() == 1, "spellings")  # no two children are alike
+        arcs[places] = np.transpose([bases[rows], model.costs[1:], node_bases[1:], node_heads[1:]])
+        arcs[bases + BACK_OFF, COST] = model.backoff_costs
+        self.state_count, self.width = int(model.states.max(initial=0)) + 1, len(model.states)
+        state_places = np.full(self.state_count, -1, np.int32)
+        state_places[model.states] = np.arange(self.width)
+        self._arrays = arcs, state_places, model
+        self.arcs, self.root = int_pointer(arcs.ravel()), bases[0]
+        self.state_places, self.log_ratios = (
+            int_pointer(state_places),
+            float_pointer(model.log_ratios),
+        )
+        self._link_suffixes(bases[rows].data, model.symbols[1:].data)
+
+    def _link_suffixes(self, bases: Ints, symbols: Ints) -> None:
+        """Find each n-gram's longest proper suffix that can grow, as Aho and Corasick do.
+
+        The n-gram backs off to it, or if it has no children is replaced by it. The arcs are given
+        level by level.
+        """
+        arcs: IntPtr = self.arcs
+        i: Index
+        with cython.nogil:
+            for i in range(len(bases)):
+                arc: Index = ARC * (bases[i] + symbols[i])
+                suffix: Index = self.root
+                if bases[i] != self.root:
+                    shorter: Index = arcs[ARC * (bases[i] + BACK_OFF) + NEXT]
+                    suffix = self._follow(shorter, symbols[i])
+                if arcs[arc + NEXT] < 0:
+                    arcs[arc + NEXT] = suffix
+                else:
+                    arcs[ARC * (arcs[arc + NEXT] + BACK_OFF) + NEXT] = suffix
+
+    def add_log_ratios(self, head: Index, lattice: Workspace, column: Index) -> cython.void:
+        """Add to a column's emissions what turns log P(word | shape) into log P(word | state)."""
+        node: Index
+        for node in range(lattice.columns[column], lattice.columns[column + 1]):
+            state: Index = lattice.states[node]
+            if state < self.state_count and self.state_places[state] >= 0:
+                place: Index = head * self.width + self.state_places[state]
+                lattice.log_emissions[node] += self.log_ratios[place]
+
+    def _follow(self, base: Index, symbol: Index) -> Index:
+        """Where a symbol leads from an n-gram, or from its longest suffix that has that child."""
+        while self.arcs[ARC * (base + symbol) + OWNER] != base:
+            base = self.arcs[ARC * (base + BACK_OFF) + NEXT]
+        return self.arcs[ARC * (base + symbol) + NEXT]
+
+
+class Speller:
+    """One thread's means of spelling words. `scored` says which known words need no spelling.
+
+    Each step of a walk waits on memory for the one before. So a word is spelt together with the
+    next few that will be needed, a step of each in turn, and their results wait in a memo.
+    """
+
+    def __init__(self, automaton: Automaton, scored: Array) -> None:
+        memo, walks = np.full(3 * MEMO, -1, np.int64), np.empty(WALK * WALKS, np.int64)
+        going = np.empty(WALKS, np.int32)
+        self.automaton, self._arrays = automaton, (scored, memo, walks, going)
+        self._scored, self._going = char_pointer(scored.view(np.int8)), int_pointer(going)
+        self._memo, self._walks = long_pointer(memo), long_pointer(walks)
+        self._looked_from = self._looked_until = 0
+
+    def is_unknown(self, word: Index) -> cython.bint:
+        return word < 0 or not self._scored[word]
+
+    def spell(self, tokens: Tokens, token: Index) -> tuple[cython.double, Index]:
+        """log P(word | shape) and the head; 0 and -1 for the token that is not charged."""
+        key: cython.longlong = fingerprint(tokens.text, tokens.starts[token], tokens.ends[token])
+        if key == _WHOLE_EVENT:
+            return 0.0, -1
+        kept: LongPtr = long_at(self._memo, _slot(key))
+        if kept[KEY] != key:
+            self._begin(tokens, token, 0)
+            count: Index = self._look_ahead(tokens, token + 1)
+            self._walk(tokens, count)
+            walk: Index
+            for walk in range(count - 1, -1, -1):  # this word last, so that no other evicts it
+                self._remember(walk)
+        return -kept[TOTAL] / cython.cast(cython.double, UNITS), kept[LONGEST_HEAD]
+
+    def spell_all(self, words: Batch) -> tuple[FloatArray, IntArray]:
+        """The same for each token, whatever it is."""
+        log_prob_array = np.empty(len(words.starts))
+        head_array = np.empty(len(words.starts), np.int32)
+        log_probs: OutDoubles = log_prob_array.data
+        heads: OutInts = head_array.data
+        tokens: Tokens = Tokens()
+        tokens.look_at(words, head_array)
+        first: Index = 0
+        walk: Index
+        with cython.nogil:
+            while first < tokens.count:
+                count: Index = min(WALKS, tokens.count - first)
+                for walk in range(count):
+                    self._begin(tokens, first + walk, walk)
+                self._walk(tokens, count)
+                for walk in range(count):
+                    total: cython.double = self._walks[WALK * walk + TOTAL]
+                    log_probs[first + walk] = -total / UNITS
+                    heads[first + walk] = self._walks[WALK * walk + LONGEST_HEAD]
+                first += count
+        return log_prob_array, head_array
+
+    def _look_ahead(self, tokens: Tokens, first: Index) -> Index:
+        """After the first walk, begin others for unknown words from a token on. Returns how many.
+
+        No stretch is searched twice running, or two words that evict each other would be slow.
+        """
+        if self._looked_from <= first < self._looked_until:
+            return 1
+        count: Index = 1
+        token: Index = first
+        last: Index = min(first + AHEAD, tokens.count)
+        while token < last and count < WALKS:
+            if self.is_unknown(tokens.ids[token]):
+                self._begin(tokens, token, count)
+                key: cython.longlong = self._walks[WALK * count + KEY]
+                count += self._memo[_slot(key) + KEY] != key
+            token += 1
+        self._looked_from, self._looked_until = first, token
+        return count
+
+    def _begin(self, tokens: Tokens, token: Index, number: Index) -> cython.void:
+        """Set a walk going, with its word's shape read."""
+        start: Index = tokens.starts[token]
+        end: Index = tokens.ends[token]
+        shape: Index = _shape(tokens.text, start, end)
+        arc: Index = ARC * (self.automaton.root + shape)
+        walk: LongPtr = long_at(self._walks, WALK * number)
+        walk[KEY], walk[TOTAL] = fingerprint(tokens.text, start, end), 0
+        walk[BASE] = self.automaton.arcs[arc + NEXT]
+        walk[LONGEST_HEAD] = self.automaton.arcs[arc + HEAD]
+        walk[START], walk[PLACE], walk[SHAPE] = start, end - 1, shape
+        walk[SYMBOL] = _symbol(tokens.text, start, end - 1, shape)
+
+    def _walk(self, tokens: Tokens, count: Index) -> cython.void:
+        """Take the first `count` walks to their ends.
+
+        P(symbol | n-gram) is stored if the tree has the longer n-gram. Otherwise it is
+        backoff(n-gram) · P(symbol | the n-gram less its oldest symbol). The root has every symbol.
+        """
+        arcs, going = self.automaton.arcs, self._going
+        i: Index
+        for i in range(count):
+            going[i] = i
+        while count:
+            left: Index = 0
+            for i in range(count):
+                walk: LongPtr = long_at(self._walks, WALK * going[i])
+                base: Index = walk[BASE]
+                owner: Index = arcs[ARC * (base + walk[SYMBOL]) + OWNER]
+                arc: Index = ARC * (base + if_equal(owner, base, walk[SYMBOL], BACK_OFF))
+                place: Index = walk[PLACE] - (owner == base)
+                symbol: Index = _symbol(tokens.text, walk[START], place, walk[SHAPE])
+                walk[TOTAL] += arcs[arc + COST]
+                walk[LONGEST_HEAD] = max(walk[LONGEST_HEAD], arcs[arc + HEAD])  # a longer is higher
+                walk[BASE], walk[PLACE], walk[SYMBOL] = arcs[arc + NEXT], place, symbol
+                prefetch_int(arcs, ARC * (walk[BASE] + symbol))
+                prefetch_int(arcs, ARC * (walk[BASE] + BACK_OFF))
+                going[left] = going[i]
+                left += place >= walk[START] - 1
+            count = left
+
+    def _remember(self, number: Index) -> cython.void:
+        walk: LongPtr = long_at(self._walks, WALK * number)
+        kept: LongPtr = long_at(self._memo, _slot(walk[KEY]))
+        kept[KEY], kept[TOTAL], kept[LONGEST_HEAD] = walk[KEY], walk[TOTAL], walk[LONGEST_HEAD]
+
+
+def symbols_of(words: Batch) -> tuple[IntArray, IntArray]:
+    """The tokens' symbols end to end, and where each token's begin: (tokens + 1,)."""
+    bound_array = offsets(words.ends - words.starts + 2)
+    result = np.empty(bound_array[len(words.starts)], np.int32)
+    symbols: OutInts = result.data
+    bounds: Ints = bound_array.data
+    text: Bytes = words.text
+    starts: Ints = np.ascontiguousarray(words.starts).data
+    ends: Ints = np.ascontiguousarray(words.ends).data
+    word: Index
+    i: Index
+    with cython.nogil:
+        for word in range(len(starts)):
+            shape: Index = _shape(text, starts[word], ends[word])
+            symbols[bounds[word]] = shape
+            for i in range(1, bounds[word + 1] - bounds[word]):
+                symbols[bounds[word] + i] = _symbol(text, starts[word], ends[word] - i, shape)
+    return result, bound_array
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _slot(key: cython.longlong) -> Index:
+    return 3 * (key & (MEMO - 1))
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _shape(text: Bytes, start: Index, end: Index) -> Index:
+    capitals: Index = 0
+    small: Index = 0
+    place: Index
+    for place in range(start, end):
+        if ord("0") <= text[place] <= ord("9"):
+            return WITH_DIGIT
+        capitals += ord("A") <= text[place] <= ord("Z")
+        small += ord("a") <= text[place] <= ord("z")
+    if capitals > 1 and not small:
+        return ALL_CAPITALS
+    first: Index = 0
+    if start < end and text[start] < 0x80:
+        first = text[start]
+    elif start + 1 < end and 0xC0 <= text[start] < 0xE0:
+        first = (text[start] & 0x1F) << 6 | text[start + 1] & 0x3F
+    return CAPITAL if _CAPITALS[first] else SMALL
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _symbol(text: Bytes, start: Index, place: Index, shape: Index) -> Index:
+    """For the byte at a place in a word that begins at `start`; before that, the end."""
+    if place < start:
+        return END
+    implied: cython.bint = shape == ALL_CAPITALS or (shape == CAPITAL and place == start)
+    return text[place] + 32 if implied and ord("A") <= text[place] <= ord("Z") else text[place]
