@@ -22,8 +22,9 @@ HEADERS = sorted(path.as_posix() for path in Path("tagger").rglob("*.h"))
 
 
 def extension(name: str, sources: list[str]) -> Extension:
-    unroll = ["-funroll-loops"] * (".trellis." in name)  # the other kernels' loops are too short
-    flags = (FLAGS + unroll) * (sys.platform != "win32")
+    # Outside the dense tables, loops are short. Vectorising them adds branches that mispredict.
+    loops = "-funroll-loops" if ".dense." in name else "-fno-tree-vectorize"
+    flags = (FLAGS + [loops] * (".trellis." in name)) * (sys.platform != "win32")
     return Extension(name, sources, include_dirs=["."], depends=HEADERS, extra_compile_args=flags)
 
 

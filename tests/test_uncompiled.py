@@ -12,6 +12,9 @@ import pytest
 ROOT = Path(__file__).parent.parent
 SCRIPT = """
 import json, tagger
+from corpora.formats.plain import split_tokens
+from tagger.models.byte_counts import count_bytes
+from tagger.models.inference import score
 from tagger.trellis.viterbi import COMPILED
 from tests.reference import toy_corpus, words_of
 
@@ -40,6 +43,10 @@ numbers = [
     for model in models
     for number in [model.log_prob(words), model.confidence(words)[1][1], model.next_words([])[0][1]]
 ]
+with open("tests/data/inputs/everyday.txt", "rb") as file:
+    batch = split_tokens(file.read()[:300].replace(b" ", b"  ", 3) + "é\\r\\n".encode())
+tags += [batch.sentences(), count_bytes(batch).tolist()]
+numbers += score(models[0], batch).log_steps.tolist()
 print(json.dumps({"compiled": COMPILED, "tags": tags, "numbers": numbers}))
 """
 

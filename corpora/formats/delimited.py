@@ -34,7 +34,14 @@ def safe_words(batch: Batch, substitutes: Mapping[str, str]) -> Column:
 
 def token_lines(batch: Batch) -> Column:
     """Each sentence's tokens, with spaces between them."""
-    return columns.join(safe_words(batch, LINE_BREAKERS), batch.bounds, b" ")
+    words = safe_words(batch, LINE_BREAKERS)
+    if batch.format == "tokens" and len(words.starts) and b"\t" not in batch.text:
+        has_tokens = np.diff(batch.bounds) > 0
+        starts = words.starts.take(batch.bounds[:-1], mode="clip")
+        lines = Column(words.text, starts, words.ends[batch.bounds[1:] - 1]).where(has_tokens)
+        if lines.total_bytes() == words.total_bytes() + len(words.starts) - has_tokens.sum():
+            return lines  # no space is doubled, so the input's own lines will do
+    return columns.join(words, batch.bounds, b" ")
 
 
 def confidence_cells(tagging: Tagging, missing: bytes) -> Column:

@@ -13,7 +13,7 @@ class Redirect:
     """A finder for `sys.meta_path`, and its own loader."""
 
     def find_spec(self, name: str, *_: object) -> ModuleSpec | None:
-        ours = f"{name}.".startswith(f"{PREFIX}tagger.")
+        ours = f"{name}.".startswith((f"{PREFIX}tagger.", f"{PREFIX}corpora."))
         return ModuleSpec(name, self) if ours else None  # type: ignore[arg-type]
 
     def create_module(self, spec: ModuleSpec) -> None:

@@ -10,6 +10,7 @@ Column c of a row is in the slot at the row's base plus c, so finding it takes o
 
 import cython
 import numpy as np
+from cython.cimports.corpora.native import lowest_bit
 from cython.cimports.tagger.base.native import Hash, Index, Ints, OutHashes, OutInts
 
 from tagger.base.arrays import IntArray, offsets
@@ -75,7 +76,7 @@ def displace(bounds: IntArray, columns: IntArray, look_back: Index = 48) -> IntA
                     if clashes != FULL:
                         break
                     block += 1
-                base: Index = 64 * block + _lowest_clear_bit(clashes)
+                base: Index = 64 * block + lowest_bit(~clashes)
                 bases[row] = base
                 used[block] |= one << (base & 63)
                 for i in range(starts[row], starts[row + 1]):
@@ -98,16 +99,3 @@ def _bits_from(bitmap: OutHashes, place: Index) -> Hash:
     """The 64 bits that start at a place. The second shift is in two steps, as one by 64 is void."""
     low: Hash = bitmap[place >> 6] >> (place & 63)
     return (low | bitmap[(place >> 6) + 1] << 1 << (63 - (place & 63))) & FULL
-
-
-@cython.cfunc
-@cython.inline
-@cython.nogil
-@cython.exceptval(check=False)
-def _lowest_clear_bit(bits: Hash) -> Index:
-    """Counts the set bits below it, by adding neighbouring fields of 2, 4 and then 8 bits."""
-    bits &= ~(bits + 1)
-    bits -= bits >> 1 & FULL // 3
-    bits = (bits & FULL // 5) + (bits >> 2 & FULL // 5)
-    bits = (bits + (bits >> 4)) & FULL // 17
-    return (bits * (FULL // 255) & FULL) >> 56

@@ -8,14 +8,9 @@ cdef extern from *:
     """
     #include <stdint.h>
     #include <string.h>
-    /* Each instruction set does the same operations, and so gives the same bits. */
-    #if defined(__GNUC__) && !defined(__clang__) && defined(__x86_64__) && defined(__GLIBC__)
-    #define HMM_CLONED __attribute__((target_clones("avx512f", "avx2", "default"), optimize("no-trapping-math")))
-    #else
-    #define HMM_CLONED
-    #endif
 
-    /* exp(x) = 2^k * exp(r), where k = round(x / log 2). A Taylor series gives exp(r) to 1e-14. */
+    /* exp(x) = 2^k * exp(r), where k = round(x / log 2).
+       The Pade approximant (even + odd) / (even - odd) gives exp(r) to 1e-15. */
     HMM_CLONED
     static void hmm_exponentiate(const double *logs, double *values, Py_ssize_t i, Py_ssize_t end) {
         const double rounder = 6755399441055744.0; /* adding it leaves k in the low bits */
@@ -24,16 +19,14 @@ cdef extern from *:
             x = x < 709.0 ? x : 709.0;
             double shifted = x * 1.4426950408889634 + rounder, k = shifted - rounder, power;
             double r = x - k * 0.693147180369123816490 - k * 1.90821492927058770002e-10;
-            double r2 = r * r, r4 = r2 * r2;
-            double low = (1 + r) + r2 * (1.0 / 2 + r * (1.0 / 6));
-            double middle = (1.0 / 24 + r * (1.0 / 120)) + r2 * (1.0 / 720 + r * (1.0 / 5040));
-            double high = (1.0 / 40320 + r * (1.0 / 362880))
-                + r2 * (1.0 / 3628800 + r * (1.0 / 39916800));
+            double r2 = r * r;
+            double even = 1 + r2 * (1.0 / 9 + r2 * (1.0 / 1008));
+            double odd = r * (1.0 / 2 + r2 * (1.0 / 72 + r2 * (1.0 / 30240)));
             uint64_t bits;
             memcpy(&bits, &shifted, 8);
             bits = (bits + 1023) << 52;
             memcpy(&power, &bits, 8);
-            values[i] = (low + r4 * (middle + r4 * high)) * power;
+            values[i] = (even + odd) / (even - odd) * power;
         }
     }
 

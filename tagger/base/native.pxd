@@ -23,9 +23,11 @@ cdef extern from *:
     #include <string.h>
     #define HMM_IMPOSSIBLE (-INFINITY)
     #ifdef __GNUC__
-    /* Without the empty statement, GCC deletes a loop or a function that only prefetches. */
-    #define hmm_prefetch(address) ({ __builtin_prefetch(address); __asm__ volatile(""); })
+    /* No instruction, but a loop that holds it is not deleted, vectorised or merged with another. */
+    #define hmm_keep_loop() __asm__ volatile("")
+    #define hmm_prefetch(address) ({ __builtin_prefetch(address); hmm_keep_loop(); })
     #else
+    #define hmm_keep_loop()
     #define hmm_prefetch(address)
     #endif
     #if defined(__GNUC__) && defined(__x86_64__)
@@ -36,8 +38,16 @@ cdef extern from *:
     #else
     #define hmm_if_equal(a, b, yes, no) ((no) ^ (((yes) ^ (no)) & -(Py_ssize_t)((a) == (b))))
     #endif
+    /* Compiles a function for several instruction sets, chosen among when the program runs. Each
+       does the same operations, and so gives the same bits. */
+    #if defined(__GNUC__) && !defined(__clang__) && defined(__x86_64__) && defined(__GLIBC__)
+    #define HMM_CLONED __attribute__((target_clones("avx512f", "avx2", "default"), optimize("no-trapping-math", "tree-vectorize")))
+    #else
+    #define HMM_CLONED
+    #endif
     """
     const double IMPOSSIBLE "HMM_IMPOSSIBLE"
+    void hmm_keep_loop() noexcept nogil
     void hmm_prefetch(const void *address) noexcept nogil
     Index if_equal "hmm_if_equal"(int a, int b, Index yes, Index no) noexcept nogil
     void *memcpy(void *target, const void *source, size_t size) noexcept nogil

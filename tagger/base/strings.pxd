@@ -1,7 +1,7 @@
 # cython: boundscheck=False, wraparound=False, initializedcheck=False
 # Between Python's strings and lists, and bytes. strings.py is the plain version.
 
-from tagger.base.native cimport Bytes, Index, OutBytes, hmm_prefetch
+from tagger.base.native cimport Bytes, Index, OutBytes, hmm_keep_loop, hmm_prefetch, memcpy
 
 cdef extern from *:
     """
@@ -42,6 +42,14 @@ cdef extern from *:
 
 cdef inline Index put(object word, OutBytes text, Index at) except -1:
     return hmm_put(word, <char *>&text[0], at, text.shape[0])
+
+
+cdef inline Index copy_bytes(Bytes text, Index start, Index end, OutBytes out, Index at) noexcept nogil:
+    cdef Index i
+    for i in range(0, end - start, 8):
+        memcpy(&out[at + i], &text[start + i], 8)
+        hmm_keep_loop()
+    return at + end - start
 
 
 cdef inline void untrack(object value) noexcept:

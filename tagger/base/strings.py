@@ -12,6 +12,15 @@ def put(word: str, text: bytearray, at: int) -> int:
     return at + len(letters)
 
 
+def copy_bytes(text: bytes, start: int, end: int, out: memoryview, at: int) -> int:
+    """Write `text[start:end]` at `at`, and return the place after it.
+
+    Compiled, it copies eight bytes at a time, so both sides need that many to spare.
+    """
+    out[at : at + end - start] = text[start:end]
+    return at + end - start
+
+
 def untrack(value: list | tuple) -> None:
     """Compiled, hide a container from the garbage collector. It must be part of no cycle."""
 

@@ -132,6 +132,8 @@ def tidy(words: str) -> str:
     """
     if words.isascii():
         return words
+    if 0 < (cut := words.find("\0", len(words) // 2)) < len(words) - 500:  # most parts are ASCII
+        return tidy(words[:cut]) + "\0" + tidy(words[cut + 1 :])
     words = unicodedata.normalize("NFC", words)
     if not _UNTIDY.search(words):
         return words

@@ -3,7 +3,8 @@
 
 import cython
 import numpy as np
-from cython.cimports.tagger.base.native import Bytes, Index, Ints, OutInts, OutLongs
+from cython.cimports.corpora.native import low_bytes, lowest_bit
+from cython.cimports.tagger.base.native import Bytes, Index, Ints, OutLongs
 
 from corpora.batch import Batch
 from tagger.base.arrays import Array
@@ -20,27 +21,32 @@ def count_bytes(batch: Batch) -> Array:
     starts: Ints = np.ascontiguousarray(batch.spans()[0]).data
     ends: Ints = np.ascontiguousarray(batch.spans()[1]).data
     bounds: Ints = np.ascontiguousarray(batch.bounds).data
-    counted: OutInts = np.empty(len(text) + 1, np.int32).data  # before each place in the text
-    count: Index = 0
-    at: Index
     sentence: Index
     token: Index
+    start: Index = -1
+    end: Index = -1
     with cython.nogil:
-        for at in range(len(text)):
-            counted[at] = count
-            count += 1 - _space_size(text, at)
-        counted[len(text)] = count
         for sentence in range(len(totals)):
-            count = 0
+            count: Index = 0
             for token in range(bounds[sentence], bounds[sentence + 1]):
-                if (
-                    not token
-                    or starts[token] != starts[token - 1]
-                    or ends[token] != ends[token - 1]
-                ):
-                    count += counted[ends[token]] - counted[starts[token]]
+                if starts[token] != start or ends[token] != end:
+                    start, end = starts[token], ends[token]
+                    count += end - start - _spaces(text, start, end)
             totals[sentence] = count
     return result
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _spaces(text: Bytes, start: Index, end: Index) -> Index:
+    """The bytes of white space in a span. One test shows that most tokens have none."""
+    count: Index = 0
+    at: Index
+    for at in range(start + lowest_bit(low_bytes(text, start, True) | 0x10000), end):
+        count += _space_size(text, at)
+    return count
 
 
 @cython.cfunc

@@ -10,16 +10,21 @@ cdef class Driver:
     cdef WordFinder finder
     cdef public Index approximated
     cdef DoublePtr log_spellings
-    cdef object _log_spellings
+    cdef IntPtr spelt_columns, _own_bounds
+    cdef object _spelling_arrays, _own_array
     cdef Index _spelling_room
 
     cdef int fill(self, Index first, Index last) except -1 nogil
-    cdef int fill_to_sum(self, Index first, Index last) except -1 nogil
-    cdef double sum(self, Index start, Index end) except 1e300 nogil
-    cdef bint spell(self, Index first, Index last) noexcept nogil
-    cdef double score(self, Index first, Index last, bint spelling) except 1e300 nogil
-    cdef int _score_again_with_spellings(self, Index first, Index last) except -1 nogil
-    cdef double _add_spellings(self, Index end) noexcept nogil
-    cdef void _copy_steps(self, DoublePtr steps, Index at, Index count) noexcept nogil
+    cdef Index fill_group(self, IntPtr bounds, Index count) except -1 nogil
+    cdef Index group_size(self, IntPtr bounds, Index count) noexcept nogil
+    cdef Index fill_to_sum(self, IntPtr bounds, Index count) except -1 nogil
+    cdef int sum(self, Index start, Index end) except -1 nogil
+    cdef Index spell(self, IntPtr bounds, Index count) noexcept nogil
+    cdef Index score(self, IntPtr bounds, Index count, bint spelling) except -1 nogil
+    cdef int _score_again_with_spellings(self, IntPtr bounds, Index count) except -1 nogil
+    cdef Index _next_narrow(self, Index column, Index step) noexcept nogil
+    cdef void _add_spellings(self, Index count) noexcept nogil
+    cdef void _copy_steps(self, DoublePtr steps, Index at) noexcept nogil
+    cdef void _find_states(self, Index first, Index last, Index start, IntPtr states) noexcept nogil
     cdef Index _load(self, list words) except -1
     cdef double _tag_posterior(self, Index column, IntPtr tags) noexcept nogil

@@ -1,8 +1,8 @@
 # cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
-"""From words to tags or scores in compiled code, a sentence at a time.
+"""From words to tags or scores in compiled code, a sentence or a few at a time.
 
-One sentence's lattice fits in the processor's first cache, and the next sentence reuses its memory.
-So the same few steps serve a call on one sentence and a call on a million.
+Their lattice fits in the processor's nearest caches, and the next reuses its memory. So the same
+few steps serve a call on one sentence and a call on a million.
 """
 
 from collections.abc import Callable
@@ -12,11 +12,17 @@ from typing import Any
 import cython
 import numpy as np
 from cython.cimports.tagger.base.native import IMPOSSIBLE, Index, Ints, OutDoubles, OutInts
-from cython.cimports.tagger.base.pointers import DoublePtr, IntPtr, double_pointer, int_pointer
+from cython.cimports.tagger.base.pointers import (
+    DoublePtr,
+    IntPtr,
+    double_pointer,
+    int_at,
+    int_pointer,
+)
 from cython.cimports.tagger.base.tokens import Tokens
 from cython.cimports.tagger.models.vocabulary import WordFinder
 from cython.cimports.tagger.trellis.backward import clear_counts, find_posteriors
-from cython.cimports.tagger.trellis.forward import leave_logs, sum_paths
+from cython.cimports.tagger.trellis.forward import leave_logs, sum_of_steps, sum_paths
 from cython.cimports.tagger.trellis.viterbi import best_path
 from cython.cimports.tagger.trellis.workspace import Workspace
 
@@ -26,6 +32,8 @@ from tagger.models.interface import ListedRows, Prepared
 from tagger.trellis.lattice import Lattice
 
 LARGEST_KEPT = 1_000_000  # nodes and edges; a workspace that has grown past this is not reused
+# Sentences share a lattice of up to this many columns, so that they share their waits for memory.
+GROUP = cython.declare(cython.const[cython.int], 160)
 
 
 class Driver:
@@ -34,78 +42,96 @@ class Driver:
     def __init__(self, finder: WordFinder, lattice: Workspace) -> None:
         self.tokens, self.finder, self.lattice = Tokens(), finder, lattice
         self.approximated = 0  # how many sentences have had paths left out
-        self._spelling_room = 0  # the size of `log_spellings`, which has an entry for each column
+        self._spelling_room = 0  # the size of the two arrays that `spell` fills
+        self._own_array = np.zeros(2, np.int32)
+        self._own_bounds = int_pointer(self._own_array)  # of a lone sentence
 
     def fill(self, first: Index, last: Index) -> cython.int:
         """Make `lattice` that of one sentence: `tokens` from `first` to `last`, with their ids."""
         with cython.gil:
             raise NotImplementedError
 
+    def fill_group(self, bounds: IntPtr, count: Index) -> Index:
+        """The same for the first of `count` sentences with these bounds, or for several end to end.
+
+        Returns how many: 1, or else `group_size`.
+        """
+        self.fill(bounds[0], bounds[1])
+        self.approximated += self.lattice.approximate
+        return 1
+
+    def group_size(self, bounds: IntPtr, count: Index) -> Index:
+        size: Index = 1
+        while size < count and bounds[size + 1] - bounds[0] + size < GROUP:
+            size += 1
+        return size
+
     def use(self, listed: ListedRows | None) -> None:
         """Take the candidates of a user's lexicon for the next batch, or with None stop."""
 
-    def fill_to_sum(self, first: Index, last: Index) -> cython.int:
-        """`fill`, with the weights as probabilities too."""
-        self.fill(first, last)
-        self.approximated += self.lattice.approximate
+    def fill_to_sum(self, bounds: IntPtr, count: Index) -> Index:
+        """`fill_group`, with the weights as probabilities too."""
+        count = self.fill_group(bounds, count)
         leave_logs(self.lattice)
+        return count
+
+    def sum(self, start: Index, end: Index) -> cython.int:
+        """Run the forward algorithm on that lattice, between two columns of one node."""
+        sum_paths(self.lattice, start, end)
         return 0
 
-    def sum(self, start: Index, end: Index) -> cython.double:
-        """Run the forward algorithm on that lattice, between two columns of one node."""
-        return sum_paths(self.lattice, start, end)
-
-    def spell(self, first: Index, last: Index) -> cython.bint:
-        """Charge the unknown words of that lattice for their spellings. False if there are none.
+    def spell(self, bounds: IntPtr, count: Index) -> Index:
+        """Charge the unknown words of that lattice for their spellings, and return how many.
 
         The part of log P(spelling | state) that depends on the state goes into the emissions. The
-        rest may be too small to exponentiate, and goes into `log_spellings`: 0 for a known word.
+        rest may be too small to exponentiate, and is listed in `log_spellings`, by `spelt_columns`.
         """
-        return False
+        return 0
 
-    def score(self, first: Index, last: Index, spelling: cython.bint) -> cython.double:
-        """The log probability of a sentence. Its steps are left in `lattice.log_scales`."""
-        end: Index = last - first + 1
-        if end >= self._spelling_room:
+    def score(self, bounds: IntPtr, count: Index, spelling: cython.bint) -> Index:
+        """Leave a group's steps in `lattice.log_scales`, and return how many sentences it has."""
+        count = self.fill_to_sum(bounds, count)
+        if self.lattice.column_count > self._spelling_room:
             with cython.gil:
-                self._log_spellings = np.zeros(2 * end)
-                self.log_spellings = double_pointer(self._log_spellings)
-                self._spelling_room = 2 * end
-        self.fill_to_sum(first, last)
-        spelt: cython.bint = spelling and self.spell(first, last)
-        log_prob: cython.double = self.sum(0, end)
-        return self._add_spellings(end) if spelt else log_prob
+                self._spelling_room = room = 2 * self.lattice.column_count
+                self._spelling_arrays = np.empty(room), np.empty(room, np.int32)
+                self.log_spellings = double_pointer(self._spelling_arrays[0])
+                self.spelt_columns = int_pointer(self._spelling_arrays[1])
+        spelt: Index = self.spell(bounds, count) if spelling else 0
+        i: Index
+        for i in range(count):
+            self.sum(bounds[i] - bounds[0] + i, bounds[i + 1] - bounds[0] + i + 1)
+        self._add_spellings(spelt)
+        return count
 
-    def _score_again_with_spellings(self, first: Index, last: Index) -> cython.int:
+    def _score_again_with_spellings(self, bounds: IntPtr, count: Index) -> cython.int:
         """Turn the steps that `score` left without spellings into those with them.
 
         Every path passes through a column of one node, so the steps after it do not depend on
         those before. Only the stretches between such columns that hold an unknown word change.
         """
-        if not self.spell(first, last):
-            return 0
-        end: Index = last - first + 1
-        start: Index = 0
-        changed: cython.bint = False
-        column: Index
-        for column in range(1, end + 1):
-            changed |= column < end and self.log_spellings[column] != 0.0
-            if self.lattice.columns[column + 1] - self.lattice.columns[column] == 1:
-                if changed:
-                    self.sum(start, column)
-                start, changed = column, False
-        self._add_spellings(end)
+        spelt: Index = self.spell(bounds, count)
+        end: Index = 0
+        i: Index
+        for i in range(spelt):
+            if self.spelt_columns[i] > end:
+                start: Index = self._next_narrow(self.spelt_columns[i] - 1, -1)
+                end = self._next_narrow(self.spelt_columns[i], 1)
+                self.sum(start, end)
+        self._add_spellings(spelt)
         return 0
 
-    def _add_spellings(self, end: Index) -> cython.double:
-        """Add `log_spellings` to the steps, and return their new sum."""
-        steps, log_spellings = self.lattice.log_scales, self.log_spellings
-        total: cython.double = 0.0
-        column: Index
-        for column in range(1, end):
-            steps[column] += log_spellings[column]
-            total += steps[column]
-        return total + steps[end]
+    def _next_narrow(self, column: Index, step: Index) -> Index:
+        """The nearest column of one node, from here on in one direction."""
+        while self.lattice.columns[column + 1] - self.lattice.columns[column] != 1:
+            column += step
+        return column
+
+    def _add_spellings(self, count: Index) -> cython.void:
+        steps: DoublePtr = self.lattice.log_scales
+        i: Index
+        for i in range(count):
+            steps[self.spelt_columns[i]] += self.log_spellings[i]
 
     # For one sentence, given as a list of words.
 
@@ -136,8 +162,9 @@ class Driver:
 
     def log_prob(self, words: list, spelling: cython.bint) -> float | None:
         """None if it is only a lower bound."""
-        log_prob = self.score(0, self._load(words), spelling)
-        return None if self.lattice.approximate else log_prob
+        self._own_bounds[1] = self._load(words)
+        self.score(self._own_bounds, 1, spelling)
+        return None if self.lattice.approximate else sum_of_steps(self.lattice, 0, len(words) + 1)
 
     def _load(self, words: list) -> Index:
         count: Index = self.tokens.load(words)
@@ -152,19 +179,26 @@ class Driver:
     def best_states(self, bounds: Ints) -> IntArray:
         """The state of each token on its sentence's best path; 0 in an impossible sentence."""
         result = np.zeros(bounds[len(bounds) - 1], np.int32)
-        states: OutInts = result.data
-        sentence: Index
-        token: Index
+        states: IntPtr = int_pointer(result)
+        rest: IntPtr = int_pointer(bounds)
+        left: Index = len(bounds) - 1
+        i: Index
         with cython.nogil:
-            for sentence in range(len(bounds) - 1):
-                first: Index = bounds[sentence]
-                last: Index = bounds[sentence + 1]
-                self.fill(first, last)
-                self.approximated += self.lattice.approximate
-                if best_path(self.lattice, 0, last - first + 1) > IMPOSSIBLE:
-                    for token in range(first, last):
-                        states[token] = self.lattice.states[self.lattice.path[token - first + 1]]
+            while left:
+                count: Index = self.fill_group(rest, left)
+                for i in range(count):
+                    self._find_states(rest[i], rest[i + 1], rest[i] - rest[0] + i, states)
+                rest = int_at(rest, count)
+                left -= count
         return result
+
+    def _find_states(self, first: Index, last: Index, start: Index, states: IntPtr) -> cython.void:
+        """Of the sentence that starts from a column of the lattice."""
+        path, node_states = self.lattice.path, self.lattice.states
+        token: Index
+        if best_path(self.lattice, start, start + last - first + 1) > IMPOSSIBLE:
+            for token in range(first, last):
+                states[token] = node_states[path[start + token - first + 1]]
 
     def confident_states(self, bounds: Ints, tags: IntArray) -> tuple[IntArray, FloatArray]:
         """Those states, and the posterior of each one's tag."""
@@ -192,13 +226,15 @@ class Driver:
         """log P(each token, and each sentence's end | what comes before it in the sentence)."""
         result = np.empty(bounds[len(bounds) - 1] + len(bounds) - 1)
         steps: DoublePtr = double_pointer(result)
-        sentence: Index
+        sentence: Index = 0
+        every: IntPtr = int_pointer(bounds)
         with cython.nogil:
-            for sentence in range(len(bounds) - 1):
-                first: Index = bounds[sentence]
-                last: Index = bounds[sentence + 1]
-                self.score(first, last, spelling)
-                self._copy_steps(steps, first + sentence, last - first + 1)
+            while sentence < len(bounds) - 1:
+                at: Index = bounds[sentence] + sentence
+                sentence += self.score(
+                    int_at(every, sentence), len(bounds) - 1 - sentence, spelling
+                )
+                self._copy_steps(steps, at)
         return result
 
     def both_log_steps(self, bounds: Ints) -> FloatArray:
@@ -206,20 +242,21 @@ class Driver:
         result = np.empty((2, bounds[len(bounds) - 1] + len(bounds) - 1))
         spelt: DoublePtr = double_pointer(result[0])
         unspelt: DoublePtr = double_pointer(result[1])
-        sentence: Index
+        sentence: Index = 0
+        every: IntPtr = int_pointer(bounds)
         with cython.nogil:
-            for sentence in range(len(bounds) - 1):
-                first: Index = bounds[sentence]
-                last: Index = bounds[sentence + 1]
-                self.score(first, last, False)
-                self._copy_steps(unspelt, first + sentence, last - first + 1)
-                self._score_again_with_spellings(first, last)
-                self._copy_steps(spelt, first + sentence, last - first + 1)
+            while sentence < len(bounds) - 1:
+                rest: IntPtr = int_at(every, sentence)
+                count: Index = self.score(rest, len(bounds) - 1 - sentence, False)
+                self._copy_steps(unspelt, rest[0] + sentence)
+                self._score_again_with_spellings(rest, count)
+                self._copy_steps(spelt, rest[0] + sentence)
+                sentence += count
         return result
 
-    def _copy_steps(self, steps: DoublePtr, at: Index, count: Index) -> cython.void:
+    def _copy_steps(self, steps: DoublePtr, at: Index) -> cython.void:
         step: Index
-        for step in range(count):
+        for step in range(self.lattice.column_count - 1):
             steps[at + step] = self.lattice.log_scales[step + 1]
 
     def joined_lattice(self, bounds: Ints, limit: Index) -> Lattice:

@@ -17,6 +17,7 @@ from typing import NamedTuple
 
 import cython
 import numpy as np
+from cython.cimports.corpora.native import lowest_bit
 from cython.cimports.tagger.base.native import Hash, Index, Longs, OutHashes
 from cython.cimports.tagger.base.pointers import (
     CharPtr,
@@ -39,9 +40,6 @@ WIDEST = 34  # bits; the differences of two differences of int32
 
 # Uncompiled, this mask cuts Python's integers to 64 bits, as C's are.
 WHOLE = cython.declare(cython.const[cython.ulonglong], 0xFFFFFFFFFFFFFFFF)
-# Times this, each power of two has different top six bits, by which a table gives its place.
-DE_BRUIJN = cython.declare(cython.const[cython.ulonglong], 0x03F79D71B4CB0A89)
-BIT_PLACES = bytes(sorted(range(64), key=lambda place: int(DE_BRUIJN) << place >> 58 & 63))
 
 
 class Lane(NamedTuple):
@@ -168,7 +166,6 @@ def _read(lane: Lane, codes: Array, bitmap: Array, array: Array, number: Index) 
     lanes: Index = LANES[array.dtype.str]
     words: LongPtr = long_pointer(codes)
     marks: OutHashes = bitmap.data
-    bit_places: CharPtr = char_pointer(np.frombuffer(BIT_PLACES, np.int8))
     low: Index = lane.low
     scale: Index = 1 << lane.shift
     width: Index = lane.width
@@ -182,9 +179,8 @@ def _read(lane: Lane, codes: Array, bitmap: Array, array: Array, number: Index) 
         for group in range(len(marks)):
             left: Hash = marks[group]
             while left:
-                lowest: Hash = left & ~(left - 1)
-                left -= lowest
-                i: Index = 64 * group + bit_places[lowest * DE_BRUIJN >> 58 & 63]
+                i: Index = 64 * group + lowest_bit(left)
+                left &= left - 1
                 code: Index = _bits_from(words, at) & mask
                 at += width
                 item = (item & by_previous) + (i & by_place) + low + code * scale

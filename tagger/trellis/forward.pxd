@@ -1,13 +1,10 @@
 from tagger.base.native cimport Index
-from tagger.base.pointers cimport DoublePtr
 from tagger.trellis.workspace cimport Workspace
 
 cdef double log_forward(Workspace lattice, Index start, Index end) noexcept nogil
 cdef bint scaled_forward(Workspace lattice, Index start, Index end) noexcept nogil
 cdef bint scaled_steps(Workspace lattice, Index start, Index end) noexcept nogil
-cdef bint normalise(
-    DoublePtr alphas, Index first, Index last, DoublePtr scales, Index column
-) noexcept nogil
+cdef bint normalise(Workspace lattice, Index column, double mass) noexcept nogil
 cdef double sum_of_steps(Workspace lattice, Index start, Index end) noexcept nogil
 cdef double sum_paths(Workspace lattice, Index start, Index end) noexcept nogil
 cdef void leave_logs(Workspace lattice) noexcept nogil

@@ -16,7 +16,6 @@ import numpy as np
 from cython.cimports.libc.math import exp, log
 from cython.cimports.tagger.base.exponential import exponentiate, take_logs
 from cython.cimports.tagger.base.native import IMPOSSIBLE, Index, Ints, OutDoubles
-from cython.cimports.tagger.base.pointers import DoublePtr
 from cython.cimports.tagger.trellis.workspace import Workspace
 
 from tagger.base.arrays import FloatArray
@@ -71,6 +70,7 @@ def scaled_steps(lattice: Workspace, start: Index, end: Index) -> cython.bint:
 
     for column in range(start + 1, end + 1):
         before: Index = columns[column - 1]
+        mass: cython.double = 0.0
         for node in range(columns[column], columns[column + 1]):
             total: cython.double = 0.0
             if lattice.log_emissions[node] > IMPOSSIBLE:
@@ -80,24 +80,20 @@ def scaled_steps(lattice: Workspace, start: Index, end: Index) -> cython.bint:
                 if total < SMALLEST and _is_reached(lattice, before, node):
                     return False
             alphas[node] = total
-        if not normalise(alphas, columns[column], columns[column + 1], lattice.log_scales, column):
+            mass += total
+        if not normalise(lattice, column, mass):
             return False
     return True
 
 
-def normalise(
-    alphas: DoublePtr, first: Index, last: Index, scales: DoublePtr, column: Index
-) -> cython.bint:
+def normalise(lattice: Workspace, column: Index, mass: cython.double) -> cython.bint:
     """Divide a column's α by their sum, which is its scale. False if that is too small."""
-    node: Index
-    mass: cython.double = 0.0
-    for node in range(first, last):
-        mass += alphas[node]
     if not mass >= SMALLEST:
         return False
-    scales[column] = mass
-    for node in range(first, last):
-        alphas[node] *= 1.0 / mass
+    lattice.log_scales[column] = mass
+    node: Index
+    for node in range(lattice.columns[column], lattice.columns[column + 1]):
+        lattice.alphas[node] = lattice.alphas[node] * (1.0 / mass)
     return True
 
 

@@ -3,6 +3,7 @@ import io
 import math
 import re
 
+import pytest
 from pytest import approx
 
 import tagger
@@ -19,6 +20,16 @@ def test_a_line_has_the_probability_of_its_string(jsonl, toy_model):
         assert [first["log_prob"], last["log_prob"]] == approx(expected)
         assert last["bits_per_byte"] == approx(-expected[1] / math.log(2) / 13)
         assert blank["bits_per_byte"] is None
+
+
+@pytest.mark.parametrize(
+    "lines", ["\na b\n\nc\n\n", " a b \r\nc d", "a  b\nc d\n", "a\tb\nc\n", " \n\n"]
+)
+def test_a_line_ends_with_its_tokens_and_one_space_between_them(cli, lines):
+    rows = cli(SCORE, lines).stdout.splitlines()
+    assert [row.split("\t", 3)[3] for row in rows] == [
+        " ".join(line.split()) for line in lines.splitlines()
+    ]
 
 
 def test_the_total_names_each_perplexity_and_the_bits_per_byte(cli, toy_model):

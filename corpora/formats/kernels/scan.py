@@ -5,15 +5,35 @@ import cython
 
 if cython.compiled:
     from cython.cimports.corpora.formats.kernels.memory import find_control, pack, same
-    from cython.cimports.corpora.native import Bytes, Index, Ints, Long, OutInts, OutLongs
+    from cython.cimports.corpora.native import (
+        Bits,
+        Bytes,
+        Index,
+        Ints,
+        Long,
+        OutInts,
+        OutLongs,
+        low_bytes,
+        lowest_bit,
+    )
 else:
     from corpora.formats.kernels.memory import find_control, pack, same
-    from corpora.native import Bytes, Index, Ints, Long, OutInts, OutLongs
+    from corpora.native import (
+        Bits,
+        Bytes,
+        Index,
+        Ints,
+        Long,
+        OutInts,
+        OutLongs,
+        low_bytes,
+        lowest_bit,
+    )
 
-TAB = cython.declare(cython.int, 9)
-LF = cython.declare(cython.int, 10)
-CR = cython.declare(cython.int, 13)
-SPACE = cython.declare(cython.int, 32)
+TAB = cython.declare(cython.const[cython.int], 9)
+LF = cython.declare(cython.const[cython.int], 10)
+CR = cython.declare(cython.const[cython.int], 13)
+SPACE = cython.declare(cython.const[cython.int], 32)
 
 
 @cython.cfunc
@@ -41,29 +61,29 @@ def _cell_end(text: Bytes, i: Index) -> Index:
 
 def split_tokens(text: Bytes, starts: OutInts, ends: OutInts, bounds: OutInts) -> int:
     """A sentence a line, split at spaces and tabs. The text ends with a line end."""
-    i: Index
-    byte: cython.int
-    inside: Index
-    was_inside: Index = 0
-    begun: Index = 0
-    ended: Index = 0
+    block: Index
+    part: Index
+    start: Index = 0
+    tokens: Index = 0
     sentences: Index = 0
     with cython.nogil:
         bounds[0] = 0
-        for i in range(len(text)):
-            byte = text[i]
-            inside = byte != SPACE
-            if byte <= CR:
-                inside = byte != TAB and byte != LF and byte != CR
+        for block in range(0, len(text), 64):
+            gaps: Bits = 0  # the bytes of this block that may end a token
+            for part in range(0, 64, 16):
+                gaps |= low_bytes(text, block + part, False) << part
+            while gaps:
+                i: Index = block + lowest_bit(gaps)
+                gaps &= gaps - 1
+                byte: cython.int = text[i]
+                if byte != SPACE and byte != TAB and byte != LF and byte != CR:
+                    continue
+                starts[tokens], ends[tokens] = start, i
+                tokens += start < i
+                start = i + 1
                 if byte == CR or (byte == LF and (i == 0 or text[i - 1] != CR)):
                     sentences += 1
-                    bounds[sentences] = begun
-            # Always store, and advance only at an edge: no branch depends on a word's length.
-            starts[begun] = i
-            ends[ended] = i
-            begun += inside > was_inside
-            ended += inside < was_inside
-            was_inside = inside
+                    bounds[sentences] = tokens
     return sentences
 
 

@@ -1,4 +1,5 @@
 from tagger.base.native cimport Index
+from tagger.base.pointers cimport IntPtr
 from tagger.models.driver cimport Driver
 from tagger.models.perceptron.attributes cimport Attributes
 from tagger.models.perceptron.features cimport Features
@@ -13,4 +14,5 @@ cdef class PerceptronDriver(Driver):
     cdef Chooser _chooser
 
     cdef int fill(self, Index first, Index last) except -1 nogil
-    cdef int _add_sentence(self, Index first, Index last) except -1 nogil
+    cdef Index fill_group(self, IntPtr bounds, Index count) except -1 nogil
+    cdef int _add_sentence(self, Index first, Index last, Index start) except -1 nogil

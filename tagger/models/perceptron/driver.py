@@ -5,6 +5,7 @@ from typing import Any
 
 import cython
 from cython.cimports.tagger.base.native import Index, Ints
+from cython.cimports.tagger.base.pointers import IntPtr
 from cython.cimports.tagger.models.driver import Driver
 from cython.cimports.tagger.models.perceptron.attributes import Attributes
 from cython.cimports.tagger.models.perceptron.features import Features
@@ -36,9 +37,22 @@ class PerceptronDriver(Driver):
 
     def fill(self, first: Index, last: Index) -> cython.int:
         self._features.clear()
-        self._add_sentence(first, last)
+        self._words.prefetch(self.tokens, first, last)
+        self._hmm.fill(first, last)
+        self._add_sentence(first, last, 0)
         self._features.weigh(0, last - first + 1)
         return 0
+
+    def fill_group(self, bounds: IntPtr, count: Index) -> Index:
+        self._features.clear()
+        count = self._hmm.fill_group(bounds, count)
+        self._words.prefetch(self.tokens, bounds[0], bounds[count])
+        i: Index
+        for i in range(count):
+            start: Index = bounds[i] - bounds[0] + i
+            self._add_sentence(bounds[i], bounds[i + 1], start)
+            self._features.weigh(start, self.lattice.column_count - 1)
+        return count
 
     def describe(self, batch: Batch, ids: IntArray, bounds: IntArray) -> Described:
         """For training: the sentences of a batch that have these bounds, before any weighing."""
@@ -48,13 +62,13 @@ class PerceptronDriver(Driver):
         self._features.clear()
         with cython.nogil:
             for sentence in range(len(edges) - 1):
-                self._add_sentence(edges[sentence], edges[sentence + 1])
+                self._hmm.fill(edges[sentence], edges[sentence + 1])
+                self._add_sentence(edges[sentence], edges[sentence + 1], 0)
         self.tokens.release()
         return self._features.described(bounds - bounds[0])
 
-    def _add_sentence(self, first: Index, last: Index) -> cython.int:
-        self._words.prefetch(self.tokens, first, last)
-        self._hmm.fill(first, last)
+    def _add_sentence(self, first: Index, last: Index, start: Index) -> cython.int:
+        """One that starts from this column of the HMM's lattice."""
         self._words.read(self.tokens, first, last, self.attributes)
-        self._chooser.add_finalists()
+        self._chooser.add_finalists(start, start + last - first + 1)
         return self.attributes.add_contexts(self._features)

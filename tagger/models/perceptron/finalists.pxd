@@ -14,9 +14,10 @@ cdef class Chooser:
     cdef object _arrays
     cdef IntPtr _tags
     cdef DoublePtr _widest_gaps
+    cdef Index _first
     cdef bint _exact
 
-    cdef int add_finalists(self) except -1 nogil
+    cdef int add_finalists(self, Index first, Index last) except -1 nogil
     cdef Index _begin(self) except -1 nogil
     cdef void _choose(self, Index column, Index start) noexcept nogil
     cdef void _keep(self, Index node, Index tag, Index column, Index start) noexcept nogil

@@ -42,21 +42,21 @@ class Chooser:
         self._arrays, self._exact = (tags, np.array([label_gap, tag_gap])), exact
         self._tags, self._widest_gaps = int_pointer(tags), double_pointer(self._arrays[1])
 
-    def add_finalists(self) -> cython.int:
-        """Append those of the sentence that the HMM's lattice holds."""
-        end: Index = self._hmm.column_count - 1
+    def add_finalists(self, first: Index, last: Index) -> cython.int:
+        """Append those of the sentence between two boundary columns of the HMM's lattice."""
         node: Index
-        for node in range(self._hmm.columns[end]):
+        for node in range(self._hmm.columns[first], self._hmm.columns[last]):
             prefetch_int(self._tags, self._hmm.states[node])
-        best_path(self._hmm, 0, end)
-        self._hmm.path[end] = self._hmm.columns[end]
-        _find_gaps(self._hmm)
+        best_path(self._hmm, first, last)
+        self._hmm.path[last] = self._hmm.columns[last]
+        _find_gaps(self._hmm, first, last)
         start: Index = self._begin()
-        self._hmm.back[0] = 0  # from here on, `back` gives the HMM's node for each finalist
+        # From here on, `back` gives the HMM's node for each finalist.
+        self._first, self._hmm.back[0] = first, self._hmm.columns[first]
         column: Index
-        for column in range(1, end + 1):
+        for column in range(1, last - first + 1):
             self._choose(column, start)
-        self._lattice.column_count = start + end + 1
+        self._lattice.column_count = start + last - first + 1
         return self._link(start)
 
     def _begin(self) -> Index:
@@ -76,9 +76,9 @@ class Chooser:
         """Write a column of finalists, and note the HMM's opinions of its token."""
         states, gaps = self._hmm.states, self._hmm.log_deltas
         tags, labels, widest_gaps = self._tags, self._features.labels, self._widest_gaps
-        first_node: Index = self._hmm.columns[column]
-        last_node: Index = self._hmm.columns[column + 1]
-        best: Index = self._hmm.path[column]
+        first_node: Index = self._hmm.columns[self._first + column]
+        last_node: Index = self._hmm.columns[self._first + column + 1]
+        best: Index = self._hmm.path[self._first + column]
         best_tag: Index = tags[states[best]]
         rival: Index = 0
         rival_gap: cython.double = -IMPOSSIBLE
@@ -148,7 +148,7 @@ class Chooser:
         node: Index
         source: Index
         for column in range(start + 1, self._lattice.column_count):
-            before: Index = self._hmm.columns[column - start - 1]
+            before: Index = self._hmm.columns[self._first + column - start - 1]
             for node in range(columns[column], columns[column + 1]):
                 row: Index = self._hmm.first_edges[origins[node - shift]] - before
                 self._lattice.first_edges[node] = edge
@@ -165,18 +165,18 @@ class Chooser:
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def _find_gaps(hmm: Workspace) -> cython.void:
+def _find_gaps(hmm: Workspace, start: Index, end: Index) -> cython.void:
     """Put each node's gap in place of its δ."""
     columns, log_rests, log_deltas = hmm.columns, hmm.log_betas, hmm.log_deltas
-    last: Index = columns[hmm.column_count - 1]
+    last: Index = columns[end]
     log_best: cython.double = log_deltas[last]
     column: Index
     node: Index
     source: Index
-    for node in range(last):
+    for node in range(columns[start], last):
         log_rests[node] = IMPOSSIBLE
     log_rests[last] = 0.0
-    for column in range(hmm.column_count - 1, 0, -1):
+    for column in range(end, start, -1):
         for node in range(columns[column], columns[column + 1]):
             onward: cython.double = hmm.log_emissions[node] + log_rests[node]
             row: Index = hmm.first_edges[node] - columns[column - 1]

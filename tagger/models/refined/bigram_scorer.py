@@ -17,15 +17,17 @@ import cython
 import numpy as np
 from cython.cimports.tagger.base.exponential import exponentiate, take_logs
 from cython.cimports.tagger.base.native import Index
-from cython.cimports.tagger.base.pointers import DoublePtr, double_at, double_pointer, int_pointer
+from cython.cimports.tagger.base.pointers import (
+    DoublePtr,
+    IntPtr,
+    double_at,
+    double_pointer,
+    int_pointer,
+)
+from cython.cimports.tagger.base.strides import add_scaled, dot
 from cython.cimports.tagger.models.refined.driver import RefinedDriver
 from cython.cimports.tagger.models.refined.packed_bigram import Weigher
-from cython.cimports.tagger.trellis.forward import (
-    leave_logs,
-    normalise,
-    scaled_steps,
-    sum_of_steps,
-)
+from cython.cimports.tagger.trellis.forward import normalise, scaled_steps
 
 MOST_KEPT = 1 << 20  # transitions in the rows of one thread: 8 MB
 
@@ -51,27 +53,34 @@ class BigramScorer(RefinedDriver):
         self._owners, self._rows = int_pointer(owners), double_pointer(rows)
         self._emissions, self._log_weights = double_pointer(emissions), double_pointer(log_weights)
         self._alphas, self._sums = double_pointer(alphas), double_pointer(sums)
+        self._head_room = 0  # the size of `_heads`, which has an entry for each column
 
-    def fill_to_sum(self, first: Index, last: Index) -> cython.int:
-        self._first, self._last, self._is_whole, self._is_spelt = first, last, False, False
-        self.gatherer.gather_known(self.tokens, first, last, self.lattice)
-        self.linker.link()
-        leave_logs(self.lattice)
-        return 0
+    def fill_to_sum(self, bounds: IntPtr, count: Index) -> Index:
+        self.gatherer.leave_out_unknown(True)
+        self._count = RefinedDriver.fill_to_sum(self, bounds, count)
+        self.gatherer.leave_out_unknown(False)
+        self._bounds = bounds
+        self._is_whole = self._is_spelt = False
+        if self.lattice.column_count > self._head_room:
+            with cython.gil:
+                self._head_array = np.empty(2 * self.lattice.column_count, np.int32)
+                self._heads, self._head_room = int_pointer(self._head_array), len(self._head_array)
+        return self._count
 
-    def spell(self, first: Index, last: Index) -> cython.bint:
-        self._is_spelt = RefinedDriver.spell(self, first, last)
-        return self._is_spelt
+    def charge(self, column: Index, head: Index) -> cython.void:
+        self._heads[column], self._is_spelt = head, True
+        if self._is_whole:
+            RefinedDriver.charge(self, column, head)
 
-    def sum(self, start: Index, end: Index) -> cython.double:
+    def sum(self, start: Index, end: Index) -> cython.int:
         if not self._is_whole:
             if self._scaled_forward(start, end):
-                return sum_of_steps(self.lattice, start, end)
+                return 0
             # The numbers are too small to scale, and logarithms need the whole lattice.
             self._is_whole = True
-            RefinedDriver.fill_to_sum(self, self._first, self._last)
+            RefinedDriver.fill_to_sum(self, self._bounds, self._count)
             if self._is_spelt:
-                RefinedDriver.spell(self, self._first, self._last)
+                self.spell(self._bounds, self._count)
         return RefinedDriver.sum(self, start, end)
 
     def _scaled_forward(self, start: Index, end: Index) -> cython.bint:
@@ -101,48 +110,40 @@ class BigramScorer(RefinedDriver):
         for i in range(width):
             sums[i] = 0.0
         for i in range(columns[column - 1], columns[column]):
-            self._add_row(self.lattice.states[i], self.lattice.alphas[i])
+            add_scaled(
+                self._row(self.lattice.states[i], False), self.lattice.alphas[i], width, sums
+            )
         if columns[column - 1] == columns[column]:
             for i in range(width):
-                self._add_row(self._unknown_states[i], self._alphas[i])
-        head: Index = -1
-        if self._is_spelt:
-            head = self.speller.spell(self.tokens, self._first + column - 1)[1]
+                add_scaled(self._row(self._unknown_states[i], False), self._alphas[i], width, sums)
+        head: Index = self._heads[column] if self._is_spelt else -1
         emissions: DoublePtr = double_at(self._emissions, (1 + head) * width)
+        mass: cython.double = dot(sums, emissions, width)
+        if not normalise(self.lattice, column, mass):
+            return False
         alphas: DoublePtr = self._alphas
         for i in range(width):
-            alphas[i] = sums[i] * emissions[i]
-        return normalise(alphas, 0, width, self.lattice.log_scales, column)
+            alphas[i] = sums[i] * emissions[i] * (1.0 / mass)
+        return True
 
     def _leave_unknown(self, column: Index) -> cython.bint:
         """The step from an unknown word to a known one."""
         columns, alphas = self.lattice.columns, self.lattice.alphas
         node: Index
-        i: Index
+        mass: cython.double = 0.0
         for node in range(columns[column], columns[column + 1]):
-            row: DoublePtr = double_at(self._rows, self._row(self.lattice.states[node], True))
-            total: cython.double = 0.0
-            for i in range(self._width):
-                total += self._alphas[i] * row[i]
-            alphas[node] = total * self.lattice.emissions[node]
-        return normalise(
-            alphas, columns[column], columns[column + 1], self.lattice.log_scales, column
-        )
+            row: DoublePtr = self._row(self.lattice.states[node], True)
+            alphas[node] = dot(self._alphas, row, self._width) * self.lattice.emissions[node]
+            mass += alphas[node]
+        return normalise(self.lattice, column, mass)
 
-    def _add_row(self, state: Index, alpha: cython.double) -> cython.void:
-        row: DoublePtr = double_at(self._rows, self._row(state, False))
-        sums: DoublePtr = self._sums
-        i: Index
-        for i in range(self._width):
-            sums[i] += alpha * row[i]
+    def _row(self, state: Index, is_target: cython.bint) -> DoublePtr:
+        """The transitions from a state to the unknown word, or the other way.
 
-    def _row(self, state: Index, is_target: cython.bint) -> Index:
-        """Where `_rows` has the transitions from a state to the unknown word, or the other way.
-
-        A row has one place, from which it evicts any other.
+        A row has one place in `_rows`, from which it evicts any other.
         """
         key: Index = 2 * state + is_target
-        place: Index = (key & self._mask) * self._width
+        row: DoublePtr = double_at(self._rows, (key & self._mask) * self._width)
         if self._owners[key & self._mask] != key:
             self._owners[key & self._mask] = key
             i: Index
@@ -151,8 +152,8 @@ class BigramScorer(RefinedDriver):
             sources = self._unknown_states if is_target else self._repeated
             targets = self._repeated if is_target else self._unknown_states
             self._weigher.weigh(sources, targets, self._width, self._log_weights)
-            exponentiate(self._log_weights, double_at(self._rows, place), 0, self._width)
-        return place
+            exponentiate(self._log_weights, row, 0, self._width)
+        return row
 
 
 def _unknown_emissions(model: Any) -> Any:

@@ -23,11 +23,11 @@ cdef class Gatherer:
     cdef WordForms _word, _lowered
     cdef Guessing _guessing
 
-    cdef int gather(self, Tokens tokens, Index first, Index last, Workspace out) except -1 nogil
-    cdef int gather_known(
-        self, Tokens tokens, Index first, Index last, Workspace out
+    cdef int gather(
+        self, Tokens tokens, Index first, Index last, Workspace out, Index start
     ) except -1 nogil
-    cdef Index _copy_row(self, Index word, Workspace out, Index node) except -1 nogil
+    cdef void leave_out_unknown(self, bint leave) noexcept nogil
+    cdef inline Index _copy_row(self, Index word, Workspace out, Index node) except -1 nogil
     cdef Index _copy_listed(self, Index row, Workspace out, Index node) except -1 nogil
     cdef Index _copy_mixture(
         self, Tokens tokens, Index token, bint in_headline, Workspace out, Index node

@@ -19,7 +19,9 @@ from cython.cimports.tagger.base.pointers import (
     int_pointer,
     long_pointer,
     prefetch_int,
+    prefetch_long,
 )
+from cython.cimports.tagger.base.strides import STRIDE, copy_stride, widen_stride
 from cython.cimports.tagger.base.strings import prefetch_byte
 from cython.cimports.tagger.base.tokens import Tokens
 from cython.cimports.tagger.base.word_forms import WordForms
@@ -40,9 +42,6 @@ from tagger.models.refined.token_kinds import substitute_for
 
 # An unknown word keeps the tags within this factor of its likeliest: on the shortlist, and in full.
 GUESS_RATIOS = {False: 40.0, True: 1000.0}
-# Most rows are no longer than this. Copying this many regardless, and then writing over the excess,
-# is quicker than a loop whose length the processor cannot predict.
-STRIDE = cython.declare(cython.const[cython.int], 4)
 AHEAD = cython.declare(cython.const[cython.int], 24)  # tokens; about a sentence
 MEMO = cython.declare(cython.const[cython.int], 16384)  # mixtures remembered, since new words recur
 # Mixtures are made for this many tokens at a time, so that the guesser's tables stay in the cache.
@@ -75,8 +74,13 @@ class Gatherer:
             self._listed_states = int_pointer(listed.states)
             self._listed_weights = double_pointer(listed.log_weights)
 
-    def gather(self, tokens: Tokens, first: Index, last: Index, out: Workspace) -> cython.int:
-        """Write the columns, states and emissions of the sentence from `first` to `last`."""
+    def gather(
+        self, tokens: Tokens, first: Index, last: Index, out: Workspace, start: Index
+    ) -> cython.int:
+        """Write the columns, states and emissions of the sentence from `first` to `last`.
+
+        `start` is its first boundary column: 0, or the last of the sentence before.
+        """
         if self._mixed_until < last < tokens.count and not self._scoring:
             self._mix_ahead(tokens, first, min(last + MIXED_AHEAD, tokens.count))
         self._fetch_ahead(tokens, first, last)
@@ -88,12 +92,13 @@ class Gatherer:
             quotes = 0 if quotes % 2 else quotes
         headline: cython.bint = not self._scoring and is_headline(tokens, first, last)
 
-        out.reserve(last - first + 2, 2, 0)
+        end: Index = start + last - first + 1
+        node: Index = out.columns[start + 1] if start else 1
+        out.reserve(end + 1, node + 1, 0)
         out.columns[0], out.states[0], out.log_emissions[0] = 0, 0, 0.0
         out.first_edges[0] = out.last_edges[0] = 0
-        node: Index = 1
         for token in range(first, last):
-            out.columns[token - first + 1] = node
+            out.columns[start + token - first + 1] = node
             word: Index = tokens.ids[token]
             if quotes and word == self._quotes[0]:
                 word = self._quotes[1 + quotes % 2]
@@ -105,17 +110,14 @@ class Gatherer:
                 node = self._copy_row(word, out, node)
             else:
                 node = self._copy_mixture(tokens, token, in_headline, out, node)
-        out.column_count, out.edge_count = last - first + 2, 0
-        out.columns[last - first + 1], out.columns[last - first + 2] = node, node + 1
+        out.column_count, out.edge_count = end + 1, 0
+        out.columns[end], out.columns[end + 1] = node, node + 1
         out.states[node], out.log_emissions[node] = 0, 0.0
         return 0
 
-    def gather_known(self, tokens: Tokens, first: Index, last: Index, out: Workspace) -> cython.int:
-        """The same for scoring, but the column of an unknown word is left empty."""
-        self._left_out = self._rows[0]
-        self.gather(tokens, first, last, out)
-        self._left_out = -1
-        return 0
+    def leave_out_unknown(self, leave: cython.bint) -> cython.void:
+        """Say whether, in scoring, the column of an unknown word is to be left empty."""
+        self._left_out = self._rows[0] if leave else -1
 
     def mixtures(self, sentence: Batch, ids: IntArray) -> dict[int, tuple[list[int], bool]]:
         """For each token that is a mixture: the words in it, and whether the guesser is."""
@@ -138,16 +140,20 @@ class Gatherer:
 
     def _fetch_ahead(self, tokens: Tokens, first: Index, last: Index) -> cython.int:
         """Ask memory for what later tokens will need: the bounds of rows, and then the rows."""
+        ids, rows, starts, states = tokens.ids, self._rows, tokens.starts, self._states
         token: Index
         ahead: Index = AHEAD if last < tokens.count else 0  # a lone sentence asks for its own
         for token in range(first + 2 * ahead, min(last + 2 * ahead, tokens.count)):
-            prefetch_int(self._rows, 2 * tokens.ids[token] + 2)
-            prefetch_int(tokens.starts, token)
-            prefetch_int(tokens.ends, token)
+            prefetch_int(rows, 2 * ids[token] + 2)
         for token in range(first + ahead, min(last + ahead, tokens.count)):
-            prefetch_int(self._states, self._rows[2 * tokens.ids[token] + 2])
-            prefetch_int(self._emission_bits, self._rows[2 * tokens.ids[token] + 2])
-            prefetch_byte(tokens.text, tokens.starts[token])
+            prefetch_int(states, rows[2 * ids[token] + 2])
+            prefetch_int(self._emission_bits, rows[2 * ids[token] + 2])
+            if ids[token] < 0 and self._can_mix:
+                prefetch_long(self._memo, _slot(_key(tokens, token)))
+        if last + 2 * ahead < tokens.count and not self._scoring:  # for `is_headline`
+            prefetch_int(starts, last + 2 * ahead)
+            prefetch_int(tokens.ends, last + 2 * ahead)
+            prefetch_byte(tokens.text, starts[last])
         return 0
 
     def _copy_row(self, word: Index, out: Workspace, node: Index) -> Index:
@@ -156,17 +162,15 @@ class Gatherer:
         size: Index = if_equal(start, self._left_out, 0, self._rows[2 * word + 3] - start)
         if node + size >= out.node_room:
             out.reserve(0, node + size + 1, 0)
-        states, log_emissions = out.states, out.log_emissions
         done: Index = 0
-        i: Index
-        if start + STRIDE <= self._entries:
-            for i in range(STRIDE):
-                states[node + i] = self._states[start + i]
-                log_emissions[node + i] = self._log_emissions[start + i]
-            done = STRIDE
-        for i in range(done, size):
-            states[node + i] = self._states[start + i]
-            log_emissions[node + i] = self._log_emissions[start + i]
+        while done < size and start + done + STRIDE <= self._entries:
+            copy_stride(self._states, start + done, out.states, node + done)
+            widen_stride(self._log_emissions, start + done, out.log_emissions, node + done)
+            done += STRIDE
+        while done < size:  # the end of the last row
+            out.states[node + done] = self._states[start + done]
+            out.log_emissions[node + done] = self._log_emissions[start + done]
+            done += 1
         return node + size
 
     def _copy_listed(self, row: Index, out: Workspace, node: Index) -> Index:
@@ -194,10 +198,16 @@ class Gatherer:
         return node + size
 
     def _mix_ahead(self, tokens: Tokens, first: Index, last: Index) -> cython.int:
-        token: Index
-        for token in range(first, last):
-            if tokens.ids[token] < 0:
-                self._remember(tokens, token, False)
+        """Put the unknown words in the memo, asking memory for each one's text and slot early."""
+        token: Index = _next_unknown(tokens, first, last)
+        second: Index = _next_unknown(tokens, token + 1, last)
+        while token < last:
+            third: Index = _next_unknown(tokens, second + 1, last)
+            if third < last and self._can_mix:
+                prefetch_byte(tokens.text, tokens.starts[third])
+                prefetch_long(self._memo, _slot(_key(tokens, second)))
+            self._remember(tokens, token, False)
+            token, second = second, third
         self._mixed_until = last
         return 0
 
@@ -209,9 +219,8 @@ class Gatherer:
         if not self._can_mix:
             with cython.gil:
                 self._prepare_to_mix()
-        key: cython.longlong = fingerprint(tokens.text, tokens.starts[token], tokens.ends[token])
-        key ^= in_headline
-        slot: Index = 2 * (key & (MEMO - 1))
+        key: cython.longlong = _key(tokens, token) ^ in_headline
+        slot: Index = _slot(key)
         if self._memo[slot] != key:
             i: Index
             if self._memo_used + self._widest > self._memo_room:  # full, so it starts again
@@ -278,3 +287,29 @@ class Gatherer:
         self._memo = long_pointer(memo)
         self._memo_states, self._memo_weights = int_pointer(states), double_pointer(weights)
         self._can_mix = True
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _next_unknown(tokens: Tokens, token: Index, last: Index) -> Index:
+    while token < last and tokens.ids[token] >= 0:
+        token += 1
+    return token
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _key(tokens: Tokens, token: Index) -> cython.longlong:
+    return fingerprint(tokens.text, tokens.starts[token], tokens.ends[token])
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _slot(key: cython.longlong) -> Index:
+    return 2 * (key & (MEMO - 1))

@@ -1,4 +1,5 @@
 from tagger.base.native cimport Index
+from tagger.base.pointers cimport IntPtr
 from tagger.models.driver cimport Driver
 from tagger.models.refined.candidates cimport Gatherer
 from tagger.models.linker cimport Linker
@@ -10,4 +11,6 @@ cdef class RefinedDriver(Driver):
     cdef Speller speller
 
     cdef int fill(self, Index first, Index last) except -1 nogil
-    cdef bint spell(self, Index first, Index last) noexcept nogil
+    cdef Index fill_group(self, IntPtr bounds, Index count) except -1 nogil
+    cdef Index spell(self, IntPtr bounds, Index count) noexcept nogil
+    cdef void charge(self, Index column, Index head) noexcept nogil

@@ -4,6 +4,7 @@
 import cython
 from cython.cimports.tagger.base.exponential import exponentiate
 from cython.cimports.tagger.base.native import Index
+from cython.cimports.tagger.base.pointers import IntPtr
 from cython.cimports.tagger.models.driver import Driver
 from cython.cimports.tagger.models.linker import Linker
 from cython.cimports.tagger.models.refined.candidates import Gatherer
@@ -31,30 +32,41 @@ class RefinedDriver(Driver):
         self.gatherer.use(listed)
 
     def fill(self, first: Index, last: Index) -> cython.int:
-        self.gatherer.gather(self.tokens, first, last, self.linker.candidates)
+        self.gatherer.gather(self.tokens, first, last, self.linker.candidates, 0)
         return self.linker.link()
 
-    def spell(self, first: Index, last: Index) -> cython.bint:
+    def fill_group(self, bounds: IntPtr, count: Index) -> Index:
+        if self.linker.candidates is not self.lattice:  # a higher order links a sentence at a time
+            return Driver.fill_group(self, bounds, count)
+        count = self.group_size(bounds, count)
+        i: Index
+        for i in range(count):
+            start: Index = bounds[i] - bounds[0] + i
+            self.gatherer.gather(self.tokens, bounds[i], bounds[i + 1], self.lattice, start)
+        self.linker.link()
+        return count
+
+    def spell(self, bounds: IntPtr, count: Index) -> Index:
         if self.speller is None:
-            return False
-        ids, columns, log_spellings = self.tokens.ids, self.lattice.columns, self.log_spellings
-        found: cython.bint = False
-        token: Index
+            return 0
+        spelt: Index = 0
+        sentence: Index = 0
         head: Index
-        for token in range(first, last):
-            column: Index = token - first + 1
-            log_spellings[column] = 0.0
-            if not self.speller.is_unknown(ids[token]):
-                continue
-            log_spellings[column], head = self.speller.spell(self.tokens, token)
-            if head < 0:
-                continue
-            found = True
+        token: Index = bounds[0] - 1
+        last: Index = bounds[count]
+        while (token := self.speller.next_unknown(self.tokens, token + 1, last)) < last:
+            while bounds[sentence + 1] <= token:
+                sentence += 1
+            self.spelt_columns[spelt] = token - bounds[0] + sentence + 1
+            self.log_spellings[spelt], head = self.speller.spell(self.tokens, token)
+            self.charge(self.spelt_columns[spelt], head)
+            spelt += 1
+        return spelt
+
+    def charge(self, column: Index, head: Index) -> cython.void:
+        """Make a column's emissions those of an unknown word with this head, if it is not -1."""
+        if head >= 0 and self.speller is not None:
             self.speller.automaton.add_log_ratios(head, self.lattice, column)
-            exponentiate(
-                self.lattice.log_emissions,
-                self.lattice.emissions,
-                columns[column],
-                columns[column + 1],
-            )
-        return found
+            first: Index = self.lattice.columns[column]
+            last: Index = self.lattice.columns[column + 1]
+            exponentiate(self.lattice.log_emissions, self.lattice.emissions, first, last)

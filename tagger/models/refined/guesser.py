@@ -19,6 +19,7 @@ from cython.cimports.tagger.base.pointers import (
     short_pointer,
 )
 from cython.cimports.tagger.base.sieve import may_hold
+from cython.cimports.tagger.base.strides import first_at_least, sum_rows
 from cython.cimports.tagger.base.word_forms import WordForms
 from cython.cimports.tagger.models.refined.spelling import FeatureFinder
 
@@ -136,7 +137,6 @@ class Guessing:
         keys, rows, scores, weights = self.features.keys, self._rows, self._scores, self._weights
         classes: Index = self._classes
         i: Index
-        c: Index
         count: Index = 0
         for i in range(self.features.width):  # move those that may have weights to the front
             keys[count] = keys[i]
@@ -150,24 +150,19 @@ class Guessing:
             prefetch_char(weights, row)
             prefetch_char(weights, row + classes - 1)
             known += rows[known] >= 0
-        for c in range(classes):
-            scores[c] = 0
-        for i in range(known):
-            row = rows[i] * classes
-            for c in range(classes):
-                scores[c] += weights[row + c]
+        sum_rows(weights, rows, known, classes, scores)
 
     def _choose_classes(self) -> Index:
         """List the best classes in `states`, in order, with each one's score less the best."""
         scores, chosen, behind = self._scores, self.states, self.log_weights
+        classes: Index = self._classes
         c: Index
         best: cython.short = scores[0]
-        for c in range(self._classes):
+        for c in range(classes):
             best = max(best, scores[c])
         count: Index = 0
-        for c in range(self._classes):
-            if scores[c] < best - self._margin:
-                continue
+        c = -1
+        while (c := first_at_least(scores, c + 1, classes, best - self._margin)) < classes:
             if count < _MOST_TAGS:
                 count += 1
             elif scores[c] - best <= behind[count - 1]:

@@ -74,4 +74,4 @@ class Lexicon:
         return (ids >= 0) & (self.scored[ids] | (self.counts[ids] > 0))
 
     def is_scored(self, ids: IntArray) -> Array:
-        return (ids >= 0) & self.scored[ids]
+        return (ids >= 0) & self.scored.take(ids)

@@ -1,5 +1,5 @@
 # cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
-"""Smoothed bigram transitions, laid out so that an edge costs at most three lookups, and no branch.
+"""Smoothed bigram transitions, laid out so that an edge costs at most four lookups.
 
 With t and t′ the tags of states s and s′,
 
@@ -26,6 +26,7 @@ from cython.cimports.tagger.base.pointers import (
     int_pointer,
     prefetch_int,
 )
+from cython.cimports.tagger.base.strides import STRIDE, copy_stride, count_stride
 from cython.cimports.tagger.models.linker import Linker
 from cython.cimports.tagger.trellis.workspace import Workspace
 
@@ -47,7 +48,6 @@ IN_DEFAULT = cython.declare(cython.const[cython.int], 7)
 # A log weight is a whole number of these units, which are finer than a float32.
 UNIT = cython.declare(cython.const[cython.double], 5.9604644775390625e-08)  # 2⁻²⁴
 
-STRIDE = cython.declare(cython.const[cython.int], 4)  # as in candidates.py
 CHUNK = cython.declare(cython.const[cython.int], 256)  # pairs whose slots are fetched together
 
 
@@ -185,10 +185,18 @@ class BigramLinker(Linker):
         self._weigher, self._room = Weigher(transitions), -1
 
     def link(self) -> cython.int:
-        count: Index = _count_edges(self.lattice)
+        columns: IntPtr = self.lattice.columns
+        count: Index = 0
+        widest: Index = 0
+        column: Index
+        for column in range(1, self.lattice.column_count):
+            width: Index = columns[column] - columns[column - 1]
+            count += width * (columns[column + 1] - columns[column])
+            widest = max(widest, width)
         self.lattice.edge_count = count
-        if count > self._room:
-            self.lattice.reserve(0, 0, count)
+        room: Index = count + STRIDE * widest  # for the excess of `_list_edges`
+        if room > self._room:
+            self.lattice.reserve(0, 0, room)
             self._room = self.lattice.edge_room
             with cython.gil:
                 self._arrays = np.empty((2, self._room + STRIDE), np.int32)
@@ -201,32 +209,48 @@ class BigramLinker(Linker):
         return 0
 
     def _list_edges(self) -> cython.void:
-        """Fill in the edges but for their weights, and note the two states of each."""
+        """Fill in the edges but for their weights, and note the two states of each.
+
+        It does `STRIDE` nodes by `STRIDE` edges at a time, in such an order that any excess is
+        written over. For nearly every column, once is enough.
+        """
         columns, states, records = self.lattice.columns, self.lattice.states, self._weigher.records
-        first_edges, last_edges = self.lattice.first_edges, self.lattice.last_edges
-        sources: IntPtr = self.lattice.sources
-        source_states, target_states = self._source_states, self._target_states
         column: Index
         node: Index
-        place: Index
+        for node in range(columns[self.lattice.column_count]):
+            prefetch_int(records, 8 * states[node])
         edge: Index = 0
         for column in range(1, self.lattice.column_count):
-            before: IntPtr = int_at(states, columns[column - 1])
-            width: Index = columns[column] - columns[column - 1]
-            for node in range(columns[column], columns[column + 1]):
-                state: Index = states[node]
-                prefetch_int(records, 8 * state)
-                first_edges[node], last_edges[node] = edge, edge + width
-                for place in range(STRIDE):
-                    sources[edge + place] = place
-                for place in range(STRIDE):
-                    target_states[edge + place] = state
-                for place in range(STRIDE):
-                    source_states[edge + place] = before[place]
-                for place in range(STRIDE, width):
-                    sources[edge + place], target_states[edge + place] = place, state
-                    source_states[edge + place] = before[place]
-                edge += width
+            before: Index = columns[column - 1]
+            width: Index = columns[column] - before
+            size: Index = columns[column + 1] - columns[column]
+            if width > STRIDE or size > STRIDE:
+                self._list_blocks(before, width, size, edge)
+            else:
+                self._list_block(before, width, before + width, edge, 0)
+            edge += width * size
+
+    def _list_blocks(self, before: Index, width: Index, size: Index, edge: Index) -> cython.void:
+        i: Index
+        j: Index
+        for i in range((size + STRIDE - 1) // STRIDE):
+            for j in range(max(width - 1, 0) // STRIDE, -1, -1):
+                node: Index = before + width + i * STRIDE
+                self._list_block(before, width, node, edge + i * STRIDE * width, j * STRIDE)
+
+    def _list_block(
+        self, before: Index, width: Index, node: Index, edge: Index, place: Index
+    ) -> cython.void:
+        """From a node and its first edge on, and from a place in the column before."""
+        states, sources = self.lattice.states, self.lattice.sources
+        source_states, target_states = self._source_states, self._target_states
+        i: Index
+        count_stride(edge, width, self.lattice.first_edges, node)
+        count_stride(edge + width, width, self.lattice.last_edges, node)
+        for i in range(STRIDE):
+            count_stride(place, 1, sources, edge + i * width + place)
+            copy_stride(states, before + place, source_states, edge + i * width + place)
+            count_stride(states[node + i], 0, target_states, edge + i * width + place)
 
 
 @cython.cfunc
@@ -235,20 +259,6 @@ class BigramLinker(Linker):
 @cython.exceptval(check=False)
 def _record(records: IntPtr, state: Index) -> IntPtr:
     return int_at(records, 8 * state)
-
-
-@cython.cfunc
-@cython.inline
-@cython.nogil
-@cython.exceptval(check=False)
-def _count_edges(lattice: Workspace) -> Index:
-    columns: IntPtr = lattice.columns
-    edges: Index = 0
-    column: Index
-    for column in range(1, lattice.column_count):
-        width: Index = columns[column + 1] - columns[column]
-        edges += width * (columns[column] - columns[column - 1])
-    return edges
 
 
 @cython.cfunc

@@ -31,4 +31,4 @@ cdef class Speller:
     cdef void _begin(self, Tokens tokens, Index token, Index number) noexcept nogil
     cdef void _walk(self, Tokens tokens, Index count) noexcept nogil
     cdef void _remember(self, Index number) noexcept nogil
-    cdef bint is_unknown(self, Index word) noexcept nogil
+    cdef Index next_unknown(self, Tokens tokens, Index token, Index last) noexcept nogil

@@ -160,8 +160,11 @@ class Speller:
         self._memo, self._walks = long_pointer(memo), long_pointer(walks)
         self._looked_from = self._looked_until = 0
 
-    def is_unknown(self, word: Index) -> cython.bint:
-        return word < 0 or not self._scored[word]
+    def next_unknown(self, tokens: Tokens, token: Index, last: Index) -> Index:
+        """The first token from here on that needs spelling, or else `last`."""
+        while token < last and tokens.ids[token] >= 0 and self._scored[tokens.ids[token]]:
+            token += 1
+        return token
 
     def spell(self, tokens: Tokens, token: Index) -> tuple[cython.double, Index]:
         """log P(word | shape) and the head; 0 and -1 for the token that is not charged."""
@@ -211,11 +214,10 @@ class Speller:
         count: Index = 1
         token: Index = first
         last: Index = min(first + AHEAD, tokens.count)
-        while token < last and count < WALKS:
-            if self.is_unknown(tokens.ids[token]):
-                self._begin(tokens, token, count)
-                key: cython.longlong = self._walks[WALK * count + KEY]
-                count += self._memo[_slot(key) + KEY] != key
+        while count < WALKS and (token := self.next_unknown(tokens, token, last)) < last:
+            self._begin(tokens, token, count)
+            key: cython.longlong = self._walks[WALK * count + KEY]
+            count += self._memo[_slot(key) + KEY] != key
             token += 1
         self._looked_from, self._looked_until = first, token
         return count

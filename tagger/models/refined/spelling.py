@@ -13,6 +13,7 @@ import cython
 import numpy as np
 from cython.cimports.tagger.base.native import Bytes, Hash, Index, Ints, OutLongs, fingerprint, mix
 from cython.cimports.tagger.base.pointers import (
+    IntPtr,
     LongPtr,
     char_pointer,
     int_pointer,
@@ -21,6 +22,7 @@ from cython.cimports.tagger.base.pointers import (
     prefetch_key,
 )
 from cython.cimports.tagger.base.sieve import may_hold
+from cython.cimports.tagger.base.strings import copy_bytes
 from cython.cimports.tagger.base.word_forms import WordForms
 
 from corpora.batch import Batch
@@ -104,10 +106,11 @@ class FeatureFinder:
 
     def __init__(self, relatives: Any) -> None:
         endings = [ending.encode() for ending in relatives.endings]
-        self._endings, self._ending_text = len(endings), b"".join(endings)
+        self._endings, self._ending_text = len(endings), b"".join(endings) + bytes(8)
         self._stem_count = STRIPS * (1 + len(endings)) + 3 + PREFIXES
         self.width = FIRST_RELATIVE + self._stem_count + CASINGS + SECOND_TAGS + STRIPS
-        self._buffer = np.zeros(LONGEST + len(self._ending_text) + 8, np.uint8).data
+        self._row = LONGEST + len(self._ending_text) + 8  # of the buffer: a stem and one ending
+        self._buffer = np.zeros(self._row * STRIPS * len(endings) + 1, np.uint8).data
         index = relatives.vocabulary.caseless_index
         table, self._sieve = index.table, char_pointer(index.sieve)
         keys, stems = np.empty((2, self.width), np.int64)
@@ -213,7 +216,6 @@ class FeatureFinder:
         size: Index = word.lower_size
         i: Index
         taken: Index
-        ending: Index
         for i in range(self._stem_count):
             stems[i] = -1
         if size > LONGEST:
@@ -222,27 +224,33 @@ class FeatureFinder:
         first_hyphen: Index = size
         last_hyphen: Index = size
         for i in range(size):
-            self._buffer[i] = word.lower[i]
             places[length] = i
             length += not _continues(word.lower[i])
             if word.lower[i] == HYPHEN:
                 first_hyphen, last_hyphen = min(first_hyphen, i), i
         places[length] = size
 
-        for taken in range(min(STRIPS, length - SHORTEST + 1)):
+        strips: Index = min(STRIPS, length - SHORTEST + 1)
+        for taken in range(strips):
             stems[taken] = fingerprint(word.lower, 0, places[length - taken - 1])
-            for ending in range(self._endings):
-                end: Index = places[length - taken]
-                for i in range(self._ending_bounds[ending], self._ending_bounds[ending + 1]):
-                    self._buffer[end] = self._ending_text[i]
-                    end += 1
-                stems[STRIPS + taken * self._endings + ending] = fingerprint(self._buffer, 0, end)
+            self._add_endings(word, places[length - taken], taken * self._endings)
+        for i in range(strips * self._endings):  # only now, since fresh bytes are slow to read back
+            stems[STRIPS + i] = fingerprint(self._buffer, i * self._row, self._found[i])
         column: Index = STRIPS * (1 + self._endings)
         if last_hyphen < size:
             stems[column] = fingerprint(word.lower, last_hyphen + 1, size)
             stems[column + 1] = fingerprint(word.lower, 0, first_hyphen)
         for taken in range(1, min(PREFIXES + 1, length - SHORTEST - 1) + 1):
             stems[column + 1 + taken] = fingerprint(word.lower, places[taken], size)
+
+    def _add_endings(self, word: WordForms, size: Index, first: Index) -> cython.void:
+        """Write a stem with each ending in rows of `_buffer`, and where each stops in `_found`."""
+        bounds: IntPtr = self._ending_bounds
+        i: Index
+        for i in range(self._endings):
+            at: Index = copy_bytes(word.lower, 0, size, self._buffer, (first + i) * self._row)
+            at = copy_bytes(self._ending_text, bounds[i], bounds[i + 1], self._buffer, at)
+            self._found[first + i] = at
 
     def _sift_stems(self) -> Index:
         """List in `_found` the columns of the stems that may be known, and return how many."""

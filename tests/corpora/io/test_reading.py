@@ -35,8 +35,9 @@ def test_tokens_keep_line_alignment_and_split_only_at_spaces_and_tabs(files, dat
 
 
 @seeded
-@given(st.text("ab é\t\n\r\x0b\x0c\x1c\x85\xa0", max_size=40), st.integers(1, 50))
+@given(st.text("ab é\t\n\r\x0b\x0c\x1c\x85\xa0", max_size=40), st.sampled_from([1, 2, 7, 50, 5000]))
 def test_tokens_match_a_regular_expression(files, text, block):
+    text = "x".join([text] * 7)  # the kernel takes 64 bytes at a time
     lines = [line.decode() for line in text.encode().splitlines()]
     expected = [re.findall("[^ \t]+", line) for line in lines]
     assert files.sentences(text, "tokens", block=block) == expected
