@@ -36,14 +36,19 @@ cdef extern from *:
 
     HMM_CLONED
     static double hmm_dot(const double *a, const double *b, Py_ssize_t width) {
-        double totals[4] = {0}, rest = 0;
+        double total = 0;
         Py_ssize_t i = 0;
-        for (; i + 4 <= width; i += 4) {
-            for (int k = 0; k < 4; k++) totals[k] += a[i + k] * b[i + k];
+    #ifdef __GNUC__
+        typedef double Four __attribute__((vector_size(32), aligned(8), may_alias));
+        Four totals = {0};
+        for (; i + 4 <= width; i += 4) totals += *(const Four *)(a + i) * *(const Four *)(b + i);
+        total = (totals[0] + totals[2]) + (totals[1] + totals[3]);
+    #endif
+        for (; i < width; i++) {
+            total += a[i] * b[i];
             hmm_keep_loop();
         }
-        for (; i < width; i++) rest += a[i] * b[i];
-        return (totals[0] + totals[2]) + (totals[1] + totals[3]) + rest;
+        return total;
     }
 
     static inline Py_ssize_t hmm_first_at_least(

@@ -1,7 +1,7 @@
 # cython: boundscheck=False, wraparound=False, initializedcheck=False
 # Between Python's strings and lists, and bytes. strings.py is the plain version.
 
-from tagger.base.native cimport Bytes, Index, OutBytes, hmm_keep_loop, hmm_prefetch, memcpy
+from tagger.base.native cimport Bytes, Index, Ints, OutBytes, hmm_keep_loop, hmm_prefetch, memcpy
 
 cdef extern from *:
     """
@@ -34,6 +34,9 @@ cdef extern from *:
     }
     """
     void *PyList_GET_ITEM(object values, Index i)
+    list PyList_New(Index size)
+    void PyList_SET_ITEM(object values, Index i, object value)
+    void Py_INCREF(object value)
     bint PyObject_GC_IsTracked(object value)
     void PyObject_GC_Track(void *value)
     void PyObject_GC_UnTrack(void *value)
@@ -50,6 +53,16 @@ cdef inline Index copy_bytes(Bytes text, Index start, Index end, OutBytes out, I
         memcpy(&out[at + i], &text[start + i], 8)
         hmm_keep_loop()
     return at + end - start
+
+
+cdef inline list pick(list names, Ints ids, Index start, Index end):
+    cdef list result = PyList_New(end - start)
+    cdef Index i
+    for i in range(start, end):
+        name = names[ids[i]]
+        Py_INCREF(name)
+        PyList_SET_ITEM(result, i - start, name)
+    return result
 
 
 cdef inline void untrack(object value) noexcept:

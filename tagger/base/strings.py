@@ -21,6 +21,11 @@ def copy_bytes(text: bytes, start: int, end: int, out: memoryview, at: int) -> i
     return at + end - start
 
 
+def pick(names: list, ids: memoryview, start: int, end: int) -> list:
+    """The names of some ids. Compiled, the list is made at its full size and filled once."""
+    return [names[number] for number in ids[start:end]]
+
+
 def untrack(value: list | tuple) -> None:
     """Compiled, hide a container from the garbage collector. It must be part of no cycle."""
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from cython.cimports.tagger.base.native import Bytes, Index, Ints, OutBytes, OutInts
 from cython.cimports.tagger.base.pointers import int_pointer
-from cython.cimports.tagger.base.strings import prefetch_item, put, track, untrack
+from cython.cimports.tagger.base.strings import pick, prefetch_item, put, track, untrack
 
 from corpora.batch import Batch
 from tagger.base.arrays import Array, IntArray, offsets
@@ -189,11 +189,8 @@ def unpack(names: list, ids: IntArray, bounds: IntArray, words: Any = None) -> l
     token: Index
     result = []
     for sentence in range(len(edges) - 1):
-        first: Index = edges[sentence]
-        named: list = [None] * (edges[sentence + 1] - first)
+        named: list = pick(names, numbers, edges[sentence], edges[sentence + 1])
         untrack(named)
-        for token in range(len(named)):
-            named[token] = names[numbers[first + token]]
         if words is not None:
             own = words[sentence]
             for token in range(len(named)):

@@ -14,6 +14,7 @@ import math
 
 import cython
 import numpy as np
+from cython.cimports.tagger.base.exponential import take_logs
 from cython.cimports.tagger.base.native import Index, Ints, OutBytes
 from cython.cimports.tagger.base.pointers import DoublePtr, double_at, double_pointer, int_pointer
 from cython.cimports.tagger.trellis.dense.steps import Emitter, Matrix
@@ -52,8 +53,17 @@ def log_steps(tables: Tables, symbols: IntArray, bounds: IntArray) -> tuple[Floa
                 forward.write_steps(end - start, double_at(written, start + sentence))
             else:
                 doubts[sentence] = 1
+    take_any_logs(steps)
+    return steps, doubtful.nonzero()[0]
+
+
+def take_any_logs(values: FloatArray) -> None:
+    """In place: by `take_logs`, which is fast, and by numpy for the numbers that are nearly 0."""
+    tiny = np.flatnonzero(~(values >= 1e-300))
     with np.errstate(divide="ignore"):
-        return np.log(steps, out=steps), doubtful.nonzero()[0]
+        logs = np.log(values[tiny])
+        take_logs(double_pointer(values.data), 0, len(values))
+    values[tiny] = logs
 
 
 class Forward:

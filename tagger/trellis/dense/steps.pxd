@@ -18,6 +18,7 @@ cdef class Matrix:
     cdef object arrays
 
     cdef void step(self, DoublePtr vector, DoublePtr weights, DoublePtr result) noexcept nogil
+    cdef inline void _step_of_two(self, DoublePtr vector, DoublePtr weights, DoublePtr result) noexcept nogil
     cdef void _step_by_blocks(self, DoublePtr vector, DoublePtr weights, DoublePtr result) noexcept nogil
     cdef inline void _product(self, DoublePtr vector, DoublePtr cells, Index rows, Index width, DoublePtr weights, DoublePtr result) noexcept nogil
     cdef void weigh(self, DoublePtr vector, DoublePtr weights, DoublePtr result) noexcept nogil

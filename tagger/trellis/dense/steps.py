@@ -81,10 +81,23 @@ class Matrix:
 
     def step(self, vector: DoublePtr, weights: DoublePtr, result: DoublePtr) -> cython.void:
         """result = (vector times the matrix), weighed node by node."""
-        if self.whole:
+        if self.whole and self.nodes == 2:
+            self._step_of_two(vector, weights, result)
+        elif self.whole:
             self._product(vector, self.cells, self.nodes, self.width, weights, result)
         else:
             self._step_by_blocks(vector, weights, result)
+
+    def _step_of_two(self, vector: DoublePtr, weights: DoublePtr, result: DoublePtr) -> cython.void:
+        """With two nodes, calling the vector code would take longer than the arithmetic."""
+        top: DoublePtr = self.cells
+        bottom: DoublePtr = double_at(top, self.width)
+        j: Index
+        for j in range(2):
+            if self.best:
+                result[j] = max(vector[0] + top[j], vector[1] + bottom[j]) + weights[j]
+            else:
+                result[j] = (vector[0] * top[j] + vector[1] * bottom[j]) * weights[j]
 
     def _step_by_blocks(
         self, vector: DoublePtr, weights: DoublePtr, result: DoublePtr

@@ -2,7 +2,7 @@
 
 cimport cython
 
-from tagger.base.native cimport Doubles, Index, Ints, OutInts
+from tagger.base.native cimport Index, Ints, OutInts
 from tagger.base.pointers cimport DoublePtr, IntPtr
 from tagger.trellis.dense.steps cimport Emitter, Matrix
 
@@ -16,8 +16,7 @@ cdef class _Search:
     cdef Ints states, edge_bounds, sources
     cdef IntPtr symbols, path
     cdef OutInts exits, entries
-    cdef Doubles log_transitions
-    cdef DoublePtr initial, final, deltas, checkpoints
+    cdef DoublePtr log_transitions, initial, final, deltas, checkpoints
     cdef Index width, window, look_ahead
     cdef bint complete
     cdef object arrays

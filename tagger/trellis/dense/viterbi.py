@@ -86,7 +86,7 @@ class _Search:
         self.matrix, self.emitter = Matrix(tables), Emitter(tables)
         self.states = tables.states.data
         self.edge_bounds, self.sources = tables.graph.bounds.data, tables.graph.sources.data
-        self.log_transitions = tables.transitions.data
+        self.log_transitions = double_pointer(tables.transitions.data)
         nodes = tables.graph.nodes
         self.complete = (
             len(tables.graph.sources) == nodes * nodes
@@ -102,7 +102,7 @@ class _Search:
         # δ of the token before a window, of its own tokens, and of those looked ahead to.
         deltas = aligned((1 + min(room, self.window + LOOK_AHEAD)) * self.width)
         checkpoints = aligned(windows * self.width, 0.0)  # δ of the token before each window
-        self.arrays = tables.initial, tables.final, deltas, checkpoints
+        self.arrays = tables.initial, tables.transitions, tables.final, deltas, checkpoints
         self.deltas = double_pointer(deltas.data)
         self.checkpoints = double_pointer(checkpoints.data)
         # On the path that a window found: the node of its last token, and of the token before it.
@@ -145,16 +145,21 @@ class _Search:
         edge: Index
         best: cython.double = IMPOSSIBLE
         winner: Index = 0
+        weights: DoublePtr = self.log_transitions
+        if self.complete and self.matrix.nodes == 2:  # both answers, without waiting for the node
+            into_first: Index = before[1] + weights[1] > before[0] + weights[0]
+            into_second: Index = before[1] + weights[3] > before[0] + weights[2]
+            return (into_first | into_second << 1) >> node & 1
         if self.complete:  # the same, with no wait for where the node's edges are
             nodes: Index = self.matrix.nodes
             for edge in range(nodes):
-                weight: cython.double = before[edge] + self.log_transitions[node * nodes + edge]
+                weight: cython.double = before[edge] + weights[node * nodes + edge]
                 winner = edge if weight > best else winner
                 best = max(best, weight)
             return winner
         for edge in range(self.edge_bounds[node], self.edge_bounds[node + 1]):
             source: Index = self.sources[edge]
-            score: cython.double = before[source] + self.log_transitions[edge]
+            score: cython.double = before[source] + weights[edge]
             winner = source if score > best else winner
             best = max(best, score)
         return winner

@@ -13,6 +13,7 @@ from tagger.trellis.dense.tables import Emitting, Graph, Tables
 SYMBOLS = 4
 # Nodes, the share of possible edges, and groups: one matrix, blocks, and single rows.
 SHAPES = [(1, 1, 1), (2, 1, 1), (7, 0.5, 1), (12, 1, 1), (43, 0.6, 1), (60, 0.1, 20), (70, 0.04, 2)]
+SHAPES += [(2, 0.7, 1)]  # two nodes have code of their own
 
 
 def tables_of(initial, matrix, final, emissions, groups=None):
@@ -150,7 +151,15 @@ def test_the_uncompiled_product_rounds_as_the_compiled_one_does():
             0, initial.data, plain.forward_cells.data, nodes, width, ones, alpha.data
         )
         steps, _ = forward.log_steps(plain, np.zeros(2, np.int32), offsets([2]))
-        assert steps[-1] == np.log(alpha[node] / alpha.cumsum()[-1])
+        forward.take_any_logs(expected := alpha[node : node + 1] / alpha.cumsum()[-1])
+        assert steps[-1] == expected[0]
+
+
+def test_logarithms_of_any_probability():
+    values = np.array([0, 5e-324, 1e-310, 1e-300, 1e-5, 1, np.nan])
+    forward.take_any_logs(logs := values.copy())
+    assert logs[0] == -np.inf
+    np.testing.assert_allclose(logs[1:], np.log(values[1:]), rtol=1e-14)
 
 
 def test_an_instruction_set_that_cannot_run_is_refused(monkeypatch):
