@@ -62,7 +62,7 @@ def files(data: Data) -> Iterator[Figure]:
     if kenlm.installed():
         model = kenlm.build(words_of(data.train), 5, data.folder)
         entrants["kenlm"] = on(["query", "-v", "sentence", model])
-    ratio = partial(seconds, race(entrants, data.rounds(3)))
+    ratio = partial(seconds, race(entrants, data.rounds(9)))
     name = "`tag --from tokens`, 10 million tokens,"
     yield Figure(f"{name} against rustling, speed", ratio("rustling", "tag"), "≥", 5, 8, TIMES)
     yield Figure(f"{name} against `wc -w`, time", ratio("tag", "wc"), "≤", 4.5, 3, TIMES)

@@ -1,6 +1,8 @@
 # cython: boundscheck=False, wraparound=False, initializedcheck=False
 # Between Python's strings and lists, and bytes. strings.py is the plain version.
 
+from cpython.ref cimport PyObject
+
 from tagger.base.native cimport Bytes, Index, Ints, OutBytes, hmm_keep_loop, hmm_prefetch, memcpy
 
 cdef extern from *:
@@ -33,10 +35,10 @@ cdef extern from *:
         return at + size;
     }
     """
-    void *PyList_GET_ITEM(object values, Index i)
+    PyObject *PyList_GET_ITEM(object values, Index i)
     list PyList_New(Index size)
-    void PyList_SET_ITEM(object values, Index i, object value)
-    void Py_INCREF(object value)
+    void PyList_SET_ITEM(object values, Index i, PyObject *value)
+    void Py_INCREF(PyObject *value)
     bint PyObject_GC_IsTracked(object value)
     void PyObject_GC_Track(void *value)
     void PyObject_GC_UnTrack(void *value)
@@ -58,8 +60,9 @@ cdef inline Index copy_bytes(Bytes text, Index start, Index end, OutBytes out, I
 cdef inline list pick(list names, Ints ids, Index start, Index end):
     cdef list result = PyList_New(end - start)
     cdef Index i
+    cdef PyObject *name
     for i in range(start, end):
-        name = names[ids[i]]
+        name = PyList_GET_ITEM(names, ids[i])
         Py_INCREF(name)
         PyList_SET_ITEM(result, i - start, name)
     return result

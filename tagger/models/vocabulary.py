@@ -18,7 +18,7 @@ from tagger.base.hashing import KeyIndex, fingerprints
 from tagger.base.tokens import join_words, keys_of, split, tidy
 from tagger.models.validation import check, require
 
-CHUNK = cython.declare(cython.const[cython.int], 64)  # tokens whose slots are fetched together
+CHUNK = cython.declare(cython.const[cython.int], 256)  # tokens whose slots are fetched together
 
 
 @frozen
@@ -79,18 +79,23 @@ class WordFinder:
 
     def find(self, tokens: Tokens, first: Index, last: Index) -> cython.int:
         """Fill `tokens.ids` from `first` to `last`."""
+        starts, ends, ids, slots, keys = (
+            tokens.starts,
+            tokens.ends,
+            tokens.ids,
+            self.slots,
+            self.keys,
+        )
+        mask: Index = self.mask
         token: Index
         while first < last:
             end: Index = min(first + CHUNK, last)
             for token in range(first, end):
-                key: cython.longlong = fingerprint(
-                    tokens.text, tokens.starts[token], tokens.ends[token]
-                )
-                self.keys[token - first] = key
-                prefetch_key(self.slots, self.mask, key)
+                keys[token - first] = fingerprint(tokens.text, starts[token], ends[token])
+                prefetch_key(slots, mask, keys[token - first])
             for token in range(first, end):
-                word: Index = place_of(self.slots, self.mask, self.keys[token - first])
-                tokens.ids[token] = word if word >= 0 else self._find_tidied(tokens, token)
+                word: Index = place_of(slots, mask, keys[token - first])
+                ids[token] = word if word >= 0 else self._find_tidied(tokens, token)
             first = end
         return 0
 

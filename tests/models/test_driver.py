@@ -19,3 +19,9 @@ def test_sentences_that_share_a_lattice_get_exactly_what_each_would_alone(name):
     for field in "log_steps", "unspelt_steps":
         steps = [step for one in alone for step in getattr(one, field).tolist()]
         assert getattr(together, field).tolist() == steps
+
+
+def test_unusual_words_that_are_put_off_in_a_batch_get_the_same_tags():
+    one_by_one, batched = tagger.load("brown"), tagger.load("brown")  # each with its own memo
+    sentences = [["See", f"www.a{i}.com", f"blorf{i}s", f"${i}.50", "."] for i in range(300)]
+    assert batched.tag_sents(sentences) == list(map(one_by_one.tag, sentences))

@@ -56,9 +56,9 @@ class BigramScorer(RefinedDriver):
         self._head_room = 0  # the size of `_heads`, which has an entry for each column
 
     def fill_to_sum(self, bounds: IntPtr, count: Index) -> Index:
-        self.gatherer.leave_out_unknown(True)
+        self.gatherer.leaves_out_unknown = True
         self._count = RefinedDriver.fill_to_sum(self, bounds, count)
-        self.gatherer.leave_out_unknown(False)
+        self.gatherer.leaves_out_unknown = False
         self._bounds = bounds
         self._is_whole = self._is_spelt = False
         if self.lattice.column_count > self._head_room:

@@ -13,12 +13,12 @@ cdef class Gatherer:
     cdef object _lexicon, _arrays, _listed
     cdef IntPtr _listed_rows, _listed_bounds, _listed_states, _emission_bits
     cdef DoublePtr _listed_weights
-    cdef bint _has_listed
-    cdef IntPtr _rows, _states, _counts, _quotes, _memo_states
+    cdef bint _has_listed, leaves_out_unknown
+    cdef IntPtr _rows, _states, _counts, _quotes, _memo_states, _put_off
     cdef FloatPtr _log_emissions
     cdef DoublePtr _memo_weights
     cdef LongPtr _memo
-    cdef Index _entries, _mixed_until, _memo_used, _memo_room, _widest, _substitute, _left_out
+    cdef Index _unknown_start, _mixed_until, _memo_used, _memo_room, _widest, _substitute
     cdef bint _scoring, _exact, _pairs_quotes, _can_mix, _has_clitics, _guessed
     cdef WordForms _word, _lowered
     cdef Guessing _guessing
@@ -26,15 +26,20 @@ cdef class Gatherer:
     cdef int gather(
         self, Tokens tokens, Index first, Index last, Workspace out, Index start
     ) except -1 nogil
-    cdef void leave_out_unknown(self, bint leave) noexcept nogil
-    cdef inline Index _copy_row(self, Index word, Workspace out, Index node) except -1 nogil
+    cdef Index _copy_short_rows(
+        self, IntPtr ids, Index token, Index last, Workspace out, Index shift
+    ) noexcept nogil
+    cdef Index _copy_row(self, Index word, Workspace out, Index node) except -1 nogil
     cdef Index _copy_listed(self, Index row, Workspace out, Index node) except -1 nogil
     cdef Index _copy_mixture(
         self, Tokens tokens, Index token, bint in_headline, Workspace out, Index node
     ) except -1 nogil
+    cdef Index _paired_quotes(self, Tokens tokens, Index first, Index last) noexcept nogil
     cdef int _fetch_ahead(self, Tokens tokens, Index first, Index last) noexcept nogil
     cdef int _mix_ahead(self, Tokens tokens, Index first, Index last) except -1 nogil
-    cdef Index _remember(self, Tokens tokens, Index token, bint in_headline) except -1 nogil
-    cdef int _mix(self, Tokens tokens, Index token, bint in_headline) except -1 nogil
+    cdef Index _remember(
+        self, Tokens tokens, Index token, bint in_headline, bint may_call
+    ) except -2 nogil
+    cdef int _mix(self, bint in_headline, bint is_unusual) except -1 nogil
     cdef void _mix_row(self, Index word, double log_share) noexcept nogil
     cdef void _mix_guess(self, WordForms word) noexcept nogil

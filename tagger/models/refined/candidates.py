@@ -12,8 +12,9 @@ from typing import Any
 import cython
 import numpy as np
 from cython.cimports.libc.math import log
-from cython.cimports.tagger.base.native import Index, fingerprint, if_equal
+from cython.cimports.tagger.base.native import Index, fingerprint
 from cython.cimports.tagger.base.pointers import (
+    IntPtr,
     double_pointer,
     float_pointer,
     int_pointer,
@@ -46,6 +47,7 @@ AHEAD = cython.declare(cython.const[cython.int], 24)  # tokens; about a sentence
 MEMO = cython.declare(cython.const[cython.int], 16384)  # mixtures remembered, since new words recur
 # Mixtures are made for this many tokens at a time, so that the guesser's tables stay in the cache.
 MIXED_AHEAD = cython.declare(cython.const[cython.int], 50_000)
+MOST_PUT_OFF = cython.declare(cython.const[cython.int], 128)  # mixtures that wait for the GIL
 
 
 class Gatherer:
@@ -56,13 +58,13 @@ class Gatherer:
         self._exact, self._can_mix = purpose == "exact", False
         self._arrays = [lexicon.rows(purpose), lexicon.quotes]
         self._rows, self._counts = int_pointer(self._arrays[0]), int_pointer(lexicon.counts)
-        self._states, self._entries = int_pointer(lexicon.states), len(lexicon.states)
+        self._states, self._unknown_start = int_pointer(lexicon.states), self._rows[0]
         self._log_emissions = float_pointer(lexicon.log_emissions)
         self._emission_bits = int_pointer(lexicon.log_emissions.view(np.int32))  # to prefetch
         self._quotes = int_pointer(lexicon.quotes)
         self._pairs_quotes = len(lexicon.quotes) and not self._scoring
         self._has_clitics = bool(lexicon.clitics)
-        self._left_out = -1  # the start of a row that is not copied
+        self.leaves_out_unknown = False  # whether, in scoring, such a word's column stays empty
         self.use(None)
 
     def use(self, listed: ListedRows | None) -> None:
@@ -84,12 +86,7 @@ class Gatherer:
         if self._mixed_until < last < tokens.count and not self._scoring:
             self._mix_ahead(tokens, first, min(last + MIXED_AHEAD, tokens.count))
         self._fetch_ahead(tokens, first, last)
-        token: Index
-        quotes: Index = 0  # the straight ones still to come, if they pair up
-        if self._pairs_quotes:
-            for token in range(first, last):
-                quotes += tokens.ids[token] == self._quotes[0]
-            quotes = 0 if quotes % 2 else quotes
+        quotes: Index = self._paired_quotes(tokens, first, last)  # that are still to come
         headline: cython.bint = not self._scoring and is_headline(tokens, first, last)
 
         end: Index = start + last - first + 1
@@ -97,8 +94,16 @@ class Gatherer:
         out.reserve(end + 1, node + 1, 0)
         out.columns[0], out.states[0], out.log_emissions[0] = 0, 0, 0.0
         out.first_edges[0] = out.last_edges[0] = 0
-        for token in range(first, last):
-            out.columns[start + token - first + 1] = node
+        is_plain: cython.bint = not (quotes or headline or self._has_listed)
+        shift: Index = start + 1 - first  # from a token to its column
+        token: Index = first
+        while True:
+            out.columns[token + shift] = node
+            if is_plain:
+                token = self._copy_short_rows(tokens.ids, token, last, out, shift)
+                node = out.columns[token + shift]
+            if token == last:
+                break
             word: Index = tokens.ids[token]
             if quotes and word == self._quotes[0]:
                 word = self._quotes[1 + quotes % 2]
@@ -110,14 +115,11 @@ class Gatherer:
                 node = self._copy_row(word, out, node)
             else:
                 node = self._copy_mixture(tokens, token, in_headline, out, node)
+            token += 1
         out.column_count, out.edge_count = end + 1, 0
-        out.columns[end], out.columns[end + 1] = node, node + 1
+        out.columns[end + 1] = node + 1
         out.states[node], out.log_emissions[node] = 0, 0.0
         return 0
-
-    def leave_out_unknown(self, leave: cython.bint) -> cython.void:
-        """Say whether, in scoring, the column of an unknown word is to be left empty."""
-        self._left_out = self._rows[0] if leave else -1
 
     def mixtures(self, sentence: Batch, ids: IntArray) -> dict[int, tuple[list[int], bool]]:
         """For each token that is a mixture: the words in it, and whether the guesser is."""
@@ -129,7 +131,8 @@ class Gatherer:
         for token, word in enumerate(ids.tolist()):
             if (in_headline := headline and is_capitalised(tokens, token)) or word < 0:
                 self._memo_used = 0
-                self._mix(tokens, token, in_headline)
+                self._word.read(tokens.text, tokens.starts[token], tokens.ends[token])
+                self._mix(in_headline, may_be_of_a_kind(self._word, self._has_clitics))
                 self._guessing.features.find_casings(self._word)
                 words = [self._guessing.features.casings[i] for i in range(CASINGS)]
                 result[token] = (
@@ -137,6 +140,15 @@ class Gatherer:
                     self._guessed,
                 )
         return result
+
+    def _paired_quotes(self, tokens: Tokens, first: Index, last: Index) -> Index:
+        """How many straight quotes a sentence has, if they are to open and close in turn; or 0."""
+        count: Index = 0
+        token: Index
+        if self._pairs_quotes:
+            for token in range(first, last):
+                count += tokens.ids[token] == self._quotes[0]
+        return 0 if count % 2 else count
 
     def _fetch_ahead(self, tokens: Tokens, first: Index, last: Index) -> cython.int:
         """Ask memory for what later tokens will need: the bounds of rows, and then the rows."""
@@ -156,21 +168,41 @@ class Gatherer:
             prefetch_byte(tokens.text, starts[last])
         return 0
 
+    def _copy_short_rows(
+        self, ids: IntPtr, token: Index, last: Index, out: Workspace, shift: Index
+    ) -> Index:
+        """Fill the columns of tokens while each is a word whose row is one stride, as most are.
+
+        Returns the token at which it stopped.
+        """
+        rows, states, log_emissions = self._rows, self._states, self._log_emissions
+        columns, node_states, node_emissions = out.columns, out.states, out.log_emissions
+        node: Index = columns[token + shift]
+        last = min(last, token + (out.node_room - 1 - node) // STRIDE)
+        last_start: Index = self._unknown_start - STRIDE  # that row is the last
+        while token < last:
+            start: Index = rows[2 * ids[token] + 2]
+            size: Index = rows[2 * ids[token] + 3] - start
+            if size > STRIDE or start > last_start:
+                break
+            copy_stride(states, start, node_states, node)
+            widen_stride(log_emissions, start, node_emissions, node)
+            node += size
+            token += 1
+            columns[token + shift] = node
+        return token
+
     def _copy_row(self, word: Index, out: Workspace, node: Index) -> Index:
         """Append a word's row after `node` nodes, and return how many there are then."""
         start: Index = self._rows[2 * word + 2]
-        size: Index = if_equal(start, self._left_out, 0, self._rows[2 * word + 3] - start)
-        if node + size >= out.node_room:
-            out.reserve(0, node + size + 1, 0)
-        done: Index = 0
-        while done < size and start + done + STRIDE <= self._entries:
-            copy_stride(self._states, start + done, out.states, node + done)
-            widen_stride(self._log_emissions, start + done, out.log_emissions, node + done)
-            done += STRIDE
-        while done < size:  # the end of the last row
-            out.states[node + done] = self._states[start + done]
-            out.log_emissions[node + done] = self._log_emissions[start + done]
-            done += 1
+        if start == self._unknown_start and self.leaves_out_unknown:
+            return node
+        size: Index = self._rows[2 * word + 3] - start
+        out.reserve(0, node + size + 1, 0)
+        i: Index
+        for i in range(size):
+            out.states[node + i] = self._states[start + i]
+            out.log_emissions[node + i] = self._log_emissions[start + i]
         return node + size
 
     def _copy_listed(self, row: Index, out: Workspace, node: Index) -> Index:
@@ -187,7 +219,7 @@ class Gatherer:
         self, tokens: Tokens, token: Index, in_headline: cython.bint, out: Workspace, node: Index
     ) -> Index:
         """The same for a token's mixture."""
-        slot: Index = self._remember(tokens, token, in_headline)
+        slot: Index = self._remember(tokens, token, in_headline, True)
         start: Index = self._memo[slot + 1] >> 32
         size: Index = self._memo[slot + 1] & 0x7FFFFFFF
         out.reserve(0, node + size + 1, 0)
@@ -198,7 +230,12 @@ class Gatherer:
         return node + size
 
     def _mix_ahead(self, tokens: Tokens, first: Index, last: Index) -> cython.int:
-        """Put the unknown words in the memo, asking memory for each one's text and slot early."""
+        """Put the unknown words in the memo, asking memory for each one's text and slot early.
+
+        Those that need Python are put off, to share one wait for the GIL.
+        """
+        waiting: Index = 0
+        i: Index
         token: Index = _next_unknown(tokens, first, last)
         second: Index = _next_unknown(tokens, token + 1, last)
         while token < last:
@@ -206,15 +243,25 @@ class Gatherer:
             if third < last and self._can_mix:
                 prefetch_byte(tokens.text, tokens.starts[third])
                 prefetch_long(self._memo, _slot(_key(tokens, second)))
-            self._remember(tokens, token, False)
+            if self._remember(tokens, token, False, False) < 0:
+                self._put_off[waiting] = token
+                waiting += 1
             token, second = second, third
+            if waiting == MOST_PUT_OFF or (waiting and token >= last):
+                with cython.gil:
+                    for i in range(waiting):
+                        self._remember(tokens, self._put_off[i], False, True)
+                waiting = 0
         self._mixed_until = last
         return 0
 
-    def _remember(self, tokens: Tokens, token: Index, in_headline: cython.bint) -> Index:
+    def _remember(
+        self, tokens: Tokens, token: Index, in_headline: cython.bint, may_call: cython.bint
+    ) -> Index:
         """The memo's slot for a token's mixture, which is made if the memo lacks it.
 
         A slot is two numbers: the token's key, and where its candidates start above how many.
+        Returns -1 if that would take a call to Python, unless it `may_call`.
         """
         if not self._can_mix:
             with cython.gil:
@@ -228,13 +275,16 @@ class Gatherer:
                 for i in range(MEMO):
                     self._memo[2 * i] = -1
             start: cython.longlong = self._memo_used
-            self._mix(tokens, token, in_headline)
+            self._word.read(tokens.text, tokens.starts[token], tokens.ends[token])
+            is_unusual: cython.bint = may_be_of_a_kind(self._word, self._has_clitics)
+            if is_unusual and not may_call:
+                return -1
+            self._mix(in_headline, is_unusual)
             self._memo[slot], self._memo[slot + 1] = key, start << 32 | self._memo_used - start
         return slot
 
-    def _mix(self, tokens: Tokens, token: Index, in_headline: cython.bint) -> cython.int:
-        """Add a token's candidates to the memo."""
-        self._word.read(tokens.text, tokens.starts[token], tokens.ends[token])
+    def _mix(self, in_headline: cython.bint, is_unusual: cython.bint) -> cython.int:
+        """Add the candidates of the token in `_word` to the memo."""
         self._guessing.features.find_casings(self._word)
         casings = self._guessing.features.casings
         i: Index
@@ -244,7 +294,7 @@ class Gatherer:
                 self._mix_row(casings[i], log(1.0 / count))
         new: cython.bint = casings[0] < 0
         self._substitute, self._guessed = -1, False
-        if new and may_be_of_a_kind(self._word, self._has_clitics):
+        if new and is_unusual:
             with cython.gil:
                 self._substitute = self._find_substitute()
         if self._substitute >= 0:
@@ -283,7 +333,9 @@ class Gatherer:
         self._memo_used, self._memo_room = 0, 8 * MEMO + self._widest
         memo = np.full(2 * MEMO, -1, np.int64)
         states, weights = np.empty(self._memo_room, np.int32), np.empty(self._memo_room)
-        self._arrays += [memo, states, weights]
+        put_off = np.empty(MOST_PUT_OFF, np.int32)
+        self._arrays += [memo, states, weights, put_off]
+        self._put_off = int_pointer(put_off)
         self._memo = long_pointer(memo)
         self._memo_states, self._memo_weights = int_pointer(states), double_pointer(weights)
         self._can_mix = True
