@@ -16,15 +16,22 @@ from setuptools.errors import CCompilerError, ExecError, PlatformError
 
 # No -march and no fused multiply-add: a wheel runs, and rounds alike, on any processor.
 FLAGS = ["-O3", "-g0", "-fno-math-errno", "-ffp-contract=off"]
+# By the first of these that a kernel's name starts with. Long loops gain from unrolling. Those over
+# a lattice's columns are so short that vectorising them only adds branches to mispredict.
+LOOPS = {
+    "tagger.trellis.dense": "-funroll-loops",
+    "tagger.models.perceptron.features": "-funroll-loops",
+    "tagger.trellis": "-fno-tree-vectorize",
+    "tagger.models.perceptron.finalists": "-fno-tree-vectorize",
+}
 # Cython's support for memoryviews, built and imported once instead of inside every kernel.
 SHARED = "corpora._cython"
 HEADERS = sorted(path.as_posix() for path in Path("tagger").rglob("*.h"))
 
 
 def extension(name: str, sources: list[str]) -> Extension:
-    # Outside the dense tables, loops are short. Vectorising them adds branches that mispredict.
-    loops = "-funroll-loops" if ".dense." in name else "-fno-tree-vectorize"
-    flags = (FLAGS + [loops] * (".trellis." in name)) * (sys.platform != "win32")
+    loops = [flag for start, flag in LOOPS.items() if name.startswith(start)][:1]
+    flags = (FLAGS + loops) * (sys.platform != "win32")
     return Extension(name, sources, include_dirs=["."], depends=HEADERS, extra_compile_args=flags)
 
 

@@ -15,7 +15,7 @@ FloatArray = NDArray[np.float64]
 
 # Once glibc has freed a block this large, it keeps smaller ones for reuse. Until then it hands each
 # batch's arrays back to the system, and a tenth of the time goes on page faults.
-np.empty(8 << 20, np.uint8)
+np.empty(4 << 20, np.uint8)
 
 
 def take(values: IntArray, ids: IntArray) -> IntArray:

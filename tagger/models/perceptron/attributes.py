@@ -5,8 +5,8 @@ import cython
 import numpy as np
 from cython.cimports.tagger.base.native import Hash, Index
 from cython.cimports.tagger.base.pointers import (
-    CharPtr,
     IntPtr,
+    int_at,
     int_pointer,
     long_pointer,
     prefetch_char,
@@ -138,18 +138,20 @@ class Attributes:
 
     def _hash(self, row: Index, features: Features) -> cython.void:
         """Multiply-shift hashing (Dietzfelbinger): the middle bits of a random linear form."""
-        values, places, factors, hashes = self.values, self.places, self.factors, features.hashes
-        table: CharPtr = features.table
+        places, factors, table = self.places, self.factors, features.table
+        values: IntPtr = int_at(self.values, row - MARGIN * WIDTH)  # so that no place is negative
+        hashes: IntPtr = int_at(features.hashes, features.hash_count)
         mask: Index = features.mask
-        first: Index = features.hash_count
+        at: Index = MARGIN * WIDTH
         i: Index
         for i in range(features.width):
             total: Hash = factors[4 * i + 3]
-            total += cython.cast(Hash, factors[4 * i]) * values[row + places[3 * i]]
-            total += cython.cast(Hash, factors[4 * i + 1]) * values[row + places[3 * i + 1]]
-            total += cython.cast(Hash, factors[4 * i + 2]) * values[row + places[3 * i + 2]]
-            hashes[first + i] = total >> 32 & 0x3FFFFFFF
-            prefetch_char(table, hashes[first + i] & mask)
+            total += cython.cast(Hash, factors[4 * i]) * values[at + places[3 * i]]
+            total += cython.cast(Hash, factors[4 * i + 1]) * values[at + places[3 * i + 1]]
+            total += cython.cast(Hash, factors[4 * i + 2]) * values[at + places[3 * i + 2]]
+            context: Index = total >> 32 & 0x3FFFFFFF
+            hashes[i] = context
+            prefetch_char(table, context & mask)
         features.hash_count += features.width
 
 

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import cython
 import numpy as np
 from cython.cimports.tagger.base.native import Hash, Index
-from cython.cimports.tagger.base.pointers import IntPtr, char_pointer, int_pointer
+from cython.cimports.tagger.base.pointers import IntPtr, char_pointer, int_at, int_pointer
 from cython.cimports.tagger.trellis.workspace import Workspace
 
 from tagger.base.arrays import Array, IntArray
@@ -118,13 +118,15 @@ class Features:
             table[_hash(DOUBT_AND_RARITY, self.doubts[node]) & mask] + table[doubt & mask]
         )
         total += table[(doubt ^ tag) & mask] + table[(doubt ^ label) & mask]
-        hashes: IntPtr = self.hashes
+        hashes: IntPtr = int_at(self.hashes, self.firsts[column])
         tag, label = tag & mask, label & mask
+        by_label: Index = 0
         i: Index
-        for i in range(self.firsts[column], self.firsts[column] + self.width):
+        for i in range(self.width):
             context: Index = hashes[i] & mask
-            total += table[context ^ tag] + table[context ^ label]
-        return total
+            total += table[context ^ tag]
+            by_label += table[context ^ label]
+        return total + by_label
 
     def node_slots(self, column: Index, node: Index, slots: IntPtr) -> Index:
         """List the slots of a node's features, before the mask. Returns how many there are."""

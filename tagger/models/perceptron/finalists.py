@@ -14,7 +14,13 @@ import cython
 import numpy as np
 from cython.cimports.libc.math import sqrt
 from cython.cimports.tagger.base.native import IMPOSSIBLE, Index
-from cython.cimports.tagger.base.pointers import double_pointer, int_pointer, prefetch_int
+from cython.cimports.tagger.base.pointers import (
+    IntPtr,
+    double_pointer,
+    int_at,
+    int_pointer,
+    prefetch_int,
+)
 from cython.cimports.tagger.models.perceptron.attributes import Attributes
 from cython.cimports.tagger.models.perceptron.features import Features
 from cython.cimports.tagger.trellis.viterbi import best_path
@@ -143,20 +149,23 @@ class Chooser:
         self._lattice.reserve(0, 0, edge + self._hmm.edge_count)
         columns, origins = self._lattice.columns, self._hmm.back
         sources, log_transitions = self._lattice.sources, self._lattice.log_transitions
+        first_edges, last_edges = self._lattice.first_edges, self._lattice.last_edges
+        hmm_edges, hmm_transitions = self._hmm.first_edges, self._hmm.log_transitions
+        hmm_columns: IntPtr = int_at(self._hmm.columns, self._first)
         shift: Index = columns[start]
         column: Index
         node: Index
         source: Index
         for column in range(start + 1, self._lattice.column_count):
-            before: Index = self._hmm.columns[self._first + column - start - 1]
+            before: IntPtr = int_at(origins, columns[column - 1] - shift)
+            width: Index = columns[column] - columns[column - 1]
             for node in range(columns[column], columns[column + 1]):
-                row: Index = self._hmm.first_edges[origins[node - shift]] - before
-                self._lattice.first_edges[node] = edge
-                for source in range(columns[column - 1], columns[column]):
-                    sources[edge] = source - columns[column - 1]
-                    log_transitions[edge] = self._hmm.log_transitions[row + origins[source - shift]]
-                    edge += 1
-                self._lattice.last_edges[node] = edge
+                row: Index = hmm_edges[origins[node - shift]] - hmm_columns[column - start - 1]
+                first_edges[node], last_edges[node] = edge, edge + width
+                for source in range(width):
+                    sources[edge + source] = source
+                    log_transitions[edge + source] = hmm_transitions[row + before[source]]
+                edge += width
         self._lattice.edge_count = edge
         return 0
 
