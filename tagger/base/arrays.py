@@ -13,10 +13,6 @@ Array = NDArray[Any]
 IntArray = NDArray[np.int32]
 FloatArray = NDArray[np.float64]
 
-# Once glibc has freed a block this large, it keeps smaller ones for reuse. Until then it hands each
-# batch's arrays back to the system, and a tenth of the time goes on page faults.
-np.empty(4 << 20, np.uint8)
-
 
 def take(values: IntArray, ids: IntArray) -> IntArray:
     """`values[ids]`, but -1 where an id is. Unlike numpy's, it makes no wider copy of the ids."""
