@@ -43,7 +43,7 @@ def startup(data: Data, baseline: Path | None) -> Iterator[Figure]:
 
 
 def files(data: Data) -> Iterator[Figure]:
-    def on(command: Command, layout: Callable[..., list[str]] = as_tokens) -> Callable[[], Cost]:
+    def on(command: Command, layout: Callable[..., list[str]] = as_tokens) -> partial[Cost]:
         run(command, data.sentence)  # to write the bytecode caches
         return partial(run, command, data.text(LARGE, layout), data.folder / "output")
 
@@ -77,6 +77,19 @@ def files(data: Data) -> Iterator[Figure]:
         f"{name}, every core against one, speed", ratio("kenlm", "score"), "≥", 1, 2, TIMES
     )
     yield Figure("Two threads against one, speed", ratio("one", "two"), "≥", 1.6, 1.9, TIMES)
+
+    costs = {}
+    if modern := data.modern():
+        names = [name for name in entrants if name in ("tag", "rustling", "score on one", "kenlm")]
+        again = {
+            name: partial(run, entrants[name].args[0], modern, data.folder / "output")
+            for name in names
+        }
+        costs = race(again, data.rounds(5))
+    name = "On `english-text`, `tag` against rustling, speed"
+    yield Figure(name, seconds(costs, "rustling", "tag"), form=TIMES)
+    name = "On `english-text`, `score` against KenLM, one thread each, speed"
+    yield Figure(name, seconds(costs, "kenlm", "score on one"), form=TIMES)
 
 
 def documents(data: Data) -> Iterator[Figure]:

@@ -1,4 +1,4 @@
-"""The benchmark's texts, all made from Brown.
+"""The benchmark's texts, all but one made from Brown.
 
 A long text repeats the dev and test splits. Each repeat respells the words that training did not
 see, so that new words keep arriving at their real rate and no cache of guesses stays warm.
@@ -15,6 +15,7 @@ from xml.sax.saxutils import escape
 
 import corpora
 import tagger
+from scripts import gold
 from scripts.gold import words_of
 from scripts.models import Tagged, universal
 
@@ -137,6 +138,16 @@ class Data:
         name, times = f"{tokens}.{layout.__name__}", self._times(tokens // self.shrink)
         pieces = layout(first(self.held_out, tokens // self.shrink))
         return self._write(name, self._repeats(pieces, self.unknown), times)
+
+    def modern(self) -> Path | None:
+        """`english-text`, a sentence per line. Unlike the others, it does not repeat."""
+        if not (folder := gold.data("english-text")):
+            return None
+        with (path := self.folder / "modern.tokens").open("w", encoding="utf-8") as file:
+            for source in sorted(folder.glob("*.txt.gz")):
+                paragraphs = gold.read_text(source).split("\n")[:: self.shrink]
+                file.writelines(as_tokens(tagger.tokenize("\n\n".join(paragraphs))))
+        return path
 
     def xml(self, tokens: int) -> Path:
         (path := self.folder / f"{tokens}.xml").write_bytes(
