@@ -1,5 +1,7 @@
 # cython: boundscheck=False, wraparound=False, initializedcheck=False
-# C types for the kernels of this package. native.py stands in where they run uncompiled.
+# C types and helpers for the kernels. native.py stands in where they run uncompiled.
+
+from libc.string cimport memcpy
 
 ctypedef Py_ssize_t Index
 ctypedef const unsigned char[::1] Bytes
@@ -50,3 +52,16 @@ cdef inline Bits low_bytes(Bytes text, Index start, bint or_high) noexcept nogil
     for i in range(text.shape[0] - start):
         bits |= <Bits>(text[start + i] <= 32 or (or_high and text[start + i] >= 128)) << i
     return bits
+
+
+cdef inline Index copy(OutBytes out, Index at, Bytes text, Index start, Index end) noexcept nogil:
+    memcpy(&out[at], &text[start], end - start)
+    return at + end - start
+
+
+cdef inline Index append(OutBytes out, Index at, Bytes text, Index start, Index end) noexcept nogil:
+    # A copy of fixed length is one instruction, with no branch on the length of the word.
+    if end - start <= 16 and start + 16 <= text.shape[0] and at + 16 <= out.shape[0]:
+        memcpy(&out[at], &text[start], 16)
+        return at + end - start
+    return copy(out, at, text, start, end)

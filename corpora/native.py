@@ -18,3 +18,12 @@ def low_bytes(text: memoryview, start: int, or_high: bool) -> int:
     """
     marked = (byte <= 32 or (or_high and byte >= 128) for byte in text[start : start + 16])
     return sum(is_marked << place for place, is_marked in enumerate(marked))
+
+
+def copy(out: memoryview, at: int, text: memoryview, start: int, end: int) -> int:
+    """Write `text[start:end]` at `at`, and return the position after it."""
+    out[at : at + end - start] = text[start:end]
+    return at + end - start
+
+
+append = copy  # compiled, it may also overwrite the 16 bytes that follow

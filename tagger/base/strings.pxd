@@ -3,7 +3,7 @@
 
 from cpython.ref cimport PyObject
 
-from tagger.base.native cimport Bytes, Index, Ints, OutBytes, hmm_keep_loop, hmm_prefetch, memcpy
+from tagger.base.native cimport Bytes, Index, Ints, OutBytes, hmm_prefetch
 
 cdef extern from *:
     """
@@ -47,14 +47,6 @@ cdef extern from *:
 
 cdef inline Index put(object word, OutBytes text, Index at) except -1:
     return hmm_put(word, <char *>&text[0], at, text.shape[0])
-
-
-cdef inline Index copy_bytes(Bytes text, Index start, Index end, OutBytes out, Index at) noexcept nogil:
-    cdef Index i
-    for i in range(0, end - start, 8):
-        memcpy(&out[at + i], &text[start + i], 8)
-        hmm_keep_loop()
-    return at + end - start
 
 
 cdef inline list pick(list names, Ints ids, Index start, Index end):

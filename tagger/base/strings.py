@@ -12,15 +12,6 @@ def put(word: str, text: bytearray, at: int) -> int:
     return at + len(letters)
 
 
-def copy_bytes(text: bytes, start: int, end: int, out: memoryview, at: int) -> int:
-    """Write `text[start:end]` at `at`, and return the place after it.
-
-    Compiled, it copies eight bytes at a time, so both sides need that many to spare.
-    """
-    out[at : at + end - start] = text[start:end]
-    return at + end - start
-
-
 def pick(names: list, ids: memoryview, start: int, end: int) -> list:
     """The names of some ids. Compiled, the list is made at its full size and filled once."""
     return [names[number] for number in ids[start:end]]

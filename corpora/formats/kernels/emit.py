@@ -8,11 +8,19 @@ of its results ends.
 import cython
 
 if cython.compiled:
-    from cython.cimports.corpora.formats.kernels.memory import append, copy
-    from cython.cimports.corpora.native import Bytes, Doubles, Index, Ints, Long, OutBytes, OutInts
+    from cython.cimports.corpora.native import (
+        Bytes,
+        Doubles,
+        Index,
+        Ints,
+        Long,
+        OutBytes,
+        OutInts,
+        append,
+        copy,
+    )
 else:
-    from corpora.formats.kernels.memory import append, copy
-    from corpora.native import Bytes, Doubles, Index, Ints, Long, OutBytes, OutInts
+    from corpora.native import Bytes, Doubles, Index, Ints, Long, OutBytes, OutInts, append, copy
 
 
 def join(

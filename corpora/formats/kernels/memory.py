@@ -1,15 +1,6 @@
 """What memory.pxd defines, for kernels that run uncompiled."""
 
 
-def copy(out: memoryview, at: int, text: memoryview, start: int, end: int) -> int:
-    """Write `text[start:end]` at `at`, and return the position after it."""
-    out[at : at + end - start] = text[start:end]
-    return at + end - start
-
-
-append = copy  # compiled, it may also overwrite the 16 bytes that follow
-
-
 def same(text: memoryview, first: int, second: int, length: int) -> bool:
     """Whether the same bytes stand at two places."""
     return text[first : first + length] == text[second : second + length]

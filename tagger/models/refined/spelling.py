@@ -11,6 +11,7 @@ from typing import Any
 
 import cython
 import numpy as np
+from cython.cimports.corpora.native import append
 from cython.cimports.tagger.base.native import Bytes, Hash, Index, Ints, OutLongs, fingerprint, mix
 from cython.cimports.tagger.base.pointers import (
     IntPtr,
@@ -22,7 +23,6 @@ from cython.cimports.tagger.base.pointers import (
     prefetch_key,
 )
 from cython.cimports.tagger.base.sieve import may_hold
-from cython.cimports.tagger.base.strings import copy_bytes
 from cython.cimports.tagger.base.word_forms import WordForms
 
 from corpora.batch import Batch
@@ -106,10 +106,11 @@ class FeatureFinder:
 
     def __init__(self, relatives: Any) -> None:
         endings = [ending.encode() for ending in relatives.endings]
-        self._endings, self._ending_text = len(endings), b"".join(endings) + bytes(8)
+        self._endings = len(endings)
+        self._ending_text = b"".join(endings) + bytes(16)  # padded, for the fast copy
         self._stem_count = STRIPS * (1 + len(endings)) + 3 + PREFIXES
         self.width = FIRST_RELATIVE + self._stem_count + CASINGS + SECOND_TAGS + STRIPS
-        self._row = LONGEST + len(self._ending_text) + 8  # of the buffer: a stem and one ending
+        self._row = LONGEST + len(self._ending_text)  # of the buffer: a stem and one ending
         self._buffer = np.zeros(self._row * STRIPS * len(endings) + 1, np.uint8).data
         index = relatives.vocabulary.caseless_index
         table, self._sieve = index.table, char_pointer(index.sieve)
@@ -248,8 +249,8 @@ class FeatureFinder:
         bounds: IntPtr = self._ending_bounds
         i: Index
         for i in range(self._endings):
-            at: Index = copy_bytes(word.lower, 0, size, self._buffer, (first + i) * self._row)
-            at = copy_bytes(self._ending_text, bounds[i], bounds[i + 1], self._buffer, at)
+            at: Index = append(self._buffer, (first + i) * self._row, word.lower, 0, size)
+            at = append(self._buffer, at, self._ending_text, bounds[i], bounds[i + 1])
             self._found[first + i] = at
 
     def _sift_stems(self) -> Index:
