@@ -47,7 +47,6 @@ cdef extern from *:
     #endif
     """
     const double IMPOSSIBLE "HMM_IMPOSSIBLE"
-    void hmm_keep_loop() noexcept nogil
     void hmm_prefetch(const void *address) noexcept nogil
     Index if_equal "hmm_if_equal"(int a, int b, Index yes, Index no) noexcept nogil
     void *memcpy(void *target, const void *source, size_t size) noexcept nogil

@@ -1,6 +1,6 @@
 # The compiled version of strides.py.
 
-from tagger.base.native cimport Index, hmm_keep_loop, memcpy
+from tagger.base.native cimport Index, memcpy
 from tagger.base.pointers cimport CharPtr, DoublePtr, FloatPtr, IntPtr, ShortPtr
 
 cdef extern from *:
@@ -80,7 +80,6 @@ cdef enum:
 
 cdef inline void copy_stride(IntPtr source, Index start, IntPtr out, Index place) noexcept nogil:
     memcpy(out + place, source + start, STRIDE * sizeof(int))
-    hmm_keep_loop()  # which seldom goes round twice
 
 
 cdef inline void widen_stride(FloatPtr source, Index start, DoublePtr out, Index place) noexcept nogil:

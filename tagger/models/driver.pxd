@@ -16,7 +16,6 @@ cdef class Driver:
 
     cdef int fill(self, Index first, Index last) except -1 nogil
     cdef Index fill_group(self, IntPtr bounds, Index count) except -1 nogil
-    cdef Index group_size(self, IntPtr bounds, Index count) noexcept nogil
     cdef Index fill_to_sum(self, IntPtr bounds, Index count) except -1 nogil
     cdef int sum(self, Index start, Index end) except -1 nogil
     cdef Index spell(self, IntPtr bounds, Index count) noexcept nogil
@@ -25,6 +24,6 @@ cdef class Driver:
     cdef Index _next_narrow(self, Index column, Index step) noexcept nogil
     cdef void _add_spellings(self, Index count) noexcept nogil
     cdef void _copy_steps(self, DoublePtr steps, Index at) noexcept nogil
-    cdef void _find_states(self, Index first, Index last, Index start, IntPtr states) noexcept nogil
+    cdef bint _find_states(self, Index first, Index last, Index start, IntPtr states) noexcept nogil
     cdef Index _load(self, list words) except -1
     cdef double _tag_posterior(self, Index column, IntPtr tags) noexcept nogil

@@ -11,7 +11,7 @@ from typing import Any
 
 import cython
 import numpy as np
-from cython.cimports.tagger.base.native import IMPOSSIBLE, Index, Ints, OutDoubles, OutInts
+from cython.cimports.tagger.base.native import IMPOSSIBLE, Index, Ints, OutDoubles
 from cython.cimports.tagger.base.pointers import (
     DoublePtr,
     IntPtr,
@@ -32,8 +32,6 @@ from tagger.models.interface import ListedRows, Prepared
 from tagger.trellis.lattice import Lattice
 
 LARGEST_KEPT = 1_000_000  # nodes and edges; a workspace that has grown past this is not reused
-# Sentences share a lattice of up to this many columns, so that they share their waits for memory.
-GROUP = cython.declare(cython.const[cython.int], 160)
 
 
 class Driver:
@@ -54,17 +52,11 @@ class Driver:
     def fill_group(self, bounds: IntPtr, count: Index) -> Index:
         """The same for the first of `count` sentences with these bounds, or for several end to end.
 
-        Returns how many: 1, or else `group_size`.
+        Returns how many.
         """
         self.fill(bounds[0], bounds[1])
         self.approximated += self.lattice.approximate
         return 1
-
-    def group_size(self, bounds: IntPtr, count: Index) -> Index:
-        size: Index = 1
-        while size < count and bounds[size + 1] - bounds[0] + size < GROUP:
-            size += 1
-        return size
 
     def use(self, listed: ListedRows | None) -> None:
         """Take the candidates of a user's lexicon for the next batch, or with None stop."""
@@ -192,18 +184,20 @@ class Driver:
                 left -= count
         return result
 
-    def _find_states(self, first: Index, last: Index, start: Index, states: IntPtr) -> cython.void:
-        """Of the sentence that starts from a column of the lattice."""
+    def _find_states(self, first: Index, last: Index, start: Index, states: IntPtr) -> cython.bint:
+        """Of the sentence that starts from a column of the lattice. False if it is impossible."""
+        if not best_path(self.lattice, start, start + last - first + 1) > IMPOSSIBLE:
+            return False
         path, node_states = self.lattice.path, self.lattice.states
         token: Index
-        if best_path(self.lattice, start, start + last - first + 1) > IMPOSSIBLE:
-            for token in range(first, last):
-                states[token] = node_states[path[start + token - first + 1]]
+        for token in range(first, last):
+            states[token] = node_states[path[start + token - first + 1]]
+        return True
 
     def confident_states(self, bounds: Ints, tags: IntArray) -> tuple[IntArray, FloatArray]:
         """Those states, and the posterior of each one's tag."""
         result = np.zeros(bounds[len(bounds) - 1], np.int32), np.zeros(bounds[len(bounds) - 1])
-        states: OutInts = result[0].data
+        states: IntPtr = int_pointer(result[0])
         posteriors: OutDoubles = result[1].data
         state_tags: IntPtr = int_pointer(tags)
         sentence: Index
@@ -214,11 +208,10 @@ class Driver:
                 last: Index = bounds[sentence + 1]
                 self.fill(first, last)
                 self.approximated += self.lattice.approximate
-                if best_path(self.lattice, 0, last - first + 1) > IMPOSSIBLE:
+                if self._find_states(first, last, 0, states):
                     clear_counts(self.lattice)
                     find_posteriors(self.lattice, 0, last - first + 1)
                     for token in range(first, last):
-                        states[token] = self.lattice.states[self.lattice.path[token - first + 1]]
                         posteriors[token] = self._tag_posterior(token - first + 1, state_tags)
         return result
 

@@ -15,4 +15,5 @@ cdef class PerceptronDriver(Driver):
 
     cdef int fill(self, Index first, Index last) except -1 nogil
     cdef Index fill_group(self, IntPtr bounds, Index count) except -1 nogil
+    cdef int _add_lone_sentence(self, Index first, Index last) except -1 nogil
     cdef int _add_sentence(self, Index first, Index last, Index start) except -1 nogil

@@ -37,9 +37,7 @@ class PerceptronDriver(Driver):
 
     def fill(self, first: Index, last: Index) -> cython.int:
         self._features.clear()
-        self._words.prefetch(self.tokens, first, last)
-        self._hmm.fill(first, last)
-        self._add_sentence(first, last, 0)
+        self._add_lone_sentence(first, last)
         self._features.weigh(0, last - first + 1)
         return 0
 
@@ -62,10 +60,15 @@ class PerceptronDriver(Driver):
         self._features.clear()
         with cython.nogil:
             for sentence in range(len(edges) - 1):
-                self._hmm.fill(edges[sentence], edges[sentence + 1])
-                self._add_sentence(edges[sentence], edges[sentence + 1], 0)
+                self._add_lone_sentence(edges[sentence], edges[sentence + 1])
         self.tokens.release()
         return self._features.described(bounds - bounds[0])
+
+    def _add_lone_sentence(self, first: Index, last: Index) -> cython.int:
+        """One that has the HMM's lattice to itself."""
+        self._words.prefetch(self.tokens, first, last)
+        self._hmm.fill(first, last)
+        return self._add_sentence(first, last, 0)
 
     def _add_sentence(self, first: Index, last: Index, start: Index) -> cython.int:
         """One that starts from this column of the HMM's lattice."""

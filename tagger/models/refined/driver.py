@@ -15,6 +15,9 @@ from tagger.models.interface import ListedRows, Purpose
 from tagger.models.refined.lexicon import Lexicon
 from tagger.models.refined.spelling_model import SpellingModel
 
+# Sentences share a lattice of up to this many columns, so that they share their waits for memory.
+GROUP = cython.declare(cython.const[cython.int], 160)
+
 
 class RefinedDriver(Driver):
     def __init__(
@@ -38,13 +41,15 @@ class RefinedDriver(Driver):
     def fill_group(self, bounds: IntPtr, count: Index) -> Index:
         if self.linker.candidates is not self.lattice:  # a higher order links a sentence at a time
             return Driver.fill_group(self, bounds, count)
-        count = self.group_size(bounds, count)
+        size: Index = 1
+        while size < count and bounds[size + 1] - bounds[0] + size < GROUP:
+            size += 1
         i: Index
-        for i in range(count):
+        for i in range(size):
             start: Index = bounds[i] - bounds[0] + i
             self.gatherer.gather(self.tokens, bounds[i], bounds[i + 1], self.lattice, start)
         self.linker.link()
-        return count
+        return size
 
     def spell(self, bounds: IntPtr, count: Index) -> Index:
         if self.speller is None:
