@@ -43,25 +43,31 @@ def startup(data: Data, baseline: Path | None) -> Iterator[Figure]:
 
 
 def files(data: Data) -> Iterator[Figure]:
-    def on(command: Command, layout: Callable[..., list[str]] = as_tokens) -> partial[Cost]:
-        run(command, data.sentence)  # to write the bytecode caches
-        return partial(run, command, data.text(LARGE, layout), data.folder / "output")
-
     tag = hmmtag(data, "tag", "--from", "tokens")
-    entrants = {
-        "tag": on(tag),
-        "one": on([*tag, "-j", 1]),
-        "two": on([*tag, "-j", 2]),
-        "text": on(hmmtag(data, "tag", "--from", "text"), as_prose),
-        "score": on(hmmtag(data, "score", "--from", "tokens")),
-        "score on one": on(hmmtag(data, "score", "--from", "tokens", "-j", 1)),
-        "wc": on(["wc", "-w"]),
+    commands: dict[str, Command] = {
+        "tag": tag,
+        "one": [*tag, "-j", 1],
+        "two": [*tag, "-j", 2],
+        "text": hmmtag(data, "tag", "--from", "text"),
+        "score": hmmtag(data, "score", "--from", "tokens"),
+        "score on one": hmmtag(data, "score", "--from", "tokens", "-j", 1),
+        "wc": ["wc", "-w"],
     }
     if Rustling.installed():
-        entrants["rustling"] = on(tag_command(RUSTLING, trained(RUSTLING, data)[0]))
+        commands["rustling"] = tag_command(RUSTLING, trained(RUSTLING, data)[0])
     if kenlm.installed():
         model = kenlm.build(words_of(data.train), 5, data.folder)
-        entrants["kenlm"] = on(["query", "-v", "sentence", model])
+        commands["kenlm"] = ["query", "-v", "sentence", model]
+    for command in commands.values():
+        run(command, data.sentence)  # to write the bytecode caches
+
+    def on(name: str, source: Path) -> Callable[[], Cost]:
+        return partial(run, commands[name], source, data.folder / "output")
+
+    entrants = {
+        name: on(name, data.text(LARGE, as_prose if name == "text" else as_tokens))
+        for name in commands
+    }
     ratio = partial(seconds, race(entrants, data.rounds(9)))
     name = "`tag --from tokens`, 10 million tokens,"
     yield Figure(f"{name} against rustling, speed", ratio("rustling", "tag"), "≥", 5, 8, TIMES)
@@ -80,12 +86,8 @@ def files(data: Data) -> Iterator[Figure]:
 
     costs = {}
     if modern := data.modern():
-        names = [name for name in entrants if name in ("tag", "rustling", "score on one", "kenlm")]
-        again = {
-            name: partial(run, entrants[name].args[0], modern, data.folder / "output")
-            for name in names
-        }
-        costs = race(again, data.rounds(5))
+        names = [name for name in commands if name in ("tag", "rustling", "score on one", "kenlm")]
+        costs = race({name: on(name, modern) for name in names}, data.rounds(5))
     name = "On `english-text`, `tag` against rustling, speed"
     yield Figure(name, seconds(costs, "rustling", "tag"), form=TIMES)
     name = "On `english-text`, `score` against KenLM, one thread each, speed"
