@@ -35,12 +35,13 @@ def test_tokens_keep_line_alignment_and_split_only_at_spaces_and_tabs(files, dat
 
 
 @seeded
-@given(st.text("ab é\t\n\r\x0b\x0c\x1c\x85\xa0", max_size=40), st.sampled_from([1, 2, 7, 50, 5000]))
+@given(st.text("ab é\t\n\r\x0b\x0c\x1c\x85\xa0", max_size=40), st.integers(1, 50))
 def test_tokens_match_a_regular_expression(files, text, block):
-    text = "x".join([text] * 7)  # the kernel takes 64 bytes at a time
-    lines = [line.decode() for line in text.encode().splitlines()]
-    expected = [re.findall("[^ \t]+", line) for line in lines]
-    assert files.sentences(text, "tokens", block=block) == expected
+    long = "x".join([text] * 7)  # the kernel takes 64 bytes at a time
+    for content, size in (text, block), (long, block), (long, 5000):
+        lines = [line.decode() for line in content.encode().splitlines()]
+        expected = [re.findall("[^ \t]+", line) for line in lines]
+        assert files.sentences(content, "tokens", block=size) == expected
 
 
 def test_chars_keep_accents_and_inner_spaces(files):
