@@ -25,6 +25,10 @@ SPACE_TAG, SPACE_POS = "_SP", "SPACE"  # as in spaCy's own pipelines
 ErrorHandler = Callable[[str, Any, list[Doc], Exception], Any]
 
 
+class _NoModelError(ModelError, AttributeError):
+    """spaCy probes components with `hasattr(component, "model")`, which must answer, not raise."""
+
+
 class Component:
     """Sets `tag_`, to Penn tags if the model has them, and `pos_` if the model has UPOS."""
 
@@ -41,7 +45,10 @@ class Component:
 
     @cached_property
     def model(self) -> Model:
-        return self._load()
+        try:
+            return self._load()
+        except ModelError as error:
+            raise _NoModelError(str(error)) from None
 
     @property
     def labels(self) -> tuple[str, ...]:
@@ -101,7 +108,7 @@ class Component:
         return "penn" if "penn" in self.model.tagsets else "native"
 
     def _annotate(self, docs: list[Doc]) -> None:
-        model = self.model
+        model = self.model if hasattr(self, "model") else self._load()  # or a plain ModelError
         sentences = [sentence for doc in docs for sentence in self._sentences(doc)]
         words = [[token.text for token in sentence] for sentence in sentences]
         spaces = [token for doc in docs for token in doc if token.is_space]

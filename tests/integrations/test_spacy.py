@@ -104,6 +104,8 @@ def test_the_model_travels_inside_the_pipeline(pipeline, model, tmp_path):
 def test_a_missing_model_is_named_at_first_use(pipeline):
     nlp = spacy.blank("en")
     nlp.add_pipe("hmmtag", config={"model": "no-such.hmm"})
+    # spaCy's own probe, which `add_pipe` reaches or not by the order of a set.
+    assert not hasattr(nlp.get_pipe("hmmtag"), "model")
     with pytest.raises(tagger.ModelError, match=r"no-such\.hmm"):
         nlp(TEXT)
 
