@@ -8,20 +8,23 @@ cdef extern from *:
     #ifdef __SSE2__
     #include <emmintrin.h>
     #endif
+    /* Sums columns from j on, `n` at a time, with their totals in registers. */
+    #define HMM_SUM_COLUMNS(n) for (; j + n <= width; j += n) { \\
+        short totals[n] = {0}; \\
+        for (Py_ssize_t i = 0; i < count; i++) { \\
+            for (int k = 0; k < n; k++) totals[k] += (table + rows[i] * width + j)[k]; \\
+            hmm_keep_loop(); \\
+        } \\
+        memcpy(sums + j, totals, sizeof totals); \\
+    }
     HMM_CLONED
     static void hmm_sum_rows(
         const signed char *table, const int *rows, Py_ssize_t count, Py_ssize_t width,
         short *__restrict sums
     ) {
         Py_ssize_t j = 0;
-        for (; j + 32 <= width; j += 32) { /* so many totals stay in registers */
-            short totals[32] = {0};
-            for (Py_ssize_t i = 0; i < count; i++) {
-                for (int k = 0; k < 32; k++) totals[k] += (table + rows[i] * width + j)[k];
-                hmm_keep_loop();
-            }
-            memcpy(sums + j, totals, sizeof totals);
-        }
+        HMM_SUM_COLUMNS(64)
+        HMM_SUM_COLUMNS(32)
         memset(sums + j, 0, (width - j) * sizeof *sums);
         for (Py_ssize_t i = 0; i < count && j < width; i++) {
             for (Py_ssize_t k = j; k < width; k++) sums[k] += table[rows[i] * width + k];
@@ -51,18 +54,25 @@ cdef extern from *:
         return total;
     }
 
-    static inline Py_ssize_t hmm_first_at_least(
-        const short *numbers, Py_ssize_t i, Py_ssize_t end, Py_ssize_t least
+    static inline Py_ssize_t hmm_list_at_least(
+        const short *numbers, Py_ssize_t size, Py_ssize_t least, int *out
     ) {
+        Py_ssize_t i = 0, count = 0;
     #ifdef __SSE2__
-        for (; i + 8 <= end && least > -32768 && least <= 32767; i += 8) {
-            __m128i some = _mm_loadu_si128((const __m128i *)(numbers + i));
-            int found = _mm_movemask_epi8(_mm_cmpgt_epi16(some, _mm_set1_epi16(least - 1)));
-            if (found) return i + __builtin_ctz(found) / 2;
+        while (i + 16 <= size && least > -32768 && least <= 32767) {
+            __m128i bar = _mm_set1_epi16(least - 1);
+            unsigned long long found = 0; /* a bit for each of up to 64, to spare branches */
+            Py_ssize_t first = i;
+            for (; i + 16 <= size && i < first + 64; i += 16) {
+                __m128i low = _mm_cmpgt_epi16(_mm_loadu_si128((const __m128i *)(numbers + i)), bar);
+                __m128i high = _mm_cmpgt_epi16(_mm_loadu_si128((const __m128i *)(numbers + i + 8)), bar);
+                found |= (unsigned long long)_mm_movemask_epi8(_mm_packs_epi16(low, high)) << (i - first);
+            }
+            for (; found; found &= found - 1) out[count++] = first + __builtin_ctzll(found);
         }
     #endif
-        while (i < end && numbers[i] < least) i++;
-        return i;
+        for (; i < size; i++) if (numbers[i] >= least) out[count++] = i;
+        return count;
     }
     """
     void sum_rows "hmm_sum_rows"(
@@ -70,8 +80,8 @@ cdef extern from *:
     ) noexcept nogil
     void add_scaled "hmm_add_scaled"(DoublePtr row, double scale, Index width, DoublePtr sums) noexcept nogil
     double dot "hmm_dot"(DoublePtr a, DoublePtr b, Index width) noexcept nogil
-    Index first_at_least "hmm_first_at_least"(
-        ShortPtr numbers, Index start, Index end, Index least
+    Index list_at_least "hmm_list_at_least"(
+        ShortPtr numbers, Index size, Index least, IntPtr out
     ) noexcept nogil
 
 cdef enum:

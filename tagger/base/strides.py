@@ -35,6 +35,9 @@ def dot(a: memoryview, b: memoryview, width: int) -> float:
     return sum(a[i] * b[i] for i in range(width))
 
 
-def first_at_least(numbers: memoryview, start: int, end: int, least: int) -> int:
-    """The first place from `start` that holds at least so much, or else `end`."""
-    return next((place for place in range(start, end) if numbers[place] >= least), end)
+def list_at_least(numbers: memoryview, size: int, least: int, out: memoryview) -> int:
+    """Write the places of those of the first `size` that are at least so much. Returns how many."""
+    places = [place for place in range(size) if numbers[place] >= least]
+    for i, place in enumerate(places):
+        out[i] = place
+    return len(places)

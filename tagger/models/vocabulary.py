@@ -51,9 +51,14 @@ class Vocabulary:
         return KeyIndex(fingerprints(self.letters.tobytes(), starts, ends))
 
     @cached_property
+    def caseless(self) -> Batch:
+        """Each word's tidy, lower-case form."""
+        return split(tidy(self.joined).lower())
+
+    @cached_property
     def caseless_index(self) -> KeyIndex:
-        """Finds the first word that has a given tidy, lower-case form."""
-        return KeyIndex(keys_of(split(tidy(self.joined).lower())))
+        """Finds the first word that has a given one of those forms."""
+        return KeyIndex(keys_of(self.caseless))
 
     def find(self, text: Batch) -> IntArray:
         """The number of each token, as written or else tidied; -1 for an unknown one."""

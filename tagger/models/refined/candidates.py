@@ -303,6 +303,7 @@ class Gatherer:
             self._mix_guess(self._word)
         if new and in_headline:
             self._lowered.read(self._word.lower, 0, self._word.lower_size)
+            self._guessing.features.find_casings(self._lowered)
             self._mix_guess(self._lowered)
         return 0
 

@@ -1,13 +1,15 @@
 # cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
 """The spelling guesser: a multinomial logistic regression for q(tag | spelling)."""
 
+import math
 from functools import cached_property
 
 import cython
 import numpy as np
-from cython.cimports.libc.math import exp, log
+from cython.cimports.libc.math import log
 from cython.cimports.tagger.base.native import Index
 from cython.cimports.tagger.base.pointers import (
+    ShortPtr,
     char_pointer,
     double_pointer,
     float_pointer,
@@ -18,8 +20,7 @@ from cython.cimports.tagger.base.pointers import (
     prefetch_key,
     short_pointer,
 )
-from cython.cimports.tagger.base.sieve import may_hold
-from cython.cimports.tagger.base.strides import first_at_least, sum_rows
+from cython.cimports.tagger.base.strides import list_at_least, sum_rows
 from cython.cimports.tagger.base.word_forms import WordForms
 from cython.cimports.tagger.models.refined.spelling import FeatureFinder
 
@@ -28,6 +29,7 @@ from tagger.base.frozen import frozen
 from tagger.base.hashing import KeyIndex, Keys
 from tagger.base.tokens import split
 from tagger.base.word_forms import shape_of
+from tagger.models.refined.spelling import ending_sieve
 from tagger.models.validation import check, check_names, require
 from tagger.models.vocabulary import Vocabulary
 
@@ -57,6 +59,11 @@ class Relatives:
         check("words' tags", self.first_tags, np.int32, words, -1)
         check("words' tags", self.second_tags, np.int32, words, -1)
         check("words' casings", self.next_casings, np.int32, words, -1, words)
+
+    @cached_property
+    def ending_sieve(self) -> Array:
+        size = len(self.vocabulary.caseless_index.sieve)
+        return ending_sieve(self.vocabulary.caseless, self.endings, size)
 
     def features(self, words: str, ids: IntArray | None = None) -> Keys:
         """The features of some joined words. Training passes their `ids`, to hide them."""
@@ -99,12 +106,15 @@ class Guessing:
     def __init__(self, guesser: Guesser, ratio: float) -> None:
         self.features = FeatureFinder(guesser.relatives)
         self._classes, self._margin = guesser.classes, round(np.log(ratio) / STEP)
-        states, log_weights = np.empty(MOST_TAGS, np.int32), np.empty(MOST_TAGS)
+        states, log_weights = np.empty(MOST_TAGS + 1, np.int32), np.empty(MOST_TAGS)
         scores, rows = np.empty(self._classes, np.int16), np.empty(self.features.width, np.int32)
-        self._arrays = guesser, states, log_weights, scores, rows
+        close = np.empty(self._classes, np.int32)
+        odds = np.array([math.exp(-behind * STEP) for behind in range(self._margin + 1)])
+        self._arrays = guesser, states, log_weights, scores, rows, close, odds
+        self._close, self._odds = int_pointer(close), double_pointer(odds)
         self.states, self.log_weights = int_pointer(states), double_pointer(log_weights)
         self._scores, self._rows = short_pointer(scores), int_pointer(rows)
-        table, self._sieve = guesser.index.table, char_pointer(guesser.index.sieve)
+        table = guesser.index.table
         self._slots, self._mask = long_pointer(table), len(table) // 2 - 1
         self._weights = char_pointer(guesser.weights)
         self._class_states = int_pointer(guesser.states)
@@ -114,64 +124,70 @@ class Guessing:
         """Write a word's candidates in `states` and `log_weights`, and return how many there are.
 
         Each is weighed as if the word had been seen once, shared among the states as q says.
+        `features.find_casings` comes first.
         """
-        self.features.find_casings(word)
-        self.features.find(word, -1)
-        self._add_weights()
+        self._add_weights(word)
         count: Index = self._choose_classes()
+        scores: ShortPtr = self._scores
+        best: Index = scores[self.states[0]]
         total: cython.double = 0.0
         i: Index
         for i in range(count):
-            total += exp(self.log_weights[i] * _STEP)
+            total += self._odds[best - scores[self.states[i]]]
         log_total: cython.double = log(total)
         capital: Index = word.shape_size > 0 and word.shape[0] == CAPITAL
         for i in range(count):
             place: Index = self.states[i] + capital * self._classes
-            log_q: cython.double = self.log_weights[i] * _STEP - log_total
+            log_q: cython.double = (scores[self.states[i]] - best) * _STEP - log_total
             self.states[i] = self._class_states[place]
             self.log_weights[i] = SHARPNESS * log_q - self._log_sizes[place]
         return count
 
-    def _add_weights(self) -> cython.void:
-        """Score each class: the sum of its weights over the word's features."""
-        keys, rows, scores, weights = self.features.keys, self._rows, self._scores, self._weights
+    def _add_weights(self, word: WordForms) -> cython.void:
+        """Score each class: the sum of its weights over the word's features.
+
+        Affixes and relatives take turns, so that each is worked on while the other waits on memory.
+        """
+        self.features.list_affixes(word)
+        affixes: Index = self.features.count
+        i: Index
+        for i in range(affixes):
+            prefetch_key(self._slots, self._mask, self.features.keys[i])
+        stems: Index = self.features.list_stems(word)
+        known: Index = self._find_rows(0, 0)
+        self.features.list_relatives(word, stems, -1)
+        known = self._find_rows(affixes, known)
+        sum_rows(self._weights, self._rows, known, self._classes, self._scores)
+
+    def _find_rows(self, first: Index, known: Index) -> Index:
+        """Add to the `known` rows of weights those of the features from the `first` on."""
+        keys, rows, slots, weights = self.features.keys, self._rows, self._slots, self._weights
+        mask: Index = self._mask
         classes: Index = self._classes
         i: Index
-        count: Index = 0
-        for i in range(self.features.width):  # move those that may have weights to the front
-            keys[count] = keys[i]
-            count += may_hold(self._sieve, self._mask, keys[i])
-        for i in range(count):
-            prefetch_key(self._slots, self._mask, keys[i])
-        known: Index = 0
-        for i in range(count):
-            rows[known] = place_of(self._slots, self._mask, keys[i])
-            row: Index = max(rows[known], 0) * classes
-            prefetch_char(weights, row)
-            prefetch_char(weights, row + classes - 1)
-            known += rows[known] >= 0
-        sum_rows(weights, rows, known, classes, scores)
+        for i in range(first, self.features.count):
+            row: Index = place_of(slots, mask, keys[i])
+            prefetch_char(weights, row * classes)
+            prefetch_char(weights, row * classes + classes - 1)
+            rows[known] = row
+            known += row >= 0
+        return known
 
     def _choose_classes(self) -> Index:
-        """List the best classes in `states`, in order, with each one's score less the best."""
-        scores, chosen, behind = self._scores, self.states, self.log_weights
-        classes: Index = self._classes
-        c: Index
+        """List the best classes in `states`, in order, and return how many there are."""
+        scores, close, chosen = self._scores, self._close, self.states
+        i: Index
         best: cython.short = scores[0]
-        for c in range(classes):
-            best = max(best, scores[c])
+        for i in range(self._classes):
+            best = max(best, scores[i])
         count: Index = 0
-        c = -1
-        while (c := first_at_least(scores, c + 1, classes, best - self._margin)) < classes:
-            if count < _MOST_TAGS:
-                count += 1
-            elif scores[c] - best <= behind[count - 1]:
-                continue
-            i: Index = count - 1  # insert it in order, the last dropping out if the list is full
-            while i > 0 and behind[i - 1] < scores[c] - best:
-                chosen[i], behind[i] = chosen[i - 1], behind[i - 1]
-                i -= 1
-            chosen[i], behind[i] = c, scores[c] - best
+        for i in range(list_at_least(scores, self._classes, best - self._margin, close)):
+            place: Index = count  # insert it in order, the last dropping out if the list is full
+            while place > 0 and scores[chosen[place - 1]] < scores[close[i]]:
+                chosen[place] = chosen[place - 1]
+                place -= 1
+            chosen[place] = close[i]
+            count = min(count + 1, _MOST_TAGS)
         return count
 
 

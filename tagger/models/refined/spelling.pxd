@@ -13,17 +13,22 @@ cimport cython
 @cython.final
 cdef class FeatureFinder:
     cdef object _arrays
-    cdef CharPtr _sieve
+    cdef CharPtr _sieve, _ending_sieve
     cdef LongPtr slots, keys, _stems
-    cdef IntPtr casings, _found, _places, _ending_bounds
+    cdef IntPtr casings, _columns, _stem_columns, _places, _ending_bounds
     cdef IntPtr first_tags, second_tags, next_casings
-    cdef Index mask, width, _endings, _stem_count, _row
+    cdef Index mask, width, count, _endings, _stem_count
+    cdef long long _key
     cdef Bytes _ending_text
     cdef OutBytes _buffer
 
     cdef void find_casings(self, WordForms word) noexcept nogil
-    cdef void find(self, WordForms word, Index itself) noexcept nogil
-    cdef void _hash_stems(self, WordForms word) noexcept nogil
-    cdef void _add_endings(self, WordForms word, Index size, Index first) noexcept nogil
-    cdef Index _sift_stems(self) noexcept nogil
+    cdef void list_affixes(self, WordForms word) noexcept nogil
+    cdef void list_relatives(self, WordForms word, Index stems, Index itself) noexcept nogil
+    cdef Index list_stems(self, WordForms word) noexcept nogil
+    cdef Index _list_endings(
+        self, Index count, WordForms word, Index size, Index taken, Index endings
+    ) noexcept nogil
+    cdef Index _list_stem(self, Index count, Index column, long long key) noexcept nogil
+    cdef void _add(self, Index column, Hash key) noexcept nogil
     cdef void _relate(self, Index column, Index tag, Index initial) noexcept nogil

@@ -11,8 +11,17 @@ from typing import Any
 
 import cython
 import numpy as np
-from cython.cimports.corpora.native import append
-from cython.cimports.tagger.base.native import Bytes, Hash, Index, Ints, OutLongs, fingerprint, mix
+from cython.cimports.corpora.native import append, lowest_bit
+from cython.cimports.tagger.base.native import (
+    Bytes,
+    Hash,
+    Index,
+    Ints,
+    OutBytes,
+    OutLongs,
+    fingerprint,
+    mix,
+)
 from cython.cimports.tagger.base.pointers import (
     IntPtr,
     LongPtr,
@@ -26,7 +35,7 @@ from cython.cimports.tagger.base.sieve import may_hold
 from cython.cimports.tagger.base.word_forms import WordForms
 
 from corpora.batch import Batch
-from tagger.base.arrays import IntArray, offsets
+from tagger.base.arrays import Array, IntArray, offsets
 from tagger.base.hashing import Keys
 from tagger.base.word_forms import shape_of
 
@@ -101,8 +110,34 @@ def affix_features(word: WordForms, keys: LongPtr) -> cython.void:
         keys[FIRST_PREFIX + i] = mix(fingerprint(word.lower, 0, at), 3)
 
 
+def ending_sieve(words: Batch, endings: Sequence[str], size: Index) -> Array:
+    """Which endings may make one of these words from a stem: (size,) int8, a power of two.
+
+    The low bits of a stem's key choose its byte, in which ending e sets bit e mod 8. Stems share
+    bytes, so a bit that is set proves nothing, but one that is clear spares a lookup.
+    """
+    result = np.zeros(size, np.uint8)
+    bits: OutBytes = result.data
+    text: Bytes = words.text
+    starts: Ints = words.starts.data
+    ends: Ints = words.ends.data
+    word: Index
+    number: Index
+    for number, name in enumerate(endings):
+        ending: Bytes = name.encode()
+        key: cython.longlong = fingerprint(ending, 0, len(ending))
+        for word in range(len(starts)):
+            cut: Index = ends[word] - len(ending)
+            if cut > starts[word] and fingerprint(text, cut, ends[word]) == key:
+                bits[fingerprint(text, starts[word], cut) & (size - 1)] |= 1 << number % 8
+    return result.view(np.int8)
+
+
 class FeatureFinder:
-    """One thread's means of finding features, for one word at a time. The row goes in `keys`."""
+    """One thread's means of finding features, for one word at a time.
+
+    A word has few of them, so its row is a list: `count` of `keys`, each with its column.
+    """
 
     def __init__(self, relatives: Any) -> None:
         endings = [ending.encode() for ending in relatives.endings]
@@ -110,25 +145,29 @@ class FeatureFinder:
         self._ending_text = b"".join(endings) + bytes(16)  # padded, for the fast copy
         self._stem_count = STRIPS * (1 + len(endings)) + 3 + PREFIXES
         self.width = FIRST_RELATIVE + self._stem_count + CASINGS + SECOND_TAGS + STRIPS
-        self._row = LONGEST + len(self._ending_text)  # of the buffer: a stem and one ending
-        self._buffer = np.zeros(self._row * STRIPS * len(endings) + 1, np.uint8).data
+        self._buffer = np.zeros(LONGEST + len(self._ending_text), np.uint8).data
         index = relatives.vocabulary.caseless_index
         table, self._sieve = index.table, char_pointer(index.sieve)
+        self._ending_sieve = char_pointer(relatives.ending_sieve)
         keys, stems = np.empty((2, self.width), np.int64)
-        casings, places, found = np.empty((3, max(self.width, LONGEST + 1)), np.int32)
-        ending_bounds = offsets(list(map(len, endings)))
-        self._arrays = relatives, keys, casings, ending_bounds
+        casings, places, stem_columns = np.empty((3, max(self.width, LONGEST + 1)), np.int32)
+        columns, ending_bounds = (
+            np.arange(self.width, dtype=np.int32),
+            offsets([*map(len, endings)]),
+        )
+        self._arrays = relatives, keys, casings, columns, ending_bounds
         self.slots, self.mask = long_pointer(table), len(table) // 2 - 1
-        self.keys, self._stems = long_pointer(keys), long_pointer(stems)
-        self.casings, self._found = int_pointer(casings), int_pointer(found)
-        self._places, self._ending_bounds = int_pointer(places), int_pointer(ending_bounds)
+        self.keys, self._columns = long_pointer(keys), int_pointer(columns)
+        self._stems, self._stem_columns = long_pointer(stems), int_pointer(stem_columns)
+        self.casings, self._places = int_pointer(casings), int_pointer(places)
+        self._ending_bounds = int_pointer(ending_bounds)
         self.first_tags = int_pointer(relatives.first_tags)
         self.second_tags = int_pointer(relatives.second_tags)
         self.next_casings = int_pointer(relatives.next_casings)
 
     def rows(self, words: Batch, ids: IntArray) -> Keys:
         """The features of many words, each hiding the known word with its id: (words, width)."""
-        result = np.empty((len(ids), self.width), np.int64)
+        result = np.full((len(ids), self.width), -1, np.int64)
         keys: OutLongs = result.reshape(-1).data
         text: Bytes = words.text
         starts: Ints = words.starts.data
@@ -136,14 +175,15 @@ class FeatureFinder:
         hidden: Ints = ids.data
         word: WordForms = WordForms()
         row: Index
-        column: Index
+        i: Index
         with cython.nogil:
             for row in range(len(hidden)):
                 word.read(text, starts[row], ends[row])
                 self.find_casings(word)
-                self.find(word, hidden[row])
-                for column in range(self.width):
-                    keys[row * self.width + column] = self.keys[column]
+                self.list_affixes(word)
+                self.list_relatives(word, self.list_stems(word), hidden[row])
+                for i in range(self.count):
+                    keys[row * self.width + self._columns[i]] = self.keys[i]
         return result
 
     def known_casings(self, word: str) -> list[int]:
@@ -155,30 +195,30 @@ class FeatureFinder:
 
     def find_casings(self, word: WordForms) -> cython.void:
         """Fill `casings` with the known words that have this word's lower-case form, or -1."""
-        key: cython.longlong = fingerprint(word.lower, 0, word.lower_size)
+        self._key = fingerprint(word.lower, 0, word.lower_size)
         known: Index = -1
-        if may_hold(self._sieve, self.mask, key):
-            known = place_of(self.slots, self.mask, key)
+        if may_hold(self._sieve, self.mask, self._key):
+            known = place_of(self.slots, self.mask, self._key)
         i: Index
         for i in range(CASINGS):
             self.casings[i] = known
             known = self.next_casings[known] if known >= 0 else -1
 
-    def find(self, word: WordForms, itself: Index) -> cython.void:
-        """Fill `keys`, after `find_casings`. Training gives the word's own id, to hide it."""
-        self._hash_stems(word)
-        count: Index = self._sift_stems()
+    def list_affixes(self, word: WordForms) -> cython.void:
+        """Begin a word's list of features."""
         affix_features(word, self.keys)
+        self.count = FIRST_RELATIVE
+
+    def list_relatives(self, word: WordForms, stems: Index, itself: Index) -> cython.void:
+        """End it, after `list_stems`. Training gives the word's own id, to hide it."""
+        i: Index
         initial: Index = word.shape[0] if word.shape_size else 0
         seconds: Index = self._stem_count + CASINGS - 1  # the first column of second tags
         hidden: Index = self.casings[0] if itself >= 0 else -1
-        i: Index
-        for i in range(FIRST_RELATIVE, self.width):
-            self.keys[i] = -1
 
-        for i in range(count):
-            column: Index = self._found[i]
-            known: Index = place_of(self.slots, self.mask, self._stems[column])
+        for i in range(stems):
+            column: Index = self._stem_columns[i]
+            known: Index = place_of(self.slots, self.mask, self._stems[i])
             if known >= 0 and known != hidden:
                 self._relate(column, self.first_tags[known], initial)
                 if column < SECOND_TAGS:
@@ -199,28 +239,31 @@ class FeatureFinder:
             return
         key: Hash = mix(mix(4, column), tag)
         if column < STRIPS:
-            self.keys[self.width - STRIPS + column] = key
+            self._add(self.width - STRIPS + column, key)
         # A stem's tag is paired with what was taken off: "-s" from a verb, "-s" from a noun.
         stripped: Index = column + 1 if column < STRIPS else 0
         if STRIPS <= column < STRIPS * (1 + self._endings):
             stripped = (column - STRIPS) // self._endings
         other: Hash = self.keys[FIRST_SUFFIX + stripped - 1] if stripped else initial
-        self.keys[FIRST_RELATIVE + column] = mix(key, other)
+        self._add(FIRST_RELATIVE + column, mix(key, other))
 
-    def _hash_stems(self, word: WordForms) -> cython.void:
-        """The keys of the words that this one might derive from or give rise to, or -1.
+    def _add(self, column: Index, key: Hash) -> cython.void:
+        self.keys[self.count], self._columns[self.count] = key, column
+        self.count += 1
+
+    def list_stems(self, word: WordForms) -> Index:
+        """List the words that this one might derive from or give rise to, and return how many.
 
         They are the word less a suffix, the same with a common ending added, the parts after and
-        before its hyphens, and the word less a prefix.
+        before its hyphens, and the word less a prefix. Most that are unknown are left out.
+        `find_casings` comes first.
         """
-        stems, places = self._stems, self._places
+        places: IntPtr = self._places
         size: Index = word.lower_size
         i: Index
         taken: Index
-        for i in range(self._stem_count):
-            stems[i] = -1
         if size > LONGEST:
-            return
+            return 0
         length: Index = 0  # in characters; `places` has where each begins
         first_hyphen: Index = size
         last_hyphen: Index = size
@@ -231,38 +274,44 @@ class FeatureFinder:
                 first_hyphen, last_hyphen = min(first_hyphen, i), i
         places[length] = size
 
-        strips: Index = min(STRIPS, length - SHORTEST + 1)
-        for taken in range(strips):
-            stems[taken] = fingerprint(word.lower, 0, places[length - taken - 1])
-            self._add_endings(word, places[length - taken], taken * self._endings)
-        for i in range(strips * self._endings):  # only now, since fresh bytes are slow to read back
-            stems[STRIPS + i] = fingerprint(self._buffer, i * self._row, self._found[i])
+        count: Index = 0
+        key: cython.longlong = self._key
+        for taken in range(min(STRIPS, length - SHORTEST + 1)):
+            endings: Index = self._ending_sieve[key & self.mask] & 0xFF
+            if endings:
+                count = self._list_endings(count, word, places[length - taken], taken, endings)
+            key = fingerprint(word.lower, 0, places[length - taken - 1])
+            count = self._list_stem(count, taken, key)
         column: Index = STRIPS * (1 + self._endings)
         if last_hyphen < size:
-            stems[column] = fingerprint(word.lower, last_hyphen + 1, size)
-            stems[column + 1] = fingerprint(word.lower, 0, first_hyphen)
+            count = self._list_stem(count, column, fingerprint(word.lower, last_hyphen + 1, size))
+            count = self._list_stem(count, column + 1, fingerprint(word.lower, 0, first_hyphen))
         for taken in range(1, min(PREFIXES + 1, length - SHORTEST - 1) + 1):
-            stems[column + 1 + taken] = fingerprint(word.lower, places[taken], size)
-
-    def _add_endings(self, word: WordForms, size: Index, first: Index) -> cython.void:
-        """Write a stem with each ending in rows of `_buffer`, and where each stops in `_found`."""
-        bounds: IntPtr = self._ending_bounds
-        i: Index
-        for i in range(self._endings):
-            at: Index = append(self._buffer, (first + i) * self._row, word.lower, 0, size)
-            at = append(self._buffer, at, self._ending_text, bounds[i], bounds[i + 1])
-            self._found[first + i] = at
-
-    def _sift_stems(self) -> Index:
-        """List in `_found` the columns of the stems that may be known, and return how many."""
-        count: Index = 0
-        i: Index
-        for i in range(self._stem_count):
-            self._found[count] = i
-            count += may_hold(self._sieve, self.mask, self._stems[i])
+            key = fingerprint(word.lower, places[taken], size)
+            count = self._list_stem(count, column + 1 + taken, key)
         for i in range(count):
-            prefetch_key(self.slots, self.mask, self._stems[self._found[i]])
+            prefetch_key(self.slots, self.mask, self._stems[i])
         return count
+
+    def _list_endings(
+        self, count: Index, word: WordForms, size: Index, taken: Index, endings: Index
+    ) -> Index:
+        """The word's first `size` bytes, with each ending that has a bit in `endings`."""
+        bounds: IntPtr = self._ending_bounds
+        endings = (endings | endings << 8) & (1 << self._endings) - 1
+        append(self._buffer, 0, word.lower, 0, size)
+        while endings:
+            i: Index = lowest_bit(endings)
+            endings &= endings - 1
+            end: Index = append(self._buffer, size, self._ending_text, bounds[i], bounds[i + 1])
+            column: Index = STRIPS + taken * self._endings + i
+            count = self._list_stem(count, column, fingerprint(self._buffer, 0, end))
+        return count
+
+    def _list_stem(self, count: Index, column: Index, key: cython.longlong) -> Index:
+        """Put a stem after the `count` that are listed, unless it is surely unknown."""
+        self._stems[count], self._stem_columns[count] = key, column
+        return count + may_hold(self._sieve, self.mask, key)
 
 
 @cython.cfunc
