@@ -59,6 +59,16 @@ cdef inline void prefetch_long(LongPtr array, Index i) noexcept nogil:
     hmm_prefetch(array + i)
 
 
+cdef inline void prefetch_all(const void *array, Index size) noexcept nogil:
+    cdef Index line
+    for line in range((size + 63) // 64 if size <= 1 << 20 else 0):
+        hmm_prefetch(<const char *>array + 64 * line)
+
+
+cdef inline void prefetch_double(DoublePtr array, Index i) noexcept nogil:
+    hmm_prefetch(array + i)
+
+
 cdef inline void prefetch_key(LongPtr slots, Index mask, long long key) noexcept nogil:
     hmm_prefetch(slots + 2 * (key & mask))
 

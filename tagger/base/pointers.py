@@ -22,7 +22,11 @@ def prefetch_long(array: memoryview, i: int) -> None:
     """Hint that `array[i]` will be read soon."""
 
 
-prefetch_char = prefetch_int = prefetch_long
+prefetch_char = prefetch_int = prefetch_double = prefetch_long
+
+
+def prefetch_all(array: memoryview, size: int) -> None:
+    """Hint that most of an array of so many bytes will. One over 1 MB is not worth it."""
 
 
 def prefetch_key(slots: memoryview, mask: int, key: int) -> None:

@@ -14,11 +14,12 @@ cdef class Gatherer:
     cdef IntPtr _listed_rows, _listed_bounds, _listed_states, _emission_bits
     cdef DoublePtr _listed_weights
     cdef bint _has_listed, leaves_out_unknown
-    cdef IntPtr _rows, _states, _counts, _quotes, _memo_states, _put_off
+    cdef IntPtr _rows, _states, _counts, _quotes, _memo_states, _queue
     cdef FloatPtr _log_emissions
     cdef DoublePtr _memo_weights
-    cdef LongPtr _memo
-    cdef Index _unknown_start, _mixed_until, _memo_used, _memo_room, _widest, _substitute
+    cdef LongPtr _memo, _spans
+    cdef Index _mixed_until, _queued, _next
+    cdef Index _unknown_start, _memo_used, _memo_room, _widest, _substitute
     cdef bint _scoring, _exact, _pairs_quotes, _can_mix, _has_clitics, _guessed
     cdef WordForms _word, _lowered
     cdef Guessing _guessing
@@ -36,7 +37,9 @@ cdef class Gatherer:
     ) except -1 nogil
     cdef Index _paired_quotes(self, Tokens tokens, Index first, Index last) noexcept nogil
     cdef int _fetch_ahead(self, Tokens tokens, Index first, Index last) noexcept nogil
-    cdef int _mix_ahead(self, Tokens tokens, Index first, Index last) except -1 nogil
+    cdef long long _take_queued(self, Index token) noexcept nogil
+    cdef int _mix_ahead(self, Tokens tokens, Index token) except -1 nogil
+    cdef Index _count_new(self, Tokens tokens) noexcept nogil
     cdef Index _remember(
         self, Tokens tokens, Index token, bint in_headline, bint may_call
     ) except -2 nogil

@@ -19,8 +19,8 @@ from cython.cimports.tagger.base.pointers import (
     float_pointer,
     int_pointer,
     long_pointer,
+    prefetch_double,
     prefetch_int,
-    prefetch_long,
 )
 from cython.cimports.tagger.base.strides import STRIDE, copy_stride, widen_stride
 from cython.cimports.tagger.base.strings import prefetch_byte
@@ -45,9 +45,9 @@ from tagger.models.refined.token_kinds import substitute_for
 GUESS_RATIOS = {False: 40.0, True: 1000.0}
 AHEAD = cython.declare(cython.const[cython.int], 24)  # tokens; about a sentence
 MEMO = cython.declare(cython.const[cython.int], 16384)  # mixtures remembered, since new words recur
-# Mixtures are made for this many tokens at a time, so that the guesser's tables stay in the cache.
-MIXED_AHEAD = cython.declare(cython.const[cython.int], 50_000)
-MOST_PUT_OFF = cython.declare(cython.const[cython.int], 128)  # mixtures that wait for the GIL
+# Mixtures are queued for this many unknown tokens at a time, while the guesser is in the cache.
+QUEUE = cython.declare(cython.const[cython.int], 2048)
+MANY = cython.declare(cython.const[cython.int], 256)  # guesses, which repay fetching all its tables
 
 
 class Gatherer:
@@ -56,7 +56,9 @@ class Gatherer:
     def __init__(self, lexicon: Any, purpose: Purpose) -> None:
         self._lexicon, self._scoring = lexicon, purpose == "scoring"
         self._exact, self._can_mix = purpose == "exact", False
-        self._arrays = [lexicon.rows(purpose), lexicon.quotes]
+        queue, spans = np.empty(QUEUE, np.int32), np.zeros(QUEUE + 2, np.int64)
+        self._arrays = [lexicon.rows(purpose), lexicon.quotes, queue, spans]
+        self._queue, self._spans = int_pointer(queue), long_pointer(spans)
         self._rows, self._counts = int_pointer(self._arrays[0]), int_pointer(lexicon.counts)
         self._states, self._unknown_start = int_pointer(lexicon.states), self._rows[0]
         self._log_emissions = float_pointer(lexicon.log_emissions)
@@ -69,7 +71,8 @@ class Gatherer:
 
     def use(self, listed: ListedRows | None) -> None:
         """Begin a batch, in which a user's lexicon may give some tokens other candidates."""
-        self._listed, self._has_listed, self._mixed_until = listed, listed is not None, 0
+        self._listed, self._has_listed = listed, listed is not None
+        self._mixed_until = self._queued = self._next = 0
         if listed is not None:
             self._listed_rows = int_pointer(listed.rows)
             self._listed_bounds = int_pointer(listed.bounds)
@@ -84,7 +87,7 @@ class Gatherer:
         `start` is its first boundary column: 0, or the last of the sentence before.
         """
         if self._mixed_until < last < tokens.count and not self._scoring:
-            self._mix_ahead(tokens, first, min(last + MIXED_AHEAD, tokens.count))
+            self._mix_ahead(tokens, first)
         self._fetch_ahead(tokens, first, last)
         quotes: Index = self._paired_quotes(tokens, first, last)  # that are still to come
         headline: cython.bint = not self._scoring and is_headline(tokens, first, last)
@@ -160,8 +163,6 @@ class Gatherer:
         for token in range(first + ahead, min(last + ahead, tokens.count)):
             prefetch_int(states, rows[2 * ids[token] + 2])
             prefetch_int(self._emission_bits, rows[2 * ids[token] + 2])
-            if ids[token] < 0 and self._can_mix:
-                prefetch_long(self._memo, _slot(_key(tokens, token)))
         if last + 2 * ahead < tokens.count and not self._scoring:  # for `is_headline`
             prefetch_int(starts, last + 2 * ahead)
             prefetch_int(tokens.ends, last + 2 * ahead)
@@ -219,9 +220,12 @@ class Gatherer:
         self, tokens: Tokens, token: Index, in_headline: cython.bint, out: Workspace, node: Index
     ) -> Index:
         """The same for a token's mixture."""
-        slot: Index = self._remember(tokens, token, in_headline, True)
-        start: Index = self._memo[slot + 1] >> 32
-        size: Index = self._memo[slot + 1] & 0x7FFFFFFF
+        span: cython.longlong = -1 if in_headline else self._take_queued(token)
+        if span < 0:
+            slot: Index = self._remember(tokens, token, in_headline, True)
+            span = self._memo[slot + 1]
+        start: Index = span >> 32
+        size: Index = span & 0x7FFFFFFF
         out.reserve(0, node + size + 1, 0)
         i: Index
         for i in range(size):
@@ -229,38 +233,65 @@ class Gatherer:
             out.log_emissions[node + i] = self._memo_weights[start + i]
         return node + size
 
-    def _mix_ahead(self, tokens: Tokens, first: Index, last: Index) -> cython.int:
-        """Put the unknown words in the memo, asking memory for each one's text and slot early.
+    def _take_queued(self, token: Index) -> cython.longlong:
+        """The span of a token's mixture, or -1 if the queue lacks it. Asks memory for the next."""
+        while self._next < self._queued and self._queue[self._next] < token:
+            self._next += 1
+        if self._next == self._queued or self._queue[self._next] != token:
+            return -1
+        prefetch_int(self._memo_states, self._spans[self._next + 2] >> 32)
+        prefetch_double(self._memo_weights, self._spans[self._next + 2] >> 32)
+        self._next += 1
+        return self._spans[self._next - 1]
+
+    def _mix_ahead(self, tokens: Tokens, token: Index) -> cython.int:
+        """Queue the unknown tokens from here on, each with the span of its mixture.
 
         Those that need Python are put off, to share one wait for the GIL.
         """
-        waiting: Index = 0
+        queue, spans, ids = self._queue, self._spans, tokens.ids
+        count: Index = 0
+        while token < tokens.count and count < QUEUE:
+            queue[count] = token
+            count += ids[token] < 0
+            token += 1
+        self._mixed_until, self._queued, self._next = token, count, 0
+        if count >= MANY and self._count_new(tokens) >= MANY:
+            self._guessing.warm_up()
+        put_off: Index = 0
         i: Index
-        token: Index = _next_unknown(tokens, first, last)
-        second: Index = _next_unknown(tokens, token + 1, last)
-        while token < last:
-            third: Index = _next_unknown(tokens, second + 1, last)
-            if third < last and self._can_mix:
-                prefetch_byte(tokens.text, tokens.starts[third])
-                prefetch_long(self._memo, _slot(_key(tokens, second)))
-            if self._remember(tokens, token, False, False) < 0:
-                self._put_off[waiting] = token
-                waiting += 1
-            token, second = second, third
-            if waiting == MOST_PUT_OFF or (waiting and token >= last):
-                with cython.gil:
-                    for i in range(waiting):
-                        self._remember(tokens, self._put_off[i], False, True)
-                waiting = 0
-        self._mixed_until = last
+        for i in range(count):
+            slot: Index = self._remember(tokens, queue[i], False, False)
+            spans[i] = self._memo[slot + 1] if slot >= 0 else -1
+            put_off += slot < 0
+        if put_off:
+            with cython.gil:
+                for i in range(count):
+                    if spans[i] < 0:
+                        slot = self._remember(tokens, queue[i], False, True)
+                        spans[i] = self._memo[slot + 1]
         return 0
+
+    def _count_new(self, tokens: Tokens) -> Index:
+        """How many queued tokens the memo lacks. It brings their text and slots into the cache."""
+        if not self._can_mix:
+            return 0
+        count: Index = 0
+        i: Index
+        for i in range(self._queued):
+            prefetch_byte(tokens.text, tokens.starts[self._queue[i]])
+            prefetch_int(tokens.ends, self._queue[i])
+        for i in range(self._queued):
+            key: cython.longlong = _key(tokens, self._queue[i])
+            count += self._memo[_slot(key)] != key
+        return count
 
     def _remember(
         self, tokens: Tokens, token: Index, in_headline: cython.bint, may_call: cython.bint
     ) -> Index:
         """The memo's slot for a token's mixture, which is made if the memo lacks it.
 
-        A slot is two numbers: the token's key, and where its candidates start above how many.
+        A slot is the token's key and a *span*: where its candidates start, above how many.
         Returns -1 if that would take a call to Python, unless it `may_call`.
         """
         if not self._can_mix:
@@ -274,6 +305,8 @@ class Gatherer:
                 self._memo_used = 0
                 for i in range(MEMO):
                     self._memo[2 * i] = -1
+                for i in range(self._queued):
+                    self._spans[i] = -1
             start: cython.longlong = self._memo_used
             self._word.read(tokens.text, tokens.starts[token], tokens.ends[token])
             is_unusual: cython.bint = may_be_of_a_kind(self._word, self._has_clitics)
@@ -334,22 +367,10 @@ class Gatherer:
         self._memo_used, self._memo_room = 0, 8 * MEMO + self._widest
         memo = np.full(2 * MEMO, -1, np.int64)
         states, weights = np.empty(self._memo_room, np.int32), np.empty(self._memo_room)
-        put_off = np.empty(MOST_PUT_OFF, np.int32)
-        self._arrays += [memo, states, weights, put_off]
-        self._put_off = int_pointer(put_off)
+        self._arrays += [memo, states, weights]
         self._memo = long_pointer(memo)
         self._memo_states, self._memo_weights = int_pointer(states), double_pointer(weights)
         self._can_mix = True
-
-
-@cython.cfunc
-@cython.inline
-@cython.nogil
-@cython.exceptval(check=False)
-def _next_unknown(tokens: Tokens, token: Index, last: Index) -> Index:
-    while token < last and tokens.ids[token] >= 0:
-        token += 1
-    return token
 
 
 @cython.cfunc

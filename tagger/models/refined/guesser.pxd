@@ -17,8 +17,9 @@ cdef class Guessing:
     cdef ShortPtr _scores
     cdef IntPtr _rows, _close, _class_states
     cdef FloatPtr _log_sizes
-    cdef Index _mask, _classes, _margin
+    cdef Index _mask, _classes, _margin, _weight_count
 
+    cdef void warm_up(self) noexcept nogil
     cdef Index guess(self, WordForms word) noexcept nogil
     cdef void _add_weights(self, WordForms word) noexcept nogil
     cdef Index _find_rows(self, Index first, Index known) noexcept nogil

@@ -16,6 +16,7 @@ from cython.cimports.tagger.base.pointers import (
     int_pointer,
     long_pointer,
     place_of,
+    prefetch_all,
     prefetch_char,
     prefetch_key,
     short_pointer,
@@ -116,9 +117,15 @@ class Guessing:
         self._scores, self._rows = short_pointer(scores), int_pointer(rows)
         table = guesser.index.table
         self._slots, self._mask = long_pointer(table), len(table) // 2 - 1
-        self._weights = char_pointer(guesser.weights)
+        self._weights, self._weight_count = char_pointer(guesser.weights), len(guesser.weights)
         self._class_states = int_pointer(guesser.states)
         self._log_sizes = float_pointer(guesser.log_sizes)
+
+    def warm_up(self) -> cython.void:
+        """Before many guesses, fetch the tables in order, which is far quicker than at random."""
+        self.features.warm_up()
+        prefetch_all(self._slots, 16 * self._mask)
+        prefetch_all(self._weights, self._weight_count)
 
     def guess(self, word: WordForms) -> Index:
         """Write a word's candidates in `states` and `log_weights`, and return how many there are.

@@ -17,11 +17,12 @@ cdef class FeatureFinder:
     cdef LongPtr slots, keys, _stems
     cdef IntPtr casings, _columns, _stem_columns, _places, _ending_bounds
     cdef IntPtr first_tags, second_tags, next_casings
-    cdef Index mask, width, count, _endings, _stem_count
+    cdef Index mask, width, count, _words, _endings, _stem_count
     cdef long long _key
     cdef Bytes _ending_text
     cdef OutBytes _buffer
 
+    cdef void warm_up(self) noexcept nogil
     cdef void find_casings(self, WordForms word) noexcept nogil
     cdef void list_affixes(self, WordForms word) noexcept nogil
     cdef void list_relatives(self, WordForms word, Index stems, Index itself) noexcept nogil

@@ -29,6 +29,7 @@ from cython.cimports.tagger.base.pointers import (
     int_pointer,
     long_pointer,
     place_of,
+    prefetch_all,
     prefetch_key,
 )
 from cython.cimports.tagger.base.sieve import may_hold
@@ -141,7 +142,7 @@ class FeatureFinder:
 
     def __init__(self, relatives: Any) -> None:
         endings = [ending.encode() for ending in relatives.endings]
-        self._endings = len(endings)
+        self._endings, self._words = len(endings), len(relatives.first_tags)
         self._ending_text = b"".join(endings) + bytes(16)  # padded, for the fast copy
         self._stem_count = STRIPS * (1 + len(endings)) + 3 + PREFIXES
         self.width = FIRST_RELATIVE + self._stem_count + CASINGS + SECOND_TAGS + STRIPS
@@ -192,6 +193,12 @@ class FeatureFinder:
         forms.read(text, 0, len(text))
         self.find_casings(forms)
         return [self.casings[i] for i in range(CASINGS) if self.casings[i] >= 0]
+
+    def warm_up(self) -> cython.void:
+        prefetch_all(self._sieve, self.mask)
+        prefetch_all(self._ending_sieve, self.mask)
+        prefetch_all(self.first_tags, 4 * self._words)
+        prefetch_all(self.second_tags, 4 * self._words)
 
     def find_casings(self, word: WordForms) -> cython.void:
         """Fill `casings` with the known words that have this word's lower-case form, or -1."""
