@@ -8,7 +8,7 @@ import numpy as np
 
 from corpora.batch import Batch
 from corpora.errors import DataError
-from corpora.formats.kernels import columns
+from corpora.formats.kernels import columns, scan
 from corpora.formats.kernels.columns import Column, Ints
 from corpora.formats.plain import split_tokens
 from corpora.io.chunking import Passage, excerpt
@@ -59,8 +59,6 @@ class Style(NamedTuple):
 
     def parse_lines(self, passage: Passage) -> tuple[Batch, Column]:
         """The words and tags of a sentence a line. A token's last mark divides it."""
-        from corpora.formats.kernels import scan
-
         tokens, mark = split_tokens(passage.text), self.before_tag[0]
         text, starts, ends = tokens.text, tokens.starts, tokens.ends
         marks = np.empty_like(starts)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from corpora.batch import Batch
+from corpora.formats.kernels import scan
 from corpora.io.chunking import Passage, check_limits, count_lines
 from corpora.limits import MAX_TOKEN_BYTES
 from corpora.tokenizer import Conventions, safe_cut, tokenize
@@ -51,14 +52,10 @@ class Splitter(NamedTuple):
 
 
 def split_tokens(text: bytes) -> Batch:
-    from corpora.formats.kernels import scan
-
     return _split(scan.split_tokens, text, most_tokens=(len(text) + 1) // 2)
 
 
 def split_chars(text: bytes) -> Batch:
-    from corpora.formats.kernels import scan
-
     return _split(scan.split_chars, text, most_tokens=len(text))
 
 

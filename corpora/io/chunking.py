@@ -8,6 +8,7 @@ import numpy as np
 
 from corpora.batch import Batch
 from corpora.errors import DataError
+from corpora.formats.kernels import scan
 from corpora.io.encodings import Undecodable
 from corpora.limits import (
     MAX_RECORD_BYTES,
@@ -56,12 +57,11 @@ class Passage(NamedTuple):
 
 def count_lines(text: bytes) -> int:
     """How many line ends there are: LF, CRLF or CR."""
-    codes = np.frombuffer(text, np.uint8)
-    feeds = codes == ord("\n")
-    count = np.count_nonzero(feeds)
+    count = scan.count_line_feeds(text)
     if b"\r" in text:
+        codes = np.frombuffer(text, np.uint8)
         returns = codes == ord("\r")
-        count += np.count_nonzero(returns) - np.count_nonzero(returns[:-1] & feeds[1:])
+        count += np.count_nonzero(returns[:-1] & (codes[1:] != ord("\n"))) + returns[-1]
     return int(count)
 
 
@@ -170,10 +170,10 @@ def check_limits(batch: Batch, passage: Passage) -> None:
     passage = passage._replace(text=batch.text)  # tidied, perhaps, but with the same lines
     if len(batch.text) <= MAX_TOKEN_BYTES or not len(batch.starts):
         return
-    lengths = batch.ends - batch.starts
-    if lengths.max() > MAX_TOKEN_BYTES:
+    starts, ends = (np.ascontiguousarray(one, np.int32) for one in (batch.starts, batch.ends))
+    if scan.measure(starts.data, ends.data)[1] > MAX_TOKEN_BYTES:
         raise passage.error(
-            batch.spans()[0][np.argmax(lengths > MAX_TOKEN_BYTES)],
+            batch.spans()[0][np.argmax(ends - starts > MAX_TOKEN_BYTES)],
             f"a token is longer than the limit of {MAX_TOKEN_BYTES:,} bytes. "
             "For a sequence of symbols, use --from chars.",
         )

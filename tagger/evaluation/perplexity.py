@@ -14,7 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from corpora.batch import Batch
-from tagger.base.arrays import Array, FloatArray, IntArray
+from tagger.base.arrays import Array, FloatArray, IntArray, count_between
 from tagger.base.frozen import frozen
 from tagger.models.inference import Scored
 
@@ -38,7 +38,7 @@ class Sums:
             sentences=np.minimum(lengths, 1),
             tokens=lengths,
             bytes=count_bytes(batch),
-            unknown_tokens=np.diff(np.searchsorted(np.flatnonzero(scored.unknown), batch.bounds)),
+            unknown_tokens=count_between(scored.unknown, batch.bounds),
             log_prob=np.where(lengths > 0, scored.log_probs, 0.0),
         )
 
@@ -110,7 +110,7 @@ class Totals:
         """`sums` are those of the same sentences, if the caller has them already."""
         sums = Sums.of(batch, scored) if sums is None else sums
         unknown = np.flatnonzero(scored.unknown)
-        unknown_steps = unknown + np.searchsorted(batch.bounds, unknown, "right") - 1
+        unknown_steps = unknown + np.arange(len(sums)).repeat(sums.unknown_tokens)
         return cls(
             sentences=int(sums.sentences.sum()),
             tokens=int(sums.tokens.sum()),

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from corpora.batch import Batch
 from corpora.errors import DataError
-from corpora.formats.kernels import emit
+from corpora.formats.kernels import emit, scan
 
 Ints = NDArray[np.int32]
 NO_INTS = np.empty(0, np.int32)
@@ -41,7 +41,7 @@ class Column(NamedTuple):
         return Column(self.text, self.starts, np.where(keep, self.ends, self.starts))
 
     def total_bytes(self) -> int:
-        return int((self.ends - self.starts).sum())
+        return scan.measure(self.starts.data, self.ends.data)[0]
 
 
 def words(batch: Batch) -> Column:

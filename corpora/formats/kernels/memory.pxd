@@ -37,3 +37,17 @@ cdef inline Index find_control(Bytes text, Index i) noexcept nogil:
     while i < text.shape[0] and text[i] >= 14:
         i += 1
     return i
+
+
+cdef inline Index count_byte(Bytes text, unsigned char byte) noexcept nogil:
+    cdef Index count = 0, i = 0, j
+    cdef unsigned char some
+    while i + 128 <= text.shape[0]:
+        some = 0
+        for j in range(128):  # compiles to vector instructions, as the sum fits in a byte
+            some += text[i + j] == byte
+        count += some
+        i += 128
+    for j in range(i, text.shape[0]):
+        count += text[j] == byte
+    return count

@@ -16,3 +16,7 @@ def find_control(text: memoryview, i: int) -> int:
     while i < len(text) and text[i] >= 14:
         i += 1
     return i
+
+
+def count_byte(text: memoryview, byte: int) -> int:
+    return bytes(text).count(byte)

@@ -4,7 +4,7 @@
 import cython
 
 if cython.compiled:
-    from cython.cimports.corpora.formats.kernels.memory import find_control, pack, same
+    from cython.cimports.corpora.formats.kernels.memory import count_byte, find_control, pack, same
     from cython.cimports.corpora.native import (
         Bits,
         Bytes,
@@ -17,7 +17,7 @@ if cython.compiled:
         lowest_bit,
     )
 else:
-    from corpora.formats.kernels.memory import find_control, pack, same
+    from corpora.formats.kernels.memory import count_byte, find_control, pack, same
     from corpora.native import (
         Bits,
         Bytes,
@@ -57,6 +57,25 @@ def _cell_end(text: Bytes, i: Index) -> Index:
     while i < len(text) and text[i] != TAB and text[i] != LF and text[i] != CR:
         i = find_control(text, i + 1)
     return i
+
+
+def count_line_feeds(text: Bytes) -> int:
+    with cython.nogil:
+        count: Index = count_byte(text, LF)
+    return count
+
+
+def measure(starts: Ints, ends: Ints) -> tuple[int, int]:
+    """The total size of some spans, and the greatest."""
+    total: Long = 0
+    longest: cython.int = 0
+    i: Index
+    with cython.nogil:
+        for i in range(len(starts)):
+            size: cython.int = ends[i] - starts[i]
+            total += size
+            longest = max(longest, size)
+    return total, longest
 
 
 def split_tokens(text: Bytes, starts: OutInts, ends: OutInts, bounds: OutInts) -> int:
