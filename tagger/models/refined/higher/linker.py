@@ -16,7 +16,13 @@ from typing import NamedTuple
 import cython
 import numpy as np
 from cython.cimports.tagger.base.native import IMPOSSIBLE, Index
-from cython.cimports.tagger.base.pointers import DoublePtr, IntPtr, double_pointer, int_pointer
+from cython.cimports.tagger.base.pointers import (
+    DoublePtr,
+    IntPtr,
+    double_at,
+    double_pointer,
+    int_pointer,
+)
 from cython.cimports.tagger.models.linker import Linker
 from cython.cimports.tagger.models.refined.higher.packed import PackedLevels
 from cython.cimports.tagger.trellis.workspace import Workspace
@@ -69,8 +75,9 @@ class HistoryLinker(Linker):
     arrays: dict  # keeps alive what the pointers point into
     room: Index  # for nodes in the window, and for edges that wait
     histories: IntPtr  # by node of the window
+    lowers: DoublePtr  # likewise: what its edges share, until they are weighed
     scores: DoublePtr  # likewise: the weight of the best path to it, when thinning
-    waiting: IntPtr  # for each edge from `first_waiting` on: its source's history and its state
+    waiting: IntPtr  # for each edge from `first_waiting` on: the histories at its two ends
     merging: IntPtr  # a stack of the sources of nodes that forget
     bins: IntPtr
     first_node: Index
@@ -213,7 +220,7 @@ class HistoryLinker(Linker):
         edge: Index = self.lattice.edge_count
         self.lattice.sources[edge] = source - self.before
         self.waiting[2 * (edge - self.first_waiting)] = self._place(source)
-        self.waiting[2 * (edge - self.first_waiting) + 1] = self.lattice.states[self.node_count - 1]
+        self.waiting[2 * (edge - self.first_waiting) + 1] = self._place(self.node_count - 1)
         self.lattice.last_edges[self.node_count - 1] = self.lattice.edge_count = edge + 1
 
     @cython.cfunc
@@ -221,7 +228,7 @@ class HistoryLinker(Linker):
     @cython.exceptval(check=False)
     def _complete(self) -> cython.void:
         first: Index = self.first_incomplete - self.first_node
-        self.levels.complete(self.histories, first, self.node_count - self.first_node)
+        self.levels.complete(self.histories, self.lowers, first, self.node_count - self.first_node)
         self.first_incomplete = self.node_count
 
     @cython.cfunc
@@ -231,7 +238,8 @@ class HistoryLinker(Linker):
         self._complete()
         first: Index = self.first_waiting
         count: Index = self.lattice.edge_count - first
-        self.levels.weigh(self.histories, self.waiting, count, self.lattice.log_transitions, first)
+        weights: DoublePtr = double_at(self.lattice.log_transitions, first)
+        self.levels.weigh(self.histories, self.lowers, self.waiting, count, weights)
 
     # Bounding the work.
 
@@ -381,12 +389,14 @@ class HistoryLinker(Linker):
 
     def _grow(self, room: Index) -> None:
         self.room = room
-        for name, width in ("histories", STRIDE), ("scores", 1), ("waiting", 2), ("merging", 1):
-            new = np.empty(room * width, np.float64 if name == "scores" else np.int32)
+        widths = {"histories": STRIDE, "lowers": 4, "scores": 1, "waiting": 2, "merging": 1}
+        for name, width in widths.items():
+            new = np.empty(room * width, np.float64 if name in ("lowers", "scores") else np.int32)
             old = self.arrays.get(name, new[:0])
             new[: len(old)] = old
             self.arrays[name] = new
         self.histories = int_pointer(self.arrays["histories"])
+        self.lowers = double_pointer(self.arrays["lowers"])
         self.scores = double_pointer(self.arrays["scores"])
         self.waiting = int_pointer(self.arrays["waiting"])
         self.merging = int_pointer(self.arrays["merging"])

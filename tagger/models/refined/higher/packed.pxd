@@ -15,16 +15,21 @@ cdef class PackedLevels:
     cdef void start(self, IntPtr histories) noexcept nogil
     cdef void announce(self, IntPtr states, Index count) noexcept nogil
     cdef void append(self, IntPtr histories, Index h, Index state, Index to) noexcept nogil
-    cdef void complete(self, IntPtr histories, Index first, Index last) noexcept nogil
+    cdef void complete(self, IntPtr histories, DoublePtr lowers, Index first, Index last) noexcept nogil
     cdef bint remembers(self, IntPtr histories, Index h, Index state, Index length) noexcept nogil
     cdef void weigh(
-        self, IntPtr histories, IntPtr pairs, Index count, DoublePtr out, Index first
+        self, IntPtr histories, DoublePtr lowers, IntPtr edges, Index count, DoublePtr out
     ) noexcept nogil
 
     cdef inline Index _checked(self, Index state) except -1
-    cdef void _complete_pairs(self, IntPtr histories, Index first, Index last) noexcept nogil
+    cdef void _complete_pairs(
+        self, IntPtr histories, DoublePtr lowers, Index first, Index last
+    ) noexcept nogil
+    cdef inline void _complete_pair(self, IntPtr histories, DoublePtr lowers, Index h) noexcept nogil
     cdef void _complete_triples(self, IntPtr histories, Index first, Index last) noexcept nogil
-    cdef inline double _probability(self, IntPtr histories, Index h, Index root) noexcept nogil
+    cdef inline double _probability(
+        self, IntPtr histories, DoublePtr lowers, Index h, Index to
+    ) noexcept nogil
     cdef inline double _tag_level(self, Index context, Index event, double lower) noexcept nogil
     cdef inline double _state_level(self, Index context, Index event, double lower) noexcept nogil
     cdef inline Index _child(self, Index slot, Index row, Index column, Index width) noexcept nogil

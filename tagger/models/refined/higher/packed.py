@@ -20,11 +20,13 @@ from collections.abc import Sequence
 
 import cython
 import numpy as np
-from cython.cimports.libc.math import log
+from cython.cimports.tagger.base.exponential import take_logs
 from cython.cimports.tagger.base.native import Index, Ints, OutDoubles
 from cython.cimports.tagger.base.pointers import (
     DoublePtr,
     IntPtr,
+    double_at,
+    double_pointer,
     float_pointer,
     int_pointer,
     prefetch_int,
@@ -75,6 +77,13 @@ SXX = cython.declare(cython.const[cython.int], 10)
 SOURCE = cython.declare(cython.const[cython.int], 11)  # the history that it follows
 STRIDE = cython.declare(cython.const[cython.int], 16)
 
+# What the levels that see one state give for a history's newest, named as in `_probability`. The
+# edges into a node share these four. A history at place h has them at `lowers[h // 4]`.
+P_T = cython.declare(cython.const[cython.int], 0)
+P_S = cython.declare(cython.const[cython.int], 1)
+Q_T = cython.declare(cython.const[cython.int], 2)
+Q_S = cython.declare(cython.const[cython.int], 3)
+
 AHEAD = cython.declare(cython.const[cython.int], 8)  # edges whose slots are on their way
 
 
@@ -100,24 +109,20 @@ class PackedLevels:
         self.first_history = int_pointer(first)
         self.arrays = [slots, first]  # keeps alive what the pointers point into
 
-    def _probability(self, histories: IntPtr, h: Index, root: Index) -> cython.double:
-        """P(the state with this root | history).
+    def _probability(
+        self, histories: IntPtr, lowers: DoublePtr, h: Index, to: Index
+    ) -> cython.double:
+        """P(the newest state of the history at `to` | that at `h`), after `complete`.
 
         A `p` is the probability of its tag, and a `q` of the state given its tag. Each is named for
         its level's pattern, and each slot for its own.
         """
+        root = histories[to + S]
         tag, state = self.slots[root + TAG], self.slots[root + STATE]
 
         # The levels that see one state of the history.
-        s = histories[h + S]
-        t, f = self.slots[s + TAG_SLOT], s + FORM
-        tt, ts = self._child(t, BY_TAG, tag, HISTORY), self._child(t, BY_STATE, state, HISTORY)
-        st, ss = self._child(s, BY_TAG, tag, HISTORY), self._child(s, BY_STATE, state, HISTORY)
-        p_t = self._tag_level(t, tt, self.floats[self.slots[root + TAG_SLOT] + ALPHA])
-        p_f = self._tag_level(f, self._child(f, BY_TAG, tag, EVENT), p_t)
-        p_s = self._tag_level(s, st, p_f)
-        q_t = self._state_level(tt, ts, self.floats[root + ALPHA])
-        q_s = self._state_level(st, ss, q_t)
+        shared: DoublePtr = double_at(lowers, to // 4)
+        p_t, p_s, q_t, q_s = shared[P_T], shared[P_S], shared[Q_T], shared[Q_S]
 
         # Those that see two.
         tt, st, ts, ss = histories[h + TT], histories[h + ST], histories[h + TS], histories[h + SS]
@@ -164,16 +169,15 @@ class PackedLevels:
         return child & -found
 
     def weigh(
-        self, histories: IntPtr, pairs: IntPtr, count: Index, out: DoublePtr, first: Index
+        self, histories: IntPtr, lowers: DoublePtr, edges: IntPtr, count: Index, out: DoublePtr
     ) -> None:
-        """Write log P(state | history) from `out[first]` on, for some pairs of `h` and a state."""
+        """Write the log probability of some edges, each the places of two histories."""
         slots: IntPtr = self.slots
         i: Index
         for i in range(-AHEAD, count):
             later: Index = min(i + AHEAD, count - 1)
-            h, root = pairs[2 * later], self.roots + ROOT * pairs[2 * later + 1]
+            h, root = edges[2 * later], histories[edges[2 * later + 1] + S]
             tag, state = slots[root + TAG], slots[root + STATE]
-            prefetch_int(slots, slots[histories[h + S] + FORM + BY_TAG] + EVENT * tag)
             prefetch_int(slots, slots[histories[h + TT] + BY_TAG] + self.middle * tag)
             prefetch_int(slots, slots[histories[h + ST] + BY_TAG] + self.middle * tag)
             prefetch_int(slots, slots[histories[h + TS] + BY_TAG] + EVENT * tag)
@@ -190,20 +194,26 @@ class PackedLevels:
                 prefetch_int(slots, slots[histories[h + SXX] + BY_TAG] + CONTEXT * tag)
                 prefetch_int(slots, slots[histories[h + SXX] + BY_STATE] + EVENT * state)
             if i >= 0:
-                root = self.roots + ROOT * pairs[2 * i + 1]
-                out[first + i] = self._probability(histories, pairs[2 * i], root)
-        for i in range(first, first + count):
-            out[i] = log(out[i])
+                h, to = edges[2 * i], edges[2 * i + 1]
+                if histories[h + S] != histories[histories[to + SOURCE] + S]:
+                    histories[to + SOURCE] = h  # the node has forgotten this state, or is the end
+                    self._complete_pair(histories, lowers, to)
+                out[i] = self._probability(histories, lowers, h, to)
+        take_logs(out, 0, count)
 
     def following(self, history: Sequence[int], states: IntArray) -> FloatArray:
         """P(state | the start, and then `history`) for each of the states."""
-        last, result = self._history(history), np.empty(len(states))
-        histories: IntPtr = int_pointer(last)
+        arrays = np.tile(self._history(history), 2), np.empty(2 * STRIDE // 4)
+        histories: IntPtr = int_pointer(arrays[0])
+        lowers: DoublePtr = double_pointer(arrays[1])
         given: Ints = np.ascontiguousarray(states, np.int32).data
+        result = np.empty(len(states))
         out: OutDoubles = result.data
         i: Index
         for i in range(len(given)):
-            out[i] = self._probability(histories, 0, self.roots + ROOT * self._checked(given[i]))
+            self.append(histories, 0, self._checked(given[i]), STRIDE)
+            self._complete_pair(histories, lowers, STRIDE)
+            out[i] = self._probability(histories, lowers, 0, STRIDE)
         return result
 
     def _checked(self, state: Index) -> Index:
@@ -220,7 +230,8 @@ class PackedLevels:
         histories: IntPtr = int_pointer(array)
         for i, state in enumerate(padded):
             self.append(histories, STRIDE * max(i - 1, 0), self._checked(state), STRIDE * i)
-        self.complete(histories, 0, len(padded))
+        lowers = np.empty(len(array) // 4)
+        self.complete(histories, double_pointer(lowers), 0, len(padded))
         return array[len(array) - STRIDE :]
 
     def start(self, histories: IntPtr) -> None:
@@ -240,32 +251,47 @@ class PackedLevels:
         """Begin at `to` the history that follows when a state is added. `complete` ends it."""
         histories[to + S], histories[to + SOURCE] = self.roots + ROOT * state, h
 
-    def complete(self, histories: IntPtr, first: Index, last: Index) -> None:
+    def complete(self, histories: IntPtr, lowers: DoublePtr, first: Index, last: Index) -> None:
         """Find the slots of the histories from the `first` to before the `last`."""
-        self._complete_pairs(histories, first, last)
+        if first < last:
+            self._complete_pairs(histories, lowers, first, last)
         if self.order == 4:
             self._complete_triples(histories, first, last)
 
-    def _complete_pairs(self, histories: IntPtr, first: Index, last: Index) -> None:
+    def _complete_pairs(
+        self, histories: IntPtr, lowers: DoublePtr, first: Index, last: Index
+    ) -> None:
         slots: IntPtr = self.slots
         i: Index
-        for i in range(first, last):
-            h = STRIDE * i
+        for i in range(first - AHEAD, last):
+            h = STRIDE * min(i + AHEAD, last - 1)
             s, root = histories[histories[h + SOURCE] + S], histories[h + S]
             t, tag, state = slots[s + TAG_SLOT], slots[root + TAG], slots[root + STATE]
             prefetch_int(slots, slots[t + BY_TAG] + HISTORY * tag)
             prefetch_int(slots, slots[s + BY_TAG] + HISTORY * tag)
             prefetch_int(slots, slots[t + BY_STATE] + HISTORY * state)
             prefetch_int(slots, slots[s + BY_STATE] + HISTORY * state)
-        for i in range(first, last):
-            h = STRIDE * i
-            s, root = histories[histories[h + SOURCE] + S], histories[h + S]
-            t, tag, state = slots[s + TAG_SLOT], slots[root + TAG], slots[root + STATE]
-            histories[h + TT] = tt = self._child(t, BY_TAG, tag, HISTORY)
-            histories[h + ST] = self._child(s, BY_TAG, tag, HISTORY)
-            histories[h + TS] = self._child(t, BY_STATE, state, HISTORY)
-            histories[h + SS] = self._child(s, BY_STATE, state, HISTORY)
-            histories[h + SX] = UNSEEN if tt == UNSEEN else s + SKIP
+            prefetch_int(slots, slots[s + FORM + BY_TAG] + EVENT * tag)
+            if i >= first:
+                self._complete_pair(histories, lowers, STRIDE * i)
+
+    def _complete_pair(self, histories: IntPtr, lowers: DoublePtr, h: Index) -> None:
+        """Find the slots of a history's newest two states, and what they give in `lowers`."""
+        s, root = histories[histories[h + SOURCE] + S], histories[h + S]
+        t, f = self.slots[s + TAG_SLOT], s + FORM
+        tag, state = self.slots[root + TAG], self.slots[root + STATE]
+        histories[h + TT] = tt = self._child(t, BY_TAG, tag, HISTORY)
+        histories[h + ST] = st = self._child(s, BY_TAG, tag, HISTORY)
+        histories[h + TS] = ts = self._child(t, BY_STATE, state, HISTORY)
+        histories[h + SS] = ss = self._child(s, BY_STATE, state, HISTORY)
+        histories[h + SX] = UNSEEN if tt == UNSEEN else s + SKIP
+
+        shared: DoublePtr = double_at(lowers, h // 4)
+        shared[P_T] = self._tag_level(t, tt, self.floats[self.slots[root + TAG_SLOT] + ALPHA])
+        p_f = self._tag_level(f, self._child(f, BY_TAG, tag, EVENT), shared[P_T])
+        shared[P_S] = self._tag_level(s, st, p_f)
+        shared[Q_T] = self._state_level(tt, ts, self.floats[root + ALPHA])
+        shared[Q_S] = self._state_level(st, ss, shared[Q_T])
 
     def _complete_triples(self, histories: IntPtr, first: Index, last: Index) -> None:
         slots: IntPtr = self.slots
