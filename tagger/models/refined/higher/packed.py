@@ -84,7 +84,7 @@ P_S = cython.declare(cython.const[cython.int], 1)
 Q_T = cython.declare(cython.const[cython.int], 2)
 Q_S = cython.declare(cython.const[cython.int], 3)
 
-AHEAD = cython.declare(cython.const[cython.int], 8)  # edges whose slots are on their way
+CHUNK = cython.declare(cython.const[cython.int], 32)  # edges whose slots are fetched together
 
 
 class PackedLevels:
@@ -172,11 +172,25 @@ class PackedLevels:
         self, histories: IntPtr, lowers: DoublePtr, edges: IntPtr, count: Index, out: DoublePtr
     ) -> None:
         """Write the log probability of some edges, each the places of two histories."""
+        first: Index = 0
+        i: Index
+        while first < count:
+            last: Index = min(first + CHUNK, count)
+            self._ask_for_edges(histories, edges, first, last)
+            for i in range(first, last):
+                h, to = edges[2 * i], edges[2 * i + 1]
+                if histories[h + S] != histories[histories[to + SOURCE] + S]:
+                    histories[to + SOURCE] = h  # the node has forgotten this state, or is the end
+                    self._complete_pair(histories, lowers, to)
+                out[i] = self._probability(histories, lowers, h, to)
+            first = last
+        take_logs(out, 0, count)
+
+    def _ask_for_edges(self, histories: IntPtr, edges: IntPtr, first: Index, last: Index) -> None:
         slots: IntPtr = self.slots
         i: Index
-        for i in range(-AHEAD, count):
-            later: Index = min(i + AHEAD, count - 1)
-            h, root = edges[2 * later], histories[edges[2 * later + 1] + S]
+        for i in range(first, last):
+            h, root = edges[2 * i], histories[edges[2 * i + 1] + S]
             tag, state = slots[root + TAG], slots[root + STATE]
             prefetch_int(slots, slots[histories[h + TT] + BY_TAG] + self.middle * tag)
             prefetch_int(slots, slots[histories[h + ST] + BY_TAG] + self.middle * tag)
@@ -193,13 +207,6 @@ class PackedLevels:
                 prefetch_int(slots, slots[histories[h + SSS] + BY_STATE] + EVENT * state)
                 prefetch_int(slots, slots[histories[h + SXX] + BY_TAG] + CONTEXT * tag)
                 prefetch_int(slots, slots[histories[h + SXX] + BY_STATE] + EVENT * state)
-            if i >= 0:
-                h, to = edges[2 * i], edges[2 * i + 1]
-                if histories[h + S] != histories[histories[to + SOURCE] + S]:
-                    histories[to + SOURCE] = h  # the node has forgotten this state, or is the end
-                    self._complete_pair(histories, lowers, to)
-                out[i] = self._probability(histories, lowers, h, to)
-        take_logs(out, 0, count)
 
     def following(self, history: Sequence[int], states: IntArray) -> FloatArray:
         """P(state | the start, and then `history`) for each of the states."""
@@ -248,32 +255,28 @@ class PackedLevels:
             prefetch_int(self.slots, self.roots + ROOT * states[i] + FORM)
 
     def append(self, histories: IntPtr, h: Index, state: Index, to: Index) -> None:
-        """Begin at `to` the history that follows when a state is added. `complete` ends it."""
-        histories[to + S], histories[to + SOURCE] = self.roots + ROOT * state, h
+        """Begin at `to` the history that follows when a state is added. `complete` ends it.
+
+        Its slots are asked for here, so that they come while the caller goes on with other work.
+        """
+        slots: IntPtr = self.slots
+        root: Index = self.roots + ROOT * state
+        histories[to + S], histories[to + SOURCE] = root, h
+        s = histories[h + S]  # only now, since the padding's first history follows itself
+        t, tag, state = slots[s + TAG_SLOT], slots[root + TAG], slots[root + STATE]
+        prefetch_int(slots, slots[t + BY_TAG] + HISTORY * tag)
+        prefetch_int(slots, slots[s + BY_TAG] + HISTORY * tag)
+        prefetch_int(slots, slots[t + BY_STATE] + HISTORY * state)
+        prefetch_int(slots, slots[s + BY_STATE] + HISTORY * state)
+        prefetch_int(slots, slots[s + FORM + BY_TAG] + EVENT * tag)
 
     def complete(self, histories: IntPtr, lowers: DoublePtr, first: Index, last: Index) -> None:
         """Find the slots of the histories from the `first` to before the `last`."""
-        if first < last:
-            self._complete_pairs(histories, lowers, first, last)
+        i: Index
+        for i in range(first, last):
+            self._complete_pair(histories, lowers, STRIDE * i)
         if self.order == 4:
             self._complete_triples(histories, first, last)
-
-    def _complete_pairs(
-        self, histories: IntPtr, lowers: DoublePtr, first: Index, last: Index
-    ) -> None:
-        slots: IntPtr = self.slots
-        i: Index
-        for i in range(first - AHEAD, last):
-            h = STRIDE * min(i + AHEAD, last - 1)
-            s, root = histories[histories[h + SOURCE] + S], histories[h + S]
-            t, tag, state = slots[s + TAG_SLOT], slots[root + TAG], slots[root + STATE]
-            prefetch_int(slots, slots[t + BY_TAG] + HISTORY * tag)
-            prefetch_int(slots, slots[s + BY_TAG] + HISTORY * tag)
-            prefetch_int(slots, slots[t + BY_STATE] + HISTORY * state)
-            prefetch_int(slots, slots[s + BY_STATE] + HISTORY * state)
-            prefetch_int(slots, slots[s + FORM + BY_TAG] + EVENT * tag)
-            if i >= first:
-                self._complete_pair(histories, lowers, STRIDE * i)
 
     def _complete_pair(self, histories: IntPtr, lowers: DoublePtr, h: Index) -> None:
         """Find the slots of a history's newest two states, and what they give in `lowers`."""
