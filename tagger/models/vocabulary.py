@@ -14,8 +14,8 @@ from cython.cimports.tagger.base.word_forms import WordForms
 from corpora.batch import Batch
 from tagger.base.arrays import Array, IntArray
 from tagger.base.frozen import frozen
-from tagger.base.hashing import KeyIndex, fingerprints
-from tagger.base.tokens import join_words, keys_of, split, tidy
+from tagger.base.hashing import KeyIndex
+from tagger.base.tokens import join, join_words, keys_of, split, tidy
 from tagger.models.validation import check, require
 
 CHUNK = cython.declare(cython.const[cython.int], 256)  # tokens whose slots are fetched together
@@ -46,19 +46,29 @@ class Vocabulary:
 
     @cached_property
     def index(self) -> KeyIndex:
-        ends = np.flatnonzero(self.letters == 0).astype(np.int32)
-        starts = np.append(np.int32(0), ends[: len(ends) - 1] + 1)
-        return KeyIndex(fingerprints(self.letters.tobytes(), starts, ends))
+        return KeyIndex(keys_of(self._spans))
 
     @cached_property
     def caseless(self) -> Batch:
-        """Each word's tidy, lower-case form."""
-        return split(tidy(self.joined).lower())
+        """Each word's tidy, lower-case form. Only those past ASCII need Python's slower strings."""
+        words = self._spans
+        owners = words.ends.searchsorted(np.flatnonzero(self.letters > 127).astype(np.int32))
+        others = np.flatnonzero(np.bincount(owners))
+        forms = split(tidy(join(words, others)).lower())
+        starts, ends = words.starts.copy(), words.ends.copy()
+        starts[others], ends[others] = forms.starts + len(words.text), forms.ends + len(words.text)
+        return Batch(words.text.lower() + forms.text, starts, ends, words.bounds)
 
     @cached_property
     def caseless_index(self) -> KeyIndex:
         """Finds the first word that has a given one of those forms."""
         return KeyIndex(keys_of(self.caseless))
+
+    @cached_property
+    def _spans(self) -> Batch:
+        ends = np.flatnonzero(self.letters == 0).astype(np.int32)
+        starts = np.append(np.int32(0), ends[: len(ends) - 1] + 1)
+        return Batch(self.letters.tobytes(), starts, ends, np.array([0, len(ends)], np.int32))
 
     def find(self, text: Batch) -> IntArray:
         """The number of each token, as written or else tidied; -1 for an unknown one."""
