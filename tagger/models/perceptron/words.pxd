@@ -1,5 +1,5 @@
 from tagger.base.native cimport Index
-from tagger.base.pointers cimport IntPtr, LongPtr
+from tagger.base.pointers cimport CharPtr, IntPtr, LongPtr
 from tagger.base.tokens cimport Tokens
 from tagger.base.word_forms cimport WordForms
 from tagger.models.perceptron.attributes cimport Attributes
@@ -10,6 +10,7 @@ cimport cython
 cdef class WordReader:
     cdef object _vocabulary, _arrays
     cdef IntPtr _memo, _counts, _casings, _usual_tags
+    cdef CharPtr _sieve
     cdef LongPtr _keys, _caseless
     cdef Index _caseless_mask
     cdef WordForms _forms

@@ -4,7 +4,8 @@
 import cython
 import numpy as np
 from cython.cimports.tagger.base.native import Index, fingerprint
-from cython.cimports.tagger.base.pointers import int_pointer, long_pointer, place_of, prefetch_int
+from cython.cimports.tagger.base.pointers import char_pointer, int_pointer, long_pointer, place_of, prefetch_int
+from cython.cimports.tagger.base.sieve import may_hold
 from cython.cimports.tagger.base.tokens import Tokens
 from cython.cimports.tagger.base.word_forms import WordForms
 from cython.cimports.tagger.models.perceptron.attributes import Attributes
@@ -101,9 +102,12 @@ class WordReader:
         """The commonest known word that differs only in case from the one just read, or -1."""
         if not self._caseless_mask:  # the index takes time to build, so it waits for a new word
             with cython.gil:
-                table = self._vocabulary.caseless_index.table
+                index = self._vocabulary.caseless_index
+                table, self._sieve = index.table, char_pointer(index.sieve)
                 self._caseless, self._caseless_mask = long_pointer(table), len(table) // 2 - 1
         key: cython.longlong = fingerprint(self._forms.lower, 0, self._forms.lower_size)
+        if not may_hold(self._sieve, self._caseless_mask, key):
+            return -1
         return place_of(self._caseless, self._caseless_mask, key)
 
 
