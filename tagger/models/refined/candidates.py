@@ -21,6 +21,7 @@ from cython.cimports.tagger.base.pointers import (
     long_pointer,
     prefetch_double,
     prefetch_int,
+    prefetch_long,
 )
 from cython.cimports.tagger.base.strides import STRIDE, copy_stride, widen_stride
 from cython.cimports.tagger.base.strings import prefetch_byte
@@ -256,11 +257,19 @@ class Gatherer:
             count += ids[token] < 0
             token += 1
         self._mixed_until, self._queued, self._next = token, count, 0
-        if count >= MANY and self._count_new(tokens) >= MANY:
+        if count and not self._can_mix:
+            with cython.gil:
+                self._prepare_to_mix()
+        if self._find_keys(tokens) >= MANY:
             self._guessing.warm_up()
         put_off: Index = 0
         i: Index
         for i in range(count):
+            later: Index = min(i + 2, count - 1)
+            prefetch_byte(tokens.text, tokens.starts[queue[min(i + 1, later)]])
+            prefetch_int(tokens.starts, queue[later])
+            prefetch_int(tokens.ends, queue[later])
+            prefetch_long(self._memo, _slot(spans[later]))
             slot: Index = self._remember(tokens, queue[i], False, False)
             spans[i] = self._memo[slot + 1] if slot >= 0 else -1
             put_off += slot < 0
@@ -272,18 +281,17 @@ class Gatherer:
                         spans[i] = self._memo[slot + 1]
         return 0
 
-    def _count_new(self, tokens: Tokens) -> Index:
-        """How many queued tokens the memo lacks. It brings their text and slots into the cache."""
-        if not self._can_mix:
-            return 0
+    def _find_keys(self, tokens: Tokens) -> Index:
+        """Put each queued token's key where its span will go. Returns how many the memo lacks."""
         count: Index = 0
         i: Index
         for i in range(self._queued):
             prefetch_byte(tokens.text, tokens.starts[self._queue[i]])
             prefetch_int(tokens.ends, self._queue[i])
         for i in range(self._queued):
-            key: cython.longlong = _key(tokens, self._queue[i])
-            count += self._memo[_slot(key)] != key
+            self._spans[i] = _key(tokens, self._queue[i])
+        for i in range(self._queued):
+            count += self._memo[_slot(self._spans[i])] != self._spans[i]
         return count
 
     def _remember(
