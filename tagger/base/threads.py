@@ -2,10 +2,10 @@
 
 import os
 import threading
-from collections import deque
 from collections.abc import Callable, Iterable
-from itertools import islice
-from typing import Any, TypeVar
+from functools import partial
+from itertools import chain, islice
+from typing import Any, Generic, NoReturn, TypeVar
 
 Block = TypeVar("Block")
 Result = TypeVar("Result")
@@ -57,21 +57,74 @@ def in_order(
     if (block_or_none := next(blocks, None)) is None:
         return
 
-    from concurrent.futures import Future, ThreadPoolExecutor
-    from itertools import chain
-
-    def deliver(result: Future[Result], before: Future[None] | None) -> None:
-        if before:
-            before.result()  # nothing is used after a failure
-        use(result.result())
-
-    pending: deque[Future[None]] = deque()
-    last = None
-    with ThreadPoolExecutor(jobs) as workers, ThreadPoolExecutor(1) as courier:
+    crew = _Crew(work, use, jobs)
+    try:
         for block in chain([block_or_none], blocks):
-            last = courier.submit(deliver, workers.submit(work, block), last)
-            pending.append(last)
-            while pending and (len(pending) > 2 * jobs + 1 or pending[0].done()):
-                pending.popleft().result()
-        for delivery in pending:
-            delivery.result()
+            crew.give(block)
+            if crew.error is not None:
+                break
+    finally:
+        crew.finish()
+    if crew.error is not None:
+        raise crew.error
+
+
+class _Crew(Generic[Block, Result]):
+    """Threads that work on blocks. The one that ends the oldest uses all that are then ready.
+
+    So a result is mostly used while it is in that core's cache, and no other thread need wake.
+    """
+
+    def __init__(
+        self, work: Callable[[Block], Result], use: Callable[[Result], Any], jobs: int
+    ) -> None:
+        from queue import SimpleQueue
+
+        self.error: BaseException | None = None  # the first in order; nothing is used after it
+        self._work, self._use, self._jobs = work, use, jobs
+        self._threads: list[threading.Thread] = []
+        self._waiting: SimpleQueue[tuple[int, Block] | None] = SimpleQueue()
+        self._ready: dict[int, Callable[[], Any]] = {}  # what to do, by the block's number
+        self._given = self._used = 0
+        self._room, self._turn = threading.Semaphore(2 * jobs + 1), threading.Lock()
+
+    def give(self, block: Block) -> None:
+        """Returns once there is room for another."""
+        if len(self._threads) < self._jobs:
+            self._threads.append(threading.Thread(target=self._serve))
+            self._threads[-1].start()
+        self._waiting.put((self._given, block))
+        self._given += 1
+        self._room.acquire()
+
+    def finish(self) -> None:
+        for _ in self._threads:
+            self._waiting.put(None)
+        for thread in filter(threading.Thread.is_alive, self._threads):
+            thread.join()
+
+    def _serve(self) -> None:
+        for number, block in iter(self._waiting.get, None):
+            try:
+                self._ready[number] = partial(self._use, self._work(block))
+            except BaseException as error:
+                self._ready[number] = partial(_raise, error)
+            del block
+            # Asked again after each turn, as another thread may just have failed to get one.
+            while self._used in self._ready and self._turn.acquire(blocking=False):
+                self._use_next()
+                self._turn.release()
+
+    def _use_next(self) -> None:
+        if step := self._ready.pop(self._used, None):
+            try:
+                if self.error is None:
+                    step()
+            except BaseException as error:
+                self.error = error
+            self._used += 1
+            self._room.release()
+
+
+def _raise(error: BaseException) -> NoReturn:
+    raise error

@@ -1,4 +1,5 @@
 import threading
+import time
 
 import pytest
 
@@ -53,6 +54,30 @@ def test_all_before_a_failure_is_used_and_nothing_after(jobs):
     with pytest.raises(ZeroDivisionError):
         in_order(lambda block: block + 0 // (block - 7), used.append, range(99), jobs)
     assert used == list(range(7))
+
+
+@pytest.mark.parametrize("jobs", [1, 4])
+def test_a_failure_in_using_a_result_or_in_reading_a_block_ends_every_thread(jobs):
+    before, used = threading.active_count(), []
+    with pytest.raises(ZeroDivisionError):
+        in_order(int, lambda result: used.append(result + 0 // (result - 7)), range(99), jobs)
+    with pytest.raises(ZeroDivisionError):
+        in_order(int, used.append, (block + 0 // (block - 7) for block in range(99)), jobs)
+    assert used == 2 * list(range(7))
+    assert threading.active_count() == before
+
+
+def test_results_are_used_one_at_a_time_and_none_is_lost():
+    in_use, used = threading.Lock(), []
+
+    def use(result):
+        assert in_use.acquire(blocking=False)
+        time.sleep(0)  # lets another thread run
+        used.append(result)
+        in_use.release()
+
+    in_order(lambda block: time.sleep(0) or block, use, range(3000), 8)
+    assert used == list(range(3000))
 
 
 def test_work_that_was_begun_is_waited_for_and_its_error_is_raised():

@@ -4,7 +4,13 @@
 import cython
 import numpy as np
 from cython.cimports.tagger.base.native import Index, fingerprint
-from cython.cimports.tagger.base.pointers import char_pointer, int_pointer, long_pointer, place_of, prefetch_int
+from cython.cimports.tagger.base.pointers import (
+    char_pointer,
+    int_pointer,
+    long_pointer,
+    place_of,
+    prefetch_int,
+)
 from cython.cimports.tagger.base.sieve import may_hold
 from cython.cimports.tagger.base.tokens import Tokens
 from cython.cimports.tagger.base.word_forms import WordForms
