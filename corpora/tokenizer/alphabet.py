@@ -13,6 +13,8 @@ import cython
 import numpy as np
 from numpy.typing import NDArray
 
+from corpora.tokenizer.room import spare_ints
+
 if cython.compiled:
     from cython.cimports.corpora.native import Bytes, Index, Ints, OutBytes, OutInts
 else:
@@ -148,7 +150,7 @@ def outline(text: bytes) -> tuple[bytes, NDArray[np.int32]]:
     """
     source: Bytes = text
     size: Index = len(text)
-    line, pairs = np.empty(size + PADDING, np.uint8), np.empty(2 * size, np.int32)
+    line, pairs = np.empty(size + PADDING, np.uint8), spare_ints(2 * size)
     out: OutBytes = line.data
     shifts: OutInts = pairs.data
     codes: OutBytes = _CODES.data

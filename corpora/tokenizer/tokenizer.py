@@ -11,6 +11,7 @@ from corpora.errors import DataError
 from corpora.tokenizer.alphabet import PADDING, WORD_CODES, outline, restore
 from corpora.tokenizer.conventions import Conventions
 from corpora.tokenizer.joins import Joins
+from corpora.tokenizer.room import spare_ints
 from corpora.tokenizer.sentences import Sentences
 from corpora.tokenizer.words import Words
 
@@ -27,7 +28,7 @@ def tokenize(text: bytes, conventions: Conventions, lines: bool) -> Batch:
         raise DataError("over 2 GB of text cannot be tokenised at once; pass it in pieces")
     line, shifts = outline(text)
     starts, ends, loose = _words(line, 0, conventions)
-    bounds = np.empty(len(line), np.int32)
+    bounds = spare_ints(len(line))
     bounds[0] = 0
     splitter = Sentences(line, conventions, starts.data, ends.data)
     tokens, count = splitter.by_line(bounds.data) if lines else splitter.in_prose(bounds.data, True)
@@ -80,7 +81,8 @@ def safe_cut(text: bytes, conventions: Conventions = DEFAULT_CONVENTIONS) -> int
 
 def _words(line: bytes, start: int, conventions: Conventions) -> tuple[Ints, Ints, Ints]:
     """The spans of the tokens from `start` on, and the places at which some may be joined."""
-    starts, ends, loose = (np.empty(len(line), np.int32) for _ in range(3))
+    starts, ends = np.empty(len(line), np.int32), np.empty(len(line), np.int32)
+    loose = spare_ints(len(line))
     count, marks = Words(line, conventions).split(start, starts.data, ends.data, loose.data)
     return starts[:count], ends[:count], loose[:marks]
 

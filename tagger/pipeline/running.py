@@ -9,6 +9,8 @@ from functools import partial
 from itertools import chain, islice
 from typing import Any, BinaryIO, NamedTuple, NoReturn
 
+import numpy as np
+
 from corpora import DataError
 from corpora.batch import Streamed
 from corpora.io.reading import LINE_FORMATS, Piece, Reading
@@ -24,6 +26,10 @@ MOST_FAULTS = 20  # impossible sentences that are explained one by one
 MOST_ALIKE = 10  # files that each get the same note; the rest are counted
 SKIP_ADVICE = "To leave out bad documents and carry on, add --skip-bad."
 Notify = Callable[[str], None]
+
+# Once glibc has freed a block this large, it keeps smaller ones for reuse. Until then it hands each
+# batch's arrays back to the system, and a tenth of the time goes on page faults.
+np.empty(8 << 20, np.uint8)
 
 
 def run(

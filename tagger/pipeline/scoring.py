@@ -14,10 +14,6 @@ from tagger.pipeline.job import Source, Task, Worked
 from tagger.segmenting import segment
 from tagger.views import scores
 
-# Once glibc has freed a block this large, it keeps smaller ones for reuse. Until then it hands each
-# batch's arrays back to the system, and a tenth of the time goes on page faults.
-np.empty(4 << 20, np.uint8)
-
 
 class Scores(NamedTuple):
     """A batch as the model splits it, with its scores."""
