@@ -8,10 +8,11 @@ cdef class BigramScorer(RefinedDriver):
     cdef object _arrays, _head_array
     cdef IntPtr _unknown_states, _repeated, _owners, _bounds, _heads
     cdef DoublePtr _rows, _emissions, _alphas, _sums, _log_weights
-    cdef Index _width, _mask, _count, _head_room
+    cdef Index _width, _mask, _count, _head_room, _asked
     cdef bint _is_whole, _is_spelt
 
     cdef Index fill_to_sum(self, IntPtr bounds, Index count) except -1 nogil
+    cdef void _ask_for_rows(self, Index column) noexcept nogil
     cdef void charge(self, Index column, Index head) noexcept nogil
     cdef int sum(self, Index start, Index end) except -1 nogil
     cdef bint _scaled_forward(self, Index start, Index end) noexcept nogil

@@ -23,6 +23,8 @@ from cython.cimports.tagger.base.pointers import (
     double_at,
     double_pointer,
     int_pointer,
+    prefetch_all,
+    prefetch_int,
 )
 from cython.cimports.tagger.base.strides import add_scaled, dot
 from cython.cimports.tagger.models.refined.driver import RefinedDriver
@@ -60,6 +62,7 @@ class BigramScorer(RefinedDriver):
         self._count = RefinedDriver.fill_to_sum(self, bounds, count)
         self.gatherer.leaves_out_unknown = False
         self._bounds = bounds
+        self._asked = 0
         self._is_whole = self._is_spelt = False
         if self.lattice.column_count > self._head_room:
             with cython.gil:
@@ -69,6 +72,7 @@ class BigramScorer(RefinedDriver):
 
     def charge(self, column: Index, head: Index) -> cython.void:
         self._heads[column], self._is_spelt = head, True
+        prefetch_all(double_at(self._emissions, (1 + head) * self._width), 8 * self._width + 56)
         if self._is_whole:
             RefinedDriver.charge(self, column, head)
 
@@ -92,6 +96,7 @@ class BigramScorer(RefinedDriver):
         for column in range(start + 1, end):
             if columns[column] < columns[column + 1]:
                 continue
+            self._ask_for_rows(column)
             if not (scaled_steps(self.lattice, done, column - 1) and self._enter_unknown(column)):
                 return False
             done = column + 1
@@ -101,6 +106,17 @@ class BigramScorer(RefinedDriver):
             return False
         take_logs(self.lattice.log_scales, start + 1, end + 1)
         return True
+
+    def _ask_for_rows(self, column: Index) -> cython.void:
+        """Those on each side of an unknown word, so that they come during the steps before it."""
+        columns, states = self.lattice.columns, self.lattice.states
+        node: Index
+        if column > self._asked:
+            self._asked = column
+            for node in range(columns[column - 1], columns[column + 2]):
+                place: Index = (2 * states[node] + (node >= columns[column])) & self._mask
+                prefetch_int(self._owners, place)
+                prefetch_all(double_at(self._rows, place * self._width), 8 * self._width + 56)
 
     def _enter_unknown(self, column: Index) -> cython.bint:
         """The step to an unknown word, whose α goes in `_alphas`."""
