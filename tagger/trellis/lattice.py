@@ -1,14 +1,13 @@
 """The lattice: what every model builds and every algorithm reads."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from numpy.typing import NDArray
 
 from tagger.base.arrays import FloatArray, IntArray
+from tagger.base.frozen import frozen
 
 
-@dataclass(frozen=True)
+@frozen
 class Lattice:
     """Some sentences, as columns of nodes with weighted edges between neighbouring columns.
 
