@@ -1,8 +1,10 @@
 import random
 
+import numpy as np
 import pytest
 
 import tagger
+from tagger.base.errors import MAX_SIZE
 from tagger.base.tokens import pack
 from tagger.models.inference import score
 
@@ -25,3 +27,21 @@ def test_unusual_words_that_are_put_off_in_a_batch_get_the_same_tags():
     one_by_one, batched = tagger.load("brown"), tagger.load("brown")  # each with its own memo
     sentences = [["See", f"www.a{i}.com", f"blorf{i}s", f"${i}.50", "."] for i in range(300)]
     assert batched.tag_sents(sentences) == list(map(one_by_one.tag, sentences))
+
+
+@pytest.mark.parametrize("length", [12, 5_000])
+def test_more_new_words_than_the_queue_and_the_memo_hold_get_the_same_weights(length):
+    chance, model = random.Random(0), tagger.load()
+    new = ["".join(chance.choices("aeiklnrst", k=6)) for _ in range(80_000)]
+    words = [
+        chance.choice(["the", "of", "U.X.", new[i // 2], *[new[i]] * 4]) for i in range(80_000)
+    ]
+    batch = pack([words[at : at + length] for at in range(0, len(words), length)])
+    together = model.prepare(batch, "shortlist").build(batch.bounds, MAX_SIZE, None)
+    alone = []
+    for at in range(0, len(words), length):
+        one = pack([words[at : at + length]])
+        alone.append(model.prepare(one, "shortlist").build(one.bounds, MAX_SIZE, None))
+    for name in "states", "log_emissions":
+        expected = np.concatenate([getattr(lattice, name)[1:] for lattice in alone])
+        assert np.array_equal(getattr(together, name)[1:], expected)
