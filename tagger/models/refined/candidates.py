@@ -71,7 +71,10 @@ class Gatherer:
         self.use(None)
 
     def use(self, listed: ListedRows | None) -> None:
-        """Begin a batch, in which a user's lexicon may give some tokens other candidates."""
+        """Begin a batch, in which a user's lexicon may give some tokens other candidates.
+
+        It empties the queue, whose tokens are those of the last batch.
+        """
         self._listed, self._has_listed = listed, listed is not None
         self._mixed_until = self._queued = self._next = 0
         if listed is not None:
