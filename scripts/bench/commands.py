@@ -33,7 +33,7 @@ def startup(data: Data, baseline: Path | None) -> Iterator[Figure]:
     if baseline:
         entrants["baseline"] = tag("tagger/data/brown.hmm", baseline)
     race(entrants, 1)  # to write the bytecode caches
-    ratio = partial(seconds, race(entrants, data.rounds(21)))
+    ratio = partial(seconds, race(entrants, data.rounds(81)))
     for model, must in ("brown", 2.5), ("english", 2):
         name = f"`tag -m {model}` on one sentence against importing numpy and click, time"
         yield Figure(name, ratio(model, "imports"), "≤", must, 1.5, TIMES)
@@ -68,7 +68,7 @@ def files(data: Data) -> Iterator[Figure]:
         name: on(name, data.text(LARGE, as_prose if name == "text" else as_tokens))
         for name in commands
     }
-    ratio = partial(seconds, race(entrants, data.rounds(9)))
+    ratio = partial(seconds, race(entrants, data.rounds(15)))
     name = "`tag --from tokens`, 10 million tokens,"
     yield Figure(f"{name} against rustling, speed", ratio("rustling", "tag"), "≥", 5, 8, TIMES)
     yield Figure(f"{name} against `wc -w`, time", ratio("tag", "wc"), "≤", 4.5, 3, TIMES)
