@@ -1,4 +1,4 @@
-"""Arrays with room for the worst case, of which ordinary text uses almost none."""
+"""Arrays with room for the worst case, of which ordinary text uses little."""
 
 import mmap
 from contextlib import suppress

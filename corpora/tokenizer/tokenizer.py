@@ -81,8 +81,7 @@ def safe_cut(text: bytes, conventions: Conventions = DEFAULT_CONVENTIONS) -> int
 
 def _words(line: bytes, start: int, conventions: Conventions) -> tuple[Ints, Ints, Ints]:
     """The spans of the tokens from `start` on, and the places at which some may be joined."""
-    starts, ends = np.empty(len(line), np.int32), np.empty(len(line), np.int32)
-    loose = spare_ints(len(line))
+    starts, ends, loose = (spare_ints(len(line)) for _ in range(3))
     count, marks = Words(line, conventions).split(start, starts.data, ends.data, loose.data)
     return starts[:count], ends[:count], loose[:marks]
 
