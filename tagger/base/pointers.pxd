@@ -61,8 +61,10 @@ cdef inline void prefetch_long(LongPtr array, Index i) noexcept nogil:
 
 cdef inline void prefetch_all(const void *array, Index size) noexcept nogil:
     cdef Index line
-    for line in range((size + 63) // 64 if size <= 1 << 20 else 0):
-        hmm_prefetch(<const char *>array + 64 * line)
+    if size <= 1 << 20:
+        for line in range((size + 63) // 64):
+            hmm_prefetch(<const char *>array + 64 * line)
+        hmm_prefetch(<const char *>array + size - 1)  # as the array need not start a line
 
 
 cdef inline void prefetch_double(DoublePtr array, Index i) noexcept nogil:

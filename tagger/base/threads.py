@@ -108,7 +108,7 @@ class _Crew(Generic[Block, Result]):
             try:
                 self._ready[number] = partial(self._use, self._work(block))
             except BaseException as error:
-                self._ready[number] = partial(_raise, error)
+                self._ready[number] = partial(raise_error, error)
             del block
             # Asked again after each turn, as another thread may just have failed to get one.
             while self._used in self._ready and self._turn.acquire(blocking=False):
@@ -126,5 +126,6 @@ class _Crew(Generic[Block, Result]):
             self._room.release()
 
 
-def _raise(error: BaseException) -> NoReturn:
+def raise_error(error: BaseException) -> NoReturn:
+    """As a step to take later, so that an error is met in its turn."""
     raise error

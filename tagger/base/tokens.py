@@ -81,7 +81,11 @@ def split(joined: str) -> Batch:
 
     Words travel joined so that one call of a string method, such as `lower`, serves them all.
     """
-    encoded = joined.encode(errors="replace")
+    return split_encoded(joined.encode(errors="replace"))
+
+
+def split_encoded(encoded: bytes) -> Batch:
+    """The same for words in UTF-8."""
     text: Bytes = encoded
     count: Index = len(text) - np.count_nonzero(np.frombuffer(encoded, np.uint8))
     at: Index

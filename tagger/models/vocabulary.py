@@ -15,7 +15,7 @@ from corpora.batch import Batch
 from tagger.base.arrays import Array, IntArray
 from tagger.base.frozen import frozen
 from tagger.base.hashing import KeyIndex
-from tagger.base.tokens import join, join_words, keys_of, split, tidy
+from tagger.base.tokens import join, join_words, keys_of, split, split_encoded, tidy
 from tagger.models.validation import check, require
 
 CHUNK = cython.declare(cython.const[cython.int], 256)  # tokens whose slots are fetched together
@@ -66,9 +66,7 @@ class Vocabulary:
 
     @cached_property
     def _spans(self) -> Batch:
-        ends = np.flatnonzero(self.letters == 0).astype(np.int32)
-        starts = np.append(np.int32(0), ends[: len(ends) - 1] + 1)
-        return Batch(self.letters.tobytes(), starts, ends, np.array([0, len(ends)], np.int32))
+        return split_encoded(self.letters.tobytes())
 
     def find(self, text: Batch) -> IntArray:
         """The number of each token, as written or else tidied; -1 for an unknown one."""

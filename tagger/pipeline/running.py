@@ -7,7 +7,7 @@ from contextlib import closing
 from dataclasses import replace
 from functools import partial
 from itertools import chain, islice
-from typing import Any, BinaryIO, NamedTuple, NoReturn
+from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from corpora.batch import Streamed
 from corpora.io.reading import LINE_FORMATS, Piece, Reading
 from corpora.wording import counted
 from tagger.base.errors import TooLargeError
-from tagger.base.threads import in_order
+from tagger.base.threads import in_order, raise_error
 from tagger.evaluation.perplexity import Totals
 from tagger.models.model import Model
 from tagger.pipeline.job import Job, Source, Tally, Task, Worked, open_text
@@ -163,11 +163,7 @@ class _Reader:
             is_missing = path != "-" and not os.path.lexists(path)
             if is_missing or (source.format and not self._started):
                 raise
-            yield source, Piece(partial(_raise, error), document)
-
-
-def _raise(error: DataError) -> NoReturn:
-    raise error
+            yield source, Piece(partial(raise_error, error), document)
 
 
 class _Done(NamedTuple):

@@ -8,10 +8,9 @@ from cython.cimports.tagger.base.pointers import (
     char_pointer,
     int_pointer,
     long_pointer,
-    place_of,
     prefetch_int,
 )
-from cython.cimports.tagger.base.sieve import may_hold
+from cython.cimports.tagger.base.sieve import sifted_place_of
 from cython.cimports.tagger.base.tokens import Tokens
 from cython.cimports.tagger.base.word_forms import WordForms
 from cython.cimports.tagger.models.perceptron.attributes import Attributes
@@ -112,9 +111,7 @@ class WordReader:
                 table, self._sieve = index.table, char_pointer(index.sieve)
                 self._caseless, self._caseless_mask = long_pointer(table), len(table) // 2 - 1
         key: cython.longlong = fingerprint(self._forms.lower, 0, self._forms.lower_size)
-        if not may_hold(self._sieve, self._caseless_mask, key):
-            return -1
-        return place_of(self._caseless, self._caseless_mask, key)
+        return sifted_place_of(self._sieve, self._caseless, self._caseless_mask, key)
 
 
 @cython.cfunc

@@ -72,7 +72,7 @@ class BigramScorer(RefinedDriver):
 
     def charge(self, column: Index, head: Index) -> cython.void:
         self._heads[column], self._is_spelt = head, True
-        prefetch_all(double_at(self._emissions, (1 + head) * self._width), 8 * self._width + 56)
+        prefetch_all(double_at(self._emissions, (1 + head) * self._width), 8 * self._width)
         if self._is_whole:
             RefinedDriver.charge(self, column, head)
 
@@ -116,7 +116,7 @@ class BigramScorer(RefinedDriver):
             for node in range(columns[column - 1], columns[column + 2]):
                 place: Index = (2 * states[node] + (node >= columns[column])) & self._mask
                 prefetch_int(self._owners, place)
-                prefetch_all(double_at(self._rows, place * self._width), 8 * self._width + 56)
+                prefetch_all(double_at(self._rows, place * self._width), 8 * self._width)
 
     def _enter_unknown(self, column: Index) -> cython.bint:
         """The step to an unknown word, whose α goes in `_alphas`."""

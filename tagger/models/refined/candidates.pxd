@@ -39,6 +39,7 @@ cdef class Gatherer:
     cdef int _fetch_ahead(self, Tokens tokens, Index first, Index last) noexcept nogil
     cdef long long _take_queued(self, Index token) noexcept nogil
     cdef int _mix_ahead(self, Tokens tokens, Index token) except -1 nogil
+    cdef int _be_ready_to_mix(self) except -1 nogil
     cdef Index _find_keys(self, Tokens tokens) noexcept nogil
     cdef Index _remember(
         self, Tokens tokens, Index token, bint in_headline, bint may_call

@@ -260,9 +260,8 @@ class Gatherer:
             count += ids[token] < 0
             token += 1
         self._mixed_until, self._queued, self._next = token, count, 0
-        if count and not self._can_mix:
-            with cython.gil:
-                self._prepare_to_mix()
+        if count:
+            self._be_ready_to_mix()
         if self._find_keys(tokens) >= MANY:
             self._guessing.warm_up()
         put_off: Index = 0
@@ -305,9 +304,7 @@ class Gatherer:
         A slot is the token's key and a *span*: where its candidates start, above how many.
         Returns -1 if that would take a call to Python, unless it `may_call`.
         """
-        if not self._can_mix:
-            with cython.gil:
-                self._prepare_to_mix()
+        self._be_ready_to_mix()
         key: cython.longlong = _key(tokens, token) ^ in_headline
         slot: Index = _slot(key)
         if self._memo[slot] != key:
@@ -369,6 +366,12 @@ class Gatherer:
     def _find_substitute(self) -> int:
         lexicon = self._lexicon
         return substitute_for(self._word.forms()[0], lexicon.vocabulary, lexicon.clitics)
+
+    def _be_ready_to_mix(self) -> cython.int:
+        if not self._can_mix:
+            with cython.gil:
+                self._prepare_to_mix()
+        return 0
 
     def _prepare_to_mix(self) -> None:
         """Put off until the first unknown word, since building the guesser's indexes takes time."""

@@ -32,7 +32,7 @@ from cython.cimports.tagger.base.pointers import (
     prefetch_all,
     prefetch_key,
 )
-from cython.cimports.tagger.base.sieve import may_hold
+from cython.cimports.tagger.base.sieve import may_hold, sifted_place_of
 from cython.cimports.tagger.base.word_forms import WordForms
 
 from corpora.batch import Batch
@@ -203,9 +203,7 @@ class FeatureFinder:
     def find_casings(self, word: WordForms) -> cython.void:
         """Fill `casings` with the known words that have this word's lower-case form, or -1."""
         self._key = fingerprint(word.lower, 0, word.lower_size)
-        known: Index = -1
-        if may_hold(self._sieve, self.mask, self._key):
-            known = place_of(self.slots, self.mask, self._key)
+        known: Index = sifted_place_of(self._sieve, self.slots, self.mask, self._key)
         i: Index
         for i in range(CASINGS):
             self.casings[i] = known
