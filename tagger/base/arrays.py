@@ -6,7 +6,7 @@ from typing import Any
 
 import cython
 import numpy as np
-from cython.cimports.tagger.base.native import Bytes, Index, Ints, OutInts, OutLongs
+from cython.cimports.tagger.base.native import Index, Ints, OutInts
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
@@ -24,23 +24,6 @@ def take(values: IntArray, ids: IntArray) -> IntArray:
     with cython.nogil:
         for i in range(len(places)):
             found[i] = table[max(places[i], 0)] | places[i] >> 31
-    return result
-
-
-def count_between(marks: Array, bounds: IntArray) -> Array:
-    """How many of some booleans are true in each range: (ranges,)."""
-    result = np.empty(len(bounds) - 1, np.int64)
-    counts: OutLongs = result.data
-    marked: Bytes = np.ascontiguousarray(marks).view(np.uint8).data
-    edges: Ints = np.ascontiguousarray(bounds).data
-    group: Index
-    i: Index
-    with cython.nogil:
-        for group in range(len(counts)):
-            count: Index = 0
-            for i in range(edges[group], edges[group + 1]):
-                count += marked[i]
-            counts[group] = count
     return result
 
 

@@ -14,7 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from corpora.batch import Batch
-from tagger.base.arrays import Array, FloatArray, IntArray, count_between
+from tagger.base.arrays import Array, FloatArray, IntArray
 from tagger.base.frozen import frozen
 from tagger.models.inference import Scored
 
@@ -38,7 +38,7 @@ class Sums:
             sentences=np.minimum(lengths, 1),
             tokens=lengths,
             bytes=count_bytes(batch),
-            unknown_tokens=count_between(scored.unknown, batch.bounds),
+            unknown_tokens=np.diff(scored.unknown.searchsorted(batch.bounds)),
             log_prob=np.where(lengths > 0, scored.log_probs, 0.0),
         )
 
@@ -109,16 +109,15 @@ class Totals:
     def of(cls, batch: Batch, scored: Scored, sums: Sums | None = None) -> "Totals":
         """`sums` are those of the same sentences, if the caller has them already."""
         sums = Sums.of(batch, scored) if sums is None else sums
-        unknown = np.flatnonzero(scored.unknown)
-        unknown_steps = unknown + np.arange(len(sums)).repeat(sums.unknown_tokens)
+        log_prob = float(sums.log_prob.sum())
         return cls(
             sentences=int(sums.sentences.sum()),
             tokens=int(sums.tokens.sum()),
             impossible=int(np.isinf(sums.log_prob).sum()),
-            unknown_tokens=len(unknown),
-            log_prob=float(sums.log_prob.sum()),
-            unknown_log_prob=float(scored.unspelt_steps[unknown_steps].sum()),
-            unspelt_log_prob=float(scored.unspelt_log_probs[sums.tokens > 0].sum()),
+            unknown_tokens=len(scored.unknown),
+            log_prob=log_prob,
+            unknown_log_prob=scored.unknown_log_prob,
+            unspelt_log_prob=log_prob - scored.spelling_log_prob,
             bytes=int(sums.bytes.sum()),
             approximated=scored.approximated,
         )

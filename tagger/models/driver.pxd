@@ -11,13 +11,15 @@ cdef class Driver:
     cdef public Index approximated
     cdef DoublePtr log_spellings
     cdef IntPtr spelt_columns, _own_bounds
-    cdef object _spelling_arrays, _own_array
+    cdef object _spelt_array, _own_array
     cdef Index _spelling_room
+    cdef double _unknown_log_prob, _spelling_log_prob
 
     cdef int fill(self, Index first, Index last) except -1 nogil
     cdef Index fill_group(self, IntPtr bounds, Index count) except -1 nogil
     cdef Index fill_to_sum(self, IntPtr bounds, Index count) except -1 nogil
     cdef int sum(self, Index start, Index end) except -1 nogil
+    cdef find_spellings(self, Index first, Index last)
     cdef Index spell(self, IntPtr bounds, Index count) noexcept nogil
     cdef Index score(self, IntPtr bounds, Index count, bint spelling) except -1 nogil
     cdef int _score_again_with_spellings(self, IntPtr bounds, Index count) except -1 nogil

@@ -28,7 +28,7 @@ from cython.cimports.tagger.trellis.workspace import Workspace
 
 from corpora.batch import Batch
 from tagger.base.arrays import FloatArray, IntArray
-from tagger.models.interface import ListedRows, Prepared
+from tagger.models.interface import Itemised, ListedRows, Prepared
 from tagger.trellis.lattice import Lattice
 
 LARGEST_KEPT = 1_000_000  # nodes and edges; a workspace that has grown past this is not reused
@@ -40,7 +40,8 @@ class Driver:
     def __init__(self, finder: WordFinder, lattice: Workspace) -> None:
         self.tokens, self.finder, self.lattice = Tokens(), finder, lattice
         self.approximated = 0  # how many sentences have had paths left out
-        self._spelling_room = 0  # the size of the two arrays that `spell` fills
+        self._spelling_room = 0  # the size of `spelt_columns`
+        self.log_spellings = double_pointer(np.zeros(0))
         self._own_array = np.zeros(2, np.int32)
         self._own_bounds = int_pointer(self._own_array)  # of a lone sentence
 
@@ -72,6 +73,10 @@ class Driver:
         sum_paths(self.lattice, start, end)
         return 0
 
+    def find_spellings(self, first: Index, last: Index) -> IntArray:
+        """Prepare to `spell` the sentences of a stretch, in order. Returns its unknown tokens."""
+        return np.zeros(0, np.int32)
+
     def spell(self, bounds: IntPtr, count: Index) -> Index:
         """Charge the unknown words of that lattice for their spellings, and return how many.
 
@@ -85,10 +90,9 @@ class Driver:
         count = self.fill_to_sum(bounds, count)
         if self.lattice.column_count > self._spelling_room:
             with cython.gil:
-                self._spelling_room = room = 2 * self.lattice.column_count
-                self._spelling_arrays = np.empty(room), np.empty(room, np.int32)
-                self.log_spellings = double_pointer(self._spelling_arrays[0])
-                self.spelt_columns = int_pointer(self._spelling_arrays[1])
+                self._spelling_room = 2 * self.lattice.column_count
+                self._spelt_array = np.empty(self._spelling_room, np.int32)
+                self.spelt_columns = int_pointer(self._spelt_array)
         spelt: Index = self.spell(bounds, count) if spelling else 0
         i: Index
         for i in range(count):
@@ -106,10 +110,15 @@ class Driver:
         end: Index = 0
         i: Index
         for i in range(spelt):
+            self._unknown_log_prob += self.lattice.log_scales[self.spelt_columns[i]]
+            self._spelling_log_prob += self.log_spellings[i]
+        for i in range(spelt):
             if self.spelt_columns[i] > end:
                 start: Index = self._next_narrow(self.spelt_columns[i] - 1, -1)
                 end = self._next_narrow(self.spelt_columns[i], 1)
+                unspelt: cython.double = sum_of_steps(self.lattice, start, end)
                 self.sum(start, end)
+                self._spelling_log_prob += sum_of_steps(self.lattice, start, end) - unspelt
         self._add_spellings(spelt)
         return 0
 
@@ -155,6 +164,8 @@ class Driver:
     def log_prob(self, words: list, spelling: cython.bint) -> float | None:
         """None if it is only a lower bound."""
         self._own_bounds[1] = self._load(words)
+        if spelling:
+            self.find_spellings(0, len(words))
         self.score(self._own_bounds, 1, spelling)
         return None if self.lattice.approximate else sum_of_steps(self.lattice, 0, len(words) + 1)
 
@@ -221,6 +232,8 @@ class Driver:
         steps: DoublePtr = double_pointer(result)
         sentence: Index = 0
         every: IntPtr = int_pointer(bounds)
+        if spelling:
+            self.find_spellings(0, self.tokens.count)
         with cython.nogil:
             while sentence < len(bounds) - 1:
                 at: Index = bounds[sentence] + sentence
@@ -230,22 +243,22 @@ class Driver:
                 self._copy_steps(steps, at)
         return result
 
-    def both_log_steps(self, bounds: Ints) -> FloatArray:
-        """Those steps with spellings and without, from one lattice: (2, tokens + sentences)."""
-        result = np.empty((2, bounds[len(bounds) - 1] + len(bounds) - 1))
-        spelt: DoublePtr = double_pointer(result[0])
-        unspelt: DoublePtr = double_pointer(result[1])
+    def itemised_steps(self, bounds: Ints) -> Itemised:
+        """Those steps with spellings, and from the same lattices what they would be without."""
+        result = np.empty(bounds[len(bounds) - 1] + len(bounds) - 1)
+        steps: DoublePtr = double_pointer(result)
         sentence: Index = 0
         every: IntPtr = int_pointer(bounds)
+        unknown = self.find_spellings(0, self.tokens.count).copy()
+        self._unknown_log_prob = self._spelling_log_prob = 0.0
         with cython.nogil:
             while sentence < len(bounds) - 1:
                 rest: IntPtr = int_at(every, sentence)
                 count: Index = self.score(rest, len(bounds) - 1 - sentence, False)
-                self._copy_steps(unspelt, rest[0] + sentence)
                 self._score_again_with_spellings(rest, count)
-                self._copy_steps(spelt, rest[0] + sentence)
+                self._copy_steps(steps, rest[0] + sentence)
                 sentence += count
-        return result
+        return Itemised(result, unknown, self._unknown_log_prob, self._spelling_log_prob)
 
     def _copy_steps(self, steps: DoublePtr, at: Index) -> cython.void:
         step: Index
@@ -305,7 +318,7 @@ class Drivers:
             best_states=partial(run, "best_states", batch.bounds),
             log_steps=partial(run, "log_steps", batch.bounds, False),
             spelt_steps=partial(run, "log_steps", batch.bounds, True),
-            both_steps=partial(run, "both_log_steps", batch.bounds),
+            itemised=partial(run, "itemised_steps", batch.bounds),
             confident_states=lambda tags, by_posterior: (
                 None if by_posterior else run("confident_states", batch.bounds, tags)
             ),

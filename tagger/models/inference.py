@@ -15,7 +15,7 @@ from tagger.base.arrays import Array, FloatArray, IntArray, offsets, ranges
 from tagger.base.errors import MAX_SIZE, TooLargeError
 from tagger.base.frozen import frozen
 from tagger.base.tokens import word_at
-from tagger.models.interface import DeadEnd, LatticeModel, Narrow, Prepared, Purpose
+from tagger.models.interface import DeadEnd, Itemised, LatticeModel, Narrow, Prepared, Purpose
 from tagger.models.user_lexicon import UserLexicon
 from tagger.trellis.backward import expect
 from tagger.trellis.forward import forward
@@ -92,13 +92,13 @@ _Found = tuple[IntArray, FloatArray | None, Paths | None]  # the first fields of
 
 class Scored(NamedTuple):
     log_probs: FloatArray  # (sentences,)
-    log_steps: FloatArray  # (tokens + sentences,) log P(a token or an end | all before it)
-    unknown: Array  # (tokens,) bool
     faults: dict[int, str]
     approximated: int  # sentences with so many paths that their scores are only lower bounds
-    # The first two again, with each unknown word as the whole unknown-word event.
-    unspelt_log_probs: FloatArray
-    unspelt_steps: FloatArray
+    # The rest are as in `Itemised`.
+    log_steps: FloatArray
+    unknown: Array
+    unknown_log_prob: float
+    spelling_log_prob: float
 
 
 def lattices(
@@ -150,20 +150,16 @@ def score(model: LatticeModel, text: Batch, narrow: Narrow = None, spelling: boo
     """With `spelling`, a model that can charge unknown words for their spellings does."""
     model.require_probabilities()
     prepared = model.prepare(text, "scoring")
-    unknown = ~model.is_scored(prepared.ids)
     spelling = spelling and model.spells
-    if narrow or not prepared.log_steps:
-        steps, unspelt = _steps_by_lattices(model, prepared, text, narrow, spelling)
-    elif spelling:
-        assert prepared.both_steps
-        steps, unspelt = prepared.both_steps()
+    if spelling and prepared.itemised and not narrow:
+        found = prepared.itemised()
     else:
-        steps = unspelt = prepared.log_steps()
-    log_probs, unspelt_log_probs = sentence_sums(steps, text), sentence_sums(unspelt, text)
+        found = _itemise(model, prepared, text, narrow, spelling)
+    log_probs = sentence_sums(found.log_steps, text)
     approximated = prepared.approximated()
     impossible = np.flatnonzero(log_probs == -np.inf).tolist()
     faults = {sentence: _fault(model, text, prepared, sentence) for sentence in impossible}
-    return Scored(log_probs, steps, unknown, faults, approximated, unspelt_log_probs, unspelt)
+    return Scored(log_probs, faults, approximated, *found)
 
 
 def log_steps(model: LatticeModel, text: Batch, spelling: bool) -> tuple[FloatArray, int]:
@@ -203,6 +199,21 @@ def with_spellings(
     log_emissions = lattice.log_emissions.copy()
     log_emissions[nodes] += model.log_spellings(words, tokens, lattice.states[nodes])
     return replace(lattice, log_emissions=log_emissions)
+
+
+def _itemise(
+    model: LatticeModel, prepared: Prepared, text: Batch, narrow: Narrow, spelling: bool
+) -> Itemised:
+    if narrow or spelling or not prepared.log_steps:
+        steps, unspelt = _steps_by_lattices(model, prepared, text, narrow, spelling)
+    else:
+        steps = unspelt = prepared.log_steps()
+    unknown = np.flatnonzero(~model.is_scored(prepared.ids))
+    unknown_steps = unspelt[unknown + text.bounds.searchsorted(unknown, "right") - 1]
+    spellings = 0.0
+    if spelling:
+        spellings = (steps[steps > -np.inf] - unspelt[steps > -np.inf]).sum()
+    return Itemised(steps, unknown, float(unknown_steps.sum()), float(spellings))
 
 
 def _steps_by_lattices(

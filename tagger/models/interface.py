@@ -41,6 +41,18 @@ class ListedRows(NamedTuple):
     log_weights: FloatArray
 
 
+class Itemised(NamedTuple):
+    """A text's scores, with what its unknown words cost.
+
+    The *unspelt* score takes each unknown word as the whole unknown-word event.
+    """
+
+    log_steps: FloatArray  # (tokens + sentences,) log P(a token or an end | all before it)
+    unknown: Array  # (unknown tokens,) their places, in order
+    unknown_log_prob: float  # their steps' part of the unspelt score
+    spelling_log_prob: float  # the text's score less its unspelt score
+
+
 class Prepared(NamedTuple):
     """A text whose words a model has looked up."""
 
@@ -49,10 +61,10 @@ class Prepared(NamedTuple):
     build: Callable[[IntArray, int, Narrow], Lattice]
     # The rest are shortcuts that a model may offer, so that no `Lattice` need be built.
     best_states: Callable[[], IntArray] | None = None  # (tokens,) 0 in an impossible sentence
-    # As in `Scored`: without spellings, with them, and both as two rows, the spelt one first.
+    # The steps of `Itemised`: without spellings, with them, and with its other fields too.
     log_steps: Callable[[], FloatArray] | None = None
     spelt_steps: Callable[[], FloatArray] | None = None
-    both_steps: Callable[[], FloatArray] | None = None
+    itemised: Callable[[], Itemised] | None = None
     # Given each state's tag, and whether to decode by posteriors: the states and their confidence.
     confident_states: Callable[[IntArray, bool], tuple[IntArray, FloatArray] | None] | None = None
     dead_end: Callable[[int], DeadEnd] | None = None  # of the impossible sentence with this number

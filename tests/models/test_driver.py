@@ -17,10 +17,12 @@ def test_sentences_that_share_a_lattice_get_exactly_what_each_would_alone(name):
     lengths = draw.choices([0, 0, 1, 2, 3, 20, 20, 79, 158, 159, 400], k=80)
     sentences = [draw.choices(WORDS, k=length) for length in lengths]
     assert model.predict(sentences) == [model.predict([words])[0] for words in sentences]
-    together, alone = score(model, pack(sentences)), [score(model, pack([s])) for s in sentences]
-    for field in "log_steps", "unspelt_steps":
-        steps = [step for one in alone for step in getattr(one, field).tolist()]
-        assert getattr(together, field).tolist() == steps
+    for spelling in True, False:
+        together, *alone = (
+            score(model, pack(some), spelling=spelling).log_steps.tolist()
+            for some in [sentences, *([words] for words in sentences)]
+        )
+        assert together == [step for steps in alone for step in steps]
 
 
 def test_unusual_words_that_are_put_off_in_a_batch_get_the_same_tags():

@@ -9,8 +9,10 @@ cdef class RefinedDriver(Driver):
     cdef Gatherer gatherer
     cdef Linker linker
     cdef Speller speller
+    cdef Index _passed
 
     cdef int fill(self, Index first, Index last) except -1 nogil
     cdef Index fill_group(self, IntPtr bounds, Index count) except -1 nogil
+    cdef find_spellings(self, Index first, Index last)
     cdef Index spell(self, IntPtr bounds, Index count) noexcept nogil
     cdef void charge(self, Index column, Index head) noexcept nogil

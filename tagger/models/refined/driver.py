@@ -4,15 +4,17 @@
 import cython
 from cython.cimports.tagger.base.exponential import exponentiate
 from cython.cimports.tagger.base.native import Index
-from cython.cimports.tagger.base.pointers import IntPtr
+from cython.cimports.tagger.base.pointers import IntPtr, double_at
 from cython.cimports.tagger.models.driver import Driver
 from cython.cimports.tagger.models.linker import Linker
 from cython.cimports.tagger.models.refined.candidates import Gatherer
 from cython.cimports.tagger.models.refined.speller import Speller
 from cython.cimports.tagger.models.vocabulary import WordFinder
 
+from tagger.base.arrays import IntArray
 from tagger.models.interface import ListedRows, Purpose
 from tagger.models.refined.lexicon import Lexicon
+from tagger.models.refined.speller import WHOLE_EVENT
 from tagger.models.refined.spelling_model import SpellingModel
 
 # Sentences share a lattice of up to this many columns, so that they share their waits for memory.
@@ -29,7 +31,9 @@ class RefinedDriver(Driver):
     ) -> None:
         super().__init__(WordFinder(lexicon.vocabulary), linker.lattice)
         self.gatherer, self.linker = Gatherer(lexicon, purpose), linker
-        self.speller = Speller(spelling.automaton, lexicon.scored) if spelling else None
+        self.speller = (
+            Speller(spelling.automaton, lexicon.scored, WHOLE_EVENT) if spelling else None
+        )
 
     def use(self, listed: ListedRows | None) -> None:
         self.gatherer.use(listed)
@@ -51,20 +55,28 @@ class RefinedDriver(Driver):
         self.linker.link()
         return size
 
+    def find_spellings(self, first: Index, last: Index) -> IntArray:
+        if self.speller is None:
+            return Driver.find_spellings(self, first, last)
+        self.speller.spell_unknown(self.tokens, first, last)
+        self._passed = 0  # how many unknown tokens come before the lattice
+        return self.speller.results[0][: self.speller.count]
+
     def spell(self, bounds: IntPtr, count: Index) -> Index:
         if self.speller is None:
             return 0
+        places: IntPtr = self.speller.places
+        while places[self._passed] < bounds[0]:
+            self._passed += 1
+        self.log_spellings = double_at(self.speller.log_probs, self._passed)
         spelt: Index = 0
         sentence: Index = 0
-        head: Index
-        token: Index = bounds[0] - 1
-        last: Index = bounds[count]
-        while (token := self.speller.next_unknown(self.tokens, token + 1, last)) < last:
+        token: Index
+        while (token := places[self._passed + spelt]) < bounds[count]:
             while bounds[sentence + 1] <= token:
                 sentence += 1
             self.spelt_columns[spelt] = token - bounds[0] + sentence + 1
-            self.log_spellings[spelt], head = self.speller.spell(self.tokens, token)
-            self.charge(self.spelt_columns[spelt], head)
+            self.charge(self.spelt_columns[spelt], self.speller.heads[self._passed + spelt])
             spelt += 1
         return spelt
 

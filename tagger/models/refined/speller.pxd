@@ -1,5 +1,5 @@
 from tagger.base.native cimport Index
-from tagger.base.pointers cimport CharPtr, FloatPtr, IntPtr, LongPtr
+from tagger.base.pointers cimport CharPtr, DoublePtr, FloatPtr, IntPtr, LongPtr
 from tagger.base.tokens cimport Tokens
 from tagger.trellis.workspace cimport Workspace
 
@@ -20,15 +20,19 @@ cdef class Automaton:
 @cython.final
 cdef class Speller:
     cdef Automaton automaton
-    cdef object _arrays
+    cdef object _arrays, results
     cdef LongPtr _memo, _walks
-    cdef CharPtr _scored
-    cdef IntPtr _going
-    cdef Index _looked_from, _looked_until
+    cdef CharPtr _unscored
+    cdef IntPtr _going, places, heads
+    cdef DoublePtr log_probs
+    cdef Index count, _room
+    cdef long long _free
 
-    cdef (double, Index) spell(self, Tokens tokens, Index token) noexcept nogil
-    cdef Index _look_ahead(self, Tokens tokens, Index first) noexcept nogil
-    cdef void _begin(self, Tokens tokens, Index token, Index number) noexcept nogil
+    cdef spell_unknown(self, Tokens tokens, Index first, Index last)
+    cdef Index _list_unknown(self, IntPtr ids, Index first, Index last) noexcept nogil
+    cdef void _spell_listed(self, Tokens tokens, Index count) noexcept nogil
+    cdef void _ask_ahead(self, Tokens tokens, Index number) noexcept nogil
+    cdef void _begin(self, Tokens tokens, Index number, long long key, LongPtr walk) noexcept nogil
     cdef void _walk(self, Tokens tokens, Index count) noexcept nogil
-    cdef void _remember(self, Index number) noexcept nogil
-    cdef Index next_unknown(self, Tokens tokens, Index token, Index last) noexcept nogil
+    cdef void _finish(self, Index count) noexcept nogil
+    cdef void _note(self, Index number, LongPtr kept) noexcept nogil

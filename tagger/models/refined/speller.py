@@ -9,7 +9,6 @@ from cython.cimports.tagger.base.native import (
     Bytes,
     Index,
     Ints,
-    OutDoubles,
     OutInts,
     fingerprint,
     if_equal,
@@ -18,12 +17,14 @@ from cython.cimports.tagger.base.pointers import (
     IntPtr,
     LongPtr,
     char_pointer,
+    double_pointer,
     float_pointer,
     int_pointer,
     long_at,
     long_pointer,
     prefetch_int,
 )
+from cython.cimports.tagger.base.strings import prefetch_byte
 from cython.cimports.tagger.base.tokens import Tokens
 from cython.cimports.tagger.trellis.workspace import Workspace
 
@@ -54,7 +55,6 @@ UNITS = cython.declare(cython.const[cython.int], 1024)  # a cost is −log P, in
 UNITS_PER_NAT = UNITS
 
 WHOLE_EVENT = int(keys_of(pack([[UNKNOWN]]))[0])  # the token that is not charged for its spelling
-_WHOLE_EVENT = cython.declare(cython.longlong, WHOLE_EVENT)
 
 # A walk is one word's way through the automaton. The memo keeps its first three numbers.
 KEY = cython.declare(cython.const[cython.int], 0)  # of the word
@@ -65,11 +65,13 @@ START = cython.declare(cython.const[cython.int], 4)  # of the word, in the text
 PLACE = cython.declare(cython.const[cython.int], 5)  # in the text, to read next
 SYMBOL = cython.declare(cython.const[cython.int], 6)  # for that place
 SHAPE = cython.declare(cython.const[cython.int], 7)
-WALK = cython.declare(cython.const[cython.int], 8)
+NUMBER = cython.declare(cython.const[cython.int], 8)  # of the word, in the list of unknown ones
+WALK = cython.declare(cython.const[cython.int], 9)
 
 WALKS = cython.declare(cython.const[cython.int], 64)  # at a time; enough to hide a trip to memory
-AHEAD = cython.declare(cython.const[cython.int], 4096)  # tokens that are searched for so many words
+AHEAD = cython.declare(cython.const[cython.int], 4)  # unknown words
 MEMO = cython.declare(cython.const[cython.int], 4096)  # words; a power of two
+MANY = cython.declare(cython.const[cython.int], 1000)  # tokens, which repay giving up the GIL
 LOOK_BACK = 4  # see `displace`: the automaton is made at each start, so speed counts for more
 
 # Whether each character of one or two bytes is a capital.
@@ -147,90 +149,96 @@ class Automaton:
 
 
 class Speller:
-    """One thread's means of spelling words. `scored` says which known words need no spelling.
+    """One thread's means of spelling words.
 
-    Each step of a walk waits on memory for the one before. So a word is spelt together with the
-    next few that will be needed, a step of each in turn, and their results wait in a memo.
+    `scored` says which known words need no spelling, and `free` is the key of a token that costs
+    nothing.
+
+    Each step of a walk waits on memory for the one before. So many words are spelt together, a
+    step of each in turn. New words recur, so a memo keeps the results.
     """
 
-    def __init__(self, automaton: Automaton, scored: Array) -> None:
+    def __init__(self, automaton: Automaton, scored: Array, free: int = -1) -> None:
         memo, walks = np.full(3 * MEMO, -1, np.int64), np.empty(WALK * WALKS, np.int64)
-        going = np.empty(WALKS, np.int32)
-        self.automaton, self._arrays = automaton, (scored, memo, walks, going)
-        self._scored, self._going = char_pointer(scored.view(np.int8)), int_pointer(going)
+        going, unscored = np.empty(WALKS, np.int32), np.append(True, ~scored).view(np.int8)
+        self.automaton, self._arrays = automaton, (unscored, memo, walks, going)
+        self._unscored, self._going = char_pointer(unscored), int_pointer(going)
         self._memo, self._walks = long_pointer(memo), long_pointer(walks)
-        self._looked_from = self._looked_until = 0
+        self._free = free
+        self.count = self._room = 0
 
-    def next_unknown(self, tokens: Tokens, token: Index, last: Index) -> Index:
-        """The first token from here on that needs spelling, or else `last`."""
-        while token < last and tokens.ids[token] >= 0 and self._scored[tokens.ids[token]]:
-            token += 1
-        return token
+    def spell_unknown(self, tokens: Tokens, first: Index, last: Index) -> None:
+        """List the `count` unknown tokens of a stretch in `places`, and then `last`.
 
-    def spell(self, tokens: Tokens, token: Index) -> tuple[cython.double, Index]:
-        """log P(word | shape) and the head; 0 and -1 for the token that is not charged."""
-        key: cython.longlong = fingerprint(tokens.text, tokens.starts[token], tokens.ends[token])
-        if key == _WHOLE_EVENT:
-            return 0.0, -1
-        kept: LongPtr = long_at(self._memo, _slot(key))
-        if kept[KEY] != key:
-            self._begin(tokens, token, 0)
-            count: Index = self._look_ahead(tokens, token + 1)
-            self._walk(tokens, count)
-            walk: Index
-            for walk in range(count - 1, -1, -1):  # this word last, so that no other evicts it
-                self._remember(walk)
-        return -kept[TOTAL] / cython.cast(cython.double, UNITS), kept[LONGEST_HEAD]
+        `log_probs` and `heads` get each one's log P(word | shape) and head: 0 and -1 if it is free.
+        """
+        if last - first >= self._room:
+            self._room = room = 2 * (last - first) + 1
+            self.results = np.empty(room, np.int32), np.empty(room), np.empty(room, np.int32)
+            self.places, self.heads = int_pointer(self.results[0]), int_pointer(self.results[2])
+            self.log_probs = double_pointer(self.results[1])
+        if last - first < MANY:
+            self._spell_listed(tokens, self._list_unknown(tokens.ids, first, last))
+        else:
+            with cython.nogil:
+                self._spell_listed(tokens, self._list_unknown(tokens.ids, first, last))
 
     def spell_all(self, words: Batch) -> tuple[FloatArray, IntArray]:
-        """The same for each token, whatever it is."""
-        log_prob_array = np.empty(len(words.starts))
-        head_array = np.empty(len(words.starts), np.int32)
-        log_probs: OutDoubles = log_prob_array.data
-        heads: OutInts = head_array.data
+        """Those two results for each token, known or not."""
         tokens: Tokens = Tokens()
-        tokens.look_at(words, head_array)
-        first: Index = 0
-        walk: Index
-        with cython.nogil:
-            while first < tokens.count:
-                count: Index = min(WALKS, tokens.count - first)
-                for walk in range(count):
-                    self._begin(tokens, first + walk, walk)
-                self._walk(tokens, count)
-                for walk in range(count):
-                    total: cython.double = self._walks[WALK * walk + TOTAL]
-                    log_probs[first + walk] = -total / UNITS
-                    heads[first + walk] = self._walks[WALK * walk + LONGEST_HEAD]
-                first += count
-        return log_prob_array, head_array
+        tokens.look_at(words, np.full(len(words.starts), -1, np.int32))
+        self.spell_unknown(tokens, 0, tokens.count)
+        return self.results[1][: self.count].copy(), self.results[2][: self.count].copy()
 
-    def _look_ahead(self, tokens: Tokens, first: Index) -> Index:
-        """After the first walk, begin others for unknown words from a token on. Returns how many.
-
-        No stretch is searched twice running, or two words that evict each other would be slow.
-        """
-        if self._looked_from <= first < self._looked_until:
-            return 1
-        count: Index = 1
-        token: Index = first
-        last: Index = min(first + AHEAD, tokens.count)
-        while count < WALKS and (token := self.next_unknown(tokens, token, last)) < last:
-            self._begin(tokens, token, count)
-            key: cython.longlong = self._walks[WALK * count + KEY]
-            count += self._memo[_slot(key) + KEY] != key
-            token += 1
-        self._looked_from, self._looked_until = first, token
+    def _list_unknown(self, ids: IntPtr, first: Index, last: Index) -> Index:
+        places, unscored = self.places, self._unscored
+        count: Index = 0
+        token: Index
+        for token in range(first, last):
+            places[count] = token
+            count += unscored[ids[token] + 1]
+        places[count] = last
         return count
 
-    def _begin(self, tokens: Tokens, token: Index, number: Index) -> cython.void:
-        """Set a walk going, with its word's shape read."""
-        start: Index = tokens.starts[token]
-        end: Index = tokens.ends[token]
+    def _spell_listed(self, tokens: Tokens, count: Index) -> cython.void:
+        self.count = count
+        walks: Index = 0
+        i: Index
+        for i in range(count):
+            self._ask_ahead(tokens, i)
+            token: Index = self.places[i]
+            key: cython.longlong = fingerprint(
+                tokens.text, tokens.starts[token], tokens.ends[token]
+            )
+            kept: LongPtr = long_at(self._memo, _slot(key))
+            if key == self._free:
+                self.log_probs[i], self.heads[i] = 0.0, -1
+            elif kept[KEY] == key:
+                self._note(i, kept)
+            else:
+                self._begin(tokens, i, key, long_at(self._walks, WALK * walks))
+                walks += 1
+            if walks == WALKS or i == count - 1:
+                self._walk(tokens, walks)
+                self._finish(walks)
+                walks = 0
+
+    def _ask_ahead(self, tokens: Tokens, number: Index) -> cython.void:
+        """For the spans of a later token, and the letters of a nearer one."""
+        later: Index = self.places[min(number + 2 * AHEAD, self.count - 1)]
+        prefetch_int(tokens.starts, later)
+        prefetch_int(tokens.ends, later)
+        prefetch_byte(tokens.text, tokens.starts[self.places[min(number + AHEAD, self.count - 1)]])
+
+    def _begin(
+        self, tokens: Tokens, number: Index, key: cython.longlong, walk: LongPtr
+    ) -> cython.void:
+        """Set a walk going for a listed token, with its word's shape read."""
+        start: Index = tokens.starts[self.places[number]]
+        end: Index = tokens.ends[self.places[number]]
         shape: Index = _shape(tokens.text, start, end)
         arc: Index = ARC * (self.automaton.root + shape)
-        walk: LongPtr = long_at(self._walks, WALK * number)
-        walk[KEY], walk[TOTAL] = fingerprint(tokens.text, start, end), 0
+        walk[KEY], walk[TOTAL], walk[NUMBER] = key, 0, number
         walk[BASE] = self.automaton.arcs[arc + NEXT]
         walk[LONGEST_HEAD] = self.automaton.arcs[arc + HEAD]
         walk[START], walk[PLACE], walk[SHAPE] = start, end - 1, shape
@@ -264,10 +272,18 @@ class Speller:
                 left += place >= walk[START] - 1
             count = left
 
-    def _remember(self, number: Index) -> cython.void:
-        walk: LongPtr = long_at(self._walks, WALK * number)
-        kept: LongPtr = long_at(self._memo, _slot(walk[KEY]))
-        kept[KEY], kept[TOTAL], kept[LONGEST_HEAD] = walk[KEY], walk[TOTAL], walk[LONGEST_HEAD]
+    def _finish(self, count: Index) -> cython.void:
+        """Give the results of so many walks to their tokens, and to the memo."""
+        i: Index
+        for i in range(count):
+            walk: LongPtr = long_at(self._walks, WALK * i)
+            kept: LongPtr = long_at(self._memo, _slot(walk[KEY]))
+            kept[KEY], kept[TOTAL], kept[LONGEST_HEAD] = walk[KEY], walk[TOTAL], walk[LONGEST_HEAD]
+            self._note(walk[NUMBER], kept)
+
+    def _note(self, number: Index, kept: LongPtr) -> cython.void:
+        self.log_probs[number] = -kept[TOTAL] / cython.cast(cython.double, UNITS)
+        self.heads[number] = kept[LONGEST_HEAD]
 
 
 def symbols_of(words: Batch) -> tuple[IntArray, IntArray]:

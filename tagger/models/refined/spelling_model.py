@@ -63,7 +63,7 @@ class SpellingModel:
 
     def spell(self, words: Batch) -> tuple[FloatArray, IntArray]:
         """log P(word | shape) and the head, for each token."""
-        return Speller(self.automaton, np.zeros(1, bool)).spell_all(words)
+        return Speller(self.automaton, np.zeros(0, bool)).spell_all(words)
 
     def log_probs(self, words: Batch) -> FloatArray:
         """log P(word | state): (tokens, states)."""

@@ -32,7 +32,9 @@ def check_against_the_whole_lattice(model, sentences):
     found = score(model, pack(sentences))
     assert np.isfinite(whole.log_steps).all()
     np.testing.assert_allclose(found.log_steps, whole.log_steps, atol=1e-9)
-    np.testing.assert_allclose(found.unspelt_steps, whole.unspelt_steps, atol=1e-9)
+    assert found.unknown.tolist() == whole.unknown.tolist()
+    assert found.unknown_log_prob == approx(whole.unknown_log_prob, rel=1e-11)
+    assert found.spelling_log_prob == approx(whole.spelling_log_prob, rel=1e-11)
     assert model.log_probs(sentences) == approx(whole.log_probs)
 
 

@@ -58,11 +58,29 @@ def test_every_route_gives_the_same_steps(toy_model, order):
     for spelling in True, False:
         bits = [one for words in sentences for one in model.surprisal(words, spelling=spelling)]
         for narrow in None, Options(max_states=10**6).narrow:
-            scored = score(model, Batch.of(sentences), narrow)
-            steps = scored.log_steps if spelling else scored.unspelt_steps
+            steps = score(model, Batch.of(sentences), narrow, spelling).log_steps
             assert steps == approx(np.multiply(bits, -math.log(2)))
         one_by_one = [model.log_prob(words, spelling=spelling) for words in sentences]
         assert model.log_probs(sentences, spelling=spelling) == approx(one_by_one)
+
+
+@pytest.mark.parametrize("order", [2, 3])
+@pytest.mark.parametrize("narrow", [None, Options(max_states=10**6).narrow])
+def test_what_unknown_words_cost_is_what_their_surprisals_say(toy_model, order, narrow):
+    model, draw = toy_model(order=order), random.Random(1)
+    sentences = [draw.choices(WORDS, k=draw.randrange(12)) for _ in range(200)]
+    known = set(model.lexicon.vocabulary.words)
+    bits = [
+        one
+        for words in sentences
+        for word, one in zip(words, model.surprisal(words, spelling=False), strict=False)
+        if word not in known
+    ]
+    spelt, unspelt = (sum(model.log_probs(sentences, spelling=on)) for on in (True, False))
+    scored = score(model, Batch.of(sentences), narrow)
+    assert len(scored.unknown) == len(bits) > 100
+    assert scored.unknown_log_prob == approx(-math.log(2) * sum(bits))
+    assert scored.spelling_log_prob == approx(spelt - unspelt)
 
 
 def test_without_spelling_every_unknown_word_is_the_whole_event(toy_model):

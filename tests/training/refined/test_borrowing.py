@@ -105,7 +105,7 @@ def test_a_respelling_scores_as_the_corpus_word_in_any_language(estimator):
     model = tagger.train(map(pairs, FOREIGN * 3), estimator)
     typed, written = "„ Hund ( 1/2 ) — ” .", "`` Hund -LRB- 1\\/2 -RRB- -- '' ."
     scored = score(model, pack([typed.split(), written.split()]))
-    assert not scored.unknown.any()
+    assert not len(scored.unknown)
     assert scored.log_probs[0] == pytest.approx(scored.log_probs[1])
 
 
