@@ -29,10 +29,6 @@ cdef class BigramLinker(Linker):
     cdef Index _room
 
     cdef int link(self) except -1 nogil
+    cdef Index _count_edges(self) noexcept nogil
     cdef void _list_edges(self) noexcept nogil
-    @cython.final
-    cdef void _list_blocks(self, Index before, Index width, Index size, Index edge) noexcept nogil
-    @cython.final
-    cdef inline void _list_block(
-        self, Index before, Index width, Index node, Index edge, Index place
-    ) noexcept nogil
+    cdef void _list_rest(self, Index before, Index width, Index state, Index edge) noexcept nogil

@@ -185,18 +185,10 @@ class BigramLinker(Linker):
         self._weigher, self._room = Weigher(transitions), -1
 
     def link(self) -> cython.int:
-        columns: IntPtr = self.lattice.columns
-        count: Index = 0
-        widest: Index = 0
-        column: Index
-        for column in range(1, self.lattice.column_count):
-            width: Index = columns[column] - columns[column - 1]
-            count += width * (columns[column + 1] - columns[column])
-            widest = max(widest, width)
+        count: Index = self._count_edges()
         self.lattice.edge_count = count
-        room: Index = count + STRIDE * widest  # for the excess of `_list_edges`
-        if room > self._room:
-            self.lattice.reserve(0, 0, room)
+        if count > self._room:
+            self.lattice.reserve(0, 0, count)
             self._room = self.lattice.edge_room
             with cython.gil:
                 self._arrays = np.empty((2, self._room + STRIDE), np.int32)
@@ -208,49 +200,56 @@ class BigramLinker(Linker):
         )
         return 0
 
-    def _list_edges(self) -> cython.void:
-        """Fill in the edges but for their weights, and note the two states of each.
-
-        It does `STRIDE` nodes by `STRIDE` edges at a time, in such an order that any excess is
-        written over. For nearly every column, once is enough.
-        """
-        columns, states, records = self.lattice.columns, self.lattice.states, self._weigher.records
+    def _count_edges(self) -> Index:
+        """For `_list_edges`, it leaves in each node's edge bounds those of the column before."""
+        columns, starts, ends = (
+            self.lattice.columns,
+            self.lattice.first_edges,
+            self.lattice.last_edges,
+        )
+        count: Index = 0
+        start: Index = 0
+        end: Index = columns[1]
         column: Index
-        node: Index
-        for node in range(columns[self.lattice.column_count]):
-            prefetch_int(records, 8 * states[node])
-        edge: Index = 0
         for column in range(1, self.lattice.column_count):
-            before: Index = columns[column - 1]
-            width: Index = columns[column] - before
-            size: Index = columns[column + 1] - columns[column]
-            if width > STRIDE or size > STRIDE:
-                self._list_blocks(before, width, size, edge)
-            else:
-                self._list_block(before, width, before + width, edge, 0)
-            edge += width * size
+            node: Index = end
+            last: Index = columns[column + 1]
+            count_stride(start, 0, starts, node)
+            count_stride(end, 0, ends, node)
+            while (node := node + STRIDE) < last:
+                count_stride(start, 0, starts, node)
+                count_stride(end, 0, ends, node)
+            count += (end - start) * (last - end)
+            start, end = end, last
+        return count
 
-    def _list_blocks(self, before: Index, width: Index, size: Index, edge: Index) -> cython.void:
-        i: Index
-        j: Index
-        for i in range((size + STRIDE - 1) // STRIDE):
-            for j in range(max(width - 1, 0) // STRIDE, -1, -1):
-                node: Index = before + width + i * STRIDE
-                self._list_block(before, width, node, edge + i * STRIDE * width, j * STRIDE)
-
-    def _list_block(
-        self, before: Index, width: Index, node: Index, edge: Index, place: Index
-    ) -> cython.void:
-        """From a node and its first edge on, and from a place in the column before."""
-        states, sources = self.lattice.states, self.lattice.sources
+    def _list_edges(self) -> cython.void:
+        """Fill in the edges but for their weights, and note the two states of each."""
+        states, sources, records = self.lattice.states, self.lattice.sources, self._weigher.records
+        first_edges, last_edges = self.lattice.first_edges, self.lattice.last_edges
         source_states, target_states = self._source_states, self._target_states
-        i: Index
-        count_stride(edge, width, self.lattice.first_edges, node)
-        count_stride(edge + width, width, self.lattice.last_edges, node)
-        for i in range(STRIDE):
-            count_stride(place, 1, sources, edge + i * width + place)
-            copy_stride(states, before + place, source_states, edge + i * width + place)
-            count_stride(states[node + i], 0, target_states, edge + i * width + place)
+        edge: Index = 0
+        node: Index
+        place: Index
+        for node in range(self.lattice.columns[1], self.lattice.columns[self.lattice.column_count]):
+            before: Index = first_edges[node]
+            width: Index = last_edges[node] - before
+            state: Index = states[node]
+            prefetch_int(records, 8 * state)
+            count_stride(0, 1, sources, edge)
+            copy_stride(states, before, source_states, edge)
+            count_stride(state, 0, target_states, edge)
+            if width > STRIDE:
+                self._list_rest(before, width, state, edge)
+            first_edges[node], last_edges[node] = edge, edge + width
+            edge += width
+
+    def _list_rest(self, before: Index, width: Index, state: Index, edge: Index) -> cython.void:
+        place: Index = 0
+        while (place := place + STRIDE) < width:
+            count_stride(place, 1, self.lattice.sources, edge + place)
+            copy_stride(self.lattice.states, before + place, self._source_states, edge + place)
+            count_stride(state, 0, self._target_states, edge + place)
 
 
 @cython.cfunc
