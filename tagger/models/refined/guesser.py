@@ -155,12 +155,13 @@ class Guessing:
 
         Affixes and relatives take turns, so that each is worked on while the other waits on memory.
         """
+        self.features.cut_stems(word)
         self.features.list_affixes(word)
         affixes: Index = self.features.count
         i: Index
         for i in range(affixes):
             prefetch_key(self._slots, self._mask, self.features.keys[i])
-        stems: Index = self.features.list_stems(word)
+        stems: Index = self.features.sift_stems(word)
         known: Index = self._find_rows(0, 0)
         self.features.list_relatives(word, stems, -1)
         known = self._find_rows(affixes, known)

@@ -30,6 +30,7 @@ from cython.cimports.tagger.base.pointers import (
     long_pointer,
     place_of,
     prefetch_all,
+    prefetch_char,
     prefetch_key,
 )
 from cython.cimports.tagger.base.sieve import may_hold, sifted_place_of
@@ -47,6 +48,7 @@ STRIPS = cython.declare(cython.const[cython.int], 4)  # the most characters take
 SHORTEST = cython.declare(cython.const[cython.int], 3)  # a shorter stem is known only by chance
 LONGEST = cython.declare(cython.const[cython.int], 48)  # bytes; a longer word has no stems
 SECOND_TAGS = cython.declare(cython.const[cython.int], 3)  # stems whose second tag counts too
+MOST_ENDINGS = cython.declare(cython.const[cython.int], 16)  # as `Relatives` checks
 HYPHEN = cython.declare(cython.const[cython.int], ord("-"))
 
 # The columns of a row. `feature_names` says what each one is.
@@ -181,8 +183,9 @@ class FeatureFinder:
             for row in range(len(hidden)):
                 word.read(text, starts[row], ends[row])
                 self.find_casings(word)
+                self.cut_stems(word)
                 self.list_affixes(word)
-                self.list_relatives(word, self.list_stems(word), hidden[row])
+                self.list_relatives(word, self.sift_stems(word), hidden[row])
                 for i in range(self.count):
                     keys[row * self.width + self._columns[i]] = self.keys[i]
         return result
@@ -215,7 +218,7 @@ class FeatureFinder:
         self.count = FIRST_RELATIVE
 
     def list_relatives(self, word: WordForms, stems: Index, itself: Index) -> cython.void:
-        """End it, after `list_stems`. Training gives the word's own id, to hide it."""
+        """End it, after `sift_stems`. Training gives the word's own id, to hide it."""
         i: Index
         initial: Index = word.shape[0] if word.shape_size else 0
         seconds: Index = self._stem_count + CASINGS - 1  # the first column of second tags
@@ -256,19 +259,19 @@ class FeatureFinder:
         self.keys[self.count], self._columns[self.count] = key, column
         self.count += 1
 
-    def list_stems(self, word: WordForms) -> Index:
-        """List the words that this one might derive from or give rise to, and return how many.
+    def cut_stems(self, word: WordForms) -> cython.void:
+        """Begin a list of the words that this one might derive from. `find_casings` comes first.
 
-        They are the word less a suffix, the same with a common ending added, the parts after and
-        before its hyphens, and the word less a prefix. Most that are unknown are left out.
-        `find_casings` comes first.
+        They are the word less a suffix, the parts after and before its hyphens, and the word less
+        a prefix. It asks memory for what `sift_stems` will need.
         """
         places: IntPtr = self._places
         size: Index = word.lower_size
         i: Index
         taken: Index
+        self._cut = self._length = 0
         if size > LONGEST:
-            return 0
+            return
         length: Index = 0  # in characters; `places` has where each begins
         first_hyphen: Index = size
         last_hyphen: Index = size
@@ -277,37 +280,58 @@ class FeatureFinder:
             length += not _continues(word.lower[i])
             if word.lower[i] == HYPHEN:
                 first_hyphen, last_hyphen = min(first_hyphen, i), i
-        places[length] = size
+        places[length], self._length = size, length
 
-        count: Index = 0
-        key: cython.longlong = self._key
+        prefetch_char(self._ending_sieve, self._key & self.mask)
         for taken in range(min(STRIPS, length - SHORTEST + 1)):
-            endings: Index = self._ending_sieve[key & self.mask] & 0xFF
-            if endings:
-                count = self._list_endings(count, word, places[length - taken], taken, endings)
-            key = fingerprint(word.lower, 0, places[length - taken - 1])
-            count = self._list_stem(count, taken, key)
+            self._cut_stem(taken, fingerprint(word.lower, 0, places[length - taken - 1]))
+            prefetch_char(self._ending_sieve, self._stems[taken] & self.mask)
         column: Index = STRIPS * (1 + self._endings)
         if last_hyphen < size:
-            count = self._list_stem(count, column, fingerprint(word.lower, last_hyphen + 1, size))
-            count = self._list_stem(count, column + 1, fingerprint(word.lower, 0, first_hyphen))
+            self._cut_stem(column, fingerprint(word.lower, last_hyphen + 1, size))
+            self._cut_stem(column + 1, fingerprint(word.lower, 0, first_hyphen))
         for taken in range(1, min(PREFIXES + 1, length - SHORTEST - 1) + 1):
-            key = fingerprint(word.lower, places[taken], size)
-            count = self._list_stem(count, column + 1 + taken, key)
+            self._cut_stem(column + 1 + taken, fingerprint(word.lower, places[taken], size))
+
+    def _cut_stem(self, column: Index, key: cython.longlong) -> cython.void:
+        self._stems[self._cut], self._stem_columns[self._cut] = key, column
+        self._cut += 1
+        prefetch_char(self._sieve, key & self.mask)
+
+    def sift_stems(self, word: WordForms) -> Index:
+        """End that list, and return its length.
+
+        It gains the word and its stems with common endings added, and loses most unknown words.
+        """
+        i: Index
+        endings: Hash = 0
+        key: cython.longlong = self._key
+        for i in range(min(STRIPS, self._length - SHORTEST + 1)):
+            endings |= self._possible_endings(key) << MOST_ENDINGS * i
+            key = self._stems[i]
+        count: Index = 0
+        for i in range(self._cut):
+            count = self._list_stem(count, self._stem_columns[i], self._stems[i])
+        if endings:
+            count = self._list_endings(count, word, endings)
         for i in range(count):
             prefetch_key(self.slots, self.mask, self._stems[i])
         return count
 
-    def _list_endings(
-        self, count: Index, word: WordForms, size: Index, taken: Index, endings: Index
-    ) -> Index:
-        """The word's first `size` bytes, with each ending that has a bit in `endings`."""
+    def _possible_endings(self, stem: cython.longlong) -> Hash:
+        """A bit for each ending that may make a known word of the stem with this key."""
+        bits: Hash = self._ending_sieve[stem & self.mask] & 0xFF
+        return (bits | bits << 8) & (1 << self._endings) - 1
+
+    def _list_endings(self, count: Index, word: WordForms, endings: Hash) -> Index:
+        """The word with ending e in place of its last n characters, if bit 16·n + e is set."""
         bounds: IntPtr = self._ending_bounds
-        endings = (endings | endings << 8) & (1 << self._endings) - 1
-        append(self._buffer, 0, word.lower, 0, size)
-        while endings:
-            i: Index = lowest_bit(endings)
+        append(self._buffer, 0, word.lower, 0, word.lower_size)
+        while endings:  # the stems get shorter, so each is still whole in the buffer
+            taken: Index = lowest_bit(endings) // MOST_ENDINGS
+            i: Index = lowest_bit(endings) % MOST_ENDINGS
             endings &= endings - 1
+            size: Index = self._places[self._length - taken]
             end: Index = append(self._buffer, size, self._ending_text, bounds[i], bounds[i + 1])
             column: Index = STRIPS + taken * self._endings + i
             count = self._list_stem(count, column, fingerprint(self._buffer, 0, end))
