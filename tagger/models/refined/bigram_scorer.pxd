@@ -7,9 +7,9 @@ cdef class BigramScorer(RefinedDriver):
     cdef Weigher _weigher
     cdef object _arrays, _head_array
     cdef IntPtr _unknown_states, _repeated, _owners, _bounds, _heads
-    cdef DoublePtr _rows, _emissions, _alphas, _sums, _log_weights
-    cdef Index _width, _mask, _count, _head_room, _asked
-    cdef bint _is_whole, _is_spelt
+    cdef DoublePtr _rows, _emissions, _alphas, _sums, _ones, _matrix
+    cdef Index _size, _width, _instructions, _mask, _count, _head_room, _asked
+    cdef bint _is_whole, _is_spelt, _has_matrix
 
     cdef Index fill_to_sum(self, IntPtr bounds, Index count) except -1 nogil
     cdef void _ask_for_rows(self, Index column) noexcept nogil
@@ -19,3 +19,5 @@ cdef class BigramScorer(RefinedDriver):
     cdef bint _enter_unknown(self, Index column) noexcept nogil
     cdef bint _leave_unknown(self, Index column) noexcept nogil
     cdef DoublePtr _row(self, Index state, bint is_target) noexcept nogil
+    cdef DoublePtr _between_unknown(self) noexcept nogil
+    cdef void _fill_row(self, Index state, bint is_target, DoublePtr row) noexcept nogil

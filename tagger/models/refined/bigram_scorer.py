@@ -8,7 +8,8 @@ dense rows, which are worked out once and kept, and a step of the forward algori
     into an unknown word      α′ = emissions · Σ over the states before of α(state) · row from state
     out of one                α′(state) = emission(state) · (α · row to state)
 
-In the lattice, such a word is a column with no nodes. `scaled_steps` does the rest.
+Between two unknown words the step is a vector times a matrix, as in `trellis/dense`. In the
+lattice, such a word is a column with no nodes. `scaled_steps` does the rest.
 """
 
 from typing import Any
@@ -29,7 +30,12 @@ from cython.cimports.tagger.base.pointers import (
 from cython.cimports.tagger.base.strides import add_scaled, dot
 from cython.cimports.tagger.models.refined.driver import RefinedDriver
 from cython.cimports.tagger.models.refined.packed_bigram import Weigher
+from cython.cimports.tagger.trellis.dense.vectors import sum_product
 from cython.cimports.tagger.trellis.forward import normalise, scaled_steps
+
+from tagger.trellis.dense.steps import instruction_set
+from tagger.trellis.dense.tables import aligned, padded
+from tagger.trellis.dense.vectors import NAMES
 
 MOST_KEPT = 1 << 20  # transitions in the rows of one thread: 8 MB
 
@@ -41,20 +47,21 @@ class BigramScorer(RefinedDriver):
         lexicon, transitions = model.lexicon, model.transitions
         super().__init__(lexicon, transitions.linker("scoring"), "scoring", model.spelling)
         states = lexicon.states[lexicon.starts[len(lexicon.starts) - 2] :]
-        self._weigher, self._width = Weigher(transitions), len(states)
-        fitting = min(4 * len(transitions), max(MOST_KEPT // len(states), 1))
+        self._weigher, self._size = Weigher(transitions), len(states)
+        self._width = width = padded(len(states))  # of a row, whose last entries are zeros
+        self._instructions = NAMES.index(instruction_set())
+        fitting = min(4 * len(transitions), max(MOST_KEPT // width, 1))
         self._mask = (1 << fitting.bit_length() - 1) - 1
-        owners, rows = (
-            np.full(self._mask + 1, -1, np.int32),
-            np.empty((self._mask + 1) * len(states)),
-        )
-        emissions, repeated = _unknown_emissions(model), np.empty_like(states)
-        alphas, sums, log_weights = np.empty((3, len(states)))
-        self._arrays = states, owners, rows, emissions, repeated, alphas
+        owners, rows = np.full(self._mask + 1, -1, np.int32), aligned((self._mask + 1) * width)
+        emissions, repeated = _unknown_emissions(model, width), np.empty_like(states)
+        alphas, sums, ones = aligned(3 * width, 1.0).reshape(3, width)
+        matrix = aligned(len(states) * width)
+        self._arrays = states, owners, rows, emissions, repeated, alphas, matrix
         self._unknown_states, self._repeated = int_pointer(states), int_pointer(repeated)
         self._owners, self._rows = int_pointer(owners), double_pointer(rows)
-        self._emissions, self._log_weights = double_pointer(emissions), double_pointer(log_weights)
+        self._emissions, self._ones = double_pointer(emissions), double_pointer(ones)
         self._alphas, self._sums = double_pointer(alphas), double_pointer(sums)
+        self._matrix, self._has_matrix = double_pointer(matrix), False
         self._head_room = 0  # the size of `_heads`, which has an entry for each column
 
     def fill_to_sum(self, bounds: IntPtr, count: Index) -> Index:
@@ -123,15 +130,17 @@ class BigramScorer(RefinedDriver):
         columns, sums = self.lattice.columns, self._sums
         width: Index = self._width
         i: Index
-        for i in range(width):
-            sums[i] = 0.0
-        for i in range(columns[column - 1], columns[column]):
-            add_scaled(
-                self._row(self.lattice.states[i], False), self.lattice.alphas[i], width, sums
-            )
         if columns[column - 1] == columns[column]:
+            matrix: DoublePtr = self._between_unknown()
+            sum_product(
+                self._instructions, self._alphas, matrix, self._size, width, self._ones, sums
+            )
+        else:
             for i in range(width):
-                add_scaled(self._row(self._unknown_states[i], False), self._alphas[i], width, sums)
+                sums[i] = 0.0
+            for i in range(columns[column - 1], columns[column]):
+                row: DoublePtr = self._row(self.lattice.states[i], False)
+                add_scaled(row, self.lattice.alphas[i], width, sums)
         head: Index = self._heads[column] if self._is_spelt else -1
         emissions: DoublePtr = double_at(self._emissions, (1 + head) * width)
         mass: cython.double = dot(sums, emissions, width)
@@ -162,17 +171,32 @@ class BigramScorer(RefinedDriver):
         row: DoublePtr = double_at(self._rows, (key & self._mask) * self._width)
         if self._owners[key & self._mask] != key:
             self._owners[key & self._mask] = key
-            i: Index
-            for i in range(self._width):
-                self._repeated[i] = state
-            sources = self._unknown_states if is_target else self._repeated
-            targets = self._repeated if is_target else self._unknown_states
-            self._weigher.weigh(sources, targets, self._width, self._log_weights)
-            exponentiate(self._log_weights, row, 0, self._width)
+            self._fill_row(state, is_target, row)
         return row
 
+    def _between_unknown(self) -> DoublePtr:
+        """The transitions from one unknown word to another: the row from each of their states."""
+        i: Index
+        if not self._has_matrix:
+            for i in range(self._size):
+                row: DoublePtr = double_at(self._matrix, i * self._width)
+                self._fill_row(self._unknown_states[i], False, row)
+            self._has_matrix = True
+        return self._matrix
 
-def _unknown_emissions(model: Any) -> Any:
+    def _fill_row(self, state: Index, is_target: cython.bint, row: DoublePtr) -> cython.void:
+        i: Index
+        for i in range(self._size):
+            self._repeated[i] = state
+        sources = self._unknown_states if is_target else self._repeated
+        targets = self._repeated if is_target else self._unknown_states
+        self._weigher.weigh(sources, targets, self._size, row)
+        exponentiate(row, row, 0, self._size)
+        for i in range(self._size, self._width):
+            row[i] = 0.0
+
+
+def _unknown_emissions(model: Any, width: int) -> Any:
     """A row for the whole unknown-word event, then one for each head of the spelling model."""
     lexicon = model.lexicon
     start = lexicon.starts[len(lexicon.starts) - 2]
@@ -181,6 +205,7 @@ def _unknown_emissions(model: Any) -> Any:
         places = model.spelling.states.searchsorted(lexicon.states[start:])
         by_head = model.spelling.log_ratios.reshape(len(model.spelling.heads), -1)
         log_ratios = np.concatenate([log_ratios, by_head[:, places]])
-    result = (lexicon.log_emissions[start:] + log_ratios).ravel()
+    result = aligned(len(log_ratios) * width, -np.inf)
+    result.reshape(-1, width)[:, : log_ratios.shape[1]] = lexicon.log_emissions[start:] + log_ratios
     exponentiate(double_pointer(result), double_pointer(result), 0, len(result))
     return result
