@@ -17,8 +17,10 @@ from cython.cimports.tagger.base.pointers import (
     IntPtr,
     double_pointer,
     float_pointer,
+    int_at,
     int_pointer,
     long_pointer,
+    prefetch_all,
     prefetch_double,
     prefetch_int,
     prefetch_long,
@@ -167,9 +169,9 @@ class Gatherer:
         for token in range(first + ahead, min(last + ahead, tokens.count)):
             prefetch_int(states, rows[2 * ids[token] + 2])
             prefetch_int(self._emission_bits, rows[2 * ids[token] + 2])
-        if last + 2 * ahead < tokens.count and not self._scoring:  # for `is_headline`
-            prefetch_int(starts, last + 2 * ahead)
-            prefetch_int(tokens.ends, last + 2 * ahead)
+        if last + 4 * AHEAD < tokens.count and not self._scoring:  # for `is_headline`
+            prefetch_all(int_at(starts, last + 2 * AHEAD), 4 * 2 * AHEAD)
+            prefetch_all(int_at(tokens.ends, last + 2 * AHEAD), 4 * 2 * AHEAD)
             prefetch_byte(tokens.text, starts[last])
         return 0
 
