@@ -110,7 +110,8 @@ class Features:
 
     def _node_weight(self, column: Index, node: Index) -> Index:
         """The sum of the weights at `node_slots`, without the cost of listing them."""
-        table, mask = self.table, self.mask
+        table = self.table
+        mask: Index = self.mask
         tag: Index = self.tags[node]
         label: Index = self.labels[tag]
         doubt: Index = _hash(DOUBT, self.doubts[node] >> 3)
@@ -119,7 +120,8 @@ class Features:
         )
         total += table[(doubt ^ tag) & mask] + table[(doubt ^ label) & mask]
         hashes: IntPtr = int_at(self.hashes, self.firsts[column])
-        tag, label = tag & mask, label & mask
+        # Written as `& mask`, these would be moved into the loop by the compiler.
+        tag, label = tag % (mask + 1), label % (mask + 1)
         by_label: Index = 0
         i: Index
         for i in range(self.width):
