@@ -17,12 +17,12 @@ from setuptools.errors import CCompilerError, ExecError, PlatformError
 # No -march and no fused multiply-add: a wheel runs, and rounds alike, on any processor.
 FLAGS = ["-O3", "-g0", "-fno-math-errno", "-ffp-contract=off"]
 # By the first of these that a kernel's name starts with. Long loops gain from unrolling. Those over
-# a lattice's columns are so short that vectorising them only adds branches to mispredict.
+# a lattice's columns are so short that vectorising or splitting them only adds branches.
 LOOPS = {
     "tagger.trellis.dense": "-funroll-loops",
     "tagger.models.perceptron.features": "-funroll-loops",
     "tagger.trellis": "-fno-tree-vectorize",
-    "tagger.models.perceptron.finalists": "-fno-tree-vectorize",
+    "tagger.models.perceptron.finalists": "-O2 -fno-tree-vectorize",
 }
 # Cython's support for memoryviews, built and imported once instead of inside every kernel.
 SHARED = "corpora._cython"
@@ -30,8 +30,8 @@ HEADERS = sorted(path.as_posix() for path in Path("tagger").rglob("*.h"))
 
 
 def extension(name: str, sources: list[str]) -> Extension:
-    loops = [flag for start, flag in LOOPS.items() if name.startswith(start)][:1]
-    flags = (FLAGS + loops) * (sys.platform != "win32")
+    loops = next((flags for start, flags in LOOPS.items() if name.startswith(start)), "")
+    flags = (FLAGS + loops.split()) * (sys.platform != "win32")
     return Extension(name, sources, include_dirs=["."], depends=HEADERS, extra_compile_args=flags)
 
 
