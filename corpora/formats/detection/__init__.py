@@ -23,6 +23,10 @@ EXTENSIONS = {
     ".txt": "text",
 }
 WRAPPERS = (".kept", ".rejected", ".gz")  # suffixes that follow the one that tells the format
+COLOUR_CODES = (
+    "it holds a terminal's colour codes, which are read as words. "
+    "Make it again with colour turned off."
+)
 
 
 def format_of_name(path: str) -> str | None:
@@ -50,6 +54,8 @@ def format_to_tag(sample: Sample, path: str = "", field: str | None = None) -> V
 
         if verdict := by_columns(sample, named, field):
             return verdict
+    if b"\x1b[" in text:
+        return Verdict("text", COLOUR_CODES)
     if any(sign in text for sign in (b"</", b"](", b"**", b"`", b"## ")):
         from corpora.formats.detection.markup import by_marks_in_prose
 

@@ -116,6 +116,12 @@ def test_prose_that_may_be_something_else_gets_a_hint(files, content, flag):
     assert f"--from {flag}" in files.notes[0]
 
 
+def test_prose_with_a_terminals_colour_codes_gets_a_note(files):
+    files.batches("The \x1b[01;31m\x1b[Kdog\x1b[m\x1b[K barked.\n")
+    assert files.format == "text"
+    assert "colour codes" in files.notes[0]
+
+
 @pytest.mark.parametrize(
     ("content", "line"),
     [
