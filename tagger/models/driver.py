@@ -105,6 +105,7 @@ class Driver:
 
         Every path passes through a column of one node, so the steps after it do not depend on
         those before. Only the stretches between such columns that hold an unknown word change.
+        It adds to the two totals of `Itemised`.
         """
         spelt: Index = self.spell(bounds, count)
         end: Index = 0
@@ -244,7 +245,7 @@ class Driver:
         return result
 
     def itemised_steps(self, bounds: Ints) -> Itemised:
-        """Those steps with spellings, and from the same lattices what they would be without."""
+        """Those steps with spellings, and from the same lattices what unknown words cost."""
         result = np.empty(bounds[len(bounds) - 1] + len(bounds) - 1)
         steps: DoublePtr = double_pointer(result)
         sentence: Index = 0

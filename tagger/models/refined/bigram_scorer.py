@@ -9,7 +9,7 @@ dense rows, which are worked out once and kept, and a step of the forward algori
     out of one                α′(state) = emission(state) · (α · row to state)
 
 Between two unknown words the step is a vector times a matrix, as in `trellis/dense`. In the
-lattice, such a word is a column with no nodes. `scaled_steps` does the rest.
+lattice, an unknown word is a column with no nodes. `scaled_steps` does the rest.
 """
 
 from typing import Any
@@ -33,7 +33,7 @@ from cython.cimports.tagger.models.refined.packed_bigram import Weigher
 from cython.cimports.tagger.trellis.dense.vectors import sum_product
 from cython.cimports.tagger.trellis.forward import normalise, scaled_steps
 
-from tagger.trellis.dense.steps import instruction_set
+from tagger.trellis.dense.steps import instruction_sets
 from tagger.trellis.dense.tables import aligned, padded
 from tagger.trellis.dense.vectors import NAMES
 
@@ -49,7 +49,7 @@ class BigramScorer(RefinedDriver):
         states = lexicon.states[lexicon.starts[len(lexicon.starts) - 2] :]
         self._weigher, self._size = Weigher(transitions), len(states)
         self._width = width = padded(len(states))  # of a row, whose last entries are zeros
-        self._instructions = NAMES.index(instruction_set())
+        self._instructions = max(map(NAMES.index, instruction_sets()))
         fitting = min(4 * len(transitions), max(MOST_KEPT // width, 1))
         self._mask = (1 << fitting.bit_length() - 1) - 1
         owners, rows = np.full(self._mask + 1, -1, np.int32), aligned((self._mask + 1) * width)

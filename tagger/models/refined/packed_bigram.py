@@ -201,7 +201,11 @@ class BigramLinker(Linker):
         return 0
 
     def _count_edges(self) -> Index:
-        """For `_list_edges`, it leaves in each node's edge bounds those of the column before."""
+        """How many there will be.
+
+        Until `_list_edges`, each node's `first_edges` and `last_edges` hold the bounds of the
+        column before it. So that can be one loop over the nodes, whose end is easy to predict.
+        """
         columns, starts, ends = (
             self.lattice.columns,
             self.lattice.first_edges,
@@ -230,7 +234,6 @@ class BigramLinker(Linker):
         source_states, target_states = self._source_states, self._target_states
         edge: Index = 0
         node: Index
-        place: Index
         for node in range(self.lattice.columns[1], self.lattice.columns[self.lattice.column_count]):
             before: Index = first_edges[node]
             width: Index = last_edges[node] - before
@@ -245,6 +248,7 @@ class BigramLinker(Linker):
             edge += width
 
     def _list_rest(self, before: Index, width: Index, state: Index, edge: Index) -> cython.void:
+        """A node's edges after the first stride. Each node writes over the excess of the last."""
         place: Index = 0
         while (place := place + STRIDE) < width:
             count_stride(place, 1, self.lattice.sources, edge + place)
