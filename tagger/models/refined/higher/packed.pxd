@@ -31,3 +31,4 @@ cdef class PackedLevels:
     cdef inline double _tag_level(self, Index context, Index event, double lower) noexcept nogil
     cdef inline double _state_level(self, Index context, Index event, double lower) noexcept nogil
     cdef inline Index _child(self, Index slot, Index row, Index column, Index width) noexcept nogil
+    cdef inline void _ask_for_child(self, Index slot, Index row, Index column, Index width) noexcept nogil

@@ -21,7 +21,7 @@ from collections.abc import Sequence
 import cython
 import numpy as np
 from cython.cimports.tagger.base.exponential import take_logs
-from cython.cimports.tagger.base.native import Index, Ints, OutDoubles
+from cython.cimports.tagger.base.native import Index, Ints, OutDoubles, if_equal
 from cython.cimports.tagger.base.pointers import (
     DoublePtr,
     IntPtr,
@@ -78,7 +78,7 @@ SOURCE = cython.declare(cython.const[cython.int], 11)  # the history that it fol
 STRIDE = cython.declare(cython.const[cython.int], 16)
 
 # What the levels that see one state give for a history's newest, named as in `_probability`. The
-# edges into a node share these four. A history at place h has them at `lowers[h // 4]`.
+# edges into a node share these four. A history at place h has them at `lowers[h >> 2]`.
 P_T = cython.declare(cython.const[cython.int], 0)
 P_S = cython.declare(cython.const[cython.int], 1)
 Q_T = cython.declare(cython.const[cython.int], 2)
@@ -117,11 +117,11 @@ class PackedLevels:
         A `p` is the probability of its tag, and a `q` of the state given its tag. Each is named for
         its level's pattern, and each slot for its own.
         """
-        root = histories[to + S]
+        root: Index = histories[to + S]
         tag, state = self.slots[root + TAG], self.slots[root + STATE]
 
         # The levels that see one state of the history.
-        shared: DoublePtr = double_at(lowers, to // 4)
+        shared: DoublePtr = double_at(lowers, to >> 2)
         p_t, p_s, q_t, q_s = shared[P_T], shared[P_S], shared[Q_T], shared[Q_S]
 
         # Those that see two.
@@ -165,8 +165,10 @@ class PackedLevels:
         No two rows have one base, so a slot that holds this column here is this row's.
         """
         child: Index = self.slots[slot + row] + width * column
-        found: Index = self.slots[child + COLUMN] == column
-        return child & -found
+        return if_equal(column, self.slots[child + COLUMN], child, UNSEEN)
+
+    def _ask_for_child(self, slot: Index, row: Index, column: Index, width: Index) -> None:
+        prefetch_int(self.slots, self.slots[slot + row] + width * column)
 
     def weigh(
         self, histories: IntPtr, lowers: DoublePtr, edges: IntPtr, count: Index, out: DoublePtr
@@ -178,7 +180,8 @@ class PackedLevels:
             last: Index = min(first + CHUNK, count)
             self._ask_for_edges(histories, edges, first, last)
             for i in range(first, last):
-                h, to = edges[2 * i], edges[2 * i + 1]
+                h: Index = edges[2 * i]
+                to: Index = edges[2 * i + 1]
                 if histories[h + S] != histories[histories[to + SOURCE] + S]:
                     histories[to + SOURCE] = h  # the node has forgotten this state, or is the end
                     self._complete_pair(histories, lowers, to)
@@ -187,26 +190,26 @@ class PackedLevels:
         take_logs(out, 0, count)
 
     def _ask_for_edges(self, histories: IntPtr, edges: IntPtr, first: Index, last: Index) -> None:
-        slots: IntPtr = self.slots
         i: Index
         for i in range(first, last):
-            h, root = edges[2 * i], histories[edges[2 * i + 1] + S]
-            tag, state = slots[root + TAG], slots[root + STATE]
-            prefetch_int(slots, slots[histories[h + TT] + BY_TAG] + self.middle * tag)
-            prefetch_int(slots, slots[histories[h + ST] + BY_TAG] + self.middle * tag)
-            prefetch_int(slots, slots[histories[h + TS] + BY_TAG] + EVENT * tag)
-            prefetch_int(slots, slots[histories[h + SS] + BY_TAG] + CONTEXT * tag)
-            prefetch_int(slots, slots[histories[h + SS] + BY_STATE] + self.middle * state)
-            prefetch_int(slots, slots[histories[h + SX] + BY_TAG] + CONTEXT * tag)
-            prefetch_int(slots, slots[histories[h + SX] + BY_STATE] + EVENT * state)
+            h: Index = edges[2 * i]
+            root: Index = histories[edges[2 * i + 1] + S]
+            tag, state = self.slots[root + TAG], self.slots[root + STATE]
+            self._ask_for_child(histories[h + TT], BY_TAG, tag, self.middle)
+            self._ask_for_child(histories[h + ST], BY_TAG, tag, self.middle)
+            self._ask_for_child(histories[h + TS], BY_TAG, tag, EVENT)
+            self._ask_for_child(histories[h + SS], BY_TAG, tag, CONTEXT)
+            self._ask_for_child(histories[h + SS], BY_STATE, state, self.middle)
+            self._ask_for_child(histories[h + SX], BY_TAG, tag, CONTEXT)
+            self._ask_for_child(histories[h + SX], BY_STATE, state, EVENT)
             if self.order == 4:
-                prefetch_int(slots, slots[histories[h + TTT] + BY_TAG] + EVENT * tag)
-                prefetch_int(slots, slots[histories[h + STT] + BY_TAG] + EVENT * tag)
-                prefetch_int(slots, slots[histories[h + TTS] + BY_TAG] + EVENT * tag)
-                prefetch_int(slots, slots[histories[h + SSS] + BY_TAG] + CONTEXT * tag)
-                prefetch_int(slots, slots[histories[h + SSS] + BY_STATE] + EVENT * state)
-                prefetch_int(slots, slots[histories[h + SXX] + BY_TAG] + CONTEXT * tag)
-                prefetch_int(slots, slots[histories[h + SXX] + BY_STATE] + EVENT * state)
+                self._ask_for_child(histories[h + TTT], BY_TAG, tag, EVENT)
+                self._ask_for_child(histories[h + STT], BY_TAG, tag, EVENT)
+                self._ask_for_child(histories[h + TTS], BY_TAG, tag, EVENT)
+                self._ask_for_child(histories[h + SSS], BY_TAG, tag, CONTEXT)
+                self._ask_for_child(histories[h + SSS], BY_STATE, state, EVENT)
+                self._ask_for_child(histories[h + SXX], BY_TAG, tag, CONTEXT)
+                self._ask_for_child(histories[h + SXX], BY_STATE, state, EVENT)
 
     def following(self, history: Sequence[int], states: IntArray) -> FloatArray:
         """P(state | the start, and then `history`) for each of the states."""
@@ -262,13 +265,13 @@ class PackedLevels:
         slots: IntPtr = self.slots
         root: Index = self.roots + ROOT * state
         histories[to + S], histories[to + SOURCE] = root, h
-        s = histories[h + S]  # only now, since the padding's first history follows itself
+        s: Index = histories[h + S]  # only now, since the padding's first history follows itself
         t, tag, state = slots[s + TAG_SLOT], slots[root + TAG], slots[root + STATE]
-        prefetch_int(slots, slots[t + BY_TAG] + HISTORY * tag)
-        prefetch_int(slots, slots[s + BY_TAG] + HISTORY * tag)
-        prefetch_int(slots, slots[t + BY_STATE] + HISTORY * state)
-        prefetch_int(slots, slots[s + BY_STATE] + HISTORY * state)
-        prefetch_int(slots, slots[s + FORM + BY_TAG] + EVENT * tag)
+        self._ask_for_child(t, BY_TAG, tag, HISTORY)
+        self._ask_for_child(s, BY_TAG, tag, HISTORY)
+        self._ask_for_child(t, BY_STATE, state, HISTORY)
+        self._ask_for_child(s, BY_STATE, state, HISTORY)
+        self._ask_for_child(s + FORM, BY_TAG, tag, EVENT)
 
     def complete(self, histories: IntPtr, lowers: DoublePtr, first: Index, last: Index) -> None:
         """Find the slots of the histories from the `first` to before the `last`."""
@@ -280,7 +283,8 @@ class PackedLevels:
 
     def _complete_pair(self, histories: IntPtr, lowers: DoublePtr, h: Index) -> None:
         """Find the slots of a history's newest two states, and what they give in `lowers`."""
-        s, root = histories[histories[h + SOURCE] + S], histories[h + S]
+        s: Index = histories[histories[h + SOURCE] + S]
+        root: Index = histories[h + S]
         t, f = self.slots[s + TAG_SLOT], s + FORM
         tag, state = self.slots[root + TAG], self.slots[root + STATE]
         histories[h + TT] = tt = self._child(t, BY_TAG, tag, HISTORY)
@@ -289,7 +293,7 @@ class PackedLevels:
         histories[h + SS] = ss = self._child(s, BY_STATE, state, HISTORY)
         histories[h + SX] = UNSEEN if tt == UNSEEN else s + SKIP
 
-        shared: DoublePtr = double_at(lowers, h // 4)
+        shared: DoublePtr = double_at(lowers, h >> 2)
         shared[P_T] = self._tag_level(t, tt, self.floats[self.slots[root + TAG_SLOT] + ALPHA])
         p_f = self._tag_level(f, self._child(f, BY_TAG, tag, EVENT), shared[P_T])
         shared[P_S] = self._tag_level(s, st, p_f)
@@ -303,10 +307,10 @@ class PackedLevels:
             h = STRIDE * i
             old, root = histories[h + SOURCE], histories[h + S]
             tag, state = slots[root + TAG], slots[root + STATE]
-            prefetch_int(slots, slots[histories[old + TT] + BY_TAG] + HISTORY * tag)
-            prefetch_int(slots, slots[histories[old + ST] + BY_TAG] + HISTORY * tag)
-            prefetch_int(slots, slots[histories[old + TT] + BY_STATE] + HISTORY * state)
-            prefetch_int(slots, slots[histories[old + SS] + BY_STATE] + HISTORY * state)
+            self._ask_for_child(histories[old + TT], BY_TAG, tag, HISTORY)
+            self._ask_for_child(histories[old + ST], BY_TAG, tag, HISTORY)
+            self._ask_for_child(histories[old + TT], BY_STATE, state, HISTORY)
+            self._ask_for_child(histories[old + SS], BY_STATE, state, HISTORY)
         for i in range(first, last):
             h = STRIDE * i
             old, root = histories[h + SOURCE], histories[h + S]
