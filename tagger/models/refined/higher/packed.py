@@ -168,7 +168,10 @@ class PackedLevels:
         return if_equal(column, self.slots[child + COLUMN], child, UNSEEN)
 
     def _ask_for_child(self, slot: Index, row: Index, column: Index, width: Index) -> None:
-        prefetch_int(self.slots, self.slots[slot + row] + width * column)
+        child: Index = self.slots[slot + row] + width * column
+        prefetch_int(self.slots, child)
+        if width == HISTORY:  # one in four of these crosses into the next cache line
+            prefetch_int(self.slots, child + HISTORY - 1)
 
     def weigh(
         self, histories: IntPtr, lowers: DoublePtr, edges: IntPtr, count: Index, out: DoublePtr
