@@ -162,13 +162,17 @@ class Gatherer:
     def _fetch_ahead(self, tokens: Tokens, first: Index, last: Index) -> cython.int:
         """Ask memory for what later tokens will need: the bounds of rows, and then the rows."""
         ids, rows, starts, states = tokens.ids, self._rows, tokens.starts, self._states
+        bits: IntPtr = self._emission_bits
         token: Index
         ahead: Index = AHEAD if last < tokens.count else 0  # a lone sentence asks for its own
         for token in range(first + 2 * ahead, min(last + 2 * ahead, tokens.count)):
             prefetch_int(rows, 2 * ids[token] + 2)
         for token in range(first + ahead, min(last + ahead, tokens.count)):
-            prefetch_int(states, rows[2 * ids[token] + 2])
-            prefetch_int(self._emission_bits, rows[2 * ids[token] + 2])
+            start: Index = rows[2 * ids[token] + 2]
+            prefetch_int(states, start)
+            prefetch_int(bits, start)
+            prefetch_int(states, start + STRIDE - 1)  # a stride may cross into the next cache line
+            prefetch_int(bits, start + STRIDE - 1)
         if last + 4 * AHEAD < tokens.count and not self._scoring:  # for `is_headline`
             prefetch_all(int_at(starts, last + 2 * AHEAD), 4 * 2 * AHEAD)
             prefetch_all(int_at(tokens.ends, last + 2 * AHEAD), 4 * 2 * AHEAD)

@@ -170,8 +170,8 @@ class PackedLevels:
     def _ask_for_child(self, slot: Index, row: Index, column: Index, width: Index) -> None:
         child: Index = self.slots[slot + row] + width * column
         prefetch_int(self.slots, child)
-        if width == HISTORY:  # one in four of these crosses into the next cache line
-            prefetch_int(self.slots, child + HISTORY - 1)
+        if width > EVENT:  # it may cross into the next cache line
+            prefetch_int(self.slots, child + width - 1)
 
     def weigh(
         self, histories: IntPtr, lowers: DoublePtr, edges: IntPtr, count: Index, out: DoublePtr
