@@ -21,7 +21,7 @@ cdef class PackedLevels:
         self, IntPtr histories, DoublePtr lowers, IntPtr edges, Index count, DoublePtr out
     ) noexcept nogil
 
-    cdef void _ask_for_edges(self, IntPtr histories, IntPtr edges, Index first, Index last) noexcept nogil
+    cdef inline void _ask_for_edge(self, IntPtr histories, Index h, Index to) noexcept nogil
     cdef inline Index _checked(self, Index state) except -1
     cdef inline void _complete_pair(self, IntPtr histories, DoublePtr lowers, Index h) noexcept nogil
     cdef void _complete_triples(self, IntPtr histories, Index first, Index last) noexcept nogil

@@ -84,7 +84,7 @@ P_S = cython.declare(cython.const[cython.int], 1)
 Q_T = cython.declare(cython.const[cython.int], 2)
 Q_S = cython.declare(cython.const[cython.int], 3)
 
-CHUNK = cython.declare(cython.const[cython.int], 32)  # edges whose slots are fetched together
+AHEAD = cython.declare(cython.const[cython.int], 8)  # edges; enough to hide a trip to memory
 
 
 class PackedLevels:
@@ -177,42 +177,38 @@ class PackedLevels:
         self, histories: IntPtr, lowers: DoublePtr, edges: IntPtr, count: Index, out: DoublePtr
     ) -> None:
         """Write the log probability of some edges, each the places of two histories."""
-        first: Index = 0
         i: Index
-        while first < count:
-            last: Index = min(first + CHUNK, count)
-            self._ask_for_edges(histories, edges, first, last)
-            for i in range(first, last):
-                h: Index = edges[2 * i]
-                to: Index = edges[2 * i + 1]
-                if histories[h + S] != histories[histories[to + SOURCE] + S]:
-                    histories[to + SOURCE] = h  # the node has forgotten this state, or is the end
-                    self._complete_pair(histories, lowers, to)
-                out[i] = self._probability(histories, lowers, h, to)
-            first = last
+        for i in range(-AHEAD, count):
+            if i + AHEAD < count:
+                self._ask_for_edge(histories, edges[2 * (i + AHEAD)], edges[2 * (i + AHEAD) + 1])
+            if i < 0:
+                continue
+            h: Index = edges[2 * i]
+            to: Index = edges[2 * i + 1]
+            if histories[h + S] != histories[histories[to + SOURCE] + S]:
+                histories[to + SOURCE] = h  # the node has forgotten this state, or is the end
+                self._complete_pair(histories, lowers, to)
+            out[i] = self._probability(histories, lowers, h, to)
         take_logs(out, 0, count)
 
-    def _ask_for_edges(self, histories: IntPtr, edges: IntPtr, first: Index, last: Index) -> None:
-        i: Index
-        for i in range(first, last):
-            h: Index = edges[2 * i]
-            root: Index = histories[edges[2 * i + 1] + S]
-            tag, state = self.slots[root + TAG], self.slots[root + STATE]
-            self._ask_for_child(histories[h + TT], BY_TAG, tag, self.middle)
-            self._ask_for_child(histories[h + ST], BY_TAG, tag, self.middle)
-            self._ask_for_child(histories[h + TS], BY_TAG, tag, EVENT)
-            self._ask_for_child(histories[h + SS], BY_TAG, tag, CONTEXT)
-            self._ask_for_child(histories[h + SS], BY_STATE, state, self.middle)
-            self._ask_for_child(histories[h + SX], BY_TAG, tag, CONTEXT)
-            self._ask_for_child(histories[h + SX], BY_STATE, state, EVENT)
-            if self.order == 4:
-                self._ask_for_child(histories[h + TTT], BY_TAG, tag, EVENT)
-                self._ask_for_child(histories[h + STT], BY_TAG, tag, EVENT)
-                self._ask_for_child(histories[h + TTS], BY_TAG, tag, EVENT)
-                self._ask_for_child(histories[h + SSS], BY_TAG, tag, CONTEXT)
-                self._ask_for_child(histories[h + SSS], BY_STATE, state, EVENT)
-                self._ask_for_child(histories[h + SXX], BY_TAG, tag, CONTEXT)
-                self._ask_for_child(histories[h + SXX], BY_STATE, state, EVENT)
+    def _ask_for_edge(self, histories: IntPtr, h: Index, to: Index) -> None:
+        root: Index = histories[to + S]
+        tag, state = self.slots[root + TAG], self.slots[root + STATE]
+        self._ask_for_child(histories[h + TT], BY_TAG, tag, self.middle)
+        self._ask_for_child(histories[h + ST], BY_TAG, tag, self.middle)
+        self._ask_for_child(histories[h + TS], BY_TAG, tag, EVENT)
+        self._ask_for_child(histories[h + SS], BY_TAG, tag, CONTEXT)
+        self._ask_for_child(histories[h + SS], BY_STATE, state, self.middle)
+        self._ask_for_child(histories[h + SX], BY_TAG, tag, CONTEXT)
+        self._ask_for_child(histories[h + SX], BY_STATE, state, EVENT)
+        if self.order == 4:
+            self._ask_for_child(histories[h + TTT], BY_TAG, tag, EVENT)
+            self._ask_for_child(histories[h + STT], BY_TAG, tag, EVENT)
+            self._ask_for_child(histories[h + TTS], BY_TAG, tag, EVENT)
+            self._ask_for_child(histories[h + SSS], BY_TAG, tag, CONTEXT)
+            self._ask_for_child(histories[h + SSS], BY_STATE, state, EVENT)
+            self._ask_for_child(histories[h + SXX], BY_TAG, tag, CONTEXT)
+            self._ask_for_child(histories[h + SXX], BY_STATE, state, EVENT)
 
     def following(self, history: Sequence[int], states: IntArray) -> FloatArray:
         """P(state | the start, and then `history`) for each of the states."""
