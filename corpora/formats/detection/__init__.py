@@ -54,13 +54,14 @@ def format_to_tag(sample: Sample, path: str = "", field: str | None = None) -> V
 
         if verdict := by_columns(sample, named, field):
             return verdict
-    if b"\x1b[" in text:
-        return Verdict("text", COLOUR_CODES)
+    verdict = Verdict("text")
     if any(sign in text for sign in (b"</", b"](", b"**", b"`", b"## ")):
         from corpora.formats.detection.markup import by_marks_in_prose
 
-        return by_marks_in_prose(sample, named)
-    return Verdict("text")
+        verdict = by_marks_in_prose(sample, named)
+    if verdict == Verdict("text") and b"\x1b[" in text:
+        return Verdict("text", COLOUR_CODES)
+    return verdict
 
 
 def _may_have_columns(text: bytes) -> bool:

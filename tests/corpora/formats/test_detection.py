@@ -122,6 +122,11 @@ def test_prose_with_a_terminals_colour_codes_gets_a_note(files):
     assert "colour codes" in files.notes[0]
 
 
+def test_colour_codes_do_not_hide_markdown(files):
+    files.batches("## Log\n\nSee [this](a.md), **now**.\n\n```\n\x1b[31mfailed\x1b[m\n```\n")
+    assert files.format == "markdown"
+
+
 @pytest.mark.parametrize(
     ("content", "line"),
     [
