@@ -19,7 +19,7 @@ cdef class Driver:
     cdef Index fill_group(self, IntPtr bounds, Index count) except -1 nogil
     cdef Index fill_to_sum(self, IntPtr bounds, Index count) except -1 nogil
     cdef int sum(self, Index start, Index end) except -1 nogil
-    cdef find_spellings(self, Index first, Index last)
+    cdef find_spellings(self)
     cdef Index spell(self, IntPtr bounds, Index count) noexcept nogil
     cdef Index score(self, IntPtr bounds, Index count, bint spelling) except -1 nogil
     cdef int _score_again_with_spellings(self, IntPtr bounds, Index count) except -1 nogil

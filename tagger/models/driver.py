@@ -73,8 +73,8 @@ class Driver:
         sum_paths(self.lattice, start, end)
         return 0
 
-    def find_spellings(self, first: Index, last: Index) -> IntArray:
-        """Prepare to `spell` the sentences of a stretch, in order. Returns its unknown tokens."""
+    def find_spellings(self) -> IntArray:
+        """Prepare to `spell` the sentences of `tokens`, in order. Returns the unknown tokens."""
         return np.zeros(0, np.int32)
 
     def spell(self, bounds: IntPtr, count: Index) -> Index:
@@ -166,7 +166,7 @@ class Driver:
         """None if it is only a lower bound."""
         self._own_bounds[1] = self._load(words)
         if spelling:
-            self.find_spellings(0, len(words))
+            self.find_spellings()
         self.score(self._own_bounds, 1, spelling)
         return None if self.lattice.approximate else sum_of_steps(self.lattice, 0, len(words) + 1)
 
@@ -234,7 +234,7 @@ class Driver:
         sentence: Index = 0
         every: IntPtr = int_pointer(bounds)
         if spelling:
-            self.find_spellings(0, self.tokens.count)
+            self.find_spellings()
         with cython.nogil:
             while sentence < len(bounds) - 1:
                 at: Index = bounds[sentence] + sentence
@@ -250,7 +250,7 @@ class Driver:
         steps: DoublePtr = double_pointer(result)
         sentence: Index = 0
         every: IntPtr = int_pointer(bounds)
-        unknown = self.find_spellings(0, self.tokens.count).copy()
+        unknown = self.find_spellings().copy()
         self._unknown_log_prob = self._spelling_log_prob = 0.0
         with cython.nogil:
             while sentence < len(bounds) - 1:

@@ -13,6 +13,6 @@ cdef class RefinedDriver(Driver):
 
     cdef int fill(self, Index first, Index last) except -1 nogil
     cdef Index fill_group(self, IntPtr bounds, Index count) except -1 nogil
-    cdef find_spellings(self, Index first, Index last)
+    cdef find_spellings(self)
     cdef Index spell(self, IntPtr bounds, Index count) noexcept nogil
     cdef void charge(self, Index column, Index head) noexcept nogil

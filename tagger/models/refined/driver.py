@@ -55,10 +55,10 @@ class RefinedDriver(Driver):
         self.linker.link()
         return size
 
-    def find_spellings(self, first: Index, last: Index) -> IntArray:
+    def find_spellings(self) -> IntArray:
         if self.speller is None:
-            return Driver.find_spellings(self, first, last)
-        self.speller.spell_unknown(self.tokens, first, last)
+            return Driver.find_spellings(self)
+        self.speller.spell_unknown(self.tokens)
         self._passed = 0  # how many unknown tokens come before the lattice
         return self.speller.results[0][: self.speller.count]
 

@@ -28,9 +28,9 @@ cdef class Speller:
     cdef Index count, _room
     cdef long long _free
 
-    cdef spell_unknown(self, Tokens tokens, Index first, Index last)
-    cdef Index _list_unknown(self, IntPtr ids, Index first, Index last) noexcept nogil
-    cdef void _spell_listed(self, Tokens tokens, Index count) noexcept nogil
+    cdef spell_unknown(self, Tokens tokens)
+    cdef Index _list_unknown(self, IntPtr ids, Index last) noexcept nogil
+    cdef void _spell(self, Tokens tokens) noexcept nogil
     cdef void _ask_ahead(self, Tokens tokens, Index number) noexcept nogil
     cdef void _begin(self, Tokens tokens, Index number, long long key, LongPtr walk) noexcept nogil
     cdef void _walk(self, Tokens tokens, Index count) noexcept nogil

@@ -167,40 +167,41 @@ class Speller:
         self._free = free
         self.count = self._room = 0
 
-    def spell_unknown(self, tokens: Tokens, first: Index, last: Index) -> None:
-        """List the `count` unknown tokens of a stretch in `places`, and then `last`.
+    def spell_unknown(self, tokens: Tokens) -> None:
+        """List the `count` unknown tokens in `places`, and then the end of the text.
 
         `log_probs` and `heads` get each one's log P(word | shape) and head: 0 and -1 if it is free.
         """
-        if last - first >= self._room:
-            self._room = room = 2 * (last - first) + 1
+        if tokens.count >= self._room:
+            self._room = room = 2 * tokens.count + 1
             self.results = np.empty(room, np.int32), np.empty(room), np.empty(room, np.int32)
             self.places, self.heads = int_pointer(self.results[0]), int_pointer(self.results[2])
             self.log_probs = double_pointer(self.results[1])
-        if last - first < MANY:
-            self._spell_listed(tokens, self._list_unknown(tokens.ids, first, last))
+        if tokens.count < MANY:
+            self._spell(tokens)
         else:
             with cython.nogil:
-                self._spell_listed(tokens, self._list_unknown(tokens.ids, first, last))
+                self._spell(tokens)
 
     def spell_all(self, words: Batch) -> tuple[FloatArray, IntArray]:
         """Those two results for each token, known or not."""
         tokens: Tokens = Tokens()
         tokens.look_at(words, np.full(len(words.starts), -1, np.int32))
-        self.spell_unknown(tokens, 0, tokens.count)
+        self.spell_unknown(tokens)
         return self.results[1][: self.count].copy(), self.results[2][: self.count].copy()
 
-    def _list_unknown(self, ids: IntPtr, first: Index, last: Index) -> Index:
+    def _list_unknown(self, ids: IntPtr, last: Index) -> Index:
         places, unscored = self.places, self._unscored
         count: Index = 0
         token: Index
-        for token in range(first, last):
+        for token in range(last):
             places[count] = token
             count += unscored[ids[token] + 1]
         places[count] = last
         return count
 
-    def _spell_listed(self, tokens: Tokens, count: Index) -> cython.void:
+    def _spell(self, tokens: Tokens) -> cython.void:
+        count: Index = self._list_unknown(tokens.ids, tokens.count)
         self.count = count
         walks: Index = 0
         i: Index
