@@ -32,6 +32,11 @@ def check_against_the_whole_lattice(model, sentences):
     found = score(model, pack(sentences))
     assert np.isfinite(whole.log_steps).all()
     np.testing.assert_allclose(found.log_steps, whole.log_steps, atol=1e-9)
+    unspelt = (
+        score(model, pack(sentences), narrow, spelling=False).log_steps
+        for narrow in (None, Options(max_states=10**6).narrow)
+    )
+    np.testing.assert_allclose(*unspelt, atol=1e-9)
     assert found.unknown.tolist() == whole.unknown.tolist()
     assert found.unknown_log_prob == approx(whole.unknown_log_prob, rel=1e-11)
     assert found.spelling_log_prob == approx(whole.spelling_log_prob, rel=1e-11)
