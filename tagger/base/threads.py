@@ -2,7 +2,7 @@
 
 import os
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from itertools import chain, islice
 from typing import Any, Generic, NoReturn, TypeVar
@@ -43,30 +43,35 @@ def in_order(
     blocks: Iterable[Block],
     jobs: int | None,
     many: bool = False,
+    stored: bool = False,
 ) -> None:
     """`use(work(block))` for each block, holding few at a time. `jobs` defaults to every core.
 
     A result is used as soon as it is ready, even while the next block is slow to come. Unless
     there are known to be `many`, the first is done here, so that a small input starts no thread.
+
+    Blocks that are `stored`, as in a list or a file, never keep a reader waiting. So any thread may
+    read them. All others are read in this thread, where Ctrl-C can end the wait.
     """
     jobs = jobs or cores()
-    many = many or (isinstance(blocks, list) and len(blocks) > 1)
+    if isinstance(blocks, list):
+        many, stored = many or len(blocks) > 1, True
     blocks = iter(blocks)
     for block in blocks if jobs == 1 else islice(blocks, not many):
         use(work(block))
     if (block_or_none := next(blocks, None)) is None:
         return
 
-    crew = _Crew(work, use, jobs)
+    crew = _Crew(work, use, enumerate(chain([block_or_none], blocks)), jobs)
     try:
-        for block in chain([block_or_none], blocks):
-            crew.give(block)
-            if crew.error is not None:
-                break
+        if stored:
+            crew.share()
+        else:
+            crew.feed()
     finally:
         crew.finish()
-    if crew.error is not None:
-        raise crew.error
+    if error := crew.error or crew.read_error:
+        raise error
 
 
 class _Crew(Generic[Block, Result]):
@@ -76,35 +81,73 @@ class _Crew(Generic[Block, Result]):
     """
 
     def __init__(
-        self, work: Callable[[Block], Result], use: Callable[[Result], Any], jobs: int
+        self,
+        work: Callable[[Block], Result],
+        use: Callable[[Result], Any],
+        blocks: Iterator[tuple[int, Block]],
+        jobs: int,
     ) -> None:
         from queue import SimpleQueue
 
         self.error: BaseException | None = None  # the first in order; nothing is used after it
-        self._work, self._use, self._jobs = work, use, jobs
+        self.read_error: BaseException | None = None  # it comes after every block that was read
+        self._work, self._use, self._blocks, self._jobs = work, use, blocks, jobs
         self._threads: list[threading.Thread] = []
-        self._waiting: SimpleQueue[tuple[int, Block] | None] = SimpleQueue()
         self._ready: dict[int, Callable[[], Any]] = {}  # what to do, by the block's number
-        self._given = self._used = 0
-        self._room, self._turn = threading.Semaphore(2 * jobs + 1), threading.Lock()
+        self._used, self._is_over = 0, False
+        self._reading, self._turn = threading.Lock(), threading.Lock()
+        self._waiting: SimpleQueue[tuple[int, Block] | None] = SimpleQueue()
+        # An item for each further block that may be held. Ctrl-C can leave a `Semaphore` locked.
+        self._room: SimpleQueue[None] = SimpleQueue()
+        for _ in range(2 * jobs + 1):
+            self._room.put(None)
 
-    def give(self, block: Block) -> None:
-        """Returns once there is room for another."""
-        if len(self._threads) < self._jobs:
-            self._threads.append(threading.Thread(target=self._serve))
-            self._threads[-1].start()
-        self._waiting.put((self._given, block))
-        self._given += 1
-        self._room.acquire()
+    def share(self) -> None:
+        """Work here too, with each thread reading its own blocks. Then none sleeps between them."""
+
+        def take() -> tuple[int, Block] | None:
+            with self._reading:
+                if (block := self._read()) and len(self._threads) < self._jobs - 1:
+                    self._hire(take)
+                return block
+
+        self._serve(take)
+
+    def feed(self) -> None:
+        """Only read here, and hand the blocks to the other threads."""
+        for block in iter(self._read, None):
+            if len(self._threads) < self._jobs:
+                self._hire(self._waiting.get)
+            self._waiting.put(block)
 
     def finish(self) -> None:
-        for _ in self._threads:
+        self._is_over = True
+        for _ in self._threads:  # wake each, whatever it waits for
             self._waiting.put(None)
+            self._room.put(None)
         for thread in filter(threading.Thread.is_alive, self._threads):
             thread.join()
 
-    def _serve(self) -> None:
-        for number, block in iter(self._waiting.get, None):
+    def _hire(self, take: Callable[[], tuple[int, Block] | None]) -> None:
+        self._threads.append(threading.Thread(target=self._serve, args=[take]))
+        self._threads[-1].start()
+
+    def _read(self) -> tuple[int, Block] | None:
+        """The next block and its number, once there is room for it; None at the end."""
+        self._room.get()
+        try:
+            if not (self._is_over or self.error):
+                return next(self._blocks)
+        except StopIteration:
+            pass
+        except BaseException as error:
+            self.read_error = error
+        self._is_over = True
+        self._room.put(None)  # for the next thread, which will find the same
+        return None
+
+    def _serve(self, take: Callable[[], tuple[int, Block] | None]) -> None:
+        for number, block in iter(take, None):
             try:
                 self._ready[number] = partial(self._use, self._work(block))
             except BaseException as error:
@@ -123,7 +166,7 @@ class _Crew(Generic[Block, Result]):
             except BaseException as error:
                 self.error = error
             self._used += 1
-            self._room.release()
+            self._room.put(None)
 
 
 def raise_error(error: BaseException) -> NoReturn:

@@ -14,6 +14,7 @@ import numpy as np
 from corpora import DataError
 from corpora.batch import Streamed
 from corpora.io.reading import LINE_FORMATS, Piece, Reading
+from corpora.io.streams import is_stored
 from corpora.wording import counted
 from tagger.base.errors import TooLargeError
 from tagger.base.threads import in_order, raise_error
@@ -64,7 +65,8 @@ def run(
     with closing(reader.pieces(paths)) as pieces, closing(courier):
         first = list(islice(pieces, 1))
         many = any(piece.size >= LARGE_PIECE for _, piece in first)
-        in_order(partial(_work, task), courier.use, chain(first, pieces), jobs, many)
+        stored = all(map(is_stored, paths))
+        in_order(partial(_work, task), courier.use, chain(first, pieces), jobs, many, stored)
         courier.end_document()
     totals = courier.totals
     if totals.impossible > MOST_FAULTS:
