@@ -40,6 +40,7 @@ cdef extern from *:
     #endif
     }
     """
+    bint likely(bint condition) noexcept nogil  # Cython's own macro
     Index lowest_bit "hmm_lowest_bit"(Bits bits) noexcept nogil
     Bits hmm_low_bytes(const unsigned char *text, bint or_high) noexcept nogil
 
@@ -59,9 +60,15 @@ cdef inline Index copy(OutBytes out, Index at, Bytes text, Index start, Index en
     return at + end - start
 
 
-cdef inline Index append(OutBytes out, Index at, Bytes text, Index start, Index end) noexcept nogil:
+cdef inline Index append_padded(OutBytes out, Index at, Bytes text, Index start, Index end) noexcept nogil:
     # A copy of fixed length is one instruction, with no branch on the length of the word.
-    if end - start <= 16 and start + 16 <= text.shape[0] and at + 16 <= out.shape[0]:
+    if likely(end - start <= 16):
         memcpy(&out[at], &text[start], 16)
         return at + end - start
+    return copy(out, at, text, start, end)
+
+
+cdef inline Index append(OutBytes out, Index at, Bytes text, Index start, Index end) noexcept nogil:
+    if likely(start <= text.shape[0] - 16):
+        return append_padded(out, at, text, start, end)
     return copy(out, at, text, start, end)

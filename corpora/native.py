@@ -26,4 +26,5 @@ def copy(out: memoryview, at: int, text: memoryview, start: int, end: int) -> in
     return at + end - start
 
 
-append = copy  # compiled, it may also overwrite the 16 bytes that follow
+append = copy  # compiled, it may write 16 bytes however short the span, so `out` must have room
+append_padded = copy  # and this may read 16 too

@@ -140,7 +140,7 @@ def decode(model: LatticeModel, text: Batch, options: Options) -> Decoded:
     states, confidence, paths = _decode_directly(prepared, tags, options) or _decode_lattices(
         prepared, text, tags, options
     )
-    impossible = [] if states.all() else _sentences_with(states == 0, text.bounds)
+    impossible = [] if states.min(initial=1) else _sentences_with(states == 0, text.bounds)
     faults = {sentence: _fault(model, text, prepared, sentence) for sentence in impossible}
     confidence = confidence if options.confidence else None
     return Decoded(states, confidence, paths, faults, prepared.ids, prepared.approximated())

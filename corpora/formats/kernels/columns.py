@@ -14,6 +14,7 @@ from corpora.formats.kernels import emit, scan
 
 Ints = NDArray[np.int32]
 NO_INTS = np.empty(0, np.int32)
+PADDING = 16  # bytes that a kernel's `append` may touch past the end of a buffer
 
 
 class Column(NamedTuple):
@@ -64,7 +65,8 @@ def ints(values: ArrayLike) -> Ints:
 
 def join(column: Column, bounds: Ints, separator: bytes, closing: bytes = b"") -> Column:
     """A cell for each group of cells: the separator between them, and `closing` after them."""
-    return join_labelled(column, [b""], NO_INTS, bounds, separator, closing)
+    unlabelled = np.full(bounds[-1], -1, np.int32)
+    return join_labelled(column, [b""], unlabelled, bounds, separator, closing)
 
 
 def join_labelled(
@@ -81,9 +83,9 @@ def join_labelled(
     With `firsts`, group g takes its cells from `firsts[g]` on, so that groups can share cells.
     """
     count = int(bounds[-1])
-    if ids is not NO_INTS and not _are_valid(ids, count, len(labels) - 1):
+    if not _are_valid(ids, count, len(labels) - 1):
         raise ValueError("each token needs a tag: -1, or an index into the names")
-    column = column or Column(b"", NO_INTS, NO_INTS)
+    column = column or Column(bytes(PADDING), *np.zeros((2, count), np.int32))
     labels = [label + separator for label in labels]
     room = count * max(map(len, labels)) + len(bounds) * len(closing)
     if firsts is None:
@@ -92,7 +94,7 @@ def join_labelled(
         before = np.append(0, (column.ends - column.starts).cumsum())
         room += int((before[firsts + np.diff(bounds)] - before[firsts]).sum())
     out, edges = _buffers(room, len(bounds) - 1)
-    table = b"".join(labels) + bytes(16), _edges(labels).data  # padded, for the fast copy
+    table = b"".join(labels) + bytes(PADDING), _edges(labels).data
     groups = ints(ids).data, ints(bounds).data, ints(firsts).data, len(separator), closing
     emit.join(*_views(column), *table, *groups, out.data, edges.data)
     return _packed(out, edges)
@@ -150,9 +152,9 @@ def _views(column: Column) -> tuple[bytes, memoryview, memoryview]:
 
 
 def _buffers(room: int, rows: int) -> tuple[NDArray[np.uint8], Ints]:
-    if room >= 2**31:
+    if room + PADDING >= 2**31:
         raise DataError("one block of output would pass 2 GB. Ask for fewer paths.")
-    return np.empty(room, np.uint8), np.zeros(rows + 1, np.int32)
+    return np.empty(room + PADDING, np.uint8), np.zeros(rows + 1, np.int32)
 
 
 def _packed(out: NDArray[np.uint8], edges: Ints) -> Column:

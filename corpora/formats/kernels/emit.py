@@ -17,10 +17,22 @@ if cython.compiled:
         OutBytes,
         OutInts,
         append,
+        append_padded,
         copy,
     )
 else:
-    from corpora.native import Bytes, Doubles, Index, Ints, Long, OutBytes, OutInts, append, copy
+    from corpora.native import (
+        Bytes,
+        Doubles,
+        Index,
+        Ints,
+        Long,
+        OutBytes,
+        OutInts,
+        append,
+        append_padded,
+        copy,
+    )
 
 
 def join(
@@ -40,22 +52,19 @@ def join(
     """For each group: every cell and its label, less the last `trim` bytes, then `closing`.
 
     Group g has labels `bounds[g]` to `bounds[g + 1]`, and as many cells from `firsts[g]` on.
-    Ids count from -1. With no `starts` there are only labels; with no `label_ids`, all are -1.
+    Ids count from -1. `labels` and `out` have 16 bytes to spare.
     """
     group: Index
     i: Index
-    shift: Index
-    label: Index = 0
     at: Index = 0
     with cython.nogil:
         for group in range(len(bounds) - 1):
-            shift = firsts[group] - bounds[group]
+            cell: Index = firsts[group]
             for i in range(bounds[group], bounds[group + 1]):
-                if len(starts):
-                    at = append(out, at, text, starts[i + shift], ends[i + shift])
-                if len(label_ids):
-                    label = label_ids[i] + 1
-                at = append(out, at, labels, label_edges[label], label_edges[label + 1])
+                label: Index = label_ids[i]
+                at = append(out, at, text, starts[cell], ends[cell])
+                at = append_padded(out, at, labels, label_edges[label + 1], label_edges[label + 2])
+                cell += 1
             if bounds[group] < bounds[group + 1]:
                 at -= trim
             at = append(out, at, closing, 0, len(closing))

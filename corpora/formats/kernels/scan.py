@@ -89,20 +89,21 @@ def split_tokens(text: Bytes, starts: OutInts, ends: OutInts, bounds: OutInts) -
         bounds[0] = 0
         for block in range(0, len(text), 64):
             gaps: Bits = 0  # the bytes of this block that may end a token
-            for part in range(0, 64, 16):
-                gaps |= low_bytes(text, block + part, False) << part
+            for part in range(4):
+                gaps |= low_bytes(text, block + 16 * part, False) << 16 * part
             while gaps:
                 i: Index = block + lowest_bit(gaps)
                 gaps &= gaps - 1
                 byte: cython.int = text[i]
-                if byte != SPACE and byte != TAB and byte != LF and byte != CR:
-                    continue
                 starts[tokens], ends[tokens] = start, i
+                if byte != SPACE:
+                    if byte != TAB and byte != LF and byte != CR:
+                        continue
+                    if byte == CR or (byte == LF and (i == 0 or text[i - 1] != CR)):
+                        sentences += 1
+                        bounds[sentences] = tokens + (start < i)
                 tokens += start < i
                 start = i + 1
-                if byte == CR or (byte == LF and (i == 0 or text[i - 1] != CR)):
-                    sentences += 1
-                    bounds[sentences] = tokens
     return sentences
 
 
