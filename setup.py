@@ -21,6 +21,7 @@ FLAGS = ["-O3", "-g0", "-fno-math-errno", "-ffp-contract=off"]
 LOOPS = {
     "tagger.trellis.dense": "-funroll-loops",
     "tagger.models.perceptron.features": "-funroll-loops",
+    "tagger.models.refined.packed_bigram": "-funroll-loops",
     "tagger.trellis": "-fno-tree-vectorize",
     "tagger.models.perceptron.finalists": "-O2 -fno-tree-vectorize",
 }

@@ -31,12 +31,12 @@ cdef extern from *:
     #define hmm_prefetch(address)
     #endif
     #if defined(__GNUC__) && defined(__x86_64__)
-    static inline Py_ssize_t hmm_if_equal(int a, int b, Py_ssize_t yes, Py_ssize_t no) {
-        __asm__("cmp %2, %1; cmove %3, %0" : "+r"(no) : "r"(a), "rm"(b), "r"(yes) : "cc");
+    static inline int hmm_if_equal(int a, int b, int yes, int no) {
+        __asm__("cmp %2, %1; cmove %3, %0" : "+r"(no) : "r"(a), "rm"(b), "rm"(yes) : "cc");
         return no;
     }
     #else
-    #define hmm_if_equal(a, b, yes, no) ((no) ^ (((yes) ^ (no)) & -(Py_ssize_t)((a) == (b))))
+    #define hmm_if_equal(a, b, yes, no) ((no) ^ (((yes) ^ (no)) & -((a) == (b))))
     #endif
     /* Compiles a function for several instruction sets, chosen among when the program runs. Each
        does the same operations, and so gives the same bits. */
@@ -48,7 +48,7 @@ cdef extern from *:
     """
     const double IMPOSSIBLE "HMM_IMPOSSIBLE"
     void hmm_prefetch(const void *address) noexcept nogil
-    Index if_equal "hmm_if_equal"(int a, int b, Index yes, Index no) noexcept nogil
+    int if_equal "hmm_if_equal"(int a, int b, int yes, int no) noexcept nogil
     void *memcpy(void *target, const void *source, size_t size) noexcept nogil
 
 

@@ -136,16 +136,20 @@ class Weigher:
         records, slots, bases, places = self.records, self._slots, self._bases, self._places
         i: Index
         for i in range(count):
-            source: IntPtr = _record(records, sources[i])
-            target: IntPtr = _record(records, targets[i])
-            commoner: cython.int = min(source[STATE], target[STATE])
-            base: Index = if_equal(commoner, target[STATE], source[PAIR_OUT], target[PAIR_IN])
-            bases[i], places[i] = base, base + commoner
-            prefetch_int(slots, 2 * (base + commoner))
+            source: Index = _record(sources[i])
+            target: Index = _record(targets[i])
+            after: cython.uint = records[target + STATE]
+            commoner: cython.uint = min(records[source + STATE], after)
+            base: cython.uint = if_equal(
+                commoner, after, records[source + PAIR_OUT], records[target + PAIR_IN]
+            )
+            place: Index = base + commoner
+            bases[i], places[i] = base, place
+            prefetch_int(slots, 2 * place)
         unseen: IntPtr = self._unseen
         listed: Index = 0
         for i in range(count):
-            place: Index = places[i]
+            place = places[i]
             log_weights[i] = UNIT * slots[2 * place + 1]
             unseen[listed] = i
             listed += slots[2 * place] != bases[i]
@@ -158,21 +162,18 @@ class Weigher:
         tag_count: Index = self._tag_count
         i: Index
         for i in range(count):
-            source: IntPtr = _record(records, sources[unseen[i]])
-            target: IntPtr = _record(records, targets[unseen[i]])
-            source_tag: Index = source[TAG]
-            target_tag: Index = target[TAG]
-            prefetch_int(log_tags, target_tag * tag_count + source_tag)
-            prefetch_int(slots, 2 * (source[OUT] + target_tag))
-            prefetch_int(slots, 2 * (target[IN] + source_tag))
+            source: Index = _record(sources[unseen[i]])
+            target: Index = _record(targets[unseen[i]])
+            prefetch_int(slots, 2 * _place(records[source + OUT], records[target + TAG]))
+            prefetch_int(slots, 2 * _place(records[target + IN], records[source + TAG]))
         for i in range(count):
-            source = _record(records, sources[unseen[i]])
-            target = _record(records, targets[unseen[i]])
-            source_tag, target_tag = source[TAG], target[TAG]
+            source, target = _record(sources[unseen[i]]), _record(targets[unseen[i]])
+            before: Index = records[source + TAG]
+            after: Index = records[target + TAG]
             log_weights[unseen[i]] = UNIT * (
-                log_tags[target_tag * tag_count + source_tag]
-                + _entry(slots, source[OUT], target_tag, source[OUT_DEFAULT])
-                + _entry(slots, target[IN], source_tag, target[IN_DEFAULT])
+                log_tags[after * tag_count + before]
+                + _entry(slots, records[source + OUT], after, records[source + OUT_DEFAULT])
+                + _entry(slots, records[target + IN], before, records[target + IN_DEFAULT])
             )
 
 
@@ -238,7 +239,7 @@ class BigramLinker(Linker):
             before: Index = first_edges[node]
             width: Index = last_edges[node] - before
             state: Index = states[node]
-            prefetch_int(records, 8 * state)
+            prefetch_int(records, _record(state))
             count_stride(0, 1, sources, edge)
             copy_stride(states, before, source_states, edge)
             count_stride(state, 0, target_states, edge)
@@ -260,14 +261,24 @@ class BigramLinker(Linker):
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def _record(records: IntPtr, state: Index) -> IntPtr:
-    return int_at(records, 8 * state)
+def _record(state: Index) -> Index:
+    """Where a state's record starts."""
+    return 8 * state
 
 
 @cython.cfunc
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def _entry(slots: IntPtr, base: Index, column: Index, default: Index) -> Index:
+def _place(base: cython.uint, column: cython.uint) -> Index:
+    return base + column
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _entry(slots: IntPtr, base: cython.int, column: Index, default: cython.int) -> Index:
     """An entry of the row with this base, or the default if its slot belongs to another row."""
-    return if_equal(base, slots[2 * (base + column)], slots[2 * (base + column) + 1], default)
+    place: Index = _place(base, column)
+    return if_equal(base, slots[2 * place], slots[2 * place + 1], default)
