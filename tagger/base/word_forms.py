@@ -6,7 +6,7 @@ import unicodedata
 import cython
 import numpy as np
 from cython.cimports.tagger.base.native import Bytes, Index, OutBytes
-from cython.cimports.tagger.base.pointers import long_pointer
+from cython.cimports.tagger.base.pointers import LongPtr, char_pointer, long_pointer
 
 from tagger.base.tokens import tidy
 
@@ -48,13 +48,9 @@ class WordForms:
                 self._read_string(bytes(text[start:end]).decode(errors="replace"))
         return 0
 
-    def forms(self) -> tuple[str, str, str]:
-        """What the buffers hold, as strings."""
-        return (
-            bytes(self.written[: self.written_size]).decode(),
-            bytes(self.lower[: self.lower_size]).decode(),
-            bytes(self.shape[: self.shape_size]).decode(),
-        )
+    def string(self) -> str:
+        """The written form."""
+        return self._forms[: self.written_size].decode()
 
     def _read_string(self, word: str) -> None:
         for character in word:
@@ -72,9 +68,10 @@ class WordForms:
         """The same with no Python object, a character at a time. False if that cannot be done."""
         if 3 * (end - start) + 8 > len(self.written):
             return False
-        written: Index = 0
-        lower: Index = 0
-        shape: Index = 0
+        shape: Index = self._read_ascii(text, start, end)
+        written: Index = shape
+        lower: Index = shape
+        start += shape
         while start < end:
             code: Index = text[start]
             size: Index = 1
@@ -96,10 +93,26 @@ class WordForms:
         self.written_size, self.lower_size, self.shape_size = written, lower, shape
         return True
 
+    def _read_ascii(self, text: Bytes, start: Index, end: Index) -> Index:
+        """Read as far as each form of a character is one byte. Returns how many characters."""
+        characters: LongPtr = self._characters
+        written, lower, shape = self._written_bytes, self._lower_bytes, self._shape_bytes
+        i: Index
+        for i in range(end - start):
+            code: Index = text[start + i]
+            if code >= 0x80:
+                return i
+            entry: cython.longlong = characters[code]
+            written[i], lower[i], shape[i] = entry & 0x7F, entry >> 16 & 0x7F, entry >> 32
+        return end - start
+
     def _allocate(self, size: int) -> None:
-        self.written = np.zeros(size, np.uint8).data
-        self.lower = np.zeros(size, np.uint8).data
-        self.shape = np.zeros(size, np.uint8).data
+        self._forms = bytearray(3 * size)
+        forms = np.frombuffer(self._forms, np.uint8).reshape(3, size)
+        self.written, self.lower, self.shape = forms[0].data, forms[1].data, forms[2].data
+        self._written_bytes = char_pointer(forms[0].view(np.int8))
+        self._lower_bytes = char_pointer(forms[1].view(np.int8))
+        self._shape_bytes = char_pointer(forms[2].view(np.int8))
 
 
 def _entry(character: str) -> int:

@@ -18,7 +18,7 @@ from tagger.base.tokens import split
 from tagger.models.vocabulary import Vocabulary
 
 LONGEST_ACRONYM = 5
-_LINK_ENDINGS = tuple(f".{domain}" for domain in DOMAINS)
+_DOMAINS = frozenset(DOMAINS)
 
 # What a byte says of its word. Signs past ASCII lead with one of five bytes.
 SIGN = cython.declare(cython.const[cython.int], 1)
@@ -38,9 +38,9 @@ CASES = cython.declare(
 )
 
 
-def substitute_for(word: str, vocabulary: Vocabulary, clitics: list[str]) -> int:
+def substitute_for(word: str, vocabulary: Vocabulary, clitics: tuple[str, ...]) -> int:
     """The word of the vocabulary to read a tidy, unknown token as, or -1."""
-    host = host_of(word, tuple(clitics)) if clitics and "'" in word else ""
+    host = host_of(word, clitics) if clitics and "'" in word else ""
     if not host:
         kind = kind_of(word)
         return vocabulary.index.place(kind) if kind else -1
@@ -132,20 +132,28 @@ def kind_of(word: str) -> str:
         return "<acronym>" if word.isupper() and 1 < len(word) <= LONGEST_ACRONYM else ""
     if is_emoticon(word):
         return "<emoticon>"
-    if not any(map(str.isalnum, word)):
+    has_letter = has_alphanumeric = False
+    for character in word:
+        has_letter = has_letter or character.isalpha()
+        has_alphanumeric = has_alphanumeric or character.isalnum()
+    if not has_alphanumeric:
         return _kind_of_marks(word) if word else ""
-    if word[0] in "@#" and any(map(str.isalpha, word)):
+    if has_letter and word[0] in "@#":
         return "<handle>" if word[0] == "@" else "<hashtag>"
-    lower = word.lower()
-    if "://" in word or lower.startswith("www.") or lower.partition("/")[0].endswith(_LINK_ENDINGS):
+    if "://" in word or "@" in word[1 : len(word) - 1] or (has_letter and _is_address(word)):
         return "<link>"
-    if "@" in word[1 : len(word) - 1]:
-        return "<link>"
-    if not any(map(str.isalpha, word)):
+    if not has_letter:
         return _kind_of_number(word)
     if word.startswith(("<", "{", "[")) and word.endswith((">", "}", "]")):
         return "<placeholder>"
     return "<technical>" if word.endswith(("+", "#")) and word.rstrip("+#").isalpha() else ""
+
+
+def _is_address(word: str) -> bool:
+    """Whether it begins or ends as the name of a web site does, before any path."""
+    site = word.lower().partition("/")[0]
+    _, dot, domain = site.rpartition(".")
+    return site.startswith("www.") or (dot != "" and domain in _DOMAINS)
 
 
 def _kind_of_marks(word: str) -> str:
@@ -170,7 +178,7 @@ def _kind_of_number(word: str) -> str:
         return "<percentage>"
     if word[0] in "+-−±#" or not word.isascii():
         return "<signed number>"
-    return "<date>" if max(map(word.count, "/:.")) > 1 else ""
+    return "<date>" if max(word.count("/"), word.count(":"), word.count(".")) > 1 else ""
 
 
 def host_of(word: str, clitics: tuple[str, ...]) -> str:

@@ -34,7 +34,7 @@ CLITICS = ["'s", "'ve", "n't"]
 
 
 def read_as(words, known, clitics=()):
-    found = [substitute_for(word, Vocabulary.of(known), list(clitics)) for word in words]
+    found = [substitute_for(word, Vocabulary.of(known), tuple(clitics)) for word in words]
     return [known[place] if place >= 0 else None for place in found]
 
 
