@@ -17,11 +17,13 @@ from setuptools.errors import CCompilerError, ExecError, PlatformError
 # No -march and no fused multiply-add: a wheel runs, and rounds alike, on any processor.
 FLAGS = ["-O3", "-g0", "-fno-math-errno", "-ffp-contract=off"]
 # By the first of these that a kernel's name starts with. Long loops gain from unrolling. Those over
-# a lattice's columns are so short that vectorising or splitting them only adds branches.
+# a lattice's columns are so short that vectorising or splitting them only adds branches. A loop
+# that weighs edges at order 3 or 4 gains from being one function.
 LOOPS = {
     "tagger.trellis.dense": "-funroll-loops",
     "tagger.models.perceptron.features": "-funroll-loops",
     "tagger.models.refined.packed_bigram": "-funroll-loops",
+    "tagger.models.refined.higher.packed": "-finline-limit=4000 -fno-tree-slp-vectorize",
     "tagger.trellis": "-fno-tree-vectorize",
     "tagger.models.perceptron.finalists": "-O2 -fno-tree-vectorize",
 }

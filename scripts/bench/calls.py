@@ -56,7 +56,7 @@ def race_on_samples(
         call(next(samples))  # to warm up
         return lambda: clock(call, next(samples))
 
-    return race({name: entrant(call) for name, call in calls.items()}, data.rounds(5))
+    return race({name: entrant(call) for name, call in calls.items()}, data.rounds(15))
 
 
 def each(tag: Callable[[list[str]], Any], sentences: Sentences) -> None:

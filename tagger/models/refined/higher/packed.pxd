@@ -9,7 +9,7 @@ cdef class PackedLevels:
     cdef list arrays
     cdef IntPtr slots, first_history
     cdef FloatPtr floats
-    cdef Index state_count, roots, middle
+    cdef Index state_count, roots
     cdef double ts_s, ts_st, tts_ss, tts_stt, ss_s, ss_skip, sss_ss, sss_skip
 
     cdef void start(self, IntPtr histories) noexcept nogil
@@ -21,12 +21,18 @@ cdef class PackedLevels:
         self, IntPtr histories, DoublePtr lowers, IntPtr edges, Index count, DoublePtr out
     ) noexcept nogil
 
-    cdef inline void _ask_for_edge(self, IntPtr histories, Index h, Index to) noexcept nogil
+    cdef inline void _weigh(
+        self, Index order, IntPtr histories, DoublePtr lowers, IntPtr edges, Index count,
+        DoublePtr out,
+    ) noexcept nogil
+    cdef inline void _ask_for_edge(
+        self, Index order, IntPtr histories, Index h, Index to
+    ) noexcept nogil
     cdef inline Index _checked(self, Index state) except -1
     cdef inline void _complete_pair(self, IntPtr histories, DoublePtr lowers, Index h) noexcept nogil
     cdef void _complete_triples(self, IntPtr histories, Index first, Index last) noexcept nogil
     cdef inline double _probability(
-        self, IntPtr histories, DoublePtr lowers, Index h, Index to
+        self, Index order, IntPtr histories, DoublePtr lowers, Index h, Index to
     ) noexcept nogil
     cdef inline double _tag_level(self, Index context, Index event, double lower) noexcept nogil
     cdef inline double _state_level(self, Index context, Index event, double lower) noexcept nogil

@@ -84,7 +84,7 @@ P_S = cython.declare(cython.const[cython.int], 1)
 Q_T = cython.declare(cython.const[cython.int], 2)
 Q_S = cython.declare(cython.const[cython.int], 3)
 
-AHEAD = cython.declare(cython.const[cython.int], 8)  # edges; enough to hide a trip to memory
+AHEAD = cython.declare(cython.const[cython.int], 24)  # edges; enough to hide a trip to memory
 
 
 class PackedLevels:
@@ -99,7 +99,6 @@ class PackedLevels:
         """
         self.order, self.state_count, self.roots = order, state_count, roots
         self.slots, self.floats = int_pointer(slots), float_pointer(slots.view(np.float32))
-        self.middle = EVENT if order == 3 else HISTORY  # the width of "ttt", "stt" and "sss"
         if order == 3:
             self.ts_s, self.ts_st, self.ss_s, self.ss_skip = mixtures
         else:
@@ -110,7 +109,7 @@ class PackedLevels:
         self.arrays = [slots, first]  # keeps alive what the pointers point into
 
     def _probability(
-        self, histories: IntPtr, lowers: DoublePtr, h: Index, to: Index
+        self, order: Index, histories: IntPtr, lowers: DoublePtr, h: Index, to: Index
     ) -> cython.double:
         """P(the newest state of the history at `to` | that at `h`), after `complete`.
 
@@ -127,17 +126,17 @@ class PackedLevels:
         # Those that see two.
         tt, st, ts, ss = histories[h + TT], histories[h + ST], histories[h + TS], histories[h + SS]
         sst = self._child(ss, BY_TAG, tag, CONTEXT)
-        sss = self._child(ss, BY_STATE, state, self.middle)
+        sss = self._child(ss, BY_STATE, state, _middle(order))
         sxt = self._child(histories[h + SX], BY_TAG, tag, CONTEXT)
         sxs = self._child(histories[h + SX], BY_STATE, state, EVENT)
-        p_tt = self._tag_level(tt, self._child(tt, BY_TAG, tag, self.middle), p_t)
-        p_st = self._tag_level(st, self._child(st, BY_TAG, tag, self.middle), p_tt)
+        p_tt = self._tag_level(tt, self._child(tt, BY_TAG, tag, _middle(order)), p_t)
+        p_st = self._tag_level(st, self._child(st, BY_TAG, tag, _middle(order)), p_tt)
         lower = self.ts_s * p_s + self.ts_st * p_st
         p_ts = self._tag_level(ts, self._child(ts, BY_TAG, tag, EVENT), lower)
         p_ss = self._tag_level(ss, sst, p_ts)
         lower = self.ss_s * q_s + self.ss_skip * self._state_level(sxt, sxs, q_t)
         q_ss = self._state_level(sst, sss, lower)
-        if self.order == 3:
+        if order == 3:
             return p_ss * q_ss
 
         # Those that see three.
@@ -177,10 +176,25 @@ class PackedLevels:
         self, histories: IntPtr, lowers: DoublePtr, edges: IntPtr, count: Index, out: DoublePtr
     ) -> None:
         """Write the log probability of some edges, each the places of two histories."""
+        if self.order == 3:  # given a constant, the compiler makes a leaner loop for each order
+            self._weigh(3, histories, lowers, edges, count, out)
+        else:
+            self._weigh(4, histories, lowers, edges, count, out)
+
+    def _weigh(
+        self,
+        order: Index,
+        histories: IntPtr,
+        lowers: DoublePtr,
+        edges: IntPtr,
+        count: Index,
+        out: DoublePtr,
+    ) -> None:
         i: Index
         for i in range(-AHEAD, count):
-            if i + AHEAD < count:
-                self._ask_for_edge(histories, edges[2 * (i + AHEAD)], edges[2 * (i + AHEAD) + 1])
+            later: Index = i + AHEAD
+            if later < count:
+                self._ask_for_edge(order, histories, edges[2 * later], edges[2 * later + 1])
             if i < 0:
                 continue
             h: Index = edges[2 * i]
@@ -188,20 +202,20 @@ class PackedLevels:
             if histories[h + S] != histories[histories[to + SOURCE] + S]:
                 histories[to + SOURCE] = h  # the node has forgotten this state, or is the end
                 self._complete_pair(histories, lowers, to)
-            out[i] = self._probability(histories, lowers, h, to)
+            out[i] = self._probability(order, histories, lowers, h, to)
         take_logs(out, 0, count)
 
-    def _ask_for_edge(self, histories: IntPtr, h: Index, to: Index) -> None:
+    def _ask_for_edge(self, order: Index, histories: IntPtr, h: Index, to: Index) -> None:
         root: Index = histories[to + S]
         tag, state = self.slots[root + TAG], self.slots[root + STATE]
-        self._ask_for_child(histories[h + TT], BY_TAG, tag, self.middle)
-        self._ask_for_child(histories[h + ST], BY_TAG, tag, self.middle)
+        self._ask_for_child(histories[h + TT], BY_TAG, tag, _middle(order))
+        self._ask_for_child(histories[h + ST], BY_TAG, tag, _middle(order))
         self._ask_for_child(histories[h + TS], BY_TAG, tag, EVENT)
         self._ask_for_child(histories[h + SS], BY_TAG, tag, CONTEXT)
-        self._ask_for_child(histories[h + SS], BY_STATE, state, self.middle)
+        self._ask_for_child(histories[h + SS], BY_STATE, state, _middle(order))
         self._ask_for_child(histories[h + SX], BY_TAG, tag, CONTEXT)
         self._ask_for_child(histories[h + SX], BY_STATE, state, EVENT)
-        if self.order == 4:
+        if order == 4:
             self._ask_for_child(histories[h + TTT], BY_TAG, tag, EVENT)
             self._ask_for_child(histories[h + STT], BY_TAG, tag, EVENT)
             self._ask_for_child(histories[h + TTS], BY_TAG, tag, EVENT)
@@ -222,7 +236,7 @@ class PackedLevels:
         for i in range(len(given)):
             self.append(histories, 0, self._checked(given[i]), STRIDE)
             self._complete_pair(histories, lowers, STRIDE)
-            out[i] = self._probability(histories, lowers, 0, STRIDE)
+            out[i] = self._probability(self.order, histories, lowers, 0, STRIDE)
         return result
 
     def _checked(self, state: Index) -> Index:
@@ -325,3 +339,12 @@ class PackedLevels:
         tags = self.slots[histories[h + S] + TAG_SLOT] if length == 2 else histories[h + TT]
         tag = self.slots[self.roots + ROOT * state + TAG]
         return self._child(tags, BY_TAG, tag, HISTORY) != UNSEEN
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _middle(order: Index) -> Index:
+    """The width of a slot of "ttt", "stt" or "sss", which only order 4 has as histories."""
+    return EVENT if order == 3 else HISTORY
