@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
+import cython
 import numpy as np
 from cython.cimports.tagger.base.native import Bytes, Index, Ints, OutBytes, OutInts
 from cython.cimports.tagger.base.pointers import int_pointer
@@ -25,6 +26,9 @@ _TIDY: dict[int, str] = {
     **dict.fromkeys([*range(0x202A, 0x202F), *range(0x2066, 0x206A)], ""),
 }
 _UNTIDY = re.compile(f"[{''.join(map(chr, _TIDY))}]")
+
+# A caller's strings may lie anywhere in memory, so this many are asked for before they are read.
+AHEAD = cython.declare(cython.const[cython.int], 32)
 
 
 class Tokens:
@@ -58,6 +62,8 @@ class Tokens:
             self.ids = int_pointer(ids)
         at: Index = 0
         token: Index
+        for token in range(min(count, AHEAD)):
+            prefetch_item(words, token)
         for token in range(count):
             self.ends[token] = at = put(words[token], self._buffer, at)
         if at > len(self._buffer):
@@ -171,9 +177,11 @@ def _fill(sentences: Sequence[Sequence[str]], text: OutBytes, edges: OutInts) ->
         words: list = sentence if type(sentence) is list else list(sentence)
         if token + len(words) > len(edges) or at >= 0x3FFF0000:
             raise ValueError("a sentence is longer than it said, or the text is over 1 GB")
+        for place in range(min(len(words), AHEAD)):
+            prefetch_item(words, place)
         for place in range(len(words)):
-            if place + 32 < len(words):  # the strings of a long sequence are not in the cache
-                prefetch_item(words, place + 32)
+            if place + AHEAD < len(words):
+                prefetch_item(words, place + AHEAD)
             edges[token] = at = put(words[place], text, at)
             token += 1
     if at >= 0x7FFF0000:
