@@ -61,8 +61,10 @@ class WordForms:
         if max(len(written), len(lower)) + 8 > len(self.written):
             self._allocate(4 * len(written))
         self.written_size, self.lower_size, self.shape_size = len(written), len(lower), len(shape)
-        for buffer, form in (self.written, written), (self.lower, lower), (self.shape, shape):
-            memoryview(buffer)[: len(form)] = form
+        # Not a loop over the three, for which Cython writes an initialiser that is not valid C.
+        memoryview(self.written)[: len(written)] = written
+        memoryview(self.lower)[: len(lower)] = lower
+        memoryview(self.shape)[: len(shape)] = shape
 
     def _read_by_table(self, text: Bytes, start: Index, end: Index) -> cython.bint:
         """The same with no Python object, a character at a time. False if that cannot be done."""
