@@ -16,6 +16,7 @@ from cython.cimports.tagger.base.native import Hash, Index, Ints, OutHashes, Out
 from tagger.base.arrays import IntArray, offsets
 
 FULL = cython.declare(cython.const[cython.ulonglong], 0xFFFFFFFFFFFFFFFF)
+SHORT_LOOK_BACK = 4  # for rows that are packed at each start, where speed counts for more than size
 
 
 def by_row(rows: IntArray, columns: IntArray, row_count: int) -> tuple[IntArray, IntArray]:

@@ -72,7 +72,6 @@ WALKS = cython.declare(cython.const[cython.int], 64)  # at a time; enough to hid
 AHEAD = cython.declare(cython.const[cython.int], 4)  # unknown words
 MEMO = cython.declare(cython.const[cython.int], 4096)  # words; a power of two
 MANY = cython.declare(cython.const[cython.int], 1000)  # tokens, which repay giving up the GIL
-LOOK_BACK = 4  # see `displace`: the automaton is made at each start, so speed counts for more
 
 # Whether each character of one or two bytes is a capital.
 _CAPITALS = cython.declare(Bytes, bytes(chr(code).isupper() for code in range(0x800)))
@@ -86,13 +85,13 @@ class Automaton:
     """
 
     def __init__(self, model: Any) -> None:
-        from tagger.base.displacement import displace
+        from tagger.base.displacement import SHORT_LOOK_BACK, displace
 
         nodes = len(model.symbols)
         parents = np.flatnonzero(model.child_counts).astype(np.int32)
         rows = np.arange(len(parents), dtype=np.int32).repeat(model.child_counts[parents])
         columns = np.insert(model.symbols[1:], offsets(model.child_counts[parents])[1:], BACK_OFF)
-        bases = displace(offsets(model.child_counts[parents] + 1), columns, LOOK_BACK)
+        bases = displace(offsets(model.child_counts[parents] + 1), columns, SHORT_LOOK_BACK)
         node_bases, node_heads = np.full((2, nodes), -1, np.int32)
         node_bases[parents], node_heads[model.heads] = bases, np.arange(len(model.heads))
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tagger.base.arrays import Array, FloatArray, IntArray, take
-from tagger.base.displacement import by_row, displace
+from tagger.base.displacement import SHORT_LOOK_BACK, by_row, displace
 from tagger.base.errors import ModelError
 from tagger.base.hashing import KeyIndex, Keys, intern
 from tagger.models.refined.higher.linker import HistoryLinker
@@ -29,7 +29,6 @@ STATE_BACKOFF = {
     "s-": ["t"], "ss": ["s", "s-"],
     "s--": ["t"], "sss": ["ss", "s--"],
 }  # fmt: skip
-LOOK_BACK = 4  # see `displace`: this packing is done at each start, so speed counts for more
 
 SINGLES = ("t", "f", "s", "s-", "s--")  # the patterns that see one state
 WHOLE = len(FIELD_NAMES)
@@ -102,7 +101,7 @@ class _Rows:
         first, *others = entries
         padding = np.concatenate([first.parents[:0], *(o.parents[o.columns == 0] for o in others)])
         rows = np.append(first.parents, padding), np.append(first.columns, 0 * padding)
-        self._bases = displace(*by_row(*rows, parents), LOOK_BACK)
+        self._bases = displace(*by_row(*rows, parents), SHORT_LOOK_BACK)
         self.start = 0  # in the array of all slots
 
     def size(self, columns: int) -> int:
