@@ -74,4 +74,6 @@ cdef inline void prefetch_byte(Bytes text, Index i) noexcept nogil:
 
 
 cdef inline void prefetch_item(list values, Index i) noexcept:
-    hmm_prefetch(PyList_GET_ITEM(values, i))
+    cdef char *item = <char *>PyList_GET_ITEM(values, i)
+    hmm_prefetch(item)
+    hmm_prefetch(item + 56)  # a short string's letters are often in the next cache line

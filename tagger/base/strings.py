@@ -30,4 +30,4 @@ def prefetch_byte(text: bytes, i: int) -> None:
 
 
 def prefetch_item(values: list, i: int) -> None:
-    """The same for the object in a list, which must have that place."""
+    """The same for the string in a list, which must have that place."""

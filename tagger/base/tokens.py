@@ -28,7 +28,7 @@ _TIDY: dict[int, str] = {
 _UNTIDY = re.compile(f"[{''.join(map(chr, _TIDY))}]")
 
 # A caller's strings may lie anywhere in memory, so this many are asked for before they are read.
-AHEAD = cython.declare(cython.const[cython.int], 32)
+AHEAD = cython.declare(cython.const[cython.int], 96)
 
 
 class Tokens:
