@@ -10,7 +10,7 @@ import cython
 import numpy as np
 from cython.cimports.libc.math import log
 from cython.cimports.tagger.base.native import IMPOSSIBLE, Doubles, Index, Ints, OutDoubles
-from cython.cimports.tagger.base.pointers import DoublePtr, double_at, double_pointer
+from cython.cimports.tagger.base.pointers import DoublePtr, IntPtr, double_at, double_pointer
 from cython.cimports.tagger.trellis.dense.vectors import can_run, max_plus, sum_product
 
 from tagger.base.arrays import FloatArray, IntArray
@@ -82,22 +82,46 @@ class Matrix:
     def step(self, vector: DoublePtr, weights: DoublePtr, result: DoublePtr) -> cython.void:
         """result = (vector times the matrix), weighed node by node."""
         if self.whole and self.nodes == 2:
-            self._step_of_two(vector, weights, result)
+            result[0], result[1] = (
+                self._from_two(vector[0], vector[1], 0, weights),
+                self._from_two(vector[0], vector[1], 1, weights),
+            )
         elif self.whole:
             self._product(vector, self.cells, self.nodes, self.width, weights, result)
         else:
             self._step_by_blocks(vector, weights, result)
 
-    def _step_of_two(self, vector: DoublePtr, weights: DoublePtr, result: DoublePtr) -> cython.void:
-        """With two nodes, calling the vector code would take longer than the arithmetic."""
-        top: DoublePtr = self.cells
-        bottom: DoublePtr = double_at(top, self.width)
-        j: Index
-        for j in range(2):
-            if self.best:
-                result[j] = max(vector[0] + top[j], vector[1] + bottom[j]) + weights[j]
-            else:
-                result[j] = (vector[0] * top[j] + vector[1] * bottom[j]) * weights[j]
+    def steps(
+        self, emitter: "Emitter", symbols: IntPtr, count: Index, rows: DoublePtr
+    ) -> cython.void:
+        """After the first of `rows`, add one for each symbol: a `step` from the row before."""
+        width: Index = self.width
+        i: Index
+        if not (self.whole and self.nodes == 2):
+            for i in range(count):
+                self.step(rows, emitter.row(symbols[i]), double_at(rows, width))
+                rows = double_at(rows, width)
+            return
+        first: cython.double = rows[0]  # kept here, as reading them back is slower than a step
+        second: cython.double = rows[1]
+        for i in range(count):
+            weights: DoublePtr = emitter.row(symbols[i])
+            first, second = (
+                self._from_two(first, second, 0, weights),
+                self._from_two(first, second, 1, weights),
+            )
+            rows = double_at(rows, width)
+            rows[0], rows[1] = first, second
+
+    def _from_two(
+        self, first: cython.double, second: cython.double, node: Index, weights: DoublePtr
+    ) -> cython.double:
+        """One node's result, of two. Calling the vector code would take longer than this."""
+        top: cython.double = self.cells[node]
+        bottom: cython.double = self.cells[self.width + node]
+        if self.best:
+            return max(first + top, second + bottom) + weights[node]
+        return (first * top + second * bottom) * weights[node]
 
     def _step_by_blocks(
         self, vector: DoublePtr, weights: DoublePtr, result: DoublePtr

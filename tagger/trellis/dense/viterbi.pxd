@@ -23,5 +23,6 @@ cdef class _Search:
 
     cdef DoublePtr _fill(self, Index window, Index first, Index last) noexcept nogil
     cdef void _trace(self, Index window, Index first, Index last, Index node) noexcept nogil
+    cdef Index _walk_back(self, Index first, Index start, Index end, Index node) noexcept nogil
     cdef inline Index _back_pointer(self, DoublePtr before, Index node) noexcept nogil
     cdef void sentence(self, Index start, Index end) noexcept nogil

@@ -16,7 +16,13 @@ import math
 import cython
 import numpy as np
 from cython.cimports.tagger.base.native import IMPOSSIBLE, Index, Ints
-from cython.cimports.tagger.base.pointers import DoublePtr, double_at, double_pointer, int_pointer
+from cython.cimports.tagger.base.pointers import (
+    DoublePtr,
+    double_at,
+    double_pointer,
+    int_at,
+    int_pointer,
+)
 from cython.cimports.tagger.trellis.dense.steps import Emitter, Matrix
 
 from tagger.base.arrays import Array, IntArray
@@ -115,30 +121,28 @@ class _Search:
 
     def _fill(self, window: Index, first: Index, last: Index) -> DoublePtr:
         """Work out δ for the tokens from a window's first to before `last`. Return the newest."""
-        token: Index
         delta: DoublePtr = self.deltas
         self.matrix.copy(double_at(self.checkpoints, window * self.width), delta)
-        for token in range(first, last):
-            emissions: DoublePtr = self.emitter.row(self.symbols[token])
-            if window == 0 and token == first:
-                self.matrix.weigh(self.initial, emissions, double_at(delta, self.width))
-            else:
-                self.matrix.step(delta, emissions, double_at(delta, self.width))
+        if window == 0:
             delta = double_at(delta, self.width)
-        return delta
+            self.matrix.weigh(self.initial, self.emitter.row(self.symbols[first]), delta)
+            first += 1
+        self.matrix.steps(self.emitter, int_at(self.symbols, first), last - first, delta)
+        return double_at(delta, (last - first) * self.width)
 
     def _trace(self, window: Index, first: Index, last: Index, node: Index) -> cython.void:
         """Write the best path through the tokens that `_fill` has done, back from a last node."""
+        end: Index = min(first + self.window, last)  # of the window's own tokens
+        self.exits[window] = self._walk_back(first, end, last, node)
+        self.entries[window] = self._walk_back(first, first, end, self.exits[window])
+
+    def _walk_back(self, first: Index, start: Index, end: Index, node: Index) -> Index:
+        """The part of that from before `end` to `start`. Returns the node of the token before."""
         token: Index
-        for token in range(last - 1, first - 1, -1):
+        for token in range(end - 1, start - 1, -1):
             self.path[token] = self.states[node]
-            if token == first + self.window - 1:
-                self.exits[window] = node
-            if window > 0 or token > first:
-                node = self._back_pointer(
-                    double_at(self.deltas, (token - first) * self.width), node
-                )
-        self.entries[window] = node
+            node = self._back_pointer(double_at(self.deltas, (token - first) * self.width), node)
+        return node
 
     def _back_pointer(self, before: DoublePtr, node: Index) -> Index:
         """The source of the best edge into a node, given δ of the token before."""
