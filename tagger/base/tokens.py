@@ -62,8 +62,7 @@ class Tokens:
             self.ids = int_pointer(ids)
         at: Index = 0
         token: Index
-        for token in range(min(count, AHEAD)):
-            prefetch_item(words, token)
+        _ask_for_first(words)
         for token in range(count):
             self.ends[token] = at = put(words[token], self._buffer, at)
         if at > len(self._buffer):
@@ -177,8 +176,7 @@ def _fill(sentences: Sequence[Sequence[str]], text: OutBytes, edges: OutInts) ->
         words: list = sentence if type(sentence) is list else list(sentence)
         if token + len(words) > len(edges) or at >= 0x3FFF0000:
             raise ValueError("a sentence is longer than it said, or the text is over 1 GB")
-        for place in range(min(len(words), AHEAD)):
-            prefetch_item(words, place)
+        _ask_for_first(words)
         for place in range(len(words)):
             if place + AHEAD < len(words):
                 prefetch_item(words, place + AHEAD)
@@ -187,6 +185,15 @@ def _fill(sentences: Sequence[Sequence[str]], text: OutBytes, edges: OutInts) ->
     if at >= 0x7FFF0000:
         raise ValueError("the text is over 2 GB")
     return at
+
+
+@cython.cfunc
+@cython.inline
+def _ask_for_first(words: list) -> cython.void:
+    """Ask memory for the strings that a sentence starts with."""
+    place: Index
+    for place in range(min(len(words), AHEAD)):
+        prefetch_item(words, place)
 
 
 def unpack(names: list, ids: IntArray, bounds: IntArray, words: Any = None) -> list[list[Any]]:

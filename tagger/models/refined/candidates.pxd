@@ -10,7 +10,7 @@ cimport cython
 
 @cython.final
 cdef class Gatherer:
-    cdef object _lexicon, _vocabulary, _clitics, _arrays, _listed
+    cdef object _lexicon, _clitics, _arrays, _listed
     cdef IntPtr _listed_rows, _listed_bounds, _listed_states, _emission_bits
     cdef DoublePtr _listed_weights
     cdef bint _has_listed, leaves_out_unknown

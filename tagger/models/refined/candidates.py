@@ -68,8 +68,7 @@ class Gatherer:
         self._emission_bits = int_pointer(lexicon.log_emissions.view(np.int32))  # to prefetch
         self._quotes = int_pointer(lexicon.quotes)
         self._pairs_quotes = len(lexicon.quotes) and not self._scoring
-        self._vocabulary, self._clitics = lexicon.vocabulary, tuple(lexicon.clitics)
-        self._has_clitics = bool(lexicon.clitics)
+        self._clitics, self._has_clitics = tuple(lexicon.clitics), bool(lexicon.clitics)
         self.leaves_out_unknown = False  # whether, in scoring, such a word's column stays empty
         self.use(None)
 
@@ -371,7 +370,7 @@ class Gatherer:
             self._memo_used += 1
 
     def _find_substitute(self) -> int:
-        return substitute_for(self._word.string(), self._vocabulary, self._clitics)
+        return substitute_for(self._word.string(), self._lexicon.vocabulary, self._clitics)
 
     def _be_ready_to_mix(self) -> cython.int:
         if not self._can_mix:

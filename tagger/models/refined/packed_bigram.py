@@ -143,7 +143,7 @@ class Weigher:
             base: cython.uint = if_equal(
                 commoner, after, records[source + PAIR_OUT], records[target + PAIR_IN]
             )
-            place: Index = base + commoner
+            place: Index = _place(base, commoner)
             bases[i], places[i] = base, place
             prefetch_int(slots, 2 * place)
         unseen: IntPtr = self._unseen
