@@ -14,9 +14,9 @@ from corpora.formats.kernels import columns, scan
 from corpora.formats.kernels.columns import Column, Ints
 from corpora.formats.tagged import read_tagged
 from corpora.io.folders import files_under
-from corpora.io.reading import TAGGED_FORMATS
 from corpora.limits import MAX_TAGS
 from corpora.named.splits import files_of_split
+from corpora.reading import TAGGED_FORMATS
 from corpora.tagsets.mixing import in_one_tagset, without_xpos
 
 Source = str | os.PathLike[str]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from corpora.batch import Batch, Id
 from corpora.documents.records import BLANK_LINE
 from corpora.io.folders import files_under
-from corpora.io.reading import LINE_FORMATS, TAGGED_FORMATS, Reading, open_input
+from corpora.reading import LINE_FORMATS, TAGGED_FORMATS, Reading, open_input
 from corpora.tokenizer import Conventions
 
 

@@ -14,9 +14,9 @@ from corpora.formats.delimited import LINE_BREAKERS, safe_words
 from corpora.formats.kernels import columns
 from corpora.formats.kernels.columns import Column, Ints, ints
 from corpora.io.chunking import Passage, excerpt
-from corpora.io.writing import SERIAL
 from corpora.tagging import Labels, Tagging
 from corpora.tokenizer import printed_form
+from corpora.writing import SERIAL
 
 if TYPE_CHECKING:
     from corpora.corpus import Range, Written

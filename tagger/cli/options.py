@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from corpora.io.encodings import is_encoding
-from corpora.io.reading import FORMATS, TAGGED_FORMATS
+from corpora.reading import FORMATS, TAGGED_FORMATS
 from tagger.cli.messages import note, quiet_option
 from tagger.models.file import load
 from tagger.models.inference import Options

@@ -4,7 +4,7 @@ import click
 
 from corpora.batch import Batch
 from corpora.io.folders import input_files
-from corpora.io.reading import Reading
+from corpora.reading import Reading
 from corpora.wording import counted
 from tagger.cli import options
 from tagger.cli.messages import note, steady_progress

@@ -6,7 +6,7 @@ import click
 import numpy as np
 
 from corpora.batch import Batch
-from corpora.io.writing import Tagging, writer
+from corpora.writing import Tagging, writer
 from tagger.cli import options
 from tagger.cli.streaming import opened
 from tagger.models.sampling import ENDLESS_LENGTH, draw

@@ -182,7 +182,7 @@ def _check_extension(output: str, job: Job, format: str) -> None:
     if output.lower().endswith(SPREADSHEETS):
         note(f"{output} will hold {format} text; for a spreadsheet, use --to csv and a .csv name.")
     elif promised != format and (promised, format) != ("xml", "vertical"):
-        from corpora.io.writing import FORMATS
+        from corpora.writing import FORMATS
 
         choices = ("tsv", "jsonl", "csv") if job.scoring else FORMATS
         advice = f"--to chooses among {', '.join(choices)}"

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from corpora.io.writing import FORMATS
+from corpora.writing import FORMATS
 from tagger.cli import options
 from tagger.cli.messages import note
 from tagger.cli.streaming import stream

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 import corpora
-from corpora.io.reading import TAGGED_FORMATS, Reading
+from corpora.reading import TAGGED_FORMATS, Reading
 from corpora.tagsets.mixing import odd_tags
 from corpora.wording import counted
 from tagger.cli import options

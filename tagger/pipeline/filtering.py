@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from corpora import DataError
 from corpora.batch import Id
 from corpora.io.originals import Lines
-from corpora.io.reading import RECORD_FORMATS, Piece
+from corpora.reading import RECORD_FORMATS, Piece
 from tagger.evaluation.perplexity import Sums
 from tagger.models.model import Model
 from tagger.pipeline.job import Job, Source, Tally

@@ -6,7 +6,7 @@ from contextlib import AbstractContextManager
 from typing import Any, BinaryIO, NamedTuple
 
 from corpora.batch import Batch, Id
-from corpora.io.reading import LINE_FORMATS, RECORD_FORMATS, Input, Piece, Reading, open_input
+from corpora.reading import LINE_FORMATS, RECORD_FORMATS, Input, Piece, Reading, open_input
 from corpora.tokenizer import Conventions
 from tagger.evaluation.perplexity import Totals
 from tagger.models.inference import Options

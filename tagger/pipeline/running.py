@@ -13,8 +13,8 @@ import numpy as np
 
 from corpora import DataError
 from corpora.batch import Streamed
-from corpora.io.reading import LINE_FORMATS, Piece, Reading
 from corpora.io.streams import is_stored
+from corpora.reading import LINE_FORMATS, Piece, Reading
 from corpora.wording import counted
 from tagger.base.errors import TooLargeError
 from tagger.base.threads import in_order, raise_error

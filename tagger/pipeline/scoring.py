@@ -7,7 +7,7 @@ import numpy as np
 
 from corpora.batch import Batch, Id
 from corpora.formats.sources import labels, sentence_labels
-from corpora.io.reading import Piece
+from corpora.reading import Piece
 from tagger.evaluation.perplexity import Sums, Totals
 from tagger.models.inference import Scored, score
 from tagger.pipeline.job import Source, Task, Worked

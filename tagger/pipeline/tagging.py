@@ -6,8 +6,8 @@ import numpy as np
 
 from corpora import DataError
 from corpora.batch import Batch, Id
-from corpora.io.reading import Piece
-from corpora.io.writing import Labels, Tagging, Writer, writer
+from corpora.reading import Piece
+from corpora.writing import Labels, Tagging, Writer, writer
 from tagger.base.arrays import take
 from tagger.evaluation.perplexity import Totals
 from tagger.models.inference import Decoded

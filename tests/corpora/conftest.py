@@ -3,9 +3,9 @@ import pytest
 
 from corpora import read_documents
 from corpora.io import streams
-from corpora.io.reading import Reading, open_input
-from corpora.io.writing import Tagging, writer
+from corpora.reading import Reading, open_input
 from corpora.tokenizer import Conventions
+from corpora.writing import Tagging, writer
 
 
 class Files:

@@ -11,7 +11,7 @@ from corpora import Corpus, DataError, named
 from corpora.batch import Batch
 from corpora.corpus import checked
 from corpora.io.folders import input_files
-from corpora.io.reading import TAGGED_FORMATS, Reading, open_input
+from corpora.reading import TAGGED_FORMATS, Reading, open_input
 from corpora.tokenizer import Conventions
 from tagger.base.arrays import offsets
 from tagger.base.hashing import intern

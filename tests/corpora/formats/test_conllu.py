@@ -6,7 +6,7 @@ import pytest
 
 import corpora
 from corpora.batch import Batch
-from corpora.io.writing import Labels, Tagging, writer
+from corpora.writing import Labels, Tagging, writer
 
 
 def row(id, form, upos="_", xpos="_", misc="_"):

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import corpora
 from corpora import DataError
 from corpora.io import chunking
-from corpora.io.reading import FORMATS, TAGGED_FORMATS, open_input
+from corpora.reading import FORMATS, TAGGED_FORMATS, open_input
 from corpora.tokenizer import Conventions
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=60)

@@ -10,7 +10,7 @@ import corpora
 from corpora.batch import Batch
 from corpora.formats.delimited import token_lines
 from corpora.formats.kernels import columns
-from corpora.io.writing import Labels, Paths, Tagging, writer
+from corpora.writing import Labels, Paths, Tagging, writer
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=60)
 NAMES = ["N", "V"]
