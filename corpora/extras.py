@@ -1,0 +1,17 @@
+"""Import a library that comes with one of hmmtag's extras."""
+
+from importlib import import_module
+from types import ModuleType
+
+from corpora.errors import DataError
+
+
+def require(module: str, extra: str, purpose: str) -> ModuleType:
+    """Import a module, or raise `DataError` with the command that installs its extra."""
+    try:
+        return import_module(module)
+    except ImportError as error:
+        raise DataError(
+            f"{purpose} needs {module.partition('.')[0]}, which cannot be imported ({error}). "
+            f'In a clone of hmmtag, run: pip install ".[{extra}]"'
+        ) from None
