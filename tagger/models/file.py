@@ -2,7 +2,7 @@
 
     8 bytes   "HMMTAG", then CR and LF, which a transfer in text mode would damage
     4 bytes   the format's version
-    4 bytes   CRC-32 of all that follows
+    4 bytes   CRC-32 of all that follows; since version 3 it starts from the version, and not 0
     8 bytes   the length of the header
     8 bytes   the length of the file
     header    the model's fields; an array is {"$": "array", "dtype", "offset", "size"}
@@ -38,7 +38,7 @@ from tagger.models.packing import Packing, pack, unpack
 from tagger.models.validation import require
 
 MAGIC = b"HMMTAG\r\n"
-VERSION = 2
+VERSION = 3
 _DATA = os.path.join(os.path.dirname(os.path.dirname(__file__)), "data")
 NAMED = {name: os.path.join(_DATA, f"{name}.hmm") for name in ("brown", "english")}
 BUNDLED = NAMED["brown"]  # the default
@@ -138,7 +138,7 @@ def stored_size(part: object) -> int:
 def dumps(model: Model) -> bytes:
     header, body = _header_and_body(model)
     lengths = struct.pack("<QQ", len(header), _PREAMBLE.size + len(header) + len(body))
-    checksum = zlib.crc32(body, zlib.crc32(lengths + header))
+    checksum = zlib.crc32(body, zlib.crc32(lengths + header, VERSION))
     return b"".join([MAGIC, struct.pack("<II", VERSION, checksum), lengths, header, body])
 
 
@@ -182,7 +182,8 @@ def _preamble(data: bytes | memoryview) -> tuple[int, int]:
         )
     if len(data) < max(size, _PREAMBLE.size):
         raise ModelError(f"the model is truncated, at {len(data):,} bytes. Copy or train it again.")
-    if version < 1 or zlib.crc32(memoryview(data)[_CHECKED_FROM:]) != checksum:
+    start = version if version >= 3 else 0
+    if version < 1 or zlib.crc32(memoryview(data)[_CHECKED_FROM:], start) != checksum:
         raise ModelError(
             "the model is damaged: its checksum does not match. Copy or train it again."
         )
@@ -275,7 +276,7 @@ def _contents(file: io.BufferedReader) -> bytes | memoryview:
     huge pages: these make lookups a good deal faster.
     """
     size = os.fstat(file.fileno()).st_size
-    if size and file.peek().startswith(MAGIC + struct.pack("<I", VERSION)):
+    if size and not file.peek().startswith(MAGIC + struct.pack("<I", 1)):
         with suppress(OSError):  # some file systems cannot
             return memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
     buffer = np.empty(size, np.uint8).data

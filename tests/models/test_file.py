@@ -33,7 +33,7 @@ def sealed(header, body):
     text = json.dumps(header).encode()
     text += b" " * (-(32 + len(text)) % 64)
     rest = struct.pack("<QQ", len(text), 32 + len(text) + len(body)) + text + body
-    return b"HMMTAG\r\n" + struct.pack("<II", VERSION, zlib.crc32(rest)) + rest
+    return b"HMMTAG\r\n" + struct.pack("<II", VERSION, zlib.crc32(rest, VERSION)) + rest
 
 
 def fields(node):
