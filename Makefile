@@ -18,13 +18,13 @@ demo: $(VENV)/kernels
 	$(BIN)/hmmtag eval -m build/brown.hmm --perplexity
 
 test: $(VENV)/extra-dev $(VENV)/kernels
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python -m pytest --numprocesses auto --dist worksteal $(ARGS)
 
 lint: $(VENV)/extra-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/lint-imports
+	$(BIN)/python -m scripts.layers
 
 # Accuracy, perplexity and calibration against their floors. EWT_DATA is UD English-EWT's folder,
 # and the other corpora are beside it: docs/benchmarks.md lists them.

@@ -1,26 +1,39 @@
-"""Two rules of the layout that the import contracts do not hold."""
+"""The check of the layers sees the kernels' imports, and no modules import each other."""
 
-from collections import Counter
+import json
+import os
+import shutil
+import subprocess
+import sys
 from graphlib import TopologicalSorter
 
-import grimp
-import pytest
+from scripts import layers
+
+GRAPH = """
+import json, grimp
+graph = grimp.build_graph("tagger", "corpora", exclude_type_checking_imports=True, cache_dir=None)
+print(json.dumps({one: [*graph.find_modules_directly_imported_by(one)] for one in graph.modules}))
+"""
 
 
-@pytest.fixture(scope="module")
-def graph():
-    return grimp.build_graph(
-        "tagger", "corpora", exclude_type_checking_imports=True, cache_dir=None
+def test_a_kernel_that_imports_from_a_higher_layer_fails_the_check(tmp_path):
+    for package in layers.PACKAGES:
+        data = shutil.ignore_patterns("*.so", "*.pyd", "*.hmm", "__pycache__")
+        shutil.copytree(layers.ROOT / package, tmp_path / package, ignore=data)
+    (tmp_path / "tagger/trellis/wrong.py").write_text(
+        "from cython.cimports.tagger.models.vocabulary import Vocabulary\n"
     )
+    (tmp_path / "tagger/trellis/wrong.pxd").write_text("from tagger.models.model cimport Model\n")
+    done = layers.check(tmp_path)
+    assert done.returncode == 1
+    assert "tagger.trellis.wrong -> tagger.models.vocabulary" in done.stdout
+    assert "tagger.trellis.wrong -> tagger.models.model" in done.stdout
 
 
-def test_the_only_import_circle_is_for_saving_a_model(graph):
-    imports = {module: graph.find_modules_directly_imported_by(module) for module in graph.modules}
+def test_the_only_import_circle_is_for_saving_a_model(tmp_path):
+    layers.copy_with_plain_imports(layers.ROOT, tmp_path)
+    environment = os.environ | {"PYTHONPATH": str(tmp_path)}
+    printed = subprocess.check_output([sys.executable, "-c", GRAPH], cwd=tmp_path, env=environment)
+    imports = json.loads(printed)
     imports["tagger.models.model"].remove("tagger.models.file")
     assert len(list(TopologicalSorter(imports).static_order())) == len(imports)
-
-
-def test_no_folder_but_the_commands_has_more_than_15_modules(graph):
-    files = (module for module in graph.modules if not graph.find_children(module))
-    sizes = Counter(module.rpartition(".")[0] for module in files)
-    assert {folder for folder, size in sizes.items() if size > 15} <= {"tagger.cli"}

@@ -69,5 +69,6 @@ def test_every_kind_of_model_trains_tags_and_scores_alike(tmp_path):
         shutil.copytree(ROOT / package, tmp_path / package, ignore=built)
     plain, usual = answers(tmp_path), answers(ROOT)
     assert not plain["compiled"]
+    assert usual["compiled"], "the kernels are not built, so nothing was compared: run make test"
     assert plain["tags"] == usual["tags"]
     assert plain["numbers"] == pytest.approx(usual["numbers"], rel=1e-3)
