@@ -1,6 +1,5 @@
 """Finding a corpus: on NLTK's data path, else in our cache, else from a source."""
 
-import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from fnmatch import fnmatchcase
@@ -11,6 +10,7 @@ import nltk
 
 from corpora.errors import DataError
 from corpora.named.fetch import fetch
+from corpora.named.sources import cache_home
 
 T = TypeVar("T")
 
@@ -19,8 +19,7 @@ SHOWN_FILES = 12
 
 def cache_folder() -> Path:
     """Where fetched corpora are kept, laid out as NLTK lays out its own."""
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    return Path(home, "hmmtag", "nltk_data").absolute()
+    return cache_home() / "nltk_data"
 
 
 def locate(package: str, open_corpus: Callable[[], T], notify: Callable[[str], None]) -> T:

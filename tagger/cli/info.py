@@ -5,8 +5,9 @@ import json
 import click
 from click.core import ParameterSource
 
+from corpora.named import terms
 from tagger.cli import options
-from tagger.models.file import locate
+from tagger.loading import locate
 from tagger.models.model import Model
 from tagger.trellis.viterbi import COMPILED
 from tagger.version import VERSION
@@ -72,6 +73,7 @@ def _print_facts(model: Model, model_file: str | None, tagset: str | None, as_js
         **about.settings,
         "corpus": about.corpus or None,
         "split": about.split or None,
+        "licence": about.terms or terms(about.corpus) or None,
         "sentences": about.sentences,
         "tokens": about.tokens,
         "vocabulary": model.vocabulary_size,

@@ -10,7 +10,7 @@ import numpy as np
 from corpora import Corpus, DataError, tagsets
 from corpora.corpus import without_traces
 from corpora.loading import pooled
-from corpora.named import NAMES
+from corpora.named import NAMES, terms
 from tagger.base.arrays import IntArray
 from tagger.base.tokens import join_words, keys_of, split
 from tagger.conllu_columns import xpos_gaps
@@ -90,6 +90,7 @@ def train(
         sketch=sketch(keys_of(split(join_words(corpus.words)))[corpus.word_ids], corpus.bounds),
         segmenter=segmenter,
         xpos_gaps=xpos_gaps(corpus),
+        terms=terms_of(corpus),
     )
     if estimator == "textbook":
         return _textbook(corpus, about, add_k, max_size, weights)
@@ -100,6 +101,14 @@ def train(
     from tagger.training.refined.train import train_refined
 
     return train_refined(corpus, about, progress, max_size, weights)
+
+
+def terms_of(corpus: Corpus) -> str:
+    """The terms of use of the named corpora among a corpus's sources."""
+    found = {name: terms(name) for name in corpus.name.split(", ") if terms(name)}
+    if corpus.name in found:
+        return found[corpus.name]
+    return "; ".join(f"{name}: {one}" for name, one in found.items())
 
 
 def _weighted(gold: Corpus, labelled: Corpus, gold_weight: int) -> tuple[Corpus, IntArray]:

@@ -1,0 +1,92 @@
+"""`load`: from whatever names a model, to its file, to the model."""
+
+import os
+from typing import TYPE_CHECKING
+
+from tagger.base.errors import ModelError
+from tagger.models import file
+from tagger.models.model import Model
+
+if TYPE_CHECKING:
+    from corpora.named.treebanks import Treebank
+    from corpora.named.ud import Bars, Notify
+
+Name = str | os.PathLike[str] | None
+
+BUNDLED = {**file.NAMED, "en": file.NAMED["english"]}
+
+
+def load(path: Name = None, notify: "Notify | None" = None, bars: "Bars | None" = None) -> Model:
+    """Open a model: a file, a bundled one ("english", or by default "brown"), or a language's.
+
+    A language is named as in "welsh", "cy" or "Welsh-CCG". Its first use downloads its treebank and
+    trains the model. `notify` is told of that, and by default the logger "hmmtag" is.
+    """
+    found = locate(path, notify, bars)
+    try:
+        return _open(found)
+    except ModelError:
+        if not treebank_of(path) or not os.access(found, os.R_OK | os.W_OK):
+            raise
+    (notify or _log)(f"{found} is damaged, and will be trained again.")
+    os.remove(found)
+    return _open(locate(path, notify, bars))
+
+
+def locate(name: Name = None, notify: "Notify | None" = None, bars: "Bars | None" = None) -> str:
+    """The file that `load` opens. A file comes before a model of the same name."""
+    if not _is_name(name):
+        return file.locate(name)
+    assert isinstance(name, str)
+    if name.lower() in BUNDLED:
+        return BUNDLED[name.lower()]
+
+    from corpora.named import treebanks, ud  # late: a file or a bundled model needs none of these
+    from tagger.languages import model_file
+
+    if treebank := ud.find(name):
+        return str(model_file(treebank, notify or _log, bars or ud.no_bars))
+    if os.path.isdir(name):
+        return name
+    close = treebanks.nearest(name, (*BUNDLED, *ud.in_users_folder(), *filter(_is_model, _here())))
+    raise ModelError(
+        f"{name}: cannot read the model: No such file or language. "
+        + (f"Did you mean {close}? " if close else "")
+        + "`hmmtag train` makes one, the bundled ones are brown and english, "
+        "and `hmmtag languages` lists the languages."
+    )
+
+
+def treebank_of(name: Name) -> "Treebank | None":
+    """The treebank whose model this names, if it names no file and no bundled model."""
+    if not _is_name(name) or str(name).lower() in BUNDLED:
+        return None
+    from corpora.named import ud
+
+    return ud.find(str(name))
+
+
+def _open(path: str) -> Model:
+    """The model in a file, of whichever kind."""
+    return file.load(path)
+
+
+def _is_name(name: Name) -> bool:
+    """Whether this could name a model that is no file. A folder is no model, so it hides none."""
+    if not isinstance(name, str) or os.path.dirname(name) or "." in name:
+        return False
+    return os.path.isdir(name) or not os.path.lexists(name)
+
+
+def _here() -> list[str]:
+    return os.listdir() if os.access(os.curdir, os.R_OK) else []
+
+
+def _is_model(name: str) -> bool:
+    return name.endswith(".hmm")
+
+
+def _log(note: str) -> None:
+    import logging
+
+    logging.getLogger("hmmtag").warning(note)
