@@ -33,10 +33,10 @@ def load(
 ) -> Corpus:
     """Read one source, or several as one corpus.
 
-    A source is "brown", "treebank", "ptb", "nltk:NAME", "nltk:NAME:FILES", a file, a folder, or
-    "-" for standard input. `split` ("train", "dev", "test" or "all") applies to named corpora, and
-    to a folder whose files are named by split; a file is used whole. A file's `format` and
-    `encoding` are detected unless given. Files with different tagsets are mapped to one.
+    A source is "brown", "treebank", "ptb", "nltk:NAME", "nltk:NAME:FILES", "ud:NAME", a file, a
+    folder, or "-" for standard input. `split` ("train", "dev", "test" or "all") applies to named
+    corpora, and to a folder whose files are named by split; a file is used whole. A file's `format`
+    and `encoding` are detected unless given. Files with different tagsets are mapped to one.
     `tag_column`, from 1, holds the tags of a `tsv` or `vertical` file. `notify` receives notes,
     such as a guessed encoding.
     """
@@ -48,19 +48,22 @@ def load(
         )
     sources = [source] if isinstance(source, str | os.PathLike) else list(source)
     by_name = [isinstance(one, str) and named.is_named(one) for one in sources]
-    names = [os.fspath(one) for one in sources]
+    names = [named.full_name(one) if isinstance(one, str) else os.fspath(one) for one in sources]
     files: list[Corpus] = []
     used_split = (split or "all") if any(by_name) else None
     for name, is_named in zip(names, by_name, strict=True):
-        if is_named:
+        if is_named and name.startswith("ud:"):
+            paths = named.treebank_files(name, split, notify)
+        elif is_named:
             files.append(replace(Corpus.of(named.read(name, split, notify)), name=name))
             continue
-        if name != "-" and not os.path.exists(name):
+        elif name != "-" and not os.path.exists(name):
             raise _not_found(name, named.NAMES)
-        paths = _without_copies(name, list(files_under(name)))
-        if os.path.isdir(name):
-            paths, folder_split = files_of_split(name, paths, split, notify)
-            used_split = used_split or folder_split
+        else:
+            paths = _without_copies(name, list(files_under(name)))
+            if os.path.isdir(name):
+                paths, folder_split = files_of_split(name, paths, split, notify)
+                used_split = used_split or folder_split
         for path in paths:
             passages = [
                 _numbered(*one) for one in read_tagged(path, format, encoding, notify, tag_column)

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from tagger.base.errors import ImpossibleWarning, ModelError
     from tagger.evaluation.evaluate import evaluate
     from tagger.integrations.nltk import pos_tag, pos_tag_sents
-    from tagger.models.file import load
+    from tagger.loading import load
     from tagger.models.model import Model
     from tagger.text import score_text, tag_text, tokenize
     from tagger.training.table.reestimate import reestimate
@@ -47,7 +47,7 @@ _HOMES = {
     "Model": "models.model",
     "ModelError": "base.errors",
     "evaluate": "evaluation.evaluate",
-    "load": "models.file",
+    "load": "loading",
     "pos_tag": "integrations.nltk",
     "pos_tag_sents": "integrations.nltk",
     "reestimate": "training.table.reestimate",

@@ -12,7 +12,7 @@ from corpora import DataError, tokenizer
 from corpora.batch import Batch
 from tagger.base.errors import ImpossibleWarning
 from tagger.evaluation.perplexity import Sums
-from tagger.models.file import load, locate
+from tagger.loading import load, locate
 from tagger.models.inference import THINNED_NOTE, Options, approximation_note, score
 from tagger.models.model import Model
 from tagger.pipeline.job import SEQUENCE_ESTIMATORS

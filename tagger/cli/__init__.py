@@ -27,6 +27,7 @@ COMMANDS = (
     "reestimate",
     "explain",
     "info",
+    "languages",
     "dp",
 )
 

@@ -10,7 +10,6 @@ from corpora.io.atomic import atomic
 from tagger.cli import options
 from tagger.cli.messages import note, progress
 from tagger.evaluation.evaluate import evaluate
-from tagger.models.file import load
 from tagger.views.summary import summary
 
 
@@ -64,7 +63,7 @@ def command(
         raise click.UsageError(
             "this model was not trained on a named corpus, so give a CORPUS to evaluate it on."
         )
-    other = load(against) if against else None
+    other = options.load_model(against) if against else None
     corpus = corpora.load(
         sources or model.about.corpus, split or "test", from_format, encoding, note, tag_column
     )

@@ -62,7 +62,9 @@ def progress(label: str, **style: Any) -> Iterator[Callable[[int, int | None], N
 
 
 @contextmanager
-def steady_progress(label: str) -> Iterator[Callable[[int, int | None], None]]:
+def steady_progress(
+    label: str, unit: str = " steps"
+) -> Iterator[Callable[[int, int | None], None]]:
     """The same for work in a few long steps: the bar appears, and its clock runs, between them."""
     latest: tuple[int, int | None] = 0, None
     finished = threading.Event()
@@ -72,7 +74,7 @@ def steady_progress(label: str) -> Iterator[Callable[[int, int | None], None]]:
         latest = done, total
 
     def draw() -> None:
-        with progress(label, unit=" steps", miniters=0, smoothing=0) as update:
+        with progress(label, unit=unit, unit_scale=unit == "B", miniters=0, smoothing=0) as update:
             while not finished.wait(TICK):
                 update(*latest)
 

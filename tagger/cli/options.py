@@ -10,8 +10,8 @@ import click
 
 from corpora.io.encodings import is_encoding
 from corpora.reading import FORMATS, TAGGED_FORMATS
-from tagger.cli.messages import note, quiet_option
-from tagger.models.file import load
+from tagger.cli.messages import note, quiet_option, steady_progress
+from tagger.loading import load
 from tagger.models.inference import Options
 from tagger.models.model import Model
 from tagger.trellis.viterbi import COMPILED
@@ -66,7 +66,12 @@ def open_model(path: str | None, output: str | None = None) -> Model:
     warn_if_uncompiled()
     if not path and model_path(path):
         note(f"Using {DEFAULT_MODEL}, from the current folder; -m chooses another model.")
-    return load(model_path(path))
+    return load_model(model_path(path))
+
+
+def load_model(name: str | None) -> Model:
+    """`tagger.load`, with notes and bars for a language's first use."""
+    return load(name, note, steady_progress)
 
 
 def suggest_english(path: str | None) -> None:
@@ -126,7 +131,8 @@ model = click.option(
     "model_file",
     type=PATH,
     envvar="HMMTAG_MODEL",
-    help=f"A file, english or brown.  [default: $HMMTAG_MODEL, else {DEFAULT_MODEL}, else brown]",
+    help="A file, english, brown, or a language such as german.  "
+    f"[default: $HMMTAG_MODEL, else {DEFAULT_MODEL}, else brown]",
 )
 tagset = click.option(
     "--tagset", type=click.Choice(TAGSETS), help="The tags to give.  [default: the model's]"

@@ -15,7 +15,8 @@ from spacy.util import minibatch, raise_error
 
 from corpora.tokenizer import tokenize
 from tagger.base.errors import ModelError
-from tagger.models.file import NAMED, dumps, load, loads
+from tagger.loading import load
+from tagger.models.file import NAMED, dumps, loads
 from tagger.models.model import Model
 from tagger.segmenting import conventions_of
 

@@ -50,6 +50,9 @@ class About:
     segmenter: "Segmenter | None" = None  # turns the tokeniser's tokens into the corpus's words
     # The native tags that are UPOS names, for words with no XPOS. An older file does not say.
     xpos_gaps: list[str] | None = None
+    terms: str = ""  # of its corpora's licences, where they are known
+    # How familiar text in its language looks to it, by held-out sentences. An older file has none.
+    held_out: dict[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         for one in fields(self):
