@@ -1,7 +1,7 @@
 """Tagged sentences, stored as arrays."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple, overload
@@ -13,6 +13,7 @@ from corpora.batch import Batch
 from corpora.errors import DataError
 from corpora.formats.kernels.columns import Column, Ints, ints
 from corpora.limits import MAX_SENTENCE_TOKENS, MAX_TAGS, MAX_TOKEN_BYTES
+from corpora.tagging import Labels
 
 Sentence = list[tuple[str, str]]
 TRACE = "-NONE-"  # the Penn Treebank's tag for a place in a tree that has no word
@@ -38,7 +39,8 @@ class Written(NamedTuple):
 class Corpus(Sequence[Sentence]):
     """A sequence of sentences, each a list of (word, tag) pairs.
 
-    A fine tag from CoNLL-U is "UPOS<TAB>XPOS", and its pairs show the UPOS.
+    A fine tag from CoNLL-U is "UPOS<TAB>XPOS", and its pairs show the UPOS. `columns` has what
+    else is known of each token, by name, such as "lemma" and "feats".
     """
 
     words: list[str]  # the types, in order of first appearance
@@ -50,6 +52,7 @@ class Corpus(Sequence[Sentence]):
     split: str | None = None
     named: bool = False  # whether `name` is a corpus that `load` knows, as "brown" is
     written: tuple[Written, ...] | None = None  # (sentences,)
+    columns: dict[str, Labels] = field(default_factory=dict)
 
     @classmethod
     def of(cls, sentences: Iterable[Iterable[tuple[str, str]]]) -> "Corpus":
@@ -122,17 +125,59 @@ class Corpus(Sequence[Sentence]):
         lengths = np.diff(self.bounds)[sentences]
         bounds = ints(np.append(0, lengths.cumsum()))
         tokens = np.arange(bounds[-1]) + np.repeat(self.bounds[sentences] - bounds[:-1], lengths)
+        written = self.written and tuple(self.written[i] for i in np.asarray(sentences).tolist())
+        return self.of_tokens(tokens, bounds, written or None)
+
+    def of_tokens(
+        self, tokens: np.ndarray, bounds: Ints, written: tuple[Written, ...] | None = None
+    ) -> "Corpus":
+        """A corpus of some of the tokens, with their columns, in sentences of these bounds."""
         words, word_ids = _used_types(self.words, self.word_ids[tokens])
         tags, tag_ids = _used_types(self.fine_tags, self.tag_ids[tokens])
-        written = self.written and tuple(self.written[i] for i in np.asarray(sentences).tolist())
-        return Corpus(words, tags, word_ids, tag_ids, bounds, self.name, written=written or None)
+        taken = {
+            name: used_labels(ids[tokens], names) for name, (ids, names) in self.columns.items()
+        }
+        columns = {name: labels for name, labels in taken.items() if labels.names}
+        return Corpus(
+            words, tags, word_ids, tag_ids, bounds, self.name, written=written, columns=columns
+        )
+
+    def place(self, token: int) -> str:
+        """Where a token stands, for a message: its file and line, if `load` kept those."""
+        if (places := self.columns.get("place")) and places.ids[token] >= 0:
+            return places.names[places.ids[token]]
+        sentence = int(np.searchsorted(self.bounds, token, "right"))
+        return ", ".join(filter(None, [self.name, f"sentence {sentence}"]))
 
 
-def joined_written(parts: Sequence[Corpus]) -> tuple[Written, ...] | None:
-    """`written` for some corpora end to end."""
-    if not any(part.written for part in parts):
-        return None
-    return tuple(one for part in parts for one in part.written or [Written()] * len(part))
+def concatenated(parts: Sequence[Corpus]) -> Corpus:
+    """Some corpora end to end. The tokens of one that lacks a column have no value in it."""
+    if len(parts) == 1:
+        return parts[0]
+    word_ids, words = _pool([Labels(part.word_ids, part.words) for part in parts])
+    tag_ids, tags = _pool([Labels(part.tag_ids, part.fine_tags) for part in parts])
+    bounds = ints(np.concatenate([[0], *(np.diff(part.bounds) for part in parts)]).cumsum())
+    columns = {
+        name: Labels(*_pool([part.columns.get(name) or _no_labels(part) for part in parts]))
+        for name in dict.fromkeys(name for part in parts for name in part.columns)
+    }
+    written = None
+    if any(part.written for part in parts):
+        written = tuple(one for part in parts for one in part.written or [Written()] * len(part))
+    return Corpus(words, tags, word_ids, tag_ids, bounds, written=written, columns=columns)
+
+
+def _no_labels(corpus: Corpus) -> Labels:
+    return Labels(np.full_like(corpus.word_ids, -1), [])
+
+
+def _pool(parts: list[Labels]) -> tuple[Ints, list[str]]:
+    numbers: dict[str, int] = {}
+    renumbered = [
+        ints([*(numbers.setdefault(name, len(numbers)) for name in names), -1])[ids]
+        for ids, names in parts
+    ]
+    return np.concatenate([ints([]), *renumbered]), list(numbers)
 
 
 def checked(corpus: Corpus) -> Corpus:
@@ -153,10 +198,8 @@ def without_traces(corpus: Corpus) -> Corpus:
     if TRACE not in corpus.fine_tags:
         return corpus
     kept = corpus.tag_ids != corpus.fine_tags.index(TRACE)
-    words, word_ids = _used_types(corpus.words, corpus.word_ids[kept])
-    tags, tag_ids = _used_types(corpus.fine_tags, corpus.tag_ids[kept])
     bounds = ints(np.unique(np.append(0, kept.cumsum())[corpus.bounds]))
-    return checked(Corpus(words, tags, word_ids, tag_ids, bounds, corpus.name))
+    return checked(corpus.of_tokens(kept, bounds))
 
 
 def merge_types(types: list[str], ids: Ints) -> tuple[list[str], Ints]:
@@ -168,7 +211,14 @@ def merge_types(types: list[str], ids: Ints) -> tuple[list[str], Ints]:
     return list(numbers), renumbered[ids]
 
 
-def _used_types(types: list[str], ids: Ints) -> tuple[list[str], Ints]:
+def used_labels(ids: np.ndarray, names: Sequence[str]) -> Labels:
+    """Labels with only the names that some token has, in order of first appearance."""
+    renumbered = np.full(len(ids), -1, np.int32)
+    used, renumbered[ids >= 0] = _used_types(names, ids[ids >= 0])
+    return Labels(renumbered, used)
+
+
+def _used_types(types: Sequence[str], ids: Ints) -> tuple[list[str], Ints]:
     used, firsts, inverse = np.unique(ids, return_index=True, return_inverse=True)
     order = np.argsort(firsts)
     return [types[i] for i in used[order].tolist()], ints(np.argsort(order)[inverse])

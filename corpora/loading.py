@@ -7,9 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from corpora.batch import Batch
-from corpora.corpus import Corpus, Written, checked, joined_written, merge_types
+from corpora.blanks import with_blanks_read
+from corpora.corpus import Corpus, checked, concatenated, merge_types
 from corpora.errors import DataError
+from corpora.formats.annotated import Annotated
 from corpora.formats.kernels import columns, scan
 from corpora.formats.kernels.columns import Column, Ints
 from corpora.formats.tagged import read_tagged
@@ -17,6 +18,7 @@ from corpora.io.folders import files_under
 from corpora.limits import MAX_TAGS
 from corpora.named.splits import files_of_split
 from corpora.reading import TAGGED_FORMATS
+from corpora.tagging import Labels
 from corpora.tagsets.mixing import in_one_tagset, without_xpos
 
 Source = str | os.PathLike[str]
@@ -65,10 +67,9 @@ def load(
                 paths, folder_split = files_of_split(name, paths, split, notify)
                 used_split = used_split or folder_split
         for path in paths:
-            passages = [
-                _numbered(*one) for one in read_tagged(path, format, encoding, notify, tag_column)
-            ]
-            files.append(replace(_concatenate(passages), name=_shown(path)))
+            passages = read_tagged(path, format, encoding, notify, tag_column)
+            file = with_blanks_read(concatenated(list(map(_numbered, passages))))
+            files.append(replace(file, name=_shown(path)))
     corpus = replace(
         pooled(files, notify),
         name=", ".join(map(_shown, names)),
@@ -80,7 +81,7 @@ def load(
 
 def pooled(parts: list[Corpus], notify: Notify) -> Corpus:
     """Some corpora as one, in one tagset."""
-    return _concatenate(in_one_tagset(parts, notify))
+    return concatenated(in_one_tagset(parts, notify))
 
 
 def _shown(source: str) -> str:
@@ -114,10 +115,13 @@ def _not_found(source: str, corpus_names: Iterable[str]) -> DataError:
     return DataError(f"{source}: no such file, folder or corpus. {advice}")
 
 
-def _numbered(batch: Batch, tags: Column, written: tuple[Written, ...] | None) -> Corpus:
-    words, word_ids = _number_types(columns.words(batch))
-    fine_tags, tag_ids = _number_types(tags)
-    return Corpus(words, fine_tags, word_ids, tag_ids, batch.filled_bounds(), written=written)
+def _numbered(found: Annotated) -> Corpus:
+    words, word_ids = _number_types(columns.words(found.batch))
+    tags, tag_ids = _number_types(found.tags)
+    numbered = {name: _number_types(cells) for name, cells in found.columns.items()}
+    others = {name: Labels(ids, names) for name, (names, ids) in numbered.items()}
+    bounds = found.batch.filled_bounds()
+    return Corpus(words, tags, word_ids, tag_ids, bounds, written=found.written, columns=others)
 
 
 def _number_types(column: Column) -> tuple[list[str], Ints]:
@@ -137,25 +141,6 @@ def _number_types(column: Column) -> tuple[list[str], Ints]:
     composed = unicodedata.normalize("NFC", joined)
     types = composed.split("\n")
     return (types, ids) if composed == joined else merge_types(types, ids)
-
-
-def _concatenate(parts: list[Corpus]) -> Corpus:
-    if len(parts) == 1:
-        return parts[0]
-    words, word_ids = _pool([(part.words, part.word_ids) for part in parts])
-    tags, tag_ids = _pool([(part.fine_tags, part.tag_ids) for part in parts])
-    lengths = np.concatenate([[0], *(np.diff(part.bounds) for part in parts)])
-    bounds = columns.ints(lengths.cumsum())
-    return Corpus(words, tags, word_ids, tag_ids, bounds, written=joined_written(parts))
-
-
-def _pool(parts: list[tuple[list[str], Ints]]) -> tuple[list[str], Ints]:
-    numbers: dict[str, int] = {}
-    renumbered = [
-        columns.ints([numbers.setdefault(name, len(numbers)) for name in types])[ids]
-        for types, ids in parts
-    ]
-    return list(numbers), np.concatenate([columns.NO_INTS, *renumbered])
 
 
 def _within_tag_limit(corpus: Corpus, notify: Notify) -> Corpus:

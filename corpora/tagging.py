@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+NO_FEATURES = "_"  # the value of "feats" for a word that has none
+
 
 class Labels(NamedTuple):
     """Token i has the label `names[ids[i]]`, or none where the id is -1."""

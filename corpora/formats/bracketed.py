@@ -4,6 +4,7 @@ import re
 from codecs import BOM_UTF8
 
 from corpora.batch import Batch
+from corpora.formats.annotated import Annotated
 from corpora.formats.kernels.columns import Column, ints
 from corpora.io.chunking import Passage, after_last_line, excerpt
 from corpora.limits import MAX_NESTING
@@ -42,7 +43,7 @@ class TreeCutter:
         return cut
 
 
-def parse(passage: Passage) -> tuple[Batch, Column]:
+def parse(passage: Passage) -> Annotated:
     """The leaves of each tree, without traces."""
     text = passage.text
     spans: list[tuple[int, ...]] = []
@@ -74,4 +75,4 @@ def parse(passage: Passage) -> tuple[Batch, Column]:
     if depth:
         raise passage.error(root, UNCLOSED)
     starts, ends, tag_starts, tag_ends = ints(ints(spans).reshape(-1, 4).T)
-    return Batch(text, starts, ends, ints(bounds)), Column(text, tag_starts, tag_ends)
+    return Annotated(Batch(text, starts, ends, ints(bounds)), Column(text, tag_starts, tag_ends))

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from corpora.batch import Batch
+from corpora.formats.annotated import Annotated
 from corpora.formats.delimited import LINE_BREAKERS, safe_words
 from corpora.formats.kernels import columns
 from corpora.formats.kernels.columns import Column, Ints, ints
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
     from corpora.corpus import Range, Written
 
 FIELDS = 10
-ID, FORM, UPOS, XPOS, HEAD = 0, 1, 3, 4, 6
+ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD = range(7)
 HEADER = [b"id", b"form", b"lemma"]
 BLANK_OR_HEADER = rb"(?i)\n[ \t\v\f]*(?:id *\t *form *\t *lemma\b.*)?(?=\n)"
 CLITICS = {f"{mark}{end}".encode() for mark in "'’" for end in ("s", "m", "d", "re", "ve", "ll")}
@@ -47,11 +48,11 @@ def _rows(text: bytes) -> Iterator[tuple[int, list[bytes]]]:
         position += len(line)
 
 
-def parse(passage: Passage, need_tags: bool) -> tuple[Batch, Column]:
+def parse(passage: Passage, need_tags: bool) -> Annotated:
     """The syntactic words, and their tags as "UPOS<TAB>XPOS", or XPOS where there is no UPOS."""
     text = passage.text
     starts: list[int] = []
-    ends, bounds, upos, xpos = [], [0], [], []
+    ends, bounds, upos, xpos, lemmas, feats = [], [0], [], [], [], []
     for position, fields in _rows(text):
         if not fields:
             if len(starts) > bounds[-1]:
@@ -64,18 +65,21 @@ def parse(passage: Passage, need_tags: bool) -> tuple[Batch, Column]:
             ends.append(start + len(fields[FORM]))
             upos.append(fields[UPOS] or b"_")
             xpos.append(fields[XPOS] or b"_")
+            lemmas.append(fields[LEMMA])
+            feats.append(fields[FEATS])
         elif fault := _fault(fields):
             raise passage.error(position, fault)
     if len(starts) > bounds[-1]:
         bounds.append(len(starts))
     batch = Batch(text, ints(starts), ints(ends), ints(bounds))
     if not need_tags:
-        return batch, Column.of([])
+        return Annotated(batch, Column.of([]))
     main = xpos if set(upos) == {b"_"} else upos
     if b"_" in main:
         raise passage.error(starts[main.index(b"_")], "this word has no UPOS tag. Add one.")
     tags = xpos if main is xpos else list(map(b"\t".join, zip(upos, xpos, strict=True)))
-    return batch, Column.of(tags)
+    others = {"lemma": Column.of(lemmas), "feats": Column.of(feats)}
+    return Annotated(batch, Column.of(tags), others, written(passage))
 
 
 def written(passage: Passage) -> "tuple[Written, ...] | None":

@@ -8,6 +8,7 @@ import numpy as np
 
 from corpora.batch import Batch
 from corpora.errors import DataError
+from corpora.formats.annotated import Annotated
 from corpora.formats.kernels import columns, scan
 from corpora.formats.kernels.columns import Column, Ints
 from corpora.formats.plain import split_tokens
@@ -57,7 +58,7 @@ class Style(NamedTuple):
     between_tokens: bytes
     substitutes: Mapping[str, str]
 
-    def parse_lines(self, passage: Passage) -> tuple[Batch, Column]:
+    def parse_lines(self, passage: Passage) -> Annotated:
         """The words and tags of a sentence a line. A token's last mark divides it."""
         tokens, mark = split_tokens(passage.text), self.before_tag[0]
         text, starts, ends = tokens.text, tokens.starts, tokens.ends
@@ -74,9 +75,8 @@ class Style(NamedTuple):
                 f'expected "word{chr(mark)}TAG" but found {found}. '
                 "Add its tag, or name the format with --from.",
             )
-        return _with_spaces(Batch(text, starts, marks, tokens.bounds)), Column(
-            text, marks + 1, ends
-        )
+        words = _with_spaces(Batch(text, starts, marks, tokens.bounds))
+        return Annotated(words, Column(text, marks + 1, ends))
 
     def render_lines(self, batch: Batch, tagging: Tagging) -> bytes:
         """A line for each sentence, or for each path and its log probability."""

@@ -3,20 +3,18 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 from importlib import import_module
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from corpora.batch import Batch
 from corpora.errors import DataError
 from corpora.formats import tsv
+from corpora.formats.annotated import Annotated
 from corpora.formats.detection import format_of_name, format_to_tag
 from corpora.formats.detection.verdict import Verdict
 from corpora.formats.kernels.columns import Column
 from corpora.io.chunking import Passage, after_last_blank_line, after_last_line, check_limits, cut
 from corpora.io.streams import open_stream
 from corpora.io.text_file import Sample, TextFile
-
-if TYPE_CHECKING:
-    from corpora.corpus import Written
 
 # Larger makes a string of each word less often; smaller saves memory.
 CORPUS_PASSAGE_BYTES = 16 << 20
@@ -32,10 +30,10 @@ JUDGED_ROWS = 200  # by which a table of documents is told from a corpus
 class TaggedPassage(NamedTuple):
     passage: Passage
     # Gives the words and their tags. Unless it is told that they are needed, tags may be missing.
-    parse: Callable[[bool], tuple[Batch, Column]]
+    parse: Callable[[bool], Annotated]
 
     def words(self) -> Batch:
-        return self.parse(False)[0]
+        return self.parse(False).batch
 
 
 def passages_of(file: TextFile, verdict: Verdict, least: int = 0) -> Iterator[TaggedPassage]:
@@ -47,7 +45,7 @@ def passages_of(file: TextFile, verdict: Verdict, least: int = 0) -> Iterator[Ta
     module = import_module(f"corpora.formats.{format}")
     if format == "vertical":
         for passage in map(module.tidy, cut(blocks, file.name, module.after_last_sentence, least)):
-            yield TaggedPassage(passage, partial(_parse_vertical, passage, verdict.tag_column or 1))
+            yield TaggedPassage(passage, partial(_parse_vertical, passage, verdict))
         return
     cutter = after_last_blank_line if format == "conllu" else after_last_line
     cutter = module.TreeCutter() if format == "bracketed" else cutter
@@ -58,10 +56,10 @@ def passages_of(file: TextFile, verdict: Verdict, least: int = 0) -> Iterator[Ta
             yield TaggedPassage(passage, partial(lambda one, need_tags: module.parse(one), passage))
 
 
-def _parse_vertical(passage: Passage, tag_column: int, need_tags: bool) -> tuple[Batch, Column]:
+def _parse_vertical(passage: Passage, verdict: Verdict, need_tags: bool) -> Annotated:
     from corpora.formats import vertical
 
-    return vertical.parse(passage, tag_column if need_tags else None)
+    return vertical.parse(passage, (verdict.tag_column or 1) if need_tags else None, verdict.others)
 
 
 def _tsv_passages(file: TextFile, verdict: Verdict, least: int) -> Iterator[TaggedPassage]:
@@ -77,16 +75,18 @@ def _tsv_passages(file: TextFile, verdict: Verdict, least: int) -> Iterator[Tagg
             if layout is None:
                 continue
             layout = layout._replace(tag_column=verdict.tag_column or layout.tag_column)
+            if layout.others is None:
+                layout = layout._replace(others=verdict.others)
         yield TaggedPassage(passage, partial(_parse_tsv, passage, layout, verdict))
 
 
 def _parse_tsv(
     passage: Passage, layout: tsv.Layout, verdict: Verdict, need_tags: bool
-) -> tuple[Batch, Column]:
-    batch, tags = tsv.parse(passage, layout, need_tags)
+) -> Annotated:
+    found = tsv.parse(passage, layout, need_tags)
     if not need_tags and (verdict.one_column or verdict.tag_column):
-        tsv.check_shape(passage, batch, tags, verdict.one_column)
-    return batch, tags
+        tsv.check_shape(passage, found.batch, found.tags, verdict.one_column)
+    return found
 
 
 def read_tagged(
@@ -95,34 +95,36 @@ def read_tagged(
     encoding: str | None,
     notify: Callable[[str], None],
     tag_column: int | None = None,
-) -> Iterator[tuple[Batch, Column, "tuple[Written, ...] | None"]]:
-    """The words and tags of a corpus file, a passage at a time. Columns count from 1.
+) -> Iterator[Annotated]:
+    """The words, tags and named columns of a corpus file, a passage at a time.
 
-    CoNLL-U also says how its sentences were written.
+    `tag_column` counts from 1.
     """
-    from corpora.formats import conllu
+    from corpora.formats.detection.annotations import annotation_columns
 
     with open_stream(path) as stream:
         file = TextFile(stream, encoding, notify)
         sample = file.sample()
         verdict = _corpus_verdict(file, sample, format, tag_column)
+        if verdict and verdict.format in ("tsv", "vertical"):
+            others = annotation_columns(_token_lines(sample), verdict.tag_column or 1)
+            verdict = verdict._replace(others=others)
         for tagged in passages_of(file, verdict or Verdict("tsv"), CORPUS_PASSAGE_BYTES):
             if verdict is None:
                 raise DataError(f"{file.name}: {NO_TAGS}")
             try:
-                batch, tags = tagged.parse(True)
+                found = tagged.parse(True)
             except DataError as error:
                 if format or format_to_tag(sample, file.name).format in (verdict.format, "tsv"):
                     raise
                 raise DataError(f"{error}\n{IF_UNTAGGED}") from None
-            if not format and verdict.format == "tsv" and _holds_documents(batch, tags):
+            if not format and verdict.format == "tsv" and _holds_documents(found.batch, found.tags):
                 raise DataError(
                     f"{file.name}: its rows hold whole sentences, and not a word and its tag. "
                     f"If they are words, add --from tsv.\n{IF_UNTAGGED}"
                 )
-            check_limits(batch, tagged.passage)
-            is_conllu = verdict.format == "conllu"
-            yield batch, tags, conllu.written(tagged.passage) if is_conllu else None
+            check_limits(found.batch, tagged.passage)
+            yield found
 
 
 def _holds_documents(batch: Batch, tags: Column) -> bool:
@@ -156,9 +158,13 @@ def _corpus_verdict(
     return Verdict(format, tag_column=tag_column - 1, sheet=sheet)
 
 
+def _token_lines(sample: Sample) -> list[bytes]:
+    return [line for line in sample.lines() if b"\t" in line.strip()][:500]
+
+
 def _past_lemmas(sample: Sample, file: TextFile) -> int | None:
     """The third column, if the second holds lemmas and no header row says otherwise."""
-    lines = [line for line in sample.lines() if b"\t" in line.strip()][:500]
+    lines = _token_lines(sample)
     if not lines or tsv.header_columns(lines[0]):
         return None
     rows = [line.decode(errors="replace").casefold().strip().split("\t") for line in lines]

@@ -1,7 +1,7 @@
 """`tsv`: a token a line, then a tab and its tag. A blank line ends a sentence."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from itertools import groupby
 from operator import itemgetter
 from typing import NamedTuple
@@ -10,6 +10,7 @@ import numpy as np
 
 from corpora.batch import Batch
 from corpora.errors import DataError
+from corpora.formats.annotated import Annotated
 from corpora.formats.delimited import LINE_BREAKERS, Style
 from corpora.formats.kernels import columns, scan
 from corpora.formats.kernels.columns import Column, Ints
@@ -22,6 +23,7 @@ STYLE = Style(b"\t", b"\n", LINE_BREAKERS)
 WORD_HEADINGS = (b"word", b"token", b"form", b"wordform", b"text")
 TAG_HEADINGS = (b"tag", b"pos", b"postag", b"upos", b"xpos", b"partofspeech", b"label")
 SENTENCE_HEADINGS = (b"sentenceid", b"sentid", b"sentenceidx", b"sentence", b"sent")
+OTHER_HEADINGS = {"lemma": (b"lemma", b"lemmata"), "feats": (b"feats", b"features", b"morph")}
 # A cell as spreadsheets quote it. The pattern opens with a literal, so the search is fast.
 QUOTED_CELL = rb'"(?<![^\t\r\n]")((?:[^"\t\r\n]|"")*+)"(?![^\t\r\n])'
 # One with a tab in it. A quotation mark that is alone in its cell is a word, and opens nothing.
@@ -35,6 +37,7 @@ class Layout(NamedTuple):
     tag_column: int = 1
     all_quoted: bool = False
     sentence_column: int | None = None
+    others: Mapping[str, int] | None = None  # the named columns, if a header row says
 
 
 def header_columns(row: bytes) -> tuple[int, int] | None:
@@ -61,9 +64,10 @@ def read_layout(first: Passage, notify: Callable[[str], None]) -> tuple[Layout |
     if named := header_columns(row):
         notify(f"skipped the header row, {excerpt(row)}.")
         text = first.text[:start] + b" " + first.text[top.end() :]
-        return Layout(*named, all_quoted, _column(row, SENTENCE_HEADINGS)), first._replace(
-            text=text
-        )
+        found = {name: _column(row, headings) for name, headings in OTHER_HEADINGS.items()}
+        others = {name: column for name, column in found.items() if column is not None}
+        layout = Layout(*named, all_quoted, _column(row, SENTENCE_HEADINGS), others)
+        return layout, first._replace(text=text)
     if re.match(rb"(?:1\t.*\t.*\r?\n2|0\t.*\t.*\r?\n1)\t", first.text[start : start + 1000]):
         raise first.error(
             start,
@@ -100,7 +104,7 @@ def _tags_come_first(lines: list[bytes]) -> bool:
     return 5 * known >= 4 * len(pairs) and 2 * len(words) > len(pairs) and len(set(words)) > 3
 
 
-def parse(passage: Passage, layout: Layout, need_tags: bool) -> tuple[Batch, Column]:
+def parse(passage: Passage, layout: Layout, need_tags: bool) -> Annotated:
     """The words and their tags."""
 
     def unquote(cell: re.Match[bytes]) -> bytes:
@@ -125,7 +129,9 @@ def parse(passage: Passage, layout: Layout, need_tags: bool) -> tuple[Batch, Col
         token = np.argmax(faulty)
         missing = "word" if starts[token] == ends[token] else "tag"
         raise _bad_row(passage, count_lines(text[: starts[token]]), missing)
-    return Batch(text, starts, ends, bounds), tags
+    others = layout.others if need_tags and layout.others else {}
+    found = {name: _split(text, layout.word_column, index)[1] for name, index in others.items()}
+    return Annotated(Batch(text, starts, ends, bounds), tags, found)
 
 
 def check_shape(passage: Passage, batch: Batch, tags: Column, one_column: bool) -> None:

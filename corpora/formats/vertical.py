@@ -4,7 +4,7 @@ It is the input of the Corpus Workbench and of Sketch Engine.
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from html import unescape
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ import numpy as np
 from corpora.batch import Batch, Id
 from corpora.documents.vocabularies import SENTENCES, XML_BLOCKS
 from corpora.elements import ESCAPES, Edge, Element, Mark, Role, escape_attribute
+from corpora.formats.annotated import Annotated
 from corpora.formats.delimited import LINE_BREAKERS, confidence_cells, safe_words
 from corpora.formats.kernels import columns
 from corpora.formats.kernels.columns import Column, Ints, ints
@@ -96,7 +97,7 @@ class _Lines(NamedTuple):
         return Column(text, starts, self.cell_ends[np.minimum(first + index, last)])
 
 
-def parse(passage: Passage, tag_column: int | None) -> tuple[Batch, Column]:
+def parse(passage: Passage, tag_column: int | None, others: Mapping[str, int] = {}) -> Annotated:
     """The words of a tidy passage, and their tags if `tag_column` says where those must be."""
     lines = _Lines.of(passage.text)
     words, tags = lines.column(0), lines.column(tag_column or 1)
@@ -110,7 +111,11 @@ def parse(passage: Passage, tag_column: int | None) -> tuple[Batch, Column]:
     bounds = ints(np.unique(np.concatenate([[0], ends, [len(lines.tokens)]])))
     plain = _unescaped(words)
     written = None if plain is words else (words.starts, words.ends)
-    return Batch(*plain, bounds, written=written), _unescaped(tags) if tag_column else tags
+    batch = Batch(*plain, bounds, written=written)
+    if tag_column is None:
+        return Annotated(batch, tags)
+    found = {name: _unescaped(lines.column(index)) for name, index in others.items()}
+    return Annotated(batch, _unescaped(tags), found)
 
 
 def _unescaped(cells: Column) -> Column:

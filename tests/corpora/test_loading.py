@@ -147,3 +147,53 @@ def test_a_folder_with_a_file_of_no_split_is_pooled_with_a_note(treebank):
     notes = []
     assert len(corpora.load(treebank, "train", notify=notes.append)) == 4
     assert "pooled, as" in notes[0] and "more.conllu" in notes[0]
+
+
+def values(corpus, name):
+    ids, names = corpus.columns[name]
+    return [None if one < 0 else names[one] for one in ids]
+
+
+def conllu(*sentences):
+    """From sentences of "form lemma upos feats" words."""
+    rows = "{}\t{}\t{}\t{}\t_\t{}\t_\t_\t_\t_\n"
+    return "".join(
+        "".join(rows.format(i, *word.split()) for i, word in enumerate(words, 1)) + "\n"
+        for words in sentences
+    )
+
+
+def test_a_blank_is_no_features_only_where_features_are_annotated(tmp_path):
+    full = ["Dogs dog NOUN Number=Plur", "ran _ VERB Tense=Past", "_ _ PUNCT _"]
+    bare = ["Cats _ NOUN _", "hid _ VERB _"]
+    (tmp_path / "a.conllu").write_text(conllu(bare, ["! ! PUNCT _"], *[full] * 40))
+    (tmp_path / "b.conllu").write_text(conllu(bare))
+    assert corpora.load(tmp_path / "b.conllu").columns == {}
+    both = corpora.load([tmp_path / "b.conllu", tmp_path / "a.conllu"])
+    assert values(both[:4], "lemma") == [None] * 4 + ["!", "dog", None, "_"]
+    assert values(both[:4], "feats") == [None] * 4 + ["_", "Number=Plur", "Tense=Past", "_"]
+    assert both[2:3].columns["lemma"].names == ["!"]
+    assert both[:2].columns == {}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "The\tDT\tthe\ndogs\tNNS\tdog\nzorp\tVBP\t<unknown>\n",
+        "The\tthe\tDT\ndogs\tdog\tNNS\nzorp\t_\tVBP\n",
+        "<s>\nThe\tDT\tB-NP\tthe\ndogs\tNNS\tI-NP\tdog\nzorp\tVBP\tO\n</s>\n",
+        "Lemma,Word,POS\nthe,The,DT\ndog,dogs,NNS\n,zorp,VBP\n",
+    ],
+)
+def test_a_column_of_lemmas_is_found(tmp_path, text):
+    (tmp_path / "a").write_text(text)
+    corpus = corpora.load(tmp_path / "a")
+    assert corpus[0] == [("The", "DT"), ("dogs", "NNS"), ("zorp", "VBP")]
+    assert list(corpus.columns) == ["lemma"]
+    assert values(corpus, "lemma") == ["the", "dog", None]
+
+
+@pytest.mark.parametrize("third", ["B-NP", "0.98", "dogs"])
+def test_other_columns_are_not_taken_for_lemmas(tmp_path, third):
+    (tmp_path / "a").write_text(f"Dogs\tNNS\t{third}\n\n" * 100)
+    assert corpora.load(tmp_path / "a").columns == {}

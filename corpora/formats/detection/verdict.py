@@ -1,5 +1,6 @@
 """What detection finds."""
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
@@ -13,3 +14,4 @@ class Verdict(NamedTuple):
     tag_column: int | None = None  # from 0
     one_column: bool = False
     sheet: "Sheet | None" = None  # for tsv with other separators, or with a title
+    others: Mapping[str, int] = {}  # the named columns of a corpus with no header row, from 0
