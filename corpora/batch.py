@@ -1,9 +1,9 @@
 """A block of sentences as spans of one UTF-8 buffer, so that no token is a Python object."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,10 @@ if TYPE_CHECKING:
     from corpora.elements import Mark
 
 Id = str | int
+# What a document carries besides its text, by name. A value is one of JSON's, and None if the
+# document lacks it. There are none unless `Reading.carry` asks for them.
+Fields = Mapping[str, Any]
+NO_FIELDS: Fields = {}
 
 
 class Documents(NamedTuple):
@@ -21,13 +25,15 @@ class Documents(NamedTuple):
     bounds: NDArray[np.int32]  # (documents + 1,)
     lines: NDArray[np.int64]  # (documents, 2): its first line in the file, and its last + 1
     starts: NDArray[np.int64]  # (documents,): where its text starts in the batch's
+    fields: Sequence[Fields] = ()  # for each document, if any were asked for
 
 
 class Streamed:
     """A document that may take many batches, as a whole file does. They all name this object."""
 
-    def __init__(self, id: Id | None = None) -> None:
+    def __init__(self, id: Id | None = None, fields: Fields = NO_FIELDS) -> None:
         self.id = id
+        self.fields = fields  # known by the time that its first piece is given out
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -47,6 +53,10 @@ class Batch:
     id: Id | None = None  # otherwise that one's id, unless it is a whole file
     file: str = ""  # its source, if the output is to name that
     marks: Sequence["Mark"] = ()  # the input's elements
+    fields: Fields = field(default_factory=dict)  # of the document that it is a part of
+    # For each sentence, if any were asked for, the fields in which it differs from that document,
+    # such as the speaker of a line in a play.
+    sentence_fields: Sequence[Fields] = ()
 
     @classmethod
     def of(cls, sentences: Sequence[Sequence[str]]) -> "Batch":
@@ -65,6 +75,16 @@ class Batch:
         spans = zip(self.starts.tolist(), self.ends.tolist(), strict=True)
         tokens = [self.text[start:end].decode() for start, end in spans]
         return [tokens[first:last] for first, last in pairwise(self.bounds.tolist())]
+
+    def fields_by_sentence(self) -> list[Fields]:
+        """All the fields of each sentence: its document's, and its own."""
+        if self.documents and self.documents.fields:
+            counts = np.diff(self.documents.bounds).tolist()
+            pairs = zip(self.documents.fields, counts, strict=True)
+            return [fields for fields, count in pairs for _ in range(count)]
+        if self.sentence_fields:
+            return [{**self.fields, **own} for own in self.sentence_fields]
+        return [self.fields] * (len(self.bounds) - 1)
 
     def filled_bounds(self) -> NDArray[np.int32]:
         """The bounds of the sentences that are not empty."""

@@ -48,9 +48,7 @@ class Page(HTMLParser):
     def handle_data(self, data: str) -> None:
         if self._hidden_from is None:
             self._track_line()
-            if "sup" in self._open[-2:] and data[:1].isdigit() and self._flow.ends_in_a_word:
-                self._flow.part_words()  # a footnote's number, unlike the power in x² or km²
-            self._flow.add(data)
+            self._flow.add(data, raised="sup" in self._open[-2:])
             self._last = self._last if data.isspace() else ""
 
     def handle_starttag(self, tag: str, attrs: Attributes) -> None:

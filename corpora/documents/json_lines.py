@@ -2,10 +2,13 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import reduce
+from operator import getitem
 from typing import Any
 
-from corpora.batch import Id
+from corpora.batch import Fields, Id
+from corpora.documents.fields import chosen
 from corpora.documents.records import Record, Records, no_such_field
 from corpora.io.chunking import Passage, excerpt
 from corpora.io.encodings import fault_in
@@ -15,10 +18,11 @@ NOT_LINES = (
     "this is JSON, but not JSON Lines, which has a whole object on each line. "
     "Convert it with jq -c '.[]' for an array, or else jq -c ."
 )
+TOO_DEEP = "a record is nested deeper than the limit of about 1,000."
 _parse = json.JSONDecoder(strict=False).decode  # a raw tab in a string does no harm
 
 
-def read(passages: Iterator[Passage], field: str) -> Iterator[Records]:
+def read(passages: Iterator[Passage], field: str, carry: Sequence[str] = ()) -> Iterator[Records]:
     """The records of each passage of whole lines. A blank line is no record."""
     number = 0
     for passage in passages:
@@ -34,7 +38,10 @@ def read(passages: Iterator[Passage], field: str) -> Iterator[Records]:
                 if suspect:
                     _check(line)
                 record = _object(line, first=number == 1)
-                found.good.append(Record(_id(record, number), _text(record, field), at, at + 1))
+                one = Record(_id(record, number), _text(record, field), at, at + 1)
+                if carry:
+                    one = one._replace(fields=_fields(record, field, carry))
+                found.good.append(one)
             except ValueError as error:
                 found.errors.append(passage.error_on_line(at - passage.line, str(error)))
         yield found
@@ -51,7 +58,7 @@ def _object(line: bytes, first: bool) -> dict[str, Any]:
     try:
         value = _parse(line.decode())
     except RecursionError:
-        raise ValueError("a record is nested deeper than the limit of about 1,000.") from None
+        raise ValueError(TOO_DEEP) from None
     except json.JSONDecodeError as error:
         if first and (line.strip() == b"{" or line.lstrip().startswith(b"[")):
             raise ValueError(NOT_LINES) from None
@@ -82,6 +89,18 @@ def _nested(record: dict[str, Any], field: str) -> Any:
             raise ValueError(no_such_field(field, _field_names(record), "field"))
         value = value[key]
     return value
+
+
+def _fields(record: dict[str, Any], field: str, carry: Sequence[str]) -> Fields:
+    """The fields to carry, holding only what any reader of JSON in UTF-8 accepts."""
+    if field not in record and field not in carry:  # the text is in a nested object
+        *path, last = field.split(".")
+        del reduce(getitem, path, record)[last]
+    try:
+        written = json.dumps(chosen(record, carry, but=(field, "id")), ensure_ascii=False)
+        return json.loads(_utf8(written), parse_constant=lambda nan_or_infinity: None)
+    except RecursionError:
+        raise ValueError(TOO_DEEP) from None
 
 
 def _field_names(record: dict[str, Any]) -> list[str]:

@@ -4,10 +4,12 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from importlib import import_module
+from itertools import chain
 
 import numpy as np
 
 from corpora.batch import Batch, Documents, Streamed
+from corpora.documents.fields import chosen
 from corpora.documents.records import Record, Records, faulty, parse_together
 from corpora.errors import DataError
 from corpora.formats.plain import Splitter
@@ -25,6 +27,7 @@ from corpora.io.encodings import fault_in
 from corpora.io.pieces import Parse, Parsed, Piece, Reading
 from corpora.io.text_file import TextFile
 from corpora.limits import MAX_RECORD_BYTES, too_large
+from corpora.wording import listed
 
 Split = Callable[[Passage], Batch]
 
@@ -38,26 +41,32 @@ def record_pieces(
     if format == "jsonl":
         from corpora.documents import json_lines
 
-        found = json_lines.read(_lines(file, reading), reading.field or "text")
+        found = json_lines.read(_lines(file, reading), reading.field or "text", reading.carry)
     elif format == "csv":
         from corpora.documents import tables
 
-        found = tables.read(_lines(file, reading), reading.field or "text", file.notify)
+        found = tables.read(
+            _lines(file, reading), reading.field or "text", file.notify, reading.carry
+        )
     else:
         from corpora.documents import verticals
         from corpora.formats import vertical
 
         blocks = whole_line_ends(file.blocks())
         passages = cut(blocks, file.name, vertical.after_last_sentence)
-        found, split = verticals.read(map(vertical.tidy, passages)), _split_vertical
+        found, split = verticals.read(map(vertical.tidy, passages), reading.carry), _split_vertical
     parse = partial(parse_together, parse=split, name=file.name, verbatim=format == "vertical")
     for one in found:
         if isinstance(one, Records):
             yield Piece(partial(_parse_records, one, parse, reading.skip_bad), None, one.next_line)
         else:
-            document, (_, text, line, next_line) = one
-            passage = Passage(text, file.name, line)
-            yield Piece(partial(lambda part: Parsed(split(part)), passage), document, next_line)
+            document, part = one
+            passage = Passage(part.text, file.name, part.line)
+            yield Piece(partial(_parse_part, split, passage, document), document, part.next_line)
+
+
+def _parse_part(split: Split, passage: Passage, document: Streamed) -> Parsed:
+    return Parsed(replace(split(passage), fields=document.fields))
 
 
 def _lines(file: TextFile, reading: Reading) -> Iterator[Passage]:
@@ -82,8 +91,8 @@ def _parse_records(
     try:
         batch = parse(good)
     except DataError:
-        bad = dict(faulty(good, parse))
-        batch = parse([record for record in good if record not in bad])
+        bad = {record.line: error for record, error in faulty(good, parse)}
+        batch = parse([record for record in good if record.line not in bad])
         errors = sorted([*errors, *bad.values()], key=lambda error: error.line)
     if errors and not skip_bad:
         raise errors[0]
@@ -138,18 +147,34 @@ def _parse_lines(passage: Passage, count: int, split: Split, reading: Reading) -
     return Parsed(batch, list(bad.values()))
 
 
-def markup_parts(file: TextFile, format: str, prose: Splitter, reading: Reading) -> Iterator[Parse]:
-    """How to parse each part of an `html`, `xml`, `markdown` or `subtitles` file."""
+def markup_parts(
+    file: TextFile, format: str, prose: Splitter, reading: Reading, document: Streamed
+) -> Iterator[Parse]:
+    """How to parse each part of an `html`, `xml`, `markdown` or `subtitles` file.
+
+    `document` is given its fields before the first part is yielded.
+    """
     from corpora.documents.flow import Excerpt, Flow
 
     def parse(excerpt: Excerpt) -> Parsed:
-        return Parsed(excerpt.annotate(prose.split(excerpt.passage)))
+        batch = excerpt.annotate(prose.split(excerpt.passage))
+        return Parsed(replace(batch, fields=document.fields))
 
-    flow = Flow(file.name, prose.after_last_sentence, reading.keep_elements)
+    flow = Flow(file.name, prose.after_last_sentence, reading, file.notify)
     passages = cut(file.blocks(), file.name, lambda buffer, searched: len(buffer))
-    has_text = False
-    for excerpt in filter(None, import_module(f"corpora.documents.{format}").read(passages, flow)):
-        has_text |= bool(excerpt.passage.text)
+    excerpts = filter(None, import_module(f"corpora.documents.{format}").read(passages, flow))
+    top = []  # up to the first text, by which a header has been read
+    for excerpt in excerpts:
+        top.append(excerpt)
+        if excerpt.passage.text or not reading.carry:
+            break
+    document.fields = chosen(flow.fields, reading.carry)
+    for excerpt in chain(top, excerpts):
         yield partial(parse, excerpt)
-    if not has_text:
+    if flow.is_empty:
         file.notify("it has no text outside its markup, code and scripts.")
+    for name in flow.left_out.never_met():
+        file.notify(f"it has no element <{name}> to leave out.")
+    if missing := [name for name in document.fields if name.casefold() not in flow.fields]:
+        others = f" It has {listed(list(flow.fields))}." if flow.fields else ""
+        file.notify(f"it has no field {listed(missing)} to carry.{others}")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corpora.batch import Batch, Documents, Id
+from corpora.batch import NO_FIELDS, Batch, Documents, Fields, Id
 from corpora.errors import DataError
 from corpora.io.chunking import Passage
 from corpora.wording import listed
@@ -23,6 +23,7 @@ class Record(NamedTuple):
     text: bytes
     line: int
     next_line: int  # the line after its last
+    fields: Fields = NO_FIELDS
 
 
 class Records(NamedTuple):
@@ -45,8 +46,10 @@ def parse_together(records: Sequence[Record], parse: Parse, name: str, verbatim:
     starts = np.fromiter(accumulate((len(text) + len(between) for text in texts), initial=0), int)
     first_tokens = np.searchsorted(batch.spans()[0], starts)
     bounds = np.searchsorted(batch.bounds, first_tokens).astype(np.int32)
-    lines = np.array([record[2:] for record in records], int).reshape(-1, 2)
-    documents = Documents([record.id for record in records], bounds, lines, starts[:-1])
+    lines = np.array([record[2:4] for record in records], int).reshape(-1, 2)
+    fields = [record.fields for record in records]
+    ids = [record.id for record in records]
+    documents = Documents(ids, bounds, lines, starts[:-1], fields if any(fields) else ())
     return replace(batch, documents=documents)
 
 

@@ -2,17 +2,18 @@
 
 import csv
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from itertools import chain
 from typing import NamedTuple
 
+from corpora.documents.fields import ALL
 from corpora.documents.records import Record, Records, no_such_field
 from corpora.errors import DataError
 from corpora.io.chunking import Passage, excerpt
 from corpora.io.encodings import fault_in
 from corpora.io.streams import BLOCK_BYTES
 from corpora.limits import MAX_RECORD_BYTES, too_large
-from corpora.wording import counted
+from corpora.wording import counted, listed
 
 DELIMITERS = "\t;,"  # in order of preference, since a name is likeliest to hold a comma
 HEADER_LINES = 10  # among which the header row is looked for
@@ -32,6 +33,14 @@ class Header(NamedTuple):
             return self.names.index(name)
         folded = [one.casefold() for one in self.names]
         return folded.index(name.casefold()) if name.casefold() in folded else None
+
+    def others(self, but: Collection[int | None]) -> dict[str, int]:
+        """The other columns that have a name. One that repeats a name gets its number after it."""
+        found: dict[str, int] = {}
+        for column, name in enumerate(self.names):
+            if name and column not in but:
+                found[f"{name}_{column + 1}" if name in self.names[:column] else name] = column
+        return found
 
 
 def find_header(lines: Sequence[bytes], field: str) -> Header | None:
@@ -65,7 +74,10 @@ def _is_title(line: bytes, delimiter: str) -> bool:
 
 
 def read(
-    passages: Iterator[Passage], field: str, notify: Callable[[str], None]
+    passages: Iterator[Passage],
+    field: str,
+    notify: Callable[[str], None],
+    carry: Sequence[str] = (),
 ) -> Iterator[Records]:
     """The rows of each passage of whole lines. A row with no text in any cell is no record."""
     csv.field_size_limit(max(csv.field_size_limit(), 2 * MAX_RECORD_BYTES))
@@ -75,7 +87,7 @@ def read(
         if top.text.strip():
             raise top.error_on_line(0, f"found no header row in the first {HEADER_LINES} lines.")
         return
-    rows, lines = _Rows(header, field, top), top.text.splitlines(keepends=True)
+    rows, lines = _Rows(header, field, carry, top), top.text.splitlines(keepends=True)
     for line in lines[: header.lines_above]:
         if line.strip(b" \t,;\r\n") and not line.lower().startswith(b"sep="):
             notify(f"skipped {excerpt(line.strip())}, above the header row.")
@@ -116,7 +128,7 @@ class _Unfinished(Exception):
 class _Rows:
     """Turns the lines under a header row into records."""
 
-    def __init__(self, header: Header, field: str, top: Passage) -> None:
+    def __init__(self, header: Header, field: str, carry: Sequence[str], top: Passage) -> None:
         column = header.column(field)
         if column is None:
             names = list(filter(None, header.names))
@@ -127,6 +139,16 @@ class _Rows:
         self.text_column, self.id_column = column, header.column("id")
         self.delimiter, self.width = header.delimiter, len(header.names)
         self.count = 0
+        self.carried: dict[str, int] = {}  # the column of each field
+        for name in carry:
+            if name == ALL:
+                self.carried |= header.others(but=(self.text_column, self.id_column))
+            elif (column := header.column(name)) is not None:
+                self.carried[name] = column
+            else:
+                names = listed(list(filter(None, header.names)))
+                message = f"there is no column {name!r} to carry. The columns are {names}."
+                raise top.error_on_line(header.lines_above, message)
 
     def read(self, texts: Iterator[bytes], top: Passage) -> Iterator[Records]:
         """The rows of blocks of whole lines, the first of which is where `top` stands."""
@@ -225,4 +247,11 @@ class _Rows:
             label = cells[self.id_column].strip()
         if fault := fault_in(text) or fault_in(label):
             raise ValueError(fault)
-        return Record(label.decode() or self.count + 1, text, line, line + length)
+        record = Record(label.decode() or self.count + 1, text, line, line + length)
+        if not self.carried:
+            return record
+        cells += [b""] * (self.width - len(cells))
+        carried = {name: cells[column].strip() for name, column in self.carried.items()}
+        if fault := fault_in(b"".join(carried.values())):
+            raise ValueError(fault)
+        return record._replace(fields={name: cell.decode() for name, cell in carried.items()})

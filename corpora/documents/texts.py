@@ -1,21 +1,33 @@
 """A file's documents as Python strings."""
 
 import os
-from collections.abc import Callable, Iterator
-from itertools import groupby, pairwise
+from collections.abc import Callable, Iterator, Sequence
+from itertools import groupby, pairwise, repeat
 from typing import NamedTuple
 
-from corpora.batch import Batch, Id
+from corpora.batch import NO_FIELDS, Batch, Fields, Id
 from corpora.documents.records import BLANK_LINE
 from corpora.io.folders import files_under
 from corpora.reading import LINE_FORMATS, TAGGED_FORMATS, Reading, open_input
 from corpora.tokenizer import Conventions
 
 
-class Document(NamedTuple):
+class _Document(NamedTuple):
     source: str  # its file
     id: Id | None  # None if it is the whole file
     text: str
+
+
+class Document(_Document):
+    """A tuple of `source`, `id` and `text`. The `fields` that were asked for are an attribute."""
+
+    fields: Fields = NO_FIELDS
+
+
+def _document(source: str, id: Id | None, text: str, fields: Fields) -> Document:
+    document = Document(source, id, text)
+    document.fields = dict(fields)
+    return document
 
 
 def read_documents(
@@ -24,20 +36,35 @@ def read_documents(
     field: str | None = None,
     encoding: str | None = None,
     notify: Callable[[str], None] = lambda note: None,
+    *,
+    carry: Sequence[str] | str = (),
+    leave_out: Sequence[str] | str = (),
 ) -> Iterator[Document]:
     """The documents of a file or a folder, one at a time, as `hmmtag tag` reads them.
 
-    The text of a tagged format is its words, with a line for each sentence.
+    The text of a tagged format is its words, with a line for each sentence. `carry` names
+    the fields to keep, or is "all". `leave_out` names elements of markup whose text is not read.
     """
-    reading = Reading(field, line_documents=True, text_only=True)
+    reading = Reading(
+        field, line_documents=True, text_only=True, carry=_names(carry), leave_out=_names(leave_out)
+    )
     for file in files_under(os.fspath(path)):
         with open_input(file, format, encoding, Conventions(), notify, reading) as source:
             for streamed, pieces in groupby(source.pieces(), lambda piece: piece.part_of):
-                found = (pair for piece in pieces for pair in _texts(piece.batch()))
+                batches = (piece.batch() for piece in pieces)
                 if streamed:
-                    yield Document(source.name, streamed.id, "".join(text for _, text in found))
-                else:
-                    yield from (Document(source.name, *one) for one in found if one[0] is not None)
+                    text = "".join(text for batch in batches for _, text in _texts(batch))
+                    yield _document(source.name, streamed.id, text, streamed.fields)
+                    continue
+                for batch in batches:
+                    carried = (batch.documents and batch.documents.fields) or repeat(NO_FIELDS)
+                    for (id, text), fields in zip(_texts(batch), carried, strict=False):
+                        if id is not None:
+                            yield _document(source.name, id, text, fields)
+
+
+def _names(names: Sequence[str] | str) -> tuple[str, ...]:
+    return tuple(names.split(",") if isinstance(names, str) else names)
 
 
 def _texts(batch: Batch) -> Iterator[tuple[Id | None, str]]:

@@ -33,25 +33,33 @@ IMPLIED_ENDS = {
 SENTENCES = _names("s sentence")
 # Blocks that hold running text, so that an element inside one is inline unless it is a block too.
 PARAGRAPHS = _names("""
-    p para simpara paragraph ab l h1 h2 h3 h4 h5 h6 headline heading speaker byline dateline salute
+    p para simpara paragraph ab h1 h2 h3 h4 h5 h6 headline heading speaker byline dateline salute
     signed trailer caption td th li dt dd
 """)
 XML_BLOCKS = PARAGRAPHS | _names("""
-    tei text doc document body front back div div1 div2 div3 div4 div5 head lg sp list item table
-    row cell figure figdesc opener closer epigraph argument chapter section sec article abstract
-    listitem list-item itemizedlist orderedlist blockquote ul ol dl tr
+    tei text subtext doc document body front back div div1 div2 div3 div4 div5 head lg sp list
+    item table row cell figure figdesc opener closer epigraph argument chapter section sec article
+    abstract listitem list-item itemizedlist orderedlist blockquote ul ol dl tr speech verse-group
 """)
+# Pointers to a source or a note, which editors set hard against the word before.
+CITATIONS = _names("xref ref ptr citation footnoteref")
 XML_INLINE = _names("""
-    hi emph emphasis em strong b i italic bold span sub sup sc foreign supplied unclear add c g ex
-    choice corr reg expan app lem subst persname placename orgname rs mw phr
+    hi emph emphasis em strong b i italic bold span sub sup subscript superscript sc foreign
+    supplied unclear add c g ex choice corr reg expan sic orig abbr am app lem rdg rdggrp subst
+    persname placename orgname rs mw phr anchor
 """)
-WORDS = _names("w pc tok token word")  # inline, but never run together
-BREAKS = _names("lb pb cb br gap space")  # inline and empty; they part words, unless break="no"
+WORDS = _names("w pc tok token word")
+BREAKS = _names("lb pb cb br gap space break milestone")  # empty; break="no" puts one within a word
+VERSE_LINES = _names("l verse-line")
+SPACED = WORDS | BREAKS | VERSE_LINES  # inline, but never run together
 NOTES = _names("note footnote fn")
+DIRECTIONS = _names("stage")  # blocks between sentences, and notes within one
 XML_LEFT_OUT = _names("""
     teiheader facsimile fw del script style programlisting screen pre preformat eg egxml math
-    formula binaryobject
+    tex-math formula binaryobject wit witdetail
 """)
-# Of an editor's alternatives, one is read: the first that is not among these.
-ALTERNATIVES = _names("choice app")
-PASSED_OVER = _names("sic orig abbr am rdg rdggrp")
+WITHIN_WORDS = XML_INLINE | _names("fw del")  # if one is left out, the letters beside it join
+# One alternative of a choice is read: the first that is no variant, or else the first variant.
+CHOICES = _names("choice app rdggrp")
+VARIANTS = _names("sic orig abbr am rdg rdggrp")
+ALTERNATIVES = VARIANTS | _names("lem corr reg expan ex seg unclear supplied choice w")

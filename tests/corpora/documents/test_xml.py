@@ -79,7 +79,7 @@ def test_elements_from_entities_are_refused_after_few_of_them(files, monkeypatch
 
 
 def test_the_densest_markup_is_not_taken_for_expansion(files, monkeypatch):
-    monkeypatch.setattr("corpora.documents.xml.FREE_EXPANSION", 100)
+    monkeypatch.setattr("corpora.documents.xml_parser.FREE_EXPANSION", 100)
     assert files.sentences(f"<a>{'<b/>' * 1000}Yes</a>", "xml") == [["Yes"]]
 
 
@@ -91,7 +91,7 @@ def test_a_long_chain_of_entities_is_refused(files):
 
 @pytest.mark.parametrize("unit", ["<p>The dog ran.</p>", "The dog ran. "])
 def test_a_long_file_comes_in_bounded_pieces(files, monkeypatch, unit):
-    for module in "flow", "xml":
+    for module in "flow", "xml_layout":
         monkeypatch.setattr(f"corpora.documents.{module}.LONG_BLOCK", 2000)
     batches = files.batches(f"<doc>{unit * 3000}</doc>", "xml", block=1000)
     assert sum(len(batch.bounds) - 1 for batch in batches) == 3000
