@@ -50,6 +50,8 @@ class Input:
         self._file = TextFile(stream, encoding, notify, tap)
         self._verdict = Verdict(format) if format else self._detect()
         self.format = self._verdict.format
+        if reading.leave_out and self.format not in ("html", "xml", "markdown"):
+            self._file.notify("nothing is left out, as only html, xml and markdown have elements.")
 
     def _detect(self) -> Verdict:
         if self._stream.file.isatty():
@@ -83,15 +85,17 @@ class Input:
             from corpora.documents.pieces import line_pieces
 
             return line_pieces(file, self._splitter(self.format), reading)
-        return self._one_document(self._parts())
+        document = Streamed()
+        return self._one_document(document, self._parts(document))
 
-    def _parts(self) -> Iterator[Parse]:
+    def _parts(self, document: Streamed) -> Iterator[Parse]:
         """How to parse each part of a file that is one document."""
         file = self._file
         if self.format in MARKUP_FORMATS:
             from corpora.documents.pieces import markup_parts
 
-            yield from markup_parts(file, self.format, self._splitter("text"), self._reading)
+            prose = self._splitter("text")
+            yield from markup_parts(file, self.format, prose, self._reading, document)
         elif self.format in TAGGED_FORMATS:
             from corpora.formats.tagged import passages_of
 
@@ -111,9 +115,9 @@ class Input:
         check_limits(batch, passage)
         return Parsed(replace(batch, format=self.format))
 
-    def _one_document(self, parts: Iterator[Parse]) -> Iterator[Piece]:
+    def _one_document(self, document: Streamed, parts: Iterator[Parse]) -> Iterator[Piece]:
         """Its pieces. An empty one stands for an empty file, or for what follows the last word."""
-        document, is_empty = Streamed(), True
+        is_empty = True
         for parse in parts:
             is_empty = False
             yield Piece(parse, document)

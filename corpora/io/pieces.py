@@ -20,6 +20,8 @@ class Reading(NamedTuple):
     keep_elements: bool = False  # give the batch its `marks`
     text_only: bool = False  # leave untagged text unsplit
     keep_originals: bool = False  # give each piece its `original`
+    carry: tuple[str, ...] = ()  # the fields that each document is to keep; "all" for every one
+    leave_out: tuple[str, ...] = ()  # elements of markup whose text is not read
 
 
 class Parsed(NamedTuple):

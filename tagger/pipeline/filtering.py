@@ -73,7 +73,7 @@ class Filtering(Scoring):
         batch, sums = found.batch, found.by_document()
         if not batch.documents:
             return _Part(source, piece.original, sums)
-        ids, _, lines, _ = batch.documents
+        ids, lines = batch.documents.ids, batch.documents.lines
         good, shared = self._is_good(sums), np.array([id is None for id in ids], bool)
         kept, rejected = (piece.original.select(lines[side | shared]) for side in (good, ~good))
         is_header = source.format == "csv" and bool(shared.any())
