@@ -12,6 +12,8 @@ from corpora.errors import DataError
 
 DESCRIPTOR_FOLDERS = ("/dev/fd/", "/proc/self/fd/")
 
+open_streams: set[int] = set()  # the descriptors of the devices and named pipes being written
+
 
 @contextmanager
 def atomic(path: str | os.PathLike[str] | None) -> Iterator[BinaryIO]:
@@ -28,7 +30,11 @@ def atomic(path: str | os.PathLike[str] | None) -> Iterator[BinaryIO]:
         sys.stdout.buffer.flush()
     elif _is_stream(name):
         with open(name, "ab") as file:
-            yield file
+            open_streams.add(descriptor := file.fileno())
+            try:
+                yield file
+            finally:
+                open_streams.discard(descriptor)
     else:
         with _replacing(name) as replacement:
             yield replacement

@@ -11,6 +11,7 @@ from tagger.cli.score import warn_if_unspelt
 from tagger.cli.streaming import stream
 from tagger.models.inference import approximation_note
 from tagger.pipeline import Tally
+from tagger.pipeline.selection import Keep
 
 
 @click.command("filter")
@@ -46,10 +47,9 @@ def command(
     Example:
       hmmtag filter crawl.jsonl --max-bits 4 -o good.jsonl --rejected bad.jsonl
     """
-    options.protect("the model", [options.model_path(model_file)], rejected)
-    model = options.open_model(model_file, output)
+    model = options.open_model(model_file)
     warn_if_unspelt(model)
-    job, tally = options.job(scoring=True, **settings), Tally()
+    job, tally = options.job(scoring=True, keep=Keep(settings.pop("max_bits")), **settings), Tally()
     totals = stream(model, job, files, output, scheduler, jobs, rejected, tally)
     if totals.approximated:
         note(approximation_note(totals.approximated))

@@ -60,7 +60,7 @@ def command(
     """
     if settings["per_token"] and settings["by"] == "document":
         raise click.UsageError("--per-token goes with --by sentence, not --by document.")
-    model = options.open_model(model_file, output)
+    model = options.open_model(model_file)
     job = options.job(scoring=True, spelling=not no_spelling, **settings)
     totals = stream(model, job, files, output, scheduler, jobs)
     if totals.tokens and not no_spelling and model.about.estimator != "textbook":

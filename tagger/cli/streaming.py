@@ -15,7 +15,7 @@ from corpora.io.atomic import atomic
 from corpora.io.folders import input_files
 from corpora.wording import counted
 from tagger.cli.messages import note, progress
-from tagger.cli.options import protect
+from tagger.cli.paths import current_guard
 from tagger.evaluation.perplexity import Totals
 from tagger.models.model import Model
 from tagger.pipeline import Job, Tally, run
@@ -72,11 +72,9 @@ def stream(
     tally: Tally | None = None,
 ) -> Totals:
     """Run a job as a command does, with its progress and its notes. `tally` is added to."""
-    label = "Filtering" if job.max_bits is not None else "Scoring" if job.scoring else "Tagging"
+    label = "Filtering" if job.keep else "Scoring" if job.scoring else "Tagging"
     tally = tally or Tally()
     _refuse_sentence(files)
-    if rejected and _is_same(rejected, output) and not (scheduler or _is_folder(output)):
-        raise click.UsageError("--rejected names the same place as the output. Give another.")
     if scheduler or _is_folder(output):
         if not files or "-" in files or output in (None, "-"):
             flag = "--scheduler" if scheduler else "An output folder"
@@ -101,6 +99,7 @@ def stream(
                 update=update,
                 rejected=rejected,
                 tally=tally,
+                guard=current_guard(),
             )
     else:
         totals = _to_one_output(model, job, files, output, rejected, jobs, label, tally)
@@ -123,9 +122,6 @@ def _to_one_output(
         raise click.UsageError("--rejected is a folder, so the output must be too: -o FOLDER/.")
     to_stdout = output in (None, "-") or rejected == "-"
     files = input_files(named, [output, rejected, "/dev/stdout" * to_stdout], note) or ["-"]
-    if to_stdout:  # `hmmtag tag FILE >> FILE` would read its own output for ever
-        protect("also an input", files, "/dev/stdout")
-    protect("also an input", files, rejected)
     size = sum(map(os.path.getsize, files)) if all(map(os.path.isfile, files)) else None
     done = 0
     with ExitStack() as stack:
@@ -154,10 +150,6 @@ def _is_folder(path: str | None) -> bool:
     )
 
 
-def _is_same(path: str, other: str | None) -> bool:
-    return os.path.realpath(path) == os.path.realpath(other or "-")
-
-
 def _refuse_sentence(arguments: tuple[str, ...]) -> None:
     """Words given in place of files."""
     if " " not in (words := " ".join(arguments)):
@@ -177,7 +169,7 @@ def _refuse_sentence(arguments: tuple[str, ...]) -> None:
 def _check_extension(output: str, job: Job, format: str) -> None:
     """Say so if the output's name promises another format than the one that is being written."""
     promised = "csv" if output.lower().endswith(SPREADSHEETS) else format_of_name(output)
-    if job.max_bits is not None or promised in (None, "text"):
+    if job.keep or promised in (None, "text"):
         return
     if output.lower().endswith(SPREADSHEETS):
         note(f"{output} will hold {format} text; for a spreadsheet, use --to csv and a .csv name.")

@@ -7,6 +7,7 @@ from functools import partial
 from importlib.util import find_spec
 
 from corpora import DataError
+from corpora.io.guard import Guard
 from corpora.wording import counted
 from tagger.base.threads import cores
 from tagger.evaluation.perplexity import Totals
@@ -30,6 +31,7 @@ def distribute(
     update: Callable[[int, int], None] = lambda done, total: None,
     rejected: str | None = None,
     tally: Tally | None = None,
+    guard: Guard | None = None,
 ) -> Totals:
     """Write the outputs that the folder lacks, and return the totals over all the files.
 
@@ -40,7 +42,7 @@ def distribute(
     if not (find_spec("dask") and find_spec("distributed")):
         raise DataError("--scheduler needs Dask. Install hmmtag with its extra, hmmtag[dask].")
     run(model, job, [], io.BytesIO())  # a job that the model cannot do fails here, and only once
-    listed = plan(model, job, files, folder, rejected, notify)
+    listed = plan(model, job, files, folder, rejected, notify, guard)
     shards = list(dict.fromkeys(listed))
     totals: dict[Shard, Totals] = {}
     failures: dict[Shard, str] = {}

@@ -17,6 +17,7 @@ from typing import Any
 
 from corpora import DataError
 from corpora.io.atomic import atomic
+from corpora.io.guard import Guard
 from tagger.evaluation.perplexity import Totals
 from tagger.models.file import dumps
 from tagger.models.model import Model
@@ -105,10 +106,11 @@ def plan(
     outputs: str,
     rejected: str | None = None,
     notify: Callable[[str], None] = lambda note: None,
+    guard: Guard | None = None,
 ) -> list[Shard]:
     """A shard for each file, with its output in the folder `outputs`."""
     recipe = hashlib.sha256(dumps(model) + repr((VERSION, job)).encode()).hexdigest()
-    targets = folder.plan(job, paths, outputs, rejected, notify)
+    targets = folder.plan(job, paths, outputs, rejected, notify, guard)
     Path(outputs, RECORDS).mkdir(exist_ok=True)
     return [Shard(**vars(target), recipe=recipe) for target in targets]
 

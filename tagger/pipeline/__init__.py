@@ -4,8 +4,9 @@
 `scoring` or `filtering`.
 """
 
-from tagger.pipeline.job import Job, Tally, open_text
+from tagger.pipeline.job import Job, open_text
 from tagger.pipeline.running import MOST_FAULTS, run
+from tagger.pipeline.tally import Tally
 from tagger.segmenting import conventions_of
 
 __all__ = ["MOST_FAULTS", "Job", "Tally", "conventions_of", "open_text", "run"]

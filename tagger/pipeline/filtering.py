@@ -11,9 +11,10 @@ from corpora.io.originals import Lines
 from corpora.reading import RECORD_FORMATS, Piece
 from tagger.evaluation.perplexity import Sums
 from tagger.models.model import Model
-from tagger.pipeline.job import Job, Source, Tally
+from tagger.pipeline.job import Job, Source
 from tagger.pipeline.scoring import Scores, Scoring, added
 from tagger.pipeline.spool import Spool
+from tagger.pipeline.tally import Tally
 
 
 class _Sorted(NamedTuple):
@@ -102,8 +103,8 @@ class Filtering(Scoring):
 
     def _is_good(self, sums: Sums) -> NDArray[np.bool_]:
         """A document with no text has NaN, and fails."""
-        assert self.job.max_bits is not None
-        return sums.bits_per_byte <= self.job.max_bits
+        assert self.job.keep is not None
+        return sums.bits_per_byte <= self.job.keep.max_bits
 
     def _repeats_header(self, result: _Sorted) -> bool:
         header = result.kept.data.removeprefix(b"\xef\xbb\xbf").strip(b"\r\n\0")

@@ -11,11 +11,13 @@ from typing import BinaryIO, NamedTuple
 from corpora import DataError
 from corpora.io.atomic import atomic, refuse_url
 from corpora.io.folders import input_files
+from corpora.io.guard import Guard
 from tagger.base.threads import in_order
 from tagger.evaluation.perplexity import Totals
 from tagger.models.model import Model
-from tagger.pipeline.job import Job, Tally
+from tagger.pipeline.job import Job
 from tagger.pipeline.running import FileNotes, run
+from tagger.pipeline.tally import Tally
 
 SMALL_FILE = 2 << 20  # bytes; up to this, a thread for each file beats threads for its pieces
 
@@ -84,6 +86,7 @@ def plan(
     folder: str,
     rejected: str | None = None,
     notify: Callable[[str], None] = lambda note: None,
+    guard: Guard | None = None,
 ) -> list[Target]:
     """An output's name is its input's path below the folder common to all, and a suffix."""
     for name in folder, rejected or "":
@@ -99,7 +102,10 @@ def plan(
         Target(file, source, *folders, Path(f"{os.path.relpath(source, common)}.{_suffix(job)}"))
         for file, source in zip(files, sources, strict=True)
     ]
-    _protect_inputs(targets, present)
+    guard = guard or Guard()
+    guard.add(map(str, present), "an input")
+    for output in (output for target in targets for output in target.outputs):
+        guard.check(str(output), is_own=True)  # its suffix shows whose it is
     for name in filter(None, [folder, rejected]):
         try:
             Path(name).mkdir(parents=True, exist_ok=True)
@@ -111,7 +117,7 @@ def plan(
 
 
 def _suffix(job: Job) -> str:
-    if job.max_bits is not None:
+    if job.keep is not None:
         return "kept"
     return f"scores.{job.to_format or 'tsv'}" if job.scoring else job.to_format or "tagged"
 
@@ -125,27 +131,11 @@ def common_folder(folders: Sequence[PurePath]) -> Path:
     return Path(os.path.commonpath(folders))
 
 
-def _protect_inputs(targets: Sequence[Target], present: Sequence[Path]) -> None:
-    inputs = set(map(_identity, present))
-    for target in targets:
-        for output in target.outputs:
-            if os.path.exists(output) and _identity(output) in inputs:
-                raise DataError(
-                    f"{output} is an input, and would be replaced by the output of "
-                    f"{target.source}. Give -o another folder."
-                )
-
-
 def _absolute(file: str) -> Path:
     path = Path(file).absolute()
     if ".." not in path.parts:
         return path
     return path.resolve() if path.name == ".." else path.parent.resolve() / path.name
-
-
-def _identity(path: Path) -> tuple[int, int]:
-    status = path.stat()
-    return status.st_dev, status.st_ino
 
 
 class _Skipped(Exception):
@@ -162,9 +152,10 @@ def run_each(
     update: Callable[[int, int], None] = lambda done, total: None,
     rejected: str | None = None,
     tally: Tally | None = None,
+    guard: Guard | None = None,
 ) -> Totals:
     """Write each output whole, and return the totals. `update` is told the files done, of all."""
-    targets = plan(job, paths, folder, rejected, notify)
+    targets = plan(job, paths, folder, rejected, notify, guard)
     if missing := [target.given for target in targets if not os.path.exists(target.source)]:
         raise DataError(f"{missing[0]}: cannot be read: {os.strerror(errno.ENOENT)}.")
     are_small = all(target.source.stat().st_size <= SMALL_FILE for target in targets)

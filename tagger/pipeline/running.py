@@ -20,7 +20,8 @@ from tagger.base.errors import TooLargeError
 from tagger.base.threads import in_order, raise_error
 from tagger.evaluation.perplexity import Totals
 from tagger.models.model import Model
-from tagger.pipeline.job import Job, Source, Tally, Task, Worked, open_text
+from tagger.pipeline.job import Job, Source, Task, Worked, open_text
+from tagger.pipeline.tally import Tally
 
 LARGE_PIECE = 1 << 16  # bytes; an input that starts with this many is worth threads at once
 MOST_FAULTS = 20  # impossible sentences that are explained one by one
@@ -68,6 +69,7 @@ def run(
         stored = all(map(is_stored, paths))
         in_order(partial(_work, task), courier.use, chain(first, pieces), jobs, many, stored)
         courier.end_document()
+    task.finish()
     totals = courier.totals
     if totals.impossible > MOST_FAULTS:
         notify(f"{totals.impossible:,} sentences in all are impossible under this model.")
@@ -79,7 +81,7 @@ def run(
 def _task(
     model: Model, job: Job, output: BinaryIO, rejected: BinaryIO | None, tally: Tally
 ) -> Task:
-    if job.max_bits is not None:
+    if job.keep is not None:
         from tagger.pipeline.filtering import Filtering
 
         return Filtering(model, job, output, rejected, tally)

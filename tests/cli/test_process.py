@@ -36,9 +36,9 @@ def test_a_slow_pipe_gets_each_answer_before_its_next_line(spawn, line, end):
     assert process.returncode == 0
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_an_interruption_keeps_the_old_output_and_prints_nothing(spawn, contents, number):
-    before = contents()
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
+def test_an_interruption_keeps_the_old_output_and_prints_nothing(spawn, contents, name):
+    before, number = contents(), signal.Signals[name]
     inherited = signal.signal(number, signal.default_int_handler)  # a background job ignores Ctrl-C
     process = spawn("tag -m toy.hmm -f tokens -j 2 -o list.txt")
     signal.signal(number, inherited)
@@ -48,6 +48,17 @@ def test_an_interruption_keeps_the_old_output_and_prints_nothing(spawn, contents
     assert process.communicate(timeout=PATIENCE) == (b"", b"")
     assert process.returncode == 128 + number
     assert contents() == before
+
+
+@pytest.mark.parametrize("jobs", [1, 3])
+def test_ctrl_c_ends_a_command_whose_output_is_not_read(spawn, jobs):
+    Path("long.txt").write_bytes(LINE * 100_000)
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    process = spawn(f"tag long.txt -m toy.hmm -f tokens -j {jobs}")
+    signal.signal(signal.SIGINT, inherited)
+    assert process.stdout.read(1)  # the first write has begun, and is more than a pipe holds
+    process.send_signal(signal.SIGINT)
+    assert process.wait(PATIENCE) == 128 + signal.SIGINT
 
 
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")

@@ -16,6 +16,7 @@ from corpora import DataError
 from tagger.integrations.dask import distribute
 from tagger.pipeline import Job, Tally, run
 from tagger.pipeline.folder import run_each
+from tagger.pipeline.selection import Keep
 from tagger.version import VERSION
 
 pytest.importorskip("distributed")
@@ -148,7 +149,7 @@ def test_a_failure_names_both_versions_of_dask_if_they_differ(model, files, addr
 
 
 def test_filtering_divides_each_file_as_a_local_run_does(model, files, address):
-    job = Job(scoring=True, from_format="lines", max_bits=3)
+    job = Job(scoring=True, from_format="lines", keep=Keep(max_bits=3))
     expected = Tally()
     run_each(model, job, ["a"], "local", rejected="local", tally=expected)
     for _ in "made", "skipped":

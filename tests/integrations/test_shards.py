@@ -44,7 +44,7 @@ def test_a_mistyped_path_does_not_move_other_outputs(model):
 
 def test_an_output_never_replaces_an_input(model):
     Path("in/a/x.txt.tagged").write_text("Mine.")
-    with pytest.raises(DataError, match=r"x\.txt\.tagged is an input"):
+    with pytest.raises(DataError, match=r"x\.txt\.tagged, which is an input"):
         plan(model, Job(), ["in/a/x.txt", "in/a/x.txt.tagged"], "in/b/../a")
 
 
