@@ -57,6 +57,17 @@ def locate(name: Name = None, notify: "Notify | None" = None, bars: "Bars | None
     )
 
 
+def files_of(name: Name) -> list[str]:
+    """Every file that `load` would read, so that no output replaces one. Nothing is trained."""
+    if not _is_name(name):
+        return [file.locate(name)]
+    if str(name).lower() in BUNDLED:
+        return [BUNDLED[str(name).lower()]]
+    from tagger.languages import cached_path
+
+    return [str(cached_path(treebank))] if (treebank := treebank_of(name)) else []
+
+
 def treebank_of(name: Name) -> "Treebank | None":
     """The treebank whose model this names, if it names no file and no bundled model."""
     if not _is_name(name) or str(name).lower() in BUNDLED:

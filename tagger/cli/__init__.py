@@ -13,6 +13,7 @@ from typing import Any
 import click
 
 from tagger.cli.messages import note, quiet_option
+from tagger.cli.signals import handle_signals
 from tagger.version import VERSION
 
 # Each lives in a module of its own, imported only when it runs.
@@ -39,7 +40,9 @@ class Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             return None
-        return importlib.import_module(f"tagger.cli.{cmd_name}").command
+        from tagger.cli.paths import guarded_command  # late, as `main` must first set up numpy
+
+        return guarded_command(importlib.import_module(f"tagger.cli.{cmd_name}").command)
 
     def resolve_command(self, ctx: click.Context, args: list[str]) -> Any:
         if args[0] not in COMMANDS and not args[0].startswith("-") and not ctx.resilient_parsing:
@@ -112,7 +115,7 @@ def main() -> None:
     # Nor does it make many cycles, and collecting during the imports and on exit is another tenth.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # so that clean-up runs
+    handle_signals()
     for stream in sys.stdout, sys.stderr:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")

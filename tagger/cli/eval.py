@@ -57,8 +57,7 @@ def command(
       hmmtag eval --perplexity
       hmmtag eval held-out.conllu -m new.hmm --against old.hmm --report report.html
     """
-    options.protect("an input", [*sources, against], report)
-    model = options.open_model(model_file, report)
+    model = options.open_model(model_file)
     if not sources and not model.about.split:
         raise click.UsageError(
             "this model was not trained on a named corpus, so give a CORPUS to evaluate it on."

@@ -58,7 +58,7 @@ def command(
     """
     if lexicon is not None and baum_welch:
         raise click.UsageError("Baum-Welch takes no lexicon. Give --baum-welch or --lexicon.")
-    model = options.open_model(model_file, html)
+    model = options.open_model(model_file)
     options.suggest_english(model_file)
     settings = Options(tagset=tagset, lexicon=lexicon)
     lines = split_argument(sentence, model, from_format, "lines", settings)

@@ -1,9 +1,8 @@
 """The options that several commands share."""
 
 import math
-import os
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -11,6 +10,7 @@ import click
 from corpora.io.encodings import is_encoding
 from corpora.reading import FORMATS, TAGGED_FORMATS
 from tagger.cli.messages import note, quiet_option, steady_progress
+from tagger.cli.paths import DEFAULT_MODEL, NotedPath, model_path
 from tagger.loading import load
 from tagger.models.inference import Options
 from tagger.models.model import Model
@@ -19,7 +19,6 @@ from tagger.trellis.viterbi import COMPILED
 if TYPE_CHECKING:
     from tagger.pipeline import Job
 
-DEFAULT_MODEL = "model.hmm"
 TAGSETS = ("universal", "native", "upos", "penn")
 
 Decorator = Callable[[Any], Any]
@@ -50,19 +49,13 @@ def job(**settings: Any) -> "Job":
     return Job(options=Options(**given), **own)
 
 
-def model_path(path: str | None) -> str | None:
-    """The model that a command will use; None is the bundled one."""
-    return path or (DEFAULT_MODEL if os.path.exists(DEFAULT_MODEL) else None)
-
-
 def warn_if_uncompiled() -> None:
     if not COMPILED:
         note("hmmtag is uncompiled, and so far slower. Install it again with a C compiler.")
 
 
-def open_model(path: str | None, output: str | None = None) -> Model:
-    """The model to use, for a command that will write something else to `output`."""
-    protect("the model", [model_path(path)], output)
+def open_model(path: str | None) -> Model:
+    """The model that `-m` names, or else the default one."""
     warn_if_uncompiled()
     if not path and model_path(path):
         note(f"Using {DEFAULT_MODEL}, from the current folder; -m chooses another model.")
@@ -78,13 +71,6 @@ def suggest_english(path: str | None) -> None:
     """Tell someone at a terminal, who has not chosen a model, of the better one for tagging."""
     if model_path(path) is None and all(one and one.isatty() for one in (sys.stdout, sys.stderr)):
         note("This is the Brown model, from 1961. For today's English, add -m english.")
-
-
-def protect(what: str, inputs: Iterable[str | None], output: str | None) -> None:
-    """Refuse an output that would take the place of one of these inputs."""
-    files = [path for path in inputs if path and os.path.isfile(path)]
-    if output and os.path.isfile(output) and any(os.path.samefile(one, output) for one in files):
-        raise click.UsageError(f"the output names {output}, which is {what}. Give another name.")
 
 
 def _encoding(context: click.Context, option: click.Parameter, name: str | None) -> str | None:
@@ -122,7 +108,7 @@ def _from(formats: tuple[str, ...]) -> Decorator:
 
 
 # Paths are not checked here: a missing file is bad data, with exit code 1, and not bad usage.
-PATH = click.Path(allow_dash=True, readable=False)
+PATH = NotedPath(allow_dash=True, readable=False)
 COUNT = click.IntRange(min=1)
 
 model = click.option(
@@ -195,7 +181,15 @@ streaming = together(
     field,
     click.option("--skip-bad", is_flag=True, help="Note each bad document, and carry on."),
     click.option(
-        "-o", "--output", type=PATH, help="A file, compressed if it ends in .gz; or a FOLDER/."
+        "-o",
+        "--output",
+        type=PATH,
+        help="A file, compressed if it ends in .gz, .zst, .xz or .bz2; or a FOLDER/.",
+    ),
+    click.option(
+        "--same-names",
+        is_flag=True,
+        help="In that folder, give each output its input's name and compression.",
     ),
     click.option(
         "--scheduler", metavar="ADDRESS", help="Run on this Dask cluster; `local` starts one here."

@@ -101,7 +101,7 @@ def command(
         note(f"iteration {step}: log likelihood {log_likelihood:.6f}")
 
     paths = input_files(files, [output], note)
-    with model_writer(output, paths) as save, steady_progress("Re-estimating") as update:
+    with model_writer(output) as save, steady_progress("Re-estimating") as update:
         batches = [
             one
             for path in paths or ["-"]

@@ -62,7 +62,7 @@ def command(
     Example:
       hmmtag sample -n 3 --seed 1
     """
-    model = options.open_model(model_file, output)
+    model = options.open_model(model_file)
     names = model.tagset(tagset).names
     numbers = {name: number for number, name in enumerate(names)}
     sentences = draw(model, count, seed, length, tagset)

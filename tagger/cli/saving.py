@@ -1,20 +1,18 @@
 """Writing a model from a command."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 import click
 
 from corpora.io.atomic import atomic
-from tagger.cli.options import protect
 from tagger.models.file import serialise
 from tagger.models.model import Model
 
 
 @contextmanager
-def model_writer(path: str, sources: Sequence[str]) -> Iterator[Callable[[Model], object]]:
+def model_writer(path: str) -> Iterator[Callable[[Model], object]]:
     """A function that saves a model. A path that cannot be written fails before the work."""
-    protect("the data", sources, path)
     with atomic(path) as file:
         if file.isatty():
             raise click.UsageError("a model is not text. Give -o a file name.")

@@ -47,7 +47,7 @@ def command(
       hmmtag tag reviews.csv --field review --to csv -o tokens.csv
     """
     job = options.job(**settings)
-    totals = stream(options.open_model(model_file, output), job, files, output, scheduler, jobs)
+    totals = stream(options.open_model(model_file), job, files, output, scheduler, jobs)
     if totals.approximated:
         note(THINNED_NOTE)
     if output in (None, "-"):

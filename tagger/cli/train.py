@@ -123,7 +123,7 @@ def command(sources: tuple[str, ...], output: str, jobs: int | None, **flags: An
     work = _untagged if flags.pop("untagged") else _tagged
     given = {name: value for name, value in flags.items() if _is_given(value)}
     with (
-        model_writer(output, (*sources, *flags["model_labelled"])) as save,
+        model_writer(output) as save,
         steady_progress("Training") as update,
         warnings.catch_warnings(),
     ):

@@ -11,6 +11,7 @@ from corpora.tokenizer import Conventions
 from tagger.evaluation.perplexity import Totals
 from tagger.models.inference import Options
 from tagger.models.model import Model
+from tagger.pipeline.selection import Keep
 from tagger.segmenting import conventions_of
 
 # Models of symbols and not of a language, in whose input a line break always ends a sequence.
@@ -18,7 +19,7 @@ SEQUENCE_ESTIMATORS = ("handwritten", "random")
 
 
 class Job(NamedTuple):
-    """What to do with each file: tag it, score it, or with `max_bits` filter it."""
+    """What to do with each file: tag it, score it, or with `keep` filter it."""
 
     scoring: bool = False
     options: Options = Options()
@@ -31,18 +32,11 @@ class Job(NamedTuple):
     skip_bad: bool = False
     spelling: bool = True
     by: str = "sentence"  # or "document": what a score is given for
-    max_bits: float | None = None  # per byte, of a document that is kept
-
-
-class Tally:
-    """How many documents were read, and what became of them."""
-
-    def __init__(self, documents: int = 0, kept: int = 0, skipped: int = 0) -> None:
-        self.documents, self.kept, self.skipped = documents, kept, skipped
-
-    def add(self, other: "Tally") -> None:
-        for name, count in vars(other).items():
-            setattr(self, name, getattr(self, name) + count)
+    keep: Keep | None = None  # the documents that pass the filter
+    against: Model | None = None  # whose bits per byte are subtracted
+    add: str | None = None  # the field of each record that is to take its scores
+    survey: bool = False  # gather what a report on thresholds needs
+    same_names: bool = False  # in a folder of outputs
 
 
 class Source(NamedTuple):
@@ -92,6 +86,9 @@ class Task(ABC):
 
     def end(self) -> None:  # noqa: B027
         """That document is whole."""
+
+    def finish(self) -> None:  # noqa: B027
+        """End the output, after the last input."""
 
     def write(self, data: bytes) -> None:
         if data:
