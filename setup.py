@@ -4,7 +4,9 @@ They are valid Python too, so a machine with no C compiler installs them as they
 them or none, since a compiled kernel cannot call one that is not.
 """
 
+import itertools
 import os
+import re
 import sys
 import tempfile
 from pathlib import Path
@@ -15,27 +17,56 @@ from setuptools.command.build_ext import build_ext
 from setuptools.errors import CCompilerError, ExecError, PlatformError
 
 # No -march and no fused multiply-add: a wheel runs, and rounds alike, on any processor.
-FLAGS = ["-O3", "-g0", "-fno-math-errno", "-ffp-contract=off"]
-# By the first of these that a kernel's name starts with. Long loops gain from unrolling. Those over
-# a lattice's columns are so short that vectorising or splitting them only adds branches. A loop
-# that weighs edges at order 3 or 4 gains from being one function.
-LOOPS = {
-    "tagger.trellis.dense": "-funroll-loops",
-    "tagger.models.perceptron.features": "-funroll-loops",
-    "tagger.models.refined.packed_bigram": "-funroll-loops",
-    "tagger.models.refined.higher.packed": "-finline-limit=4000 -fno-tree-slp-vectorize",
-    "tagger.trellis": "-fno-tree-vectorize",
-    "tagger.models.perceptron.finalists": "-O2 -fno-tree-vectorize",
-}
+FLAGS = ["-O2", "-g0", "-w", "-fno-math-errno", "-ffp-contract=off"]
 # Cython's support for memoryviews, built and imported once instead of inside every kernel.
 SHARED = "corpora._cython"
+# More flags, by the first of these that a module's name starts with. Long loops gain from
+# unrolling. Those over a lattice's columns are so short that vectorising them only adds branches.
+# A loop that weighs edges at order 3 or 4 gains from being one function.
+TUNING = {
+    SHARED: "-O1",
+    "tagger.trellis.dense": "-O3 -funroll-loops",
+    "tagger.models.perceptron.features": "-O3 -funroll-loops",
+    "tagger.models.refined.packed_bigram": "-O3 -funroll-loops",
+    "tagger.models.refined.higher.packed": "-finline-limit=4000 -fno-tree-slp-vectorize",
+    "tagger.trellis": "-fno-tree-vectorize",
+}
+# Most of the C that Cython writes only calls Python. Optimising that gains nothing, and would
+# double the time to compile. So it gets no fast paths, and what Cython or `mark_cold_functions`
+# marks as CYTHON_SMALL_CODE is not optimised. One attribute is GCC's and the other Clang's.
+FLAGS += ['-DCYTHON_SMALL_CODE=__attribute__((optimize("O0"),optnone))']
+FLAGS += ["-DCYTHON_USE_PYLONG_INTERNALS=0", "-DCYTHON_FAST_THREAD_STATE=0"]
+DIRECTIVES = {
+    "auto_pickle": False,
+    "binding": False,
+    "optimize.unpack_method_calls": False,
+}
 HEADERS = sorted(path.as_posix() for path in Path("tagger").rglob("*.h"))
 
 
 def extension(name: str, sources: list[str]) -> Extension:
-    loops = next((flags for start, flags in LOOPS.items() if name.startswith(start)), "")
-    flags = (FLAGS + loops.split()) * (sys.platform != "win32")
-    return Extension(name, sources, include_dirs=["."], depends=HEADERS, extra_compile_args=flags)
+    more = next((flags for start, flags in TUNING.items() if name.startswith(start)), "")
+    return Extension(
+        name,
+        sources,
+        include_dirs=["."],
+        depends=["setup.py", *HEADERS],
+        extra_compile_args=[] if sys.platform == "win32" else FLAGS + more.split(),
+    )
+
+
+def mark_cold_functions(source: Path) -> None:
+    """In a kernel's C, mark each `__init__`, and each other `def` that has no typed loop."""
+
+    def mark(function: re.Match[str]) -> str:
+        has_loop = re.search(r"for \(__pyx_t_\d+ = |while \(1\)", function[0])
+        is_hot = has_loop and "__init__" not in function["name"]
+        return function[0] if is_hot else f"CYTHON_SMALL_CODE {function[0]}"
+
+    code = source.read_text("utf-8")
+    definition = r"^static [^;={(\n]*\b__pyx_(pf|pw|gb)_(?P<name>\w+)\([^;{]*\{.*?^\}$"
+    if (marked := re.sub(definition, mark, code, flags=re.MULTILINE | re.DOTALL)) != code:
+        source.write_text(marked, "utf-8")
 
 
 class BuildKernels(build_ext):
@@ -58,17 +89,32 @@ class BuildKernels(build_ext):
                     built.relative_to(self.build_lib).unlink(missing_ok=True)
             self.extensions = []
             return
+        self.report(f"compiling {len(self.extensions)} kernels: translating them to C")
         translated = cythonize(
             self.extensions,
             build_dir="build/cython",
+            compiler_directives=DIRECTIVES,
             language_level=3,
             nthreads=self.parallel,
+            quiet=True,
             shared_utility_qualified_name=SHARED,
         )
         sources = {extension.name: extension.sources for extension in translated}
         for extension in self.extensions:
             extension.sources = sources[extension.name]
+        self.begun = itertools.count(1)
         super().build_extensions()
+
+    def build_extension(self, extension: Extension) -> None:
+        self.report(f"compiling {next(self.begun)} of {len(self.extensions)}: {extension.name}")
+        if extension.name != SHARED:
+            mark_cold_functions(Path(extension.sources[0]))
+        super().build_extension(extension)
+
+    def report(self, progress: str) -> None:
+        """Print a line that `make` picks out of pip's log."""
+        if self.verbose:
+            print(f"{progress}\n", end="", flush=True)  # in one write, as threads share the stream
 
     def can_compile(self) -> bool:
         """Whether there are a compiler, a linker and Python's headers."""

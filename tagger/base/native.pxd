@@ -1,5 +1,5 @@
 # cython: boundscheck=False, wraparound=False, initializedcheck=False
-# C types for the kernels. native.py stands in where they run uncompiled.
+# C types and helpers for the kernels. native.py is the uncompiled version.
 
 ctypedef Py_ssize_t Index
 ctypedef unsigned long long Hash

@@ -4,6 +4,8 @@
 Both classes hold scratch space, so threads cannot share them.
 """
 
+from __future__ import annotations
+
 import os
 
 import cython
@@ -92,7 +94,7 @@ class Matrix:
             self._step_by_blocks(vector, weights, result)
 
     def steps(
-        self, emitter: "Emitter", symbols: IntPtr, count: Index, rows: DoublePtr
+        self, emitter: Emitter, symbols: IntPtr, count: Index, rows: DoublePtr
     ) -> cython.void:
         """After the first of `rows`, add one for each symbol: a `step` from the row before."""
         width: Index = self.width
