@@ -11,7 +11,7 @@ import numpy as np
 from corpora import tagsets
 from corpora.batch import Batch
 from corpora.errors import DataError
-from corpora.formats.kernels.columns import Column, Ints, ints
+from corpora.kernels.columns import Column, Ints, ints
 from corpora.limits import MAX_SENTENCE_TOKENS, MAX_TAGS, MAX_TOKEN_BYTES
 from corpora.tagging import Labels
 

@@ -11,15 +11,15 @@ from corpora.blanks import with_blanks_read
 from corpora.corpus import Corpus, checked, concatenated, merge_types
 from corpora.errors import DataError
 from corpora.formats.annotated import Annotated
-from corpora.formats.kernels import columns, scan
-from corpora.formats.kernels.columns import Column, Ints
 from corpora.formats.tagged import read_tagged
 from corpora.io.folders import files_under
+from corpora.kernels import columns, spans
+from corpora.kernels.columns import Column, Ints
 from corpora.limits import MAX_TAGS
+from corpora.mixing import in_one_tagset, without_xpos
 from corpora.named.splits import files_of_split
 from corpora.reading import TAGGED_FORMATS
 from corpora.tagging import Labels
-from corpora.tagsets.mixing import in_one_tagset, without_xpos
 
 Source = str | os.PathLike[str]
 Notify = Callable[[str], None]
@@ -130,8 +130,8 @@ def _number_types(column: Column) -> tuple[list[str], Ints]:
     ids, firsts = np.empty((2, len(starts)), np.int32)
     slots, count = 1 << 12, -1  # small at first: tags are few, and so are the words of a short file
     while count < 0:
-        table = np.zeros(2 * slots, np.longlong)
-        count = scan.number_types(text, starts.data, ends.data, table.data, ids.data, firsts.data)
+        table = np.full(slots, -1, np.int32)
+        count = spans.number_types(text, starts.data, ends.data, table.data, ids.data, firsts.data)
         slots = max(4 * slots, min(1 << 18, 1 << len(starts).bit_length()))
     if not count:
         return [], ids

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from corpora.batch import Batch, Id
+from corpora.formats.conllu import SERIAL
 from corpora.tagging import Labels, Paths, Tagging
 
 if TYPE_CHECKING:
@@ -16,7 +17,6 @@ if TYPE_CHECKING:
 __all__ = ["FORMATS", "Labels", "Paths", "Tagging", "Writer", "writer"]
 
 FORMATS = ("slash", "tsv", "conllu", "jsonl", "vertical", "underscore", "csv")
-SERIAL = b"\xff"  # never in UTF-8, so it can stand for a sentence's number until that is known
 
 
 class Writer:

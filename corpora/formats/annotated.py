@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, NamedTuple
 
 from corpora.batch import Batch
-from corpora.formats.kernels.columns import Column
+from corpora.kernels.columns import Column
 
 if TYPE_CHECKING:
     from corpora.corpus import Written

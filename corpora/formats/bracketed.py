@@ -5,8 +5,8 @@ from codecs import BOM_UTF8
 
 from corpora.batch import Batch
 from corpora.formats.annotated import Annotated
-from corpora.formats.kernels.columns import Column, ints
 from corpora.io.chunking import Passage, after_last_line, excerpt
+from corpora.kernels.columns import Column, ints
 from corpora.limits import MAX_NESTING
 
 PART = re.compile(

@@ -12,16 +12,16 @@ from numpy.typing import NDArray
 from corpora.batch import Batch
 from corpora.formats.annotated import Annotated
 from corpora.formats.delimited import LINE_BREAKERS, safe_words
-from corpora.formats.kernels import columns
-from corpora.formats.kernels.columns import Column, Ints, ints
 from corpora.io.chunking import Passage, excerpt
+from corpora.kernels import columns
+from corpora.kernels.columns import Column, Ints, ints
 from corpora.tagging import Labels, Tagging
 from corpora.tokenizer import printed_form
-from corpora.writing import SERIAL
 
 if TYPE_CHECKING:
     from corpora.corpus import Range, Written
 
+SERIAL = b"\xff"  # never in UTF-8, so it can stand for a sentence's number until that is known
 FIELDS = 10
 ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD = range(7)
 HEADER = [b"id", b"form", b"lemma"]

@@ -8,8 +8,8 @@ import numpy as np
 
 from corpora.batch import Batch
 from corpora.formats.delimited import confidence_cells
-from corpora.formats.kernels import columns
-from corpora.formats.kernels.columns import Column, Ints
+from corpora.kernels import columns
+from corpora.kernels.columns import Column, Ints
 from corpora.tagging import Tagging
 
 HEADINGS = ("sentence", "position", "word", "tag")

@@ -9,10 +9,10 @@ import numpy as np
 from corpora.batch import Batch
 from corpora.errors import DataError
 from corpora.formats.annotated import Annotated
-from corpora.formats.kernels import columns, scan
-from corpora.formats.kernels.columns import Column, Ints
 from corpora.formats.plain import split_tokens
 from corpora.io.chunking import Passage, excerpt
+from corpora.kernels import columns, spans
+from corpora.kernels.columns import Column, Ints
 from corpora.tagging import Paths, Tagging
 
 # Substitutes for characters that would split a token when the output is read back.
@@ -63,7 +63,7 @@ class Style(NamedTuple):
         tokens, mark = split_tokens(passage.text), self.before_tag[0]
         text, starts, ends = tokens.text, tokens.starts, tokens.ends
         marks = np.empty_like(starts)
-        scan.find_last_marks(text, starts.data, ends.data, marks.data, mark)
+        spans.find_last_marks(text, starts.data, ends.data, marks.data, mark)
         # "a//" is the word "a" with the tag "/", but "1/2/" has lost its tag.
         ends_in_mark = np.frombuffer(text, np.uint8)[ends - 1] == mark
         untagged = (marks == starts) | (ends_in_mark & (ends - marks > 2))

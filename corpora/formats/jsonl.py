@@ -3,9 +3,9 @@
 import numpy as np
 
 from corpora.batch import Batch
-from corpora.formats.kernels import columns
-from corpora.formats.kernels.columns import Column, Ints
 from corpora.formats.sources import JSON_ESCAPES, LINE_SEPARATORS, json_value, sentence_labels
+from corpora.kernels import columns
+from corpora.kernels.columns import Column, Ints
 from corpora.tagging import Paths, Tagging
 
 PLACES = 12

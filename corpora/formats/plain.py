@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from corpora.batch import Batch
-from corpora.formats.kernels import scan
 from corpora.io.chunking import Passage, check_limits, count_lines
+from corpora.kernels import spans
 from corpora.limits import MAX_TOKEN_BYTES
 from corpora.tokenizer import Conventions, safe_cut, tokenize
 
@@ -52,11 +52,11 @@ class Splitter(NamedTuple):
 
 
 def split_tokens(text: bytes) -> Batch:
-    return _split(scan.split_tokens, text, most_tokens=(len(text) + 1) // 2)
+    return _split(spans.split_tokens, text, most_tokens=(len(text) + 1) // 2)
 
 
 def split_chars(text: bytes) -> Batch:
-    return _split(scan.split_chars, text, most_tokens=len(text))
+    return _split(spans.split_chars, text, most_tokens=len(text))
 
 
 def _split(kernel: Callable[..., int], text: bytes, most_tokens: int) -> Batch:

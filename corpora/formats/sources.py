@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from corpora.batch import Batch, Id
-from corpora.formats.kernels.columns import Column
+from corpora.kernels.columns import Column
 
 JSON_ESCAPES = {chr(code): f"\\u{code:04x}" for code in range(32)} | {'"': '\\"', "\\": "\\\\"}
 # Legal in JSON as they are, but some readers end a line at them.

@@ -11,10 +11,10 @@ from corpora.formats import tsv
 from corpora.formats.annotated import Annotated
 from corpora.formats.detection import format_of_name, format_to_tag
 from corpora.formats.detection.verdict import Verdict
-from corpora.formats.kernels.columns import Column
 from corpora.io.chunking import Passage, after_last_blank_line, after_last_line, check_limits, cut
 from corpora.io.streams import open_stream
 from corpora.io.text_file import Sample, TextFile
+from corpora.kernels.columns import Column
 
 # Larger makes a string of each word less often; smaller saves memory.
 CORPUS_PASSAGE_BYTES = 16 << 20

@@ -12,9 +12,9 @@ from corpora.batch import Batch
 from corpora.errors import DataError
 from corpora.formats.annotated import Annotated
 from corpora.formats.delimited import LINE_BREAKERS, Style
-from corpora.formats.kernels import columns, scan
-from corpora.formats.kernels.columns import Column, Ints
 from corpora.io.chunking import Passage, count_lines, excerpt
+from corpora.kernels import columns, spans
+from corpora.kernels.columns import Column, Ints
 from corpora.tagging import Tagging
 
 STYLE = Style(b"\t", b"\n", LINE_BREAKERS)
@@ -156,10 +156,10 @@ def check_shape(passage: Passage, batch: Batch, tags: Column, one_column: bool) 
 def _split(text: bytes, one: int, other: int) -> tuple[Column, Column, Ints]:
     """Two of the columns, and the bounds of the sentences that empty rows mark."""
     arrays = np.empty((5, count_lines(text) + 2), np.int32)
-    sentences = scan.split_rows(text, one, other, *[array.data for array in arrays])
+    sentences = spans.split_rows(text, one, other, *[array.data for array in arrays])
     bounds = arrays[4, : sentences + 1]
-    spans = arrays[:4, : bounds[-1]]
-    return Column(text, *spans[:2]), Column(text, *spans[2:]), bounds
+    edges = arrays[:4, : bounds[-1]]
+    return Column(text, *edges[:2]), Column(text, *edges[2:]), bounds
 
 
 def _changes(labels: Column) -> list[int]:

@@ -15,9 +15,9 @@ from corpora.documents.vocabularies import SENTENCES, XML_BLOCKS
 from corpora.elements import ESCAPES, Edge, Element, Mark, Role, escape_attribute
 from corpora.formats.annotated import Annotated
 from corpora.formats.delimited import LINE_BREAKERS, confidence_cells, safe_words
-from corpora.formats.kernels import columns
-from corpora.formats.kernels.columns import Column, Ints, ints
 from corpora.io.chunking import Passage, excerpt
+from corpora.kernels import columns
+from corpora.kernels.columns import Column, Ints, ints
 from corpora.tagging import Tagging
 
 TAG_LINE = re.compile(rb"<(?:/?([A-Za-z_][\w:.-]*)(?:[ /][^\t<]*)?|[?!][^\t]*)>")

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import corpora
 from corpora.batch import Batch
 from corpora.formats.delimited import token_lines
-from corpora.formats.kernels import columns
+from corpora.kernels import columns
 from corpora.writing import Labels, Paths, Tagging, writer
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=60)

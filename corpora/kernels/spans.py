@@ -1,31 +1,41 @@
 # cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
-"""Kernels that find tokens in UTF-8. They fill arrays that the caller has made large enough."""
+"""Kernels that find spans in UTF-8, and that join spans into output.
+
+Cell i of a column is `text[starts[i]:ends[i]]`. The caller makes each array that is to be filled
+large enough. A kernel that writes to `out` notes in `edges` where each of its results ends.
+"""
 
 import cython
 
 if cython.compiled:
-    from cython.cimports.corpora.formats.kernels.memory import count_byte, find_control, pack, same
     from cython.cimports.corpora.native import (
         Bits,
         Bytes,
+        Doubles,
         Index,
         Ints,
         Long,
+        OutBytes,
         OutInts,
-        OutLongs,
+        append,
+        append_padded,
+        copy,
         low_bytes,
         lowest_bit,
     )
 else:
-    from corpora.formats.kernels.memory import count_byte, find_control, pack, same
     from corpora.native import (
         Bits,
         Bytes,
+        Doubles,
         Index,
         Ints,
         Long,
+        OutBytes,
         OutInts,
-        OutLongs,
+        append,
+        append_padded,
+        copy,
         low_bytes,
         lowest_bit,
     )
@@ -53,15 +63,17 @@ def _next_line(text: Bytes, end: Index) -> Index:
 @cython.exceptval(check=False)
 def _cell_end(text: Bytes, i: Index) -> Index:
     """The next tab or line end."""
-    i = find_control(text, i)
     while i < len(text) and text[i] != TAB and text[i] != LF and text[i] != CR:
-        i = find_control(text, i + 1)
+        i += 1
     return i
 
 
 def count_line_feeds(text: Bytes) -> int:
+    count: cython.int = 0
+    i: Index
     with cython.nogil:
-        count: Index = count_byte(text, LF)
+        for i in range(len(text)):
+            count += text[i] == LF
     return count
 
 
@@ -220,52 +232,32 @@ def find_last_marks(
 
 
 def number_types(
-    text: Bytes, starts: Ints, ends: Ints, table: OutLongs, ids: OutInts, firsts: OutInts
+    text: Bytes, starts: Ints, ends: Ints, table: OutInts, ids: OutInts, firsts: OutInts
 ) -> int:
-    """Number the distinct tokens as they first appear; type t is first seen at token `firsts[t]`.
+    """Number the distinct cells as they first appear; type t is first seen in cell `firsts[t]`.
 
-    `table` is zeros: a power of two of (key, type) pairs, probed linearly. Returns the number of
-    types, or -1 if the table gets half full.
+    `table` is a hash table of types, probed linearly: a power of two of slots, all -1. Returns the
+    number of types, or -1 if the table gets half full.
     """
-    mask: Index = len(table) // 2 - 1
+    mask: Index = len(table) - 1
     types: Index = 0
-    token: Index
-    first: Index
-    start: Index
-    length: Index
+    cell: Index
     slot: Index
-    i: Index
-    key: Long
     with cython.nogil:
-        for token in range(len(starts)):
-            start = starts[token]
-            length = ends[token] - start
-            # Up to 7 bytes, the key is the token itself. Past that it is a hash, to be confirmed.
-            key = pack(text, start, min(length, 7))
-            i = 7
-            while i < length:
-                key = (_scramble(key) << 24) ^ pack(text, start + i, min(length - i, 7))
-                i += 7
-            key = key << 4 | min(length + 1, 9)
-            slot = _scramble(key) & mask
-            while table[2 * slot]:
-                if table[2 * slot] == key:
-                    if length <= 7:
-                        break
-                    first = firsts[table[2 * slot + 1]]
-                    if ends[first] - starts[first] == length and same(
-                        text, starts[first], start, length
-                    ):
-                        break
+        for cell in range(len(starts)):
+            slot = _hash(text, starts[cell], ends[cell]) & mask
+            while table[slot] >= 0:
+                first: Index = firsts[table[slot]]
+                if _same(text, starts[first], ends[first], starts[cell], ends[cell]):
+                    break
                 slot = (slot + 1) & mask
-            if not table[2 * slot]:
+            if table[slot] < 0:
                 if 2 * types > mask:
                     types = -1
                     break
-                table[2 * slot], table[2 * slot + 1] = key, types
-                firsts[types] = token
+                table[slot], firsts[types] = types, cell
                 types += 1
-            ids[token] = table[2 * slot + 1]
+            ids[cell] = table[slot]
     return types
 
 
@@ -273,7 +265,145 @@ def number_types(
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def _scramble(key: Long) -> Long:
-    """Hash 60 bits to 32. No product overflows, so Python and C agree."""
-    mixed: Long = (key & 0x3FFFFFFF) * 0x5BD1E995 + (key >> 30) * 0x7FEB352D
-    return (mixed >> 30) ^ (mixed >> 9 & 0x7FFFFFFF)
+def _hash(text: Bytes, start: Index, end: Index) -> Long:
+    """FNV-1a, cut to 31 bits so that Python and C agree."""
+    value: Long = 0x11C9DC5
+    i: Index
+    for i in range(start, end):
+        value = (value ^ text[i]) * 0x1000193 & 0x7FFFFFFF
+    return value ^ value >> 16
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _same(text: Bytes, start: Index, end: Index, other: Index, other_end: Index) -> cython.bint:
+    if end - start != other_end - other:
+        return False
+    while start < end and text[start] == text[other]:
+        start += 1
+        other += 1
+    return start == end
+
+
+def join(
+    text: Bytes,
+    starts: Ints,
+    ends: Ints,
+    labels: Bytes,
+    label_edges: Ints,
+    label_ids: Ints,
+    bounds: Ints,
+    firsts: Ints,
+    trim: Index,
+    closing: Bytes,
+    out: OutBytes,
+    edges: OutInts,
+) -> None:
+    """For each group: every cell and its label, less the last `trim` bytes, then `closing`.
+
+    Group g has labels `bounds[g]` to `bounds[g + 1]`, and as many cells from `firsts[g]` on.
+    Ids count from -1. `labels` and `out` have 16 bytes to spare.
+    """
+    group: Index
+    i: Index
+    at: Index = 0
+    with cython.nogil:
+        for group in range(len(bounds) - 1):
+            cell: Index = firsts[group]
+            for i in range(bounds[group], bounds[group + 1]):
+                label: Index = label_ids[i]
+                at = append(out, at, text, starts[cell], ends[cell])
+                at = append_padded(out, at, labels, label_edges[label + 1], label_edges[label + 2])
+                cell += 1
+            if bounds[group] < bounds[group + 1]:
+                at -= trim
+            at = append(out, at, closing, 0, len(closing))
+            edges[group + 1] = at
+
+
+def place(text: Bytes, starts: Ints, ends: Ints, out: OutBytes, cursors: OutInts) -> None:
+    """Write each cell at its row's cursor, and advance that. A lone cell goes in every row."""
+    row: Index
+    step: Index = len(starts) > 1
+    with cython.nogil:
+        for row in range(len(cursors)):
+            cursors[row] = copy(out, cursors[row], text, starts[row * step], ends[row * step])
+
+
+def translate(
+    text: Bytes,
+    starts: Ints,
+    ends: Ints,
+    table: Bytes,
+    table_edges: Ints,
+    out: OutBytes,
+    edges: OutInts,
+) -> None:
+    """Copy each cell, replacing every byte that has an entry in the table."""
+    cell: Index
+    i: Index
+    byte: Index
+    at: Index = 0
+    with cython.nogil:
+        for cell in range(len(starts)):
+            for i in range(starts[cell], ends[cell]):
+                byte = text[i]
+                if table_edges[byte] == table_edges[byte + 1]:
+                    out[at] = byte
+                    at += 1
+                else:
+                    at = append(out, at, table, table_edges[byte], table_edges[byte + 1])
+            edges[cell + 1] = at
+
+
+def decimals(values: Doubles, places: Index, missing: Bytes, out: OutBytes, edges: OutInts) -> None:
+    """Round each value to at most 15 places, without trailing zeros; `missing` if not finite."""
+    i: Index
+    at: Index = 0
+    size: cython.double
+    whole: Long
+    fraction: Long
+    scale: Long = 1
+    with cython.nogil:
+        for i in range(places):  # noqa: B007 - Cython needs a typed counter
+            scale *= 10
+        for i in range(len(values)):
+            size = abs(values[i])
+            if size < 1e18:
+                whole = cython.cast(Long, size)
+                fraction = cython.cast(Long, (size - whole) * scale + 0.5)
+                if fraction == scale:
+                    whole, fraction = whole + 1, 0
+                if values[i] < 0 and (whole or fraction):
+                    out[at] = ord("-")
+                    at += 1
+                at = _digits(whole, 1, out, at)
+                if places:
+                    out[at] = ord(".")
+                    at = _digits(fraction, places, out, at + 1)
+                    while out[at - 1] == ord("0") and out[at - 2] != ord("."):
+                        at -= 1
+            else:
+                at = append(out, at, missing, 0, len(missing))
+            edges[i + 1] = at
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _digits(number: Long, least: Index, out: OutBytes, at: Index) -> Index:
+    """Write a number with at least so many digits, and return the position after it."""
+    width: Index = 1
+    power: Long = 10
+    i: Index
+    while power <= number:
+        width += 1
+        power *= 10
+    width = max(width, least)
+    for i in range(width):
+        out[at + width - 1 - i] = ord("0") + number % 10
+        number //= 10
+    return at + width

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from corpora.batch import Batch
 from corpora.errors import DataError
-from corpora.formats.kernels import emit, scan
+from corpora.kernels import spans
 
 Ints = NDArray[np.int32]
 NO_INTS = np.empty(0, np.int32)
@@ -30,8 +30,8 @@ class Column(NamedTuple):
         return cls(b"".join(cells), edges[:-1], edges[1:])
 
     def cells(self) -> list[bytes]:
-        spans = zip(self.starts.tolist(), self.ends.tolist(), strict=True)
-        return [self.text[start:end] for start, end in spans]
+        edges = zip(self.starts.tolist(), self.ends.tolist(), strict=True)
+        return [self.text[start:end] for start, end in edges]
 
     def take(self, rows: NDArray[np.integer]) -> "Column":
         """A view of some cells, which shares this text."""
@@ -42,7 +42,7 @@ class Column(NamedTuple):
         return Column(self.text, self.starts, np.where(keep, self.ends, self.starts))
 
     def total_bytes(self) -> int:
-        return scan.measure(self.starts.data, self.ends.data)[0]
+        return spans.measure(self.starts.data, self.ends.data)[0]
 
 
 def words(batch: Batch) -> Column:
@@ -96,7 +96,7 @@ def join_labelled(
     out, edges = _buffers(room, len(bounds) - 1)
     table = b"".join(labels) + bytes(PADDING), _edges(labels).data
     groups = ints(ids).data, ints(bounds).data, ints(firsts).data, len(separator), closing
-    emit.join(*_views(column), *table, *groups, out.data, edges.data)
+    spans.join(*_views(column), *table, *groups, out.data, edges.data)
     return _packed(out, edges)
 
 
@@ -115,7 +115,7 @@ def concat(*parts: Column | bytes) -> Column:
     edges[1:] = lengths.cumsum()
     cursors = edges[:-1].copy()
     for column in columns:
-        emit.place(*_views(column), out.data, cursors.data)
+        spans.place(*_views(column), out.data, cursors.data)
     return _packed(out, edges)
 
 
@@ -123,7 +123,7 @@ def replace(column: Column, replacements: Mapping[str, str]) -> Column:
     """Replace some ASCII characters in every cell."""
     table, table_edges, growth = _replacement_table(tuple(replacements.items()))
     out, edges = _buffers(growth * column.total_bytes(), len(column.starts))
-    emit.translate(*_views(column), table, table_edges.data, out.data, edges.data)
+    spans.translate(*_views(column), table, table_edges.data, out.data, edges.data)
     return _packed(out, edges)
 
 
@@ -139,7 +139,7 @@ def numbers(values: ArrayLike, places: int = 0, missing: bytes = b"null") -> Col
     """Numbers in decimal, rounded; `missing` stands for one that is not finite."""
     doubles = np.ascontiguousarray(values, np.float64)
     out, edges = _buffers(len(doubles) * max(21 + places, len(missing)), len(doubles))
-    emit.decimals(doubles.data, places, missing, out.data, edges.data)
+    spans.decimals(doubles.data, places, missing, out.data, edges.data)
     return _packed(out, edges)
 
 

@@ -1,0 +1,1 @@
+"""Arrays of strings, and the compiled loops over them that readers and writers share."""
