@@ -8,8 +8,8 @@ import numpy as np
 
 from corpora.batch import Batch
 from corpora.errors import DataError
-from corpora.formats.kernels import scan
 from corpora.io.encodings import Undecodable
+from corpora.kernels import spans
 from corpora.limits import (
     MAX_RECORD_BYTES,
     MAX_SENTENCE_BYTES,
@@ -57,7 +57,7 @@ class Passage(NamedTuple):
 
 def count_lines(text: bytes) -> int:
     """How many line ends there are: LF, CRLF or CR."""
-    count = scan.count_line_feeds(text)
+    count = spans.count_line_feeds(text)
     if b"\r" in text:
         codes = np.frombuffer(text, np.uint8)
         returns = codes == ord("\r")
@@ -171,7 +171,7 @@ def check_limits(batch: Batch, passage: Passage) -> None:
     if len(batch.text) <= MAX_TOKEN_BYTES or not len(batch.starts):
         return
     starts, ends = (np.ascontiguousarray(one, np.int32) for one in (batch.starts, batch.ends))
-    if scan.measure(starts.data, ends.data)[1] > MAX_TOKEN_BYTES:
+    if spans.measure(starts.data, ends.data)[1] > MAX_TOKEN_BYTES:
         raise passage.error(
             batch.spans()[0][np.argmax(ends - starts > MAX_TOKEN_BYTES)],
             f"a token is longer than the limit of {MAX_TOKEN_BYTES:,} bytes. "

@@ -8,8 +8,8 @@ from typing import Any
 import click
 
 import corpora
+from corpora.mixing import odd_tags
 from corpora.reading import TAGGED_FORMATS, Reading
-from corpora.tagsets.mixing import odd_tags
 from corpora.wording import counted
 from tagger.cli import options
 from tagger.cli.messages import note, steady_progress

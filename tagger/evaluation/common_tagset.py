@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from corpora import Corpus, DataError, tagsets
-from corpora.tagsets.mixing import listed, tag_counts
+from corpora.mixing import listed, tag_counts
 from corpora.wording import counted
 from tagger.base.arrays import IntArray
 from tagger.models.model import Model

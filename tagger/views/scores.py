@@ -11,8 +11,8 @@ import numpy as np
 from corpora.batch import Batch
 from corpora.formats.delimited import token_lines
 from corpora.formats.jsonl import PLACES, token_arrays
-from corpora.formats.kernels import columns
-from corpora.formats.kernels.columns import Column
+from corpora.kernels import columns
+from corpora.kernels.columns import Column
 from tagger.base.arrays import Array, FloatArray, IntArray, offsets
 from tagger.evaluation.perplexity import Sums
 from tagger.models.inference import Scored

@@ -2,7 +2,7 @@ import pytest
 
 import corpora
 from corpora import Corpus, DataError
-from corpora.tagsets.mixing import odd_tags
+from corpora.mixing import odd_tags
 
 WORDS = ["The", "dog", "was", "in", "Boston", "and", "it", "snored", "."]
 TAGS = {
