@@ -61,6 +61,7 @@ class Worked(NamedTuple):
     result: Any  # for `Task.use`; it can be pickled
     totals: Totals
     faults: dict[int, str]  # why each impossible sentence is so
+    foreign: bool | None = None  # whether it is in another language than the model's, if judged
 
 
 class Task(ABC):

@@ -27,6 +27,10 @@ LARGE_PIECE = 1 << 16  # bytes; an input that starts with this many is worth thr
 MOST_FAULTS = 20  # impossible sentences that are explained one by one
 MOST_ALIKE = 10  # files that each get the same note; the rest are counted
 SKIP_ADVICE = "To leave out bad documents and carry on, add --skip-bad."
+FOREIGN_NOTE = (
+    "the text does not seem to be in the model's language. -m chooses a model, "
+    "and `hmmtag languages` lists them."
+)
 Notify = Callable[[str], None]
 
 # Once glibc has freed a block this large, it keeps smaller ones for reuse. Until then it hands each
@@ -70,6 +74,7 @@ def run(
         in_order(partial(_work, task), courier.use, chain(first, pieces), jobs, many, stored)
         courier.end_document()
     task.finish()
+    courier.notes.sum_up()
     totals = courier.totals
     if totals.impossible > MOST_FAULTS:
         notify(f"{totals.impossible:,} sentences in all are impossible under this model.")
@@ -221,6 +226,8 @@ class _Courier:
         self._has_others = has_others  # whether there are more files than one
         self._task, self._tally, self._notify, self._advance = task, tally, notify, advance
         self._source: Source | None = None
+        self._judged: Source | None = None  # the last file whose language was judged
+        self.notes = FileNotes(notify)
         self._sentences = 0  # of that file so far
         self._document: Streamed | None = None
         self._is_begun = self._is_bad = False
@@ -266,6 +273,10 @@ class _Courier:
             self._task.begin(self._source, self._document.id)
             self._is_begun = True
         self._task.use(done.worked.result)
+        if self._judged is not self._source and done.worked.foreign is not None:
+            self._judged = self._source
+            if done.worked.foreign:
+                self.notes.about(self._source.shown, f"{self._source.shown}: {FOREIGN_NOTE}")
         for reason in done.skipped:
             self._skip(reason)
         unit = "line" if self._source.format in LINE_FORMATS else "sentence"

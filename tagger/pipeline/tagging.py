@@ -10,6 +10,7 @@ from corpora.reading import Piece
 from corpora.writing import Labels, Tagging, Writer, writer
 from tagger.base.arrays import take
 from tagger.evaluation.perplexity import Totals
+from tagger.models.familiarity import is_foreign
 from tagger.models.inference import Decoded
 from tagger.models.metadata import Tagset
 from tagger.pipeline.job import Job, Source, Task, Worked
@@ -38,7 +39,8 @@ class Tagger(Task):
             len(faults),
             approximated=decoded.approximated,
         )
-        return Worked(self.writer.render(batch, self._tagging(decoded)), totals, faults)
+        foreign = is_foreign(self.model, read, decoded.ids)
+        return Worked(self.writer.render(batch, self._tagging(decoded)), totals, faults, foreign)
 
     def begin(self, source: Source, id: Id | None) -> None:
         self.writer.begin(source.name, id, source.among_others, source.format)
