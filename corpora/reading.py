@@ -108,7 +108,8 @@ class Input:
                 yield partial(lambda passage: Parsed(splitter.split(passage)), passage)
 
     def _splitter(self, format: str) -> Splitter:
-        return Splitter(self._conventions, format, self._reading.text_only)
+        reading = self._reading
+        return Splitter(self._conventions, format, reading.text_only, reading.tokenization)
 
     def _tagged_words(self, words: Callable[[], Batch], passage: Passage) -> Parsed:
         batch = words()

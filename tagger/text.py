@@ -2,14 +2,14 @@
 
 import os
 import warnings
-from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from corpora import DataError, tokenizer
+from corpora import DataError
 from corpora.batch import Batch
+from corpora.formats.plain import Splitter
 from tagger.base.errors import ImpossibleWarning
 from tagger.evaluation.perplexity import Sums
 from tagger.loading import load, locate
@@ -73,8 +73,9 @@ def _split(text: str, model: Model, options: Options | None = None) -> tuple[Bat
             f"the text is not Unicode: it holds {error.object[error.start]!r}."
         ) from None
     by_line = model.about.estimator in SEQUENCE_ESTIMATORS
-    batch = tokenizer.tokenize(data, conventions_of(model), by_line)
-    return segment(model, replace(batch, format="lines" if by_line else "text"), options)
+    format, tokenization = "lines" if by_line else "text", model.about.tokenization
+    splitter = Splitter(conventions_of(model), format, tokenization=tokenization)
+    return segment(model, splitter.split_text(data), options)
 
 
 def _opened(model: ModelOrName) -> Model:

@@ -15,6 +15,7 @@ class Reading(NamedTuple):
 
     field: str | None = None  # of a record, that holds its text; "text" if None
     prose: str = "text"  # how to split text that is in no other format: "text" or "lines"
+    tokenization: str = "prose"  # how to find the tokens of running text: "spaces" or "chars" too
     skip_bad: bool = False  # leave out a bad record or line, and report it with the batch
     line_documents: bool = False  # where a line is a sentence, mark each as a document
     keep_elements: bool = False  # give the batch its `marks`

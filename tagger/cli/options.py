@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from corpora.formats.plain import TOKENIZATIONS
 from corpora.io.encodings import is_encoding
 from corpora.reading import FORMATS, TAGGED_FORMATS
 from tagger.cli.messages import note, quiet_option, steady_progress
@@ -139,6 +140,13 @@ field = click.option(
     "--field", metavar="NAME", help="The field or column that holds the text.  [default: text]"
 )
 text_input = _from(FORMATS)
+tokenize = click.option(
+    "--tokenize",
+    "tokenization",
+    type=click.Choice(TOKENIZATIONS),
+    help="Split running text as prose, or each line at its spaces or into its characters.  "
+    "[default: as the model's training text was]",
+)
 corpus_input = together(
     click.argument("sources", metavar="[CORPUS]...", nargs=-1, type=PATH),
     click.option(

@@ -1,10 +1,7 @@
 """Text that is given as an argument, and not in a file."""
 
-from dataclasses import replace
-
 from corpora import DataError
-from corpora.formats.plain import split_chars, split_tokens
-from corpora.tokenizer import tokenize
+from corpora.formats.plain import Splitter
 from tagger.models.inference import Options
 from tagger.models.model import Model
 from tagger.pipeline.job import SEQUENCE_ESTIMATORS
@@ -20,10 +17,8 @@ def split_argument(
     except UnicodeEncodeError:
         raise DataError("the sentence is not valid text in this terminal's encoding.") from None
     format = format or _format(text, model, prose)
-    if format in ("tokens", "chars"):
-        return (split_tokens if format == "tokens" else split_chars)(data).sentences()
-    tokens = tokenize(data, conventions_of(model), format == "lines")
-    _, batch = segment(model, replace(tokens, format=format), options)
+    splitter = Splitter(conventions_of(model), format, tokenization=model.about.tokenization)
+    _, batch = segment(model, splitter.split_text(data), options)
     return batch.sentences()
 
 

@@ -3,11 +3,13 @@
 import re
 import warnings
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import click
 
 import corpora
+from corpora.formats.plain import TOKENIZATIONS
 from corpora.mixing import odd_tags
 from corpora.reading import TAGGED_FORMATS, Reading
 from corpora.wording import counted
@@ -17,6 +19,7 @@ from tagger.cli.saving import model_writer
 from tagger.models.model import Model
 from tagger.training.train import ESTIMATORS, GOLD_WEIGHT, MOST_GOLD_WEIGHT, Progress, train
 
+TOKENIZATION_OF: dict[str | None, str] = {"tokens": "spaces", "chars": "chars"}  # by format
 UNITS = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9}
 
 
@@ -100,6 +103,13 @@ def _bytes(context: click.Context, option: click.Parameter, size: str | None) ->
     metavar="N",
     help="With --untagged.  [default: 120, or fewer for a small text]",
 )
+@click.option(
+    "--tokenize",
+    "tokenization",
+    type=click.Choice(TOKENIZATIONS),
+    help="With --untagged: how to split running text, now and whenever the model is used.  "
+    "[default: spaces with --from tokens, chars with --from chars, else prose]",
+)
 @click.option("--field", metavar="NAME", help="With --untagged: the field that holds the text.")
 @click.option(
     "--skip-bad", is_flag=True, help="With --untagged: note each bad document, and go on."
@@ -149,7 +159,7 @@ def _check(flags: dict[str, Any], output: str) -> None:
         "add_k": (estimator == "textbook", "--estimator textbook"),
         "gold_weight": (flags["model_labelled"], "--model-labelled"),
         "max_size": (not output.lower().endswith(".toml"), "a .hmm file, not for TOML"),
-        **dict.fromkeys(["classes", "field", "skip_bad"], (untagged, "--untagged")),
+        **dict.fromkeys(["classes", "field", "skip_bad", "tokenization"], (untagged, "--untagged")),
         **dict.fromkeys(
             ["tagset", "tag_column", "model_labelled"],
             (not untagged, "a tagged corpus, not for --untagged"),
@@ -157,7 +167,8 @@ def _check(flags: dict[str, Any], output: str) -> None:
     }
     for name, (applies, use) in uses.items():
         if _is_given(flags[name]) and not applies:
-            raise click.UsageError(f"--{name.replace('_', '-')} is for {use}.")
+            flag = {"tokenization": "tokenize"}.get(name, name.replace("_", "-"))
+            raise click.UsageError(f"--{flag} is for {use}.")
     if estimator == "perceptron" and flags["order"] != 2:
         raise click.UsageError("the perceptron has only --order 2.")
     if untagged and estimator != "refined":
@@ -203,13 +214,18 @@ def _untagged(
     encoding: str | None = None,
     field: str | None = None,
     skip_bad: bool = False,
+    tokenization: str | None = None,
     **settings: Any,
 ) -> tuple[Model, str]:
     from tagger.training.untagged.reading import read_untagged
     from tagger.training.untagged.train import train_untagged
 
-    reading = Reading(field=field, skip_bad=skip_bad)
+    tokenization = tokenization or TOKENIZATION_OF.get(from_format, "prose")
+    reading = Reading(field=field, skip_bad=skip_bad, tokenization=tokenization)
     corpus, conventions = read_untagged(sources, split, from_format, encoding, note, reading)
+    if conventions is None and (tokenization == "chars") != (from_format == "chars"):
+        raise click.UsageError(f"this text is already split, and not by --tokenize {tokenization}.")
     model = train_untagged(corpus, conventions=conventions, progress=progress, **settings)
+    model = replace(model, about=replace(model.about, tokenization=tokenization))
     classes = counted(model.about.settings["classes"], "word class", "word classes")
     return model, f"{classes}, which are its tags. `hmmtag score` and `hmmtag next` use it."

@@ -53,8 +53,10 @@ class About:
     terms: str = ""  # of its corpora's licences, where they are known
     # How familiar text in its language looks to it, by held-out sentences. An older file has none.
     held_out: dict[str, Any] = field(default_factory=dict)
+    tokenization: str = "prose"  # how its training text was split, and so how running text is
 
     def __post_init__(self) -> None:
+        require(self.tokenization in ("prose", "spaces", "chars"), "details")
         for one in fields(self):
             kind = getattr(one.type, "__origin__", one.type)
             if kind in (str, int, dict):
