@@ -55,8 +55,10 @@ def train_perceptron(
 
     numbering = Numbering(corpus, about)
     slots = _slots(len(corpus.word_ids), max_bytes)
-    # The outer model has these two already, and they can be large.
-    inner = replace(about, estimator="refined", segmenter=None, sketch=about.sketch[:0])
+    # The outer model has these parts already, and they can be large.
+    inner = replace(
+        about, estimator="refined", segmenter=None, morphology=None, sketch=about.sketch[:0]
+    )
 
     def train_hmm(room: int | None) -> PerceptronModel:
         hmm = train_refined(corpus, inner, max_bytes=room, weights=weights)

@@ -1,0 +1,49 @@
+"""A corpus in folds, each to be read with the entries of the others.
+
+The weights then learn from words that are as often new, and from candidates that are as often
+wrong, as they will be in new text.
+"""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from tagger.base.arrays import Array, IntArray
+from tagger.base.tokens import join_words
+from tagger.models.morphology.entries import Entries
+from tagger.models.morphology.spellings import Spellings
+from tagger.models.morphology.tagged import Tagged
+
+FOLDS = 10
+LESSON_TOKENS = 500  # between updates of the weights
+
+
+class Passage(NamedTuple):
+    text: Tagged
+    entries: IntArray  # (tokens,) the entry of each token
+
+
+class Fold(NamedTuple):
+    counts: Array  # of each entry, in the other folds
+    passages: list[Passage]
+
+
+def folds(entries: Entries, ids: IntArray, bounds: IntArray) -> Iterator[Fold]:
+    """`ids` has the entry of each token of the corpus, and `bounds` its sentences."""
+
+    def passage(bounds: IntArray) -> Passage:
+        own = ids[bounds[0] : bounds[-1]]
+        used, words = np.unique(entries.word_ids[own], return_inverse=True)
+        spellings = Spellings(join_words([entries.words.words[i] for i in used.tolist()]))
+        labels, tags = entries.labels[own], entries.tags[own]
+        text = Tagged(spellings, words.astype(np.int32), labels, tags, bounds - bounds[0])
+        return Passage(text, own)
+
+    cuts = np.unique(np.linspace(0, len(bounds) - 1, FOLDS + 1).astype(int))
+    for first, last in pairwise(cuts.tolist()):
+        held_out = np.bincount(ids[bounds[first] : bounds[last]], minlength=len(entries.counts))
+        starts = first + np.flatnonzero(np.diff(bounds[first:last] // LESSON_TOKENS, prepend=-1))
+        spans = pairwise([*starts.tolist(), last])
+        yield Fold(entries.counts - held_out, [passage(bounds[a : b + 1]) for a, b in spans])

@@ -1,0 +1,94 @@
+"""Training lemmas and features. It needs the corpus alone, so it serves every kind of model."""
+
+import warnings
+from dataclasses import replace
+
+import numpy as np
+
+from corpora import Corpus, tagsets
+from tagger.base.hashing import KeyIndex
+from tagger.base.tokens import join_words
+from tagger.models.file import stored_size
+from tagger.models.morphology import COLUMNS
+from tagger.models.morphology.model import Morphology
+from tagger.models.morphology.spellings import Spellings
+from tagger.models.morphology.tagged import joint
+from tagger.training.morphology.entries import Rows, entries_of
+from tagger.training.morphology.features import feature_weights
+from tagger.training.morphology.folds import folds
+from tagger.training.morphology.lemmas import lemma_weights
+
+# The size of a table of weights: so many slots for each token, or each entry, within these limits.
+FEATURE_SLOTS, LEMMA_SLOTS = 64, 16
+FEWEST_SLOTS, MOST_SLOTS = 1 << 10, 1 << 22
+SHARE = 0.25  # of a model's size budget, at most
+FEATURE_SHARE, LEMMA_SHARE = 0.4, 0.1  # of that, at most, for each table of weights
+
+
+def learn_morphology(
+    corpus: Corpus, seed: int = 0, max_size: int | None = None
+) -> Morphology | None:
+    """None if the corpus has no lemmas and no features. `max_size` is the whole model's budget."""
+    if not corpus.columns.keys() & COLUMNS:
+        return None
+    room = SHARE * (max_size or np.inf)
+    random = np.random.RandomState(seed % 2**32)
+    tagset = _label_tagset(corpus)
+    corpus = _annotated(corpus)
+    entries, ids = entries_of(Rows.of_corpus(corpus, tagset))
+    for_features = for_lemmas = None
+    if "feats" in corpus.columns:
+        slots = _slots(min(FEATURE_SLOTS * len(ids), FEATURE_SHARE * room))
+        for_features = feature_weights(entries, folds(entries, ids, corpus.bounds), slots, random)
+    if "lemma" in corpus.columns:
+        slots = _slots(min(LEMMA_SLOTS * len(entries.counts), LEMMA_SHARE * room))
+        for_lemmas = lemma_weights(entries, folds(entries, ids, corpus.bounds), slots, random)
+    morphology = Morphology(tagset, entries, for_features, for_lemmas)
+    return _within(morphology, room) if max_size else morphology
+
+
+def corrected(morphology: Morphology, corpus: Corpus) -> Morphology:
+    """With a corpus's lemmas and features in place of those that its words had with its labels."""
+    old = morphology.entries
+    new = Rows.of_corpus(corpus, morphology.label_tagset)
+    new = new.select((new.lemmas.ids >= 0) | (new.feats.ids >= 0))
+    rows = Rows.of_entries(old).followed_by(new)
+    keys = joint(Spellings(join_words(rows.words.names)).keys[rows.words.ids], rows.labels.ids)
+    size = len(old.counts)
+    for ids in rows.lemmas.ids, rows.feats.ids:
+        ids[:size][KeyIndex(keys[size:][ids[size:] >= 0]).find(keys[:size]) >= 0] = -1
+    counts = np.append(old.counts, np.ones(len(keys) - size))
+    return replace(morphology, entries=entries_of(rows, counts, like=old)[0])
+
+
+def _annotated(corpus: Corpus) -> Corpus:
+    """The sentences that have some lemma or features."""
+    columns = [corpus.columns[name].ids for name in COLUMNS if name in corpus.columns]
+    has_any = np.maximum.reduceat(np.max(columns, axis=0), corpus.bounds[:-1]) >= 0
+    return corpus if has_any.all() else corpus.select(np.flatnonzero(has_any))
+
+
+def _label_tagset(corpus: Corpus) -> str:
+    """The coarse tagset that a model of this corpus has, or else its native one."""
+    coarse = "upos" if corpus.scheme in ("conllu", "upos") else "universal"
+    return coarse if coarse in tagsets.targets(corpus.scheme, corpus.fine_tags) else "native"
+
+
+def _slots(most: float) -> int:
+    """A power of two."""
+    return 1 << int(np.clip(most, FEWEST_SLOTS, MOST_SLOTS)).bit_length() - 1
+
+
+def _within(morphology: Morphology, room: float) -> Morphology | None:
+    """Without as many of its rarest entries as it takes to fit in so many bytes."""
+    entries = morphology.entries
+    commonest = np.argsort(-entries.counts, kind="stable")
+    while stored_size(morphology) > room:
+        if not len(commonest := commonest[: 3 * len(commonest) // 4]):
+            warnings.warn("--max-size leaves no room for lemmas and features.", stacklevel=3)
+            return None
+        rows = Rows.of_entries(entries).select(commonest)
+        morphology = replace(
+            morphology, entries=entries_of(rows, entries.counts[commonest], like=entries)[0]
+        )
+    return morphology
