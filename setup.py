@@ -26,6 +26,7 @@ SHARED = "corpora._cython"
 TUNING = {
     SHARED: "-O1",
     "tagger.trellis.dense": "-O3 -funroll-loops",
+    "tagger.models.morphology": "-O3",
     "tagger.models.perceptron.features": "-O3 -funroll-loops",
     "tagger.models.refined.packed_bigram": "-O3 -funroll-loops",
     "tagger.models.refined.higher.packed": "-finline-limit=4000 -fno-tree-slp-vectorize",

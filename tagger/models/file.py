@@ -52,6 +52,8 @@ _DTYPES = ("|b1", "|i1", "|u1", "<i2", "<u2", "<i4", "<u4", "<i8", "<u8", "<f2",
 # The only classes that a file can name, by their modules here.
 _PARTS = {
     "metadata": ("About", "Tagset"),
+    "morphology.entries": ("Entries",),
+    "morphology.model": ("Morphology",),
     "perceptron.model": ("Classes", "Perceptron", "PerceptronModel", "Weights"),
     "refined.backoff": ("BackoffTransitions", "Level", "Views"),
     "refined.guesser": ("Guesser", "Relatives"),

@@ -11,6 +11,7 @@ from tagger.base.hashing import Keys, combine
 from tagger.models.validation import check, check_names, require
 
 if TYPE_CHECKING:
+    from tagger.models.morphology.model import Morphology
     from tagger.models.segmenter.model import Segmenter
 
 SKETCH_SIZE = 8192  # the smallest fingerprints are kept, so any text can be sampled the same way
@@ -54,6 +55,7 @@ class About:
     # How familiar text in its language looks to it, by held-out sentences. An older file has none.
     held_out: dict[str, Any] = field(default_factory=dict)
     tokenization: str = "prose"  # how its training text was split, and so how running text is
+    morphology: "Morphology | None" = None  # gives lemmas and features, if its corpus had them
 
     def __post_init__(self) -> None:
         require(self.tokenization in ("prose", "spaces", "chars"), "details")
@@ -67,6 +69,10 @@ class About:
             from tagger.models.segmenter.model import Segmenter
 
             require(isinstance(self.segmenter, Segmenter), "details")
+        if self.morphology is not None:
+            from tagger.models.morphology.model import Morphology
+
+            require(isinstance(self.morphology, Morphology), "details")
 
     @property
     def habits(self) -> dict[str, Any]:

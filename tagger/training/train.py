@@ -17,6 +17,7 @@ from tagger.conllu_columns import xpos_gaps
 from tagger.models.file import stored_size
 from tagger.models.metadata import About, sketch
 from tagger.models.model import Model
+from tagger.training.morphology import learn_morphology
 from tagger.training.segmenter.train import learn_segmenter
 
 ESTIMATORS = ("refined", "textbook", "perceptron")
@@ -91,6 +92,7 @@ def train(
         segmenter=segmenter,
         xpos_gaps=xpos_gaps(corpus),
         terms=terms_of(corpus),
+        morphology=None if estimator == "textbook" else learn_morphology(corpus, seed, max_size),
     )
     if estimator == "textbook":
         return _textbook(corpus, about, add_k, max_size, weights)
