@@ -14,6 +14,7 @@ from corpora.named import NAMES, terms
 from tagger.base.arrays import IntArray
 from tagger.base.tokens import join_words, keys_of, split
 from tagger.conllu_columns import xpos_gaps
+from tagger.models.familiarity import held_out_figures
 from tagger.models.file import stored_size
 from tagger.models.metadata import About, sketch
 from tagger.models.model import Model
@@ -93,6 +94,7 @@ def train(
         xpos_gaps=xpos_gaps(corpus),
         terms=terms_of(corpus),
         morphology=None if estimator == "textbook" else learn_morphology(corpus, seed, max_size),
+        held_out=held_out_figures(corpus.words, corpus.word_ids),
     )
     if estimator == "textbook":
         return _textbook(corpus, about, add_k, max_size, weights)
