@@ -5,7 +5,6 @@ A word is known by its fingerprint alone. Against a million known words, one new
 trillion is mistaken for one of them.
 """
 
-from functools import cached_property
 from typing import Any
 
 import cython
@@ -30,6 +29,7 @@ from cython.cimports.tagger.base.pointers import (
 )
 from numpy.typing import NDArray
 
+from corpora.caching import cached_property
 from tagger.base.arrays import Array, IntArray
 
 Keys = NDArray[np.int64]  # never negative, but for -1, which is no key

@@ -9,4 +9,4 @@ cdef class Tokens:
     cdef OutBytes _buffer
     cdef Index _room
 
-    cdef Index load(self, list words) except -1
+    cdef Index load(self, list words) except -2

@@ -52,7 +52,10 @@ class Tokens:
         self.count = 0
 
     def load(self, words: list) -> Index:
-        """Copy in one sentence, and return its length. The ids are left to be filled."""
+        """Copy in one sentence, and return its length. The ids are left to be filled.
+
+        Returns -1 if a word is no string, or not valid Unicode. `pack` deals with those.
+        """
         count: Index = len(words)
         self.count = count
         if count > self._room:
@@ -63,8 +66,11 @@ class Tokens:
         at: Index = 0
         token: Index
         _ask_for_first(words)
-        for token in range(count):
-            self.ends[token] = at = put(words[token], self._buffer, at)
+        try:
+            for token in range(count):
+                self.ends[token] = at = put(words[token], self._buffer, at)
+        except (TypeError, UnicodeEncodeError):
+            return -1
         if at > len(self._buffer):
             if at >= 0x3FFF0000:
                 raise ValueError("the sentence is over 1 GB")

@@ -12,7 +12,7 @@ from corpora import DataError
 from tagger.base.arrays import Array
 from tagger.base.tokens import pack
 from tagger.evaluation.unknown_words import Clues, clues, refined_part
-from tagger.models.inference import THINNED_NOTE, Options, decode, lattices, prepare_to_tag
+from tagger.models.inference import THINNED_NOTE, Options, decode, prepare_to_tag
 from tagger.models.model import Model
 from tagger.models.table.machine import END, START
 from tagger.models.table.model import TableModel
@@ -95,9 +95,9 @@ def explain(
             f"the sentence has {len(words):,} tokens, and at most {MAX_TOKENS:,} can be explained."
         )
     text, options = pack([words]), Options(tagset=tagset, lexicon=lexicon)
-    prepared = prepare_to_tag(model, text, options)
-    ((_, lattice),) = lattices(prepared, text.bounds)
-    if prepared.approximated():
+    decoder = prepare_to_tag(model, text, options)
+    lattice = decoder.lattice(text.bounds)
+    if decoder.approximated:
         warnings.warn(THINNED_NOTE, RuntimeWarning, stacklevel=2)
     solved = _Solved(model, lattice, tagset)
     routes = solved.routes()
@@ -115,7 +115,7 @@ def explain(
     if routes and (hmm := refined_part(model)):
         found = clues(hmm, text, lattice.states[solved.best.path].tolist(), solved.tagset)
     fault = None if routes else decode(model, text, options).faults[0]
-    unknown = np.flatnonzero(~model.is_known(prepared.ids)).tolist()
+    unknown = np.flatnonzero(~model.is_known(decoder.ids)).tolist()
     listed = []
     if options.user_lexicon:
         listed = np.flatnonzero(options.user_lexicon.find(text, solved.tagset).places >= 0).tolist()

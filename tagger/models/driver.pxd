@@ -13,7 +13,6 @@ cdef class Driver:
     cdef IntPtr spelt_columns, _own_bounds
     cdef object _spelt_array, _own_array
     cdef Index _spelling_room
-    cdef double _unknown_log_prob, _spelling_log_prob
 
     cdef int fill(self, Index first, Index last) except -1 nogil
     cdef Index fill_group(self, IntPtr bounds, Index count) except -1 nogil
@@ -27,5 +26,13 @@ cdef class Driver:
     cdef void _add_spellings(self, Index count) noexcept nogil
     cdef void _copy_steps(self, DoublePtr steps, Index at) noexcept nogil
     cdef bint _find_states(self, Index first, Index last, Index start, IntPtr states) noexcept nogil
-    cdef Index _load(self, list words) except -1
+    cdef Index _load(self, list words) except -2
     cdef double _tag_posterior(self, Index column, IntPtr tags) noexcept nogil
+
+
+cdef class Drivers:
+    cdef object _make
+    cdef list _idle
+
+    cpdef Driver take(self)
+    cpdef put_back(self, Driver driver)

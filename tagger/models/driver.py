@@ -6,7 +6,6 @@ few steps serve a call on one sentence and a call on a million.
 """
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 import cython
@@ -28,7 +27,7 @@ from cython.cimports.tagger.trellis.workspace import Workspace
 
 from corpora.batch import Batch
 from tagger.base.arrays import FloatArray, IntArray
-from tagger.models.interface import Itemised, ListedRows, Prepared
+from tagger.models.interface import ListedRows
 from tagger.trellis.lattice import Lattice
 
 LARGEST_KEPT = 1_000_000  # nodes and edges; a workspace that has grown past this is not reused
@@ -51,7 +50,7 @@ class Driver:
             raise NotImplementedError
 
     def fill_group(self, bounds: IntPtr, count: Index) -> Index:
-        """The same for the first of `count` sentences with these bounds, or for several end to end.
+        """`fill` for the first of `count` sentences with these bounds, or for several end to end.
 
         Returns how many.
         """
@@ -73,9 +72,8 @@ class Driver:
         sum_paths(self.lattice, start, end)
         return 0
 
-    def find_spellings(self) -> IntArray:
-        """Prepare to `spell` the sentences of `tokens`, in order. Returns the unknown tokens."""
-        return np.zeros(0, np.int32)
+    def find_spellings(self) -> None:
+        """Prepare to `spell` the sentences of `tokens`, in order."""
 
     def spell(self, bounds: IntPtr, count: Index) -> Index:
         """Charge the unknown words of that lattice for their spellings, and return how many.
@@ -105,21 +103,15 @@ class Driver:
 
         Every path passes through a column of one node, so the steps after it do not depend on
         those before. Only the stretches between such columns that hold an unknown word change.
-        It adds to the two totals of `Itemised`.
         """
         spelt: Index = self.spell(bounds, count)
         end: Index = 0
         i: Index
         for i in range(spelt):
-            self._unknown_log_prob += self.lattice.log_scales[self.spelt_columns[i]]
-            self._spelling_log_prob += self.log_spellings[i]
-        for i in range(spelt):
             if self.spelt_columns[i] > end:
                 start: Index = self._next_narrow(self.spelt_columns[i] - 1, -1)
                 end = self._next_narrow(self.spelt_columns[i], 1)
-                unspelt: cython.double = sum_of_steps(self.lattice, start, end)
                 self.sum(start, end)
-                self._spelling_log_prob += sum_of_steps(self.lattice, start, end) - unspelt
         self._add_spellings(spelt)
         return 0
 
@@ -135,14 +127,17 @@ class Driver:
         for i in range(count):
             steps[self.spelt_columns[i]] += self.log_spellings[i]
 
-    # For one sentence, given as a list of words.
+    # For one sentence, given as a list of words. Each returns None if a word is not valid, or if
+    # the sentence had paths left out.
 
     def tag(self, words: list, names: list, paired: cython.bint) -> list | None:
         """The name of each word's best state, with the word if `paired`.
 
-        None if the sentence is impossible, or had paths left out.
+        None if the sentence is impossible.
         """
         count: Index = self._load(words)
+        if count < 0:
+            return None
         self.fill(0, count)
         if self.lattice.approximate or best_path(self.lattice, 0, count + 1) == IMPOSSIBLE:
             return None
@@ -154,7 +149,7 @@ class Driver:
         return result
 
     def confidence(self, words: list, names: list, tags: IntArray) -> list | None:
-        """The same names, each with the posterior of its tag. `tags` is (states,)."""
+        """The names that `tag` gives, each with the posterior of its tag. `tags` is (states,)."""
         if (result := self.tag(words, names, False)) is None:
             return None
         state_tags: IntPtr = int_pointer(tags)
@@ -163,8 +158,9 @@ class Driver:
         return [(name, self._tag_posterior(at, state_tags)) for at, name in enumerate(result, 1)]
 
     def log_prob(self, words: list, spelling: cython.bint) -> float | None:
-        """None if it is only a lower bound."""
         self._own_bounds[1] = self._load(words)
+        if self._own_bounds[1] < 0:
+            return None
         if spelling:
             self.find_spellings()
         self.score(self._own_bounds, 1, spelling)
@@ -207,7 +203,7 @@ class Driver:
         return True
 
     def confident_states(self, bounds: Ints, tags: IntArray) -> tuple[IntArray, FloatArray]:
-        """Those states, and the posterior of each one's tag."""
+        """The `best_states`, and the posterior of each one's tag."""
         result = np.zeros(bounds[len(bounds) - 1], np.int32), np.zeros(bounds[len(bounds) - 1])
         states: IntPtr = int_pointer(result[0])
         posteriors: OutDoubles = result[1].data
@@ -244,22 +240,23 @@ class Driver:
                 self._copy_steps(steps, at)
         return result
 
-    def itemised_steps(self, bounds: Ints) -> Itemised:
-        """Those steps with spellings, and from the same lattices what unknown words cost."""
-        result = np.empty(bounds[len(bounds) - 1] + len(bounds) - 1)
-        steps: DoublePtr = double_pointer(result)
+    def both_log_steps(self, bounds: Ints) -> tuple[FloatArray, FloatArray]:
+        """`log_steps` with spellings and without, from one set of lattices."""
+        result = np.empty((2, bounds[len(bounds) - 1] + len(bounds) - 1))
+        spelt: DoublePtr = double_pointer(result[0])
+        unspelt: DoublePtr = double_pointer(result[1])
         sentence: Index = 0
         every: IntPtr = int_pointer(bounds)
-        unknown = self.find_spellings().copy()
-        self._unknown_log_prob = self._spelling_log_prob = 0.0
+        self.find_spellings()
         with cython.nogil:
             while sentence < len(bounds) - 1:
                 rest: IntPtr = int_at(every, sentence)
                 count: Index = self.score(rest, len(bounds) - 1 - sentence, False)
+                self._copy_steps(unspelt, rest[0] + sentence)
                 self._score_again_with_spellings(rest, count)
-                self._copy_steps(steps, rest[0] + sentence)
+                self._copy_steps(spelt, rest[0] + sentence)
                 sentence += count
-        return Itemised(result, unknown, self._unknown_log_prob, self._spelling_log_prob)
+        return result[0], result[1]
 
     def _copy_steps(self, steps: DoublePtr, at: Index) -> cython.void:
         step: Index
@@ -276,8 +273,8 @@ class Driver:
         with cython.nogil:
             for sentence in range(len(bounds) - 1):
                 self.fill(bounds[sentence], bounds[sentence + 1])
+                self.approximated += self.lattice.approximate
                 joined.append(self.lattice)
-        self.approximated += joined.approximate
         return joined.lattice(np.subtract(bounds, bounds[0], dtype=np.int32))
 
     def _tag_posterior(self, column: Index, tags: IntPtr) -> cython.double:
@@ -298,51 +295,19 @@ class Drivers:
         self._make = make
         self._idle: list[Driver] = []
 
-    def run(self, method: Callable[..., Any], *arguments: Any) -> Any:
-        """`method(driver, *arguments)`."""
+    def take(self) -> Driver:
         try:
-            driver: Driver = self._idle.pop()
+            return self._idle.pop()
         except IndexError:
-            driver = self._make()
-        result = method(driver, *arguments)
+            return self._make()
+
+    def put_back(self, driver: Driver) -> None:
         if driver.lattice.node_room + driver.lattice.edge_room <= LARGEST_KEPT:
             self._idle.append(driver)
+
+    def run(self, method: Callable[..., Any], *arguments: Any) -> Any:
+        """`method(driver, *arguments)`."""
+        driver: Driver = self.take()
+        result = method(driver, *arguments)
+        self.put_back(driver)
         return result
-
-    def prepare(self, batch: Batch, listed: ListedRows | None = None) -> Prepared:
-        ids = self.run(Driver.find, batch)
-        approximated: list[int] = []
-        run = partial(self.run, _on_batch, batch, ids, listed, approximated)
-        return Prepared(
-            ids,
-            build=lambda bounds, limit, _: run("joined_lattice", bounds, limit),
-            best_states=partial(run, "best_states", batch.bounds),
-            log_steps=partial(run, "log_steps", batch.bounds, False),
-            spelt_steps=partial(run, "log_steps", batch.bounds, True),
-            itemised=partial(run, "itemised_steps", batch.bounds),
-            confident_states=lambda tags, by_posterior: (
-                None if by_posterior else run("confident_states", batch.bounds, tags)
-            ),
-            approximated=partial(sum, approximated),
-        )
-
-
-def _on_batch(
-    driver: Driver,
-    batch: Batch,
-    ids: IntArray,
-    listed: ListedRows | None,
-    approximated: list[int],
-    method: str,
-    bounds: IntArray,
-    *arguments: Any,
-) -> Any:
-    """Run a driver's method on some sentences of a batch, and leave it holding none of that."""
-    driver.tokens.look_at(batch, ids)
-    driver.use(listed)
-    driver.approximated = 0
-    result = getattr(driver, method)(bounds.data, *arguments)
-    approximated.append(driver.approximated)
-    driver.use(None)
-    driver.tokens.release()
-    return result

@@ -1,30 +1,23 @@
-"""Running the algorithms over a model's lattices: tags and scores for a block of text."""
+"""Tags and scores for a block of text: from the options to the calls on a model's decoder."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
-from functools import cached_property
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from corpora.batch import Batch
+from corpora.caching import cached_property
 from corpora.tagging import Paths
 from corpora.wording import counted
-from tagger.base.arrays import Array, FloatArray, IntArray, offsets, ranges
-from tagger.base.errors import MAX_SIZE, TooLargeError
+from tagger.base.arrays import Array, FloatArray, IntArray
+from tagger.base.errors import MAX_SIZE
 from tagger.base.frozen import frozen
 from tagger.base.tokens import word_at
-from tagger.models.interface import DeadEnd, Itemised, LatticeModel, Narrow, Prepared, Purpose
+from tagger.models.decoder import Decoder, Narrow, Pruned
+from tagger.models.interface import LatticeModel, Purpose
 from tagger.models.user_lexicon import UserLexicon
-from tagger.trellis.backward import expect
-from tagger.trellis.forward import forward
-from tagger.trellis.lattice import Lattice
-from tagger.trellis.viterbi import viterbi
-
-# A lattice of several sentences has about this many nodes, so that it is read back from the cache.
-SLICE_NODES = 40_000
-SLICE_SIZE = 8_000_000  # and at most this many nodes or edges
+from tagger.trellis.pruning import prune
 
 THINNED_NOTE = (
     "a long run of unknown words had too many paths for this order, so the unlikeliest were left "
@@ -71,8 +64,6 @@ class Options:
         """The pruning asked for, if any."""
         if self.beam is self.keep_mass is self.max_states is None:
             return None
-        from tagger.trellis.pruning import prune
-
         log_beam = -abs(math.log(self.beam)) if self.beam else -math.inf
         most = min(self.max_states or MAX_SIZE, MAX_SIZE)
         return lambda lattice: prune(lattice, log_beam, self.keep_mass or 1.0, most)
@@ -87,89 +78,74 @@ class Decoded(NamedTuple):
     approximated: int  # sentences with so many paths that the unlikeliest were left out
 
 
-_Found = tuple[IntArray, FloatArray | None, Paths | None]  # the first fields of `Decoded`
-
-
 class Scored(NamedTuple):
+    """A text's scores. Its *unspelt* score takes each unknown word as the whole unknown event."""
+
     log_probs: FloatArray  # (sentences,)
-    faults: dict[int, str]
+    faults: dict[int, str]  # why each impossible sentence is
     approximated: int  # sentences with so many paths that their scores are only lower bounds
-    # The rest are as in `Itemised`.
-    log_steps: FloatArray
-    unknown: Array
-    unknown_log_prob: float
-    spelling_log_prob: float
+    log_steps: FloatArray  # (tokens + sentences,) log P(a token or an end | all before it)
+    unknown: Array  # (unknown tokens,) their places, in order
+    unknown_log_prob: float  # their steps' part of the unspelt score
+    spelling_log_prob: float  # the text's score less its unspelt score
 
 
-def lattices(
-    prepared: Prepared, bounds: IntArray, narrow: Narrow = None
-) -> Iterator[tuple[int, Lattice]]:
-    """Lattices for a text's sentences, a few at a time, each with the number of its first."""
-    first, tokens = 0, SLICE_NODES // 4
-    while first < len(bounds) - 1:
-        start = int(bounds[first])
-        last = max(first + 1, int(bounds.searchsorted(start + tokens, "right")) - 1)
-        last = min(last, first + tokens)
-        try:
-            limit = SLICE_SIZE if last > first + 1 else MAX_SIZE
-            lattice = prepared.build(bounds[first : last + 1], limit, narrow)
-        except TooLargeError:
-            if last == first + 1:
-                raise
-            tokens = max(int(bounds[last] - bounds[first]) // 3, 1)
-            continue
-        yield first, narrow(lattice) if narrow else lattice
-        fitting = SLICE_NODES * (lattice.tokens + lattice.sentences) // len(lattice.states)
-        first, tokens = last, min(fitting, 2 * tokens) + 1
-
-
-def prepare_to_tag(model: LatticeModel, text: Batch, options: Options) -> Prepared:
+def prepare_to_tag(model: LatticeModel, text: Batch, options: Options) -> Decoder:
+    """The model's decoder, within the user's lexicon and beam."""
     purpose: Purpose = "exact" if options.exact else "shortlist"
-    if options.user_lexicon:
-        listed = options.user_lexicon.find(text, model.tagset(options.tagset))
-        if listed.words:
-            return model.prepare_listed(text, purpose, listed)
-    return model.prepare(text, purpose)
+    listed = options.user_lexicon and options.user_lexicon.find(text, model.tagset(options.tagset))
+    if listed and listed.words:
+        decoder = model.prepare_listed(text, purpose, listed)
+    else:
+        decoder = model.prepare(text, purpose)
+    return Pruned(decoder, narrow) if (narrow := options.narrow) else decoder
+
+
+def prepare_to_score(model: LatticeModel, text: Batch, narrow: Narrow = None) -> Decoder:
+    model.require_probabilities()
+    decoder = model.prepare(text, "scoring")
+    return Pruned(decoder, narrow) if narrow else decoder
 
 
 def decode(model: LatticeModel, text: Batch, options: Options) -> Decoded:
     tags = model.tagset(options.tagset).tags
-    prepared = prepare_to_tag(model, text, options)
+    decoder = prepare_to_tag(model, text, options)
+    confidence = paths = None
+    if options.k_best:
+        states, paths = decoder.k_best(tags, options.k_best)
     if options.needs_posteriors:
         model.require_probabilities()
-    states, confidence, paths = _decode_directly(prepared, tags, options) or _decode_lattices(
-        prepared, text, tags, options
-    )
+        states, confidence = decoder.confident_states(tags, options.decoder == "posterior")
+    elif not options.k_best:
+        states = decoder.best_states()
     impossible = [] if states.min(initial=1) else _sentences_with(states == 0, text.bounds)
-    faults = {sentence: _fault(model, text, prepared, sentence) for sentence in impossible}
+    faults = {sentence: _fault(model, decoder, sentence) for sentence in impossible}
     confidence = confidence if options.confidence else None
-    return Decoded(states, confidence, paths, faults, prepared.ids, prepared.approximated())
+    return Decoded(states, confidence, paths, faults, decoder.ids, decoder.approximated)
 
 
 def score(model: LatticeModel, text: Batch, narrow: Narrow = None, spelling: bool = True) -> Scored:
     """With `spelling`, a model that can charge unknown words for their spellings does."""
-    model.require_probabilities()
-    prepared = model.prepare(text, "scoring")
-    spelling = spelling and model.spells
-    if spelling and prepared.itemised and not narrow:
-        found = prepared.itemised()
+    decoder = prepare_to_score(model, text, narrow)
+    if spelling and model.spells:
+        steps, unspelt = decoder.both_log_steps()
+        spelling_log_prob = float(steps.sum() - unspelt.sum())  # no sentence is impossible here
     else:
-        found = _itemise(model, prepared, text, narrow, spelling)
-    log_probs = sentence_sums(found.log_steps, text)
-    approximated = prepared.approximated()
+        steps = unspelt = decoder.log_steps()
+        spelling_log_prob = 0.0
+    log_probs, approximated = sentence_sums(steps, text), decoder.approximated
     impossible = np.flatnonzero(log_probs == -np.inf).tolist()
-    faults = {sentence: _fault(model, text, prepared, sentence) for sentence in impossible}
-    return Scored(log_probs, faults, approximated, *found)
+    faults = {sentence: _fault(model, decoder, sentence) for sentence in impossible}
+    unknown = np.flatnonzero(~model.is_scored(decoder.ids)).astype(np.int32)
+    unknown_steps = unspelt[unknown + text.bounds.searchsorted(unknown, "right") - 1]
+    totals = float(unknown_steps.sum()), spelling_log_prob
+    return Scored(log_probs, faults, approximated, steps, unknown, *totals)
 
 
 def log_steps(model: LatticeModel, text: Batch, spelling: bool) -> tuple[FloatArray, int]:
     """Only the `log_steps` and `approximated` of `score`, which takes less time."""
-    model.require_probabilities()
-    prepared = model.prepare(text, "scoring")
-    if shortcut := prepared.spelt_steps if spelling and model.spells else prepared.log_steps:
-        return shortcut(), prepared.approximated()
-    scored = score(model, text, spelling=spelling)
-    return scored.log_steps, scored.approximated
+    decoder = prepare_to_score(model, text)
+    return decoder.log_steps(spelling), decoder.approximated
 
 
 def approximation_note(sentences: int) -> str:
@@ -183,126 +159,23 @@ def sentence_sums(steps: FloatArray, text: Batch) -> FloatArray:
     return np.add.reduceat(steps, text.bounds[:-1] + np.arange(len(text.bounds) - 1))
 
 
-def with_spellings(
-    model: LatticeModel, text: Batch, ids: IntArray, lattice: Lattice, first: int = 0
-) -> Lattice:
-    """A lattice of a text's sentences from the `first`, with unknown words' spellings charged."""
-    if not model.spells:
-        return lattice
-    start = text.bounds[first]
-    unknown = np.flatnonzero(~model.is_scored(ids[start : start + lattice.tokens]))
-    spans = text.starts[start + unknown], text.ends[start + unknown]
-    words = Batch(text.text, *spans, offsets([len(unknown)]))
-    columns = lattice.token_columns[unknown]
-    widths = np.diff(lattice.columns)[columns]
-    nodes, tokens = ranges(lattice.columns[columns], widths), np.arange(len(unknown)).repeat(widths)
-    log_emissions = lattice.log_emissions.copy()
-    log_emissions[nodes] += model.log_spellings(words, tokens, lattice.states[nodes])
-    return replace(lattice, log_emissions=log_emissions)
-
-
-def _itemise(
-    model: LatticeModel, prepared: Prepared, text: Batch, narrow: Narrow, spelling: bool
-) -> Itemised:
-    if narrow or spelling or not prepared.log_steps:
-        steps, unspelt = _steps_by_lattices(model, prepared, text, narrow, spelling)
-    else:
-        steps = unspelt = prepared.log_steps()
-    unknown = np.flatnonzero(~model.is_scored(prepared.ids))
-    unknown_steps = unspelt[unknown + text.bounds.searchsorted(unknown, "right") - 1]
-    spellings = 0.0
-    if spelling:
-        spellings = (steps[steps > -np.inf] - unspelt[steps > -np.inf]).sum()
-    return Itemised(steps, unknown, float(unknown_steps.sum()), float(spellings))
-
-
-def _steps_by_lattices(
-    model: LatticeModel, prepared: Prepared, text: Batch, narrow: Narrow, spelling: bool
-) -> tuple[FloatArray, FloatArray]:
-    """The steps with spellings if asked for, and without."""
-    steps, unspelt = [np.zeros(0)], [np.zeros(0)]
-    for first, lattice in lattices(prepared, text.bounds, narrow):
-        unspelt.append(forward(lattice).log_scales[1:])
-        if spelling:
-            spelt = with_spellings(model, text, prepared.ids, lattice, first)
-            steps.append(forward(spelt).log_scales[1:])
-    return np.concatenate(steps if spelling else unspelt), np.concatenate(unspelt)
-
-
-def _decode_directly(prepared: Prepared, tags: IntArray, options: Options) -> _Found | None:
-    """By one of the model's shortcuts, if it has one for these options."""
-    if options.k_best or options.narrow:
-        return None
-    if not options.needs_posteriors:
-        return (prepared.best_states(), None, None) if prepared.best_states else None
-    if prepared.confident_states and (
-        found := prepared.confident_states(tags, options.decoder == "posterior")
-    ):
-        return *found, None
-    return None
-
-
-def _decode_lattices(prepared: Prepared, text: Batch, tags: IntArray, options: Options) -> _Found:
-    from tagger.trellis import posterior
-    from tagger.trellis.kbest import k_best
-
-    states = np.zeros(len(text.starts), np.int32)
-    confidence = np.zeros(len(states)) if options.confidence else None
-    paths = []
-    for first, lattice in lattices(prepared, text.bounds, options.narrow):
-        tokens = slice(text.bounds[first], text.bounds[first] + lattice.tokens)
-        node_tags = tags.take(lattice.states)
-        best = viterbi(lattice)
-        nodes = best.path
-        if options.needs_posteriors:
-            posteriors = expect(lattice).posteriors
-            if options.decoder == "posterior":
-                nodes = posterior.likeliest(lattice, posteriors, node_tags)
-            if confidence is not None:
-                chosen = node_tags[nodes]
-                confidence[tokens] = posterior.confidence(lattice, posteriors, node_tags, chosen)
-        if options.k_best:
-            paths.append(k_best(lattice, best, node_tags, options.k_best))
-        states[tokens] = lattice.states.take(nodes)  # node -1 is the last, a boundary
-    return states, confidence, _joined(paths) if options.k_best else None
-
-
 def _sentences_with(marked: Array, bounds: IntArray) -> list[int]:
-    return np.unique(bounds.searchsorted(np.flatnonzero(marked), "right") - 1).tolist()
+    return sorted(set((bounds.searchsorted(np.flatnonzero(marked), "right") - 1).tolist()))
 
 
-def _joined(parts: list[Paths]) -> Paths:
-    none = np.zeros(0, np.int32)
-    return Paths(
-        offsets(np.concatenate([none, *(np.diff(part.bounds) for part in parts)])),
-        np.concatenate([np.zeros(0), *(part.log_probs for part in parts)]),
-        np.concatenate([none, *(part.tags for part in parts)]),
-    )
-
-
-def _fault(model: LatticeModel, text: Batch, prepared: Prepared, sentence: int) -> str:
+def _fault(model: LatticeModel, decoder: Decoder, sentence: int) -> str:
     """The word or the transition that makes a sentence impossible."""
 
     def names(states: IntArray) -> str:
         found = list(dict.fromkeys(map(model.state_name, states.tolist())))
         return " or ".join(found[:4]) + (f" or {len(found) - 4} more" if len(found) > 4 else "")
 
-    bounds = text.bounds[sentence : sentence + 2]
-    if prepared.dead_end:
-        place, reached, emitters = prepared.dead_end(sentence)
-    else:
-        place, reached, emitters = _dead_end(prepared.build(bounds, MAX_SIZE, None))
+    bounds = decoder.text.bounds[sentence : sentence + 2]
+    place, reached, emitters = decoder.dead_end(sentence)
     before = names(reached) if place else "the start"
     if place == bounds[1] - bounds[0]:
         return f"there is no transition from {before} to the end"
-    word = f"{word_at(text, bounds[0] + place)!r} (token {place + 1})"
+    word = f"{word_at(decoder.text, bounds[0] + place)!r} (token {place + 1})"
     if not len(emitters):
         return f"no state emits {word}"
     return f"there is no transition from {before} to {names(emitters)} that emits {word}"
-
-
-def _dead_end(sentence: Lattice) -> DeadEnd:
-    alive, columns = viterbi(sentence).log_deltas > -np.inf, sentence.node_columns
-    place = int(columns[alive].max())
-    emits = (columns == place + 1) & (sentence.log_emissions > -np.inf)
-    return DeadEnd(place, sentence.states[alive & (columns == place)], sentence.states[emits])

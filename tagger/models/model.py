@@ -5,9 +5,8 @@ import os
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from itertools import chain, islice
 from numbers import Integral
 from typing import Any, get_args
@@ -15,11 +14,14 @@ from typing import Any, get_args
 import numpy as np
 
 from corpora.batch import Batch
+from corpora.caching import cached_property
 from tagger.base.arrays import Array, FloatArray, IntArray
 from tagger.base.errors import ImpossibleWarning, ModelError
-from tagger.base.threads import cores, in_order
+from tagger.base.threads import in_order, thread_count
 from tagger.base.tokens import hand_over, pack, unpack
+from tagger.models.decoder import Decoder
 from tagger.models.driver import Driver, Drivers
+from tagger.models.driver_decoder import DriverDecoder
 from tagger.models.inference import (
     THINNED_NOTE,
     Decoded,
@@ -30,9 +32,10 @@ from tagger.models.inference import (
     score,
     sentence_sums,
 )
-from tagger.models.interface import Listed, Prepared, Purpose
+from tagger.models.interface import Listed, Purpose
 from tagger.models.metadata import About, Tagset
-from tagger.models.user_lexicon import masked
+from tagger.models.sampling import draw, likeliest
+from tagger.models.user_lexicon import Masked
 from tagger.models.validation import require
 
 Words = Sequence[str]
@@ -66,17 +69,17 @@ class Model(ABC):
     def has_driver(self) -> bool:
         return False
 
-    def prepare(self, text: Batch, purpose: Purpose) -> Prepared:
-        """Look a text's words up, ready to decode or score its sentences."""
-        return self._drivers[purpose].prepare(text)
+    def prepare(self, text: Batch, purpose: Purpose) -> Decoder:
+        """Look a text's words up, and return the decoder of its sentences."""
+        return DriverDecoder(text, self.drivers[purpose])
 
-    def prepare_listed(self, text: Batch, purpose: Purpose, listed: Listed) -> Prepared:
-        """The same, where some of the words may take only the tags of a user's lexicon."""
-        return masked(self.prepare(text, purpose), listed)
+    def prepare_listed(self, text: Batch, purpose: Purpose, listed: Listed) -> Decoder:
+        """`prepare`, where some of the words may take only the tags of a user's lexicon."""
+        return Masked(self.prepare(text, purpose), listed)
 
     @abstractmethod
     def is_known(self, ids: IntArray) -> Array:
-        """Whether training saw each word of `Prepared.ids`."""
+        """Whether training saw each word of `Decoder.ids`."""
 
     def is_scored(self, ids: IntArray) -> Array:
         """Whether each word has a probability of its own, and is not the unknown-word event."""
@@ -99,10 +102,6 @@ class Model(ABC):
     def spells(self) -> bool:
         """Whether an unknown word is charged for its spelling."""
         return False
-
-    def log_spellings(self, words: Batch, tokens: Array, states: Array) -> FloatArray:
-        """For a model that `spells`: log P(spelling | state), for pairs of a token and a state."""
-        raise NotImplementedError
 
     @property
     def has_end(self) -> bool:
@@ -131,6 +130,10 @@ class Model(ABC):
 
     # What follows from that.
 
+    @cached_property
+    def drivers(self) -> dict[str, Drivers]:
+        return {purpose: Drivers(partial(self.driver, purpose)) for purpose in get_args(Purpose)}
+
     @property
     def state_count(self) -> int:
         return len(self.tagsets["native"].tags)
@@ -147,7 +150,9 @@ class Model(ABC):
         """The tags of each sentence."""
         if isinstance(sentences, list) and len(sentences) == 1:
             names = self._direct_names(sentences[0], options)
-            if names and (tags := self._directly(Driver.tag, sentences[0], names, False)):
+            if names and (
+                tags := self.drivers["shortlist"].run(Driver.tag, sentences[0], names, False)
+            ):
                 return [tags]
         names = self._names(options.get("tagset"))
         return self._each(
@@ -166,7 +171,7 @@ class Model(ABC):
     def tag(self, words: Words, **options: Any) -> list[tuple[str, str]]:
         """One sentence as (word, tag) pairs."""
         names = self._direct_names(words, options)
-        if names and (pairs := self._directly(Driver.tag, words, names, True)):
+        if names and (pairs := self.drivers["shortlist"].run(Driver.tag, words, names, True)):
             return pairs
         return self.tag_sents([words], **options)[0]
 
@@ -174,7 +179,9 @@ class Model(ABC):
         """Each word's tag, and the posterior probability of that tag."""
         tags = self.tagset(options.get("tagset")).tags
         names = self._direct_names(words, options)
-        if names and (direct := self._directly(Driver.confidence, words, names, tags)):
+        if names and (
+            direct := self.drivers["shortlist"].run(Driver.confidence, words, names, tags)
+        ):
             return direct
         names = self._names(options.get("tagset"))
 
@@ -202,16 +209,15 @@ class Model(ABC):
         Without `spelling`, every unknown word takes the whole unknown-word event.
         """
         if self.has_driver and type(words) is list:
-            with suppress(TypeError, UnicodeError):  # `pack` explains the one and mends the other
-                found = self._drivers["scoring"].run(Driver.log_prob, words, spelling)
-                if found is not None:
-                    return found
+            found = self.drivers["scoring"].run(Driver.log_prob, words, spelling)
+            if found is not None:
+                return found
         return self.log_probs([words], spelling=spelling)[0]
 
     def log_probs(
         self, sentences: Iterable[Words], jobs: int | None = None, spelling: bool = True
     ) -> list[float]:
-        """The same for many sentences, much faster than one by one."""
+        """`log_prob` for many sentences, much faster than one by one."""
 
         def work(block: list[Words]) -> tuple[list[float], int]:
             text = pack(_listed(block))
@@ -234,8 +240,6 @@ class Model(ABC):
 
         "</s>" is the end of the sentence, and "<unk>" is any unknown word.
         """
-        from tagger.models.sampling import likeliest
-
         if not isinstance(k, Integral) or k < 1:
             raise ValueError(f"k is a whole number, at least 1, not {k!r}")
         text = pack(_listed([words]))
@@ -257,8 +261,6 @@ class Model(ABC):
         tagset: str | None = None,
     ) -> list[list[tuple[str, str]]]:
         """Draw n sentences of (word, tag) pairs, each cut off at `length` words if given."""
-        from tagger.models.sampling import draw
-
         return list(draw(self, n, seed, length, tagset))
 
     def save(self, path: str | os.PathLike[str]) -> None:
@@ -275,10 +277,6 @@ class Model(ABC):
     def __repr__(self) -> str:
         about = self.about
         return f"<Model: {about.estimator}, order {about.order}, {about.tagset} tags>"
-
-    @cached_property
-    def _drivers(self) -> dict[str, Drivers]:
-        return {purpose: Drivers(partial(self.driver, purpose)) for purpose in get_args(Purpose)}
 
     @cached_property
     def _state_names(self) -> dict[str | None, list[str | None]]:
@@ -298,18 +296,15 @@ class Model(ABC):
         return segmenter and segmenter.multiwords
 
     def _direct_names(self, words: Words, options: dict[str, Any]) -> list[str | None] | None:
-        """`_names`, if a driver can take this call as it is: the quick way for one sentence."""
+        """`_names`, if a driver can take this call as it is.
+
+        One sentence then needs no `Batch` and no `Decoder`, which take longer to make than it takes
+        to tag. The driver returns None for anything that needs an explanation or a warning.
+        """
         plain = len(options) == ("tagset" in options) and type(words) is list
         if plain and self.has_driver and not self._multiwords:
             return self._names(options.get("tagset"))
         return None
-
-    def _directly(self, method: Callable[..., Any], *arguments: Any) -> Any:
-        """None if the sentence is odd in some way that the general route deals with."""
-        try:
-            return self._drivers["shortlist"].run(method, *arguments)
-        except (TypeError, UnicodeError):
-            return None
 
     def _decode(self, batch: Batch, options: Options) -> Decoded:
         if not self._multiwords:
@@ -362,7 +357,7 @@ def _blocks(sentences: Iterable[Words], jobs: int | None) -> Iterable[list[Words
     if not isinstance(sentences, list):
         remaining = iter(sentences)
         return iter(lambda: list(islice(remaining, BLOCK_SENTENCES)), [])
-    threads = min(jobs or cores(), len(sentences) // FEWEST_SENTENCES + 1)
+    threads = min(thread_count(jobs), len(sentences) // FEWEST_SENTENCES + 1)
     count = threads * math.ceil(len(sentences) / (threads * BLOCK_SENTENCES))
     size = math.ceil(len(sentences) / count) if count else 1
     return [sentences[first : first + size] for first in range(0, len(sentences), size)]

@@ -7,16 +7,23 @@ import numpy as np
 
 from corpora.batch import Batch
 from tagger.base.arrays import Array, IntArray
-from tagger.base.errors import ModelError
-from tagger.base.tokens import tidy
-from tagger.models.interface import Listed, Narrow, Prepared
+from tagger.base.errors import MAX_SIZE, ModelError
+from tagger.base.tokens import tidy, word_at
+from tagger.models.decoder import Decoder, Wrapper
+from tagger.models.interface import Listed
 from tagger.models.metadata import Tagset
 from tagger.models.vocabulary import Vocabulary
 from tagger.trellis.lattice import Lattice
 
+MOST_OPENERS = 3  # quotation marks, brackets and dashes before a sentence's first word
+
 
 class UserLexicon:
-    """A word matches only in the case in which it is listed."""
+    """A word matches in the case in which it is listed.
+
+    One in lower case also matches with a capital as a sentence's first word, unless that form is
+    listed too.
+    """
 
     def __init__(self, entries: Mapping[str, Sequence[str]]) -> None:
         if not isinstance(entries, Mapping):
@@ -27,15 +34,20 @@ class UserLexicon:
             if not tags or not all(isinstance(one, str) for one in [word, *tags]):
                 raise ValueError(f"the lexicon's word {word!r:.60} needs one or more tags")
             self.tags.setdefault(tidy(word), []).extend(tags)
-        self._words = list(self.tags)
+        capitalised = {word.capitalize(): word for word in self.tags if word.islower()}
+        # Each form that may match, with its entry. Those that match anywhere come first.
+        self._entries = {word: word for word in self.tags}
+        self._entries |= {form: word for form, word in capitalised.items() if form not in self.tags}
+        self._words = list(self._entries)
         self._vocabulary = Vocabulary.of(self._words)
         self._examples = {tag: word for word, tags in self.tags.items() for tag in tags}
         self.most_characters = max(map(len, self._words), default=0)  # in one word
         self.most_spaces = max((len(word.split()) - 1 for word in self._words), default=0)
 
-    def lists(self, text: Batch) -> Array:
-        """Whether each token is one of its words."""
-        return self._vocabulary.find(text) >= 0
+    def lists(self, text: Batch, is_first: Array | None = None) -> Array:
+        """Whether each token is one of its words. `is_first` marks those that open a sentence."""
+        ids = self._vocabulary.find(text)
+        return (ids >= 0) & ((ids < len(self.tags)) | (False if is_first is None else is_first))
 
     def _check(self, tagset: Tagset) -> None:
         for tag, word in self._examples.items():
@@ -48,22 +60,38 @@ class UserLexicon:
     def find(self, text: Batch, tagset: Tagset) -> Listed:
         self._check(tagset)
         ids = self._vocabulary.find(text)
-        present = np.unique(ids[ids >= 0])
+        capitalised = np.flatnonzero(ids >= len(self.tags))
+        ids[capitalised[~opens_sentence(text, capitalised)]] = -1
+        present = np.flatnonzero(np.bincount(ids[ids >= 0]))
         words = [self._words[one] for one in present.tolist()]
         numbers = {name: number for number, name in enumerate(tagset.names)}
         allowed = np.zeros((len(words), len(numbers)), bool)
         for row, word in zip(allowed, words, strict=True):
-            row[[numbers[tag] for tag in self.tags[word]]] = True
+            row[[numbers[tag] for tag in self.tags[self._entries[word]]]] = True
         places = np.where(ids < 0, -1, present.searchsorted(ids)).astype(np.int32)
         return Listed(places, words, allowed, tagset)
 
 
-def masked(prepared: Prepared, listed: Listed) -> Prepared:
-    """Rule out the listed words' other tags, in lattices that offer every state at every token."""
-    places, _, allowed, tagset = listed
+def opens_sentence(text: Batch, tokens: Array) -> Array:
+    """Whether each of some tokens is its sentence's first word, with at most a few marks before."""
+    starts = text.bounds[text.bounds.searchsorted(tokens, "right") - 1]
+    result = tokens - starts <= MOST_OPENERS
+    for i in np.flatnonzero(result & (tokens > starts)).tolist():
+        before = "".join(word_at(text, token) for token in range(starts[i], tokens[i]))
+        result[i] = not any(map(str.isalnum, before))
+    return result
 
-    def build(bounds: IntArray, limit: int, narrow: Narrow) -> Lattice:
-        lattice = prepared.build(bounds, limit, narrow)
+
+class Masked(Wrapper):
+    """Rules out the listed words' other tags, in lattices that offer every state at every token."""
+
+    def __init__(self, inner: Decoder, listed: Listed) -> None:
+        super().__init__(inner)
+        self.listed = listed
+
+    def lattice(self, bounds: IntArray, limit: int = MAX_SIZE) -> Lattice:
+        places, _, allowed, tagset = self.listed
+        lattice = self.inner.lattice(bounds, limit)
         columns = lattice.node_columns
         rows = np.insert(places[bounds[0] : bounds[-1]], lattice.bounds, -1)[columns]
         permitted = allowed[rows, tagset.tags[lattice.states]] | (rows < 0)
@@ -72,5 +100,3 @@ def masked(prepared: Prepared, listed: Listed) -> Prepared:
         silent = np.maximum.reduceat(log_emissions, lattice.columns[:-1])[columns] == -np.inf
         log_emissions[silent & permitted & (rows >= 0)] = 0.0
         return replace(lattice, log_emissions=log_emissions)
-
-    return Prepared(prepared.ids, build)

@@ -2,7 +2,6 @@
 """A numbered list of words."""
 
 from collections.abc import Sequence
-from functools import cached_property
 
 import cython
 import numpy as np
@@ -12,6 +11,7 @@ from cython.cimports.tagger.base.tokens import Tokens
 from cython.cimports.tagger.base.word_forms import WordForms
 
 from corpora.batch import Batch
+from corpora.caching import cached_property
 from tagger.base.arrays import Array, IntArray
 from tagger.base.frozen import frozen
 from tagger.base.hashing import KeyIndex

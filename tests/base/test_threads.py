@@ -1,7 +1,6 @@
 import signal
 import threading
 import time
-from functools import partial
 
 import pytest
 
@@ -10,12 +9,7 @@ from tagger.base.threads import begin, in_order
 PATIENCE = 60  # seconds; reached only when a test fails
 
 
-@pytest.fixture(params=[False, True], ids=["streamed", "stored"])
-def run(request):
-    return partial(in_order, stored=request.param)
-
-
-def test_results_are_used_in_order_though_they_finish_out_of_it(run):
+def test_results_are_used_in_order_though_they_finish_out_of_it():
     overtaken, used = threading.Event(), []
 
     def work(block):
@@ -25,7 +19,7 @@ def test_results_are_used_in_order_though_they_finish_out_of_it(run):
             overtaken.set()
         return block
 
-    run(work, used.append, range(20), 3)
+    in_order(work, used.append, range(20), 3)
     assert used == list(range(20))
 
 
@@ -43,7 +37,7 @@ def test_a_result_does_not_wait_for_the_next_block(jobs):
 
 
 @pytest.mark.parametrize("jobs", [1, 4])
-def test_few_blocks_are_held_at_once(run, jobs):
+def test_few_blocks_are_held_at_once(jobs):
     used, held = [], []
 
     def blocks():
@@ -51,30 +45,30 @@ def test_few_blocks_are_held_at_once(run, jobs):
             held.append(block - len(used))
             yield block
 
-    run(str, used.append, blocks(), jobs)
+    in_order(str, used.append, blocks(), jobs)
     assert max(held) <= 4 * jobs
 
 
 @pytest.mark.parametrize("jobs", [1, 4])
-def test_all_before_a_failure_is_used_and_nothing_after(run, jobs):
+def test_all_before_a_failure_is_used_and_nothing_after(jobs):
     used = []
     with pytest.raises(ZeroDivisionError):
-        run(lambda block: block + 0 // (block - 7), used.append, range(99), jobs)
+        in_order(lambda block: block + 0 // (block - 7), used.append, range(99), jobs)
     assert used == list(range(7))
 
 
 @pytest.mark.parametrize("jobs", [1, 4])
-def test_a_failure_in_using_a_result_or_in_reading_a_block_ends_every_thread(run, jobs):
+def test_a_failure_in_using_a_result_or_in_reading_a_block_ends_every_thread(jobs):
     before, used = threading.active_count(), []
     with pytest.raises(ZeroDivisionError):
-        run(int, lambda result: used.append(result + 0 // (result - 7)), range(99), jobs)
+        in_order(int, lambda result: used.append(result + 0 // (result - 7)), range(99), jobs)
     with pytest.raises(ZeroDivisionError):
-        run(int, used.append, (block + 0 // (block - 7) for block in range(99)), jobs)
+        in_order(int, used.append, (block + 0 // (block - 7) for block in range(99)), jobs)
     assert used == 2 * list(range(7))
     assert threading.active_count() == before
 
 
-def test_results_are_used_one_at_a_time_and_none_is_lost(run):
+def test_results_are_used_one_at_a_time_and_none_is_lost():
     in_use, used = threading.Lock(), []
 
     def use(result):
@@ -83,11 +77,11 @@ def test_results_are_used_one_at_a_time_and_none_is_lost(run):
         used.append(result)
         in_use.release()
 
-    run(lambda block: time.sleep(0) or block, use, range(3000), 8)
+    in_order(lambda block: time.sleep(0) or block, use, range(3000), 8)
     assert used == list(range(3000))
 
 
-def test_a_slow_block_holds_back_the_reading_of_far_later_ones(run):
+def test_a_slow_block_holds_back_the_reading_of_far_later_ones():
     read, read_by_then = [], []
 
     def blocks():
@@ -100,7 +94,7 @@ def test_a_slow_block_holds_back_the_reading_of_far_later_ones(run):
             time.sleep(0.05)
             read_by_then.append(len(read))
 
-    run(work, str, blocks(), 4)
+    in_order(work, str, blocks(), 4)
     assert read_by_then[0] <= 3 + 4 * 4
 
 
@@ -110,22 +104,47 @@ def test_blocks_that_may_keep_a_reader_waiting_are_read_in_the_calling_thread():
     assert set(readers) == {threading.get_ident()}
 
 
-def test_stored_blocks_are_worked_on_by_as_many_threads_as_jobs_and_the_caller_is_one():
-    together, workers = threading.Barrier(3, timeout=PATIENCE), set()
+@pytest.mark.parametrize(("jobs", "threads"), [(3, 3), (-1, 5), (None, 5)])
+def test_blocks_are_worked_on_by_as_many_threads_as_asked_for(monkeypatch, jobs, threads):
+    monkeypatch.setattr("tagger.base.threads.cores", lambda: 5)
+    together, workers = threading.Barrier(threads, timeout=PATIENCE), set()
 
     def work(block):
         workers.add(threading.get_ident())
-        if block < 3:
+        if block < threads:
             together.wait()
 
-    in_order(work, str, list(range(99)), 3)
-    assert len(workers) == 3
-    assert threading.get_ident() in workers
+    in_order(work, str, list(range(99)), jobs)
+    assert len(workers) == threads
+
+
+@pytest.mark.skipif(not hasattr(signal, "pthread_kill"), reason="needs POSIX signals")
+def test_an_interrupt_does_not_wait_for_a_stalled_use(monkeypatch):
+    monkeypatch.setattr("tagger.base.threads.GRACE", 0.01)
+    caller, stalled, ended = threading.get_ident(), threading.Event(), threading.Event()
+
+    def use(_):
+        signal.pthread_kill(caller, signal.SIGINT)
+        stalled.wait(PATIENCE)
+        ended.set()
+
+    before = set(threading.enumerate())
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            in_order(int, use, list(range(99)), 2)
+        assert not ended.is_set()
+    finally:
+        signal.signal(signal.SIGINT, handler)
+        stalled.set()
+    for thread in set(threading.enumerate()) - before:
+        thread.join()
 
 
 @pytest.mark.skipif(not hasattr(signal, "pthread_kill"), reason="needs POSIX signals")
 @pytest.mark.parametrize("when", [5, 50, 51])
-def test_an_interrupt_ends_every_thread_and_leaves_no_gap_in_what_was_used(run, when):
+def test_an_interrupt_ends_every_thread_and_leaves_no_gap_in_what_was_used(monkeypatch, when):
+    monkeypatch.setattr("tagger.base.threads.GRACE", PATIENCE)
     before, used, caller = threading.active_count(), [], threading.get_ident()
 
     def work(block):
@@ -137,7 +156,7 @@ def test_an_interrupt_ends_every_thread_and_leaves_no_gap_in_what_was_used(run, 
     handler = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job has none
     try:
         with pytest.raises(KeyboardInterrupt):
-            run(work, used.append, range(100_000), 3)
+            in_order(work, used.append, range(100_000), 3)
     finally:
         signal.signal(signal.SIGINT, handler)
     assert len(used) < 100_000

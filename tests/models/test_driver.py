@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import tagger
-from tagger.base.errors import MAX_SIZE
 from tagger.base.tokens import pack
 from tagger.models.inference import score
 
@@ -39,11 +38,11 @@ def test_more_new_words_than_the_queue_and_the_memo_hold_get_the_same_weights(le
         chance.choice(["the", "of", "U.X.", new[i // 2], *[new[i]] * 4]) for i in range(80_000)
     ]
     batch = pack([words[at : at + length] for at in range(0, len(words), length)])
-    together = model.prepare(batch, "shortlist").build(batch.bounds, MAX_SIZE, None)
+    together = model.prepare(batch, "shortlist").lattice(batch.bounds)
     alone = []
     for at in range(0, len(words), length):
         one = pack([words[at : at + length]])
-        alone.append(model.prepare(one, "shortlist").build(one.bounds, MAX_SIZE, None))
+        alone.append(model.prepare(one, "shortlist").lattice(one.bounds))
     for name in "states", "log_emissions":
         expected = np.concatenate([getattr(lattice, name)[1:] for lattice in alone])
         assert np.array_equal(getattr(together, name)[1:], expected)

@@ -59,3 +59,13 @@ def test_its_tags_are_those_of_the_output_tagset():
 def test_a_malformed_lexicon_is_explained(toy_model, lexicon):
     with pytest.raises((TypeError, ValueError), match="lexicon"):
         toy_model().tag(["a"], lexicon=lexicon)
+
+
+@pytest.mark.parametrize("estimator", ["refined", "textbook", "perceptron"])
+def test_an_entry_in_lower_case_also_serves_as_a_sentences_first_word(toy_model, estimator):
+    sentences = [["Dog", "likes"], ["“", "(", "Dog"], ["the", "Dog"], ["DOG"], ["Cat", "cat"]]
+    lexicon = {"dog": ["stop"], "cat": ["stop"], "Cat": ["det"]}
+    tags = toy_model(estimator).predict(sentences, lexicon=lexicon)
+    assert tags[0][0] == tags[1][2] == "stop"
+    assert tags[2:4] == toy_model(estimator).predict(sentences[2:4])
+    assert tags[4] == ["det", "stop"]

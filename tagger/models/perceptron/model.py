@@ -2,15 +2,18 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from corpora.batch import Batch
+from corpora.caching import cached_property
 from tagger.base.arrays import Array, FloatArray, IntArray
 from tagger.base.errors import ModelError
+from tagger.models.decoder import Decoder
 from tagger.models.driver import Driver
-from tagger.models.interface import Listed, Prepared, Purpose
+from tagger.models.driver_decoder import DriverDecoder
+from tagger.models.interface import Listed, Purpose
+from tagger.models.legacy.perceptron import Format1Decoder, Weights
 from tagger.models.model import Model
 from tagger.models.perceptron.contexts import factors_of, places_of
 from tagger.models.perceptron.driver import PerceptronDriver
@@ -74,26 +77,6 @@ class Perceptron:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Weights:
-    """What a file of format 1 has in place of a `Perceptron`: a table, stored without its zeros."""
-
-    present: Array  # (slots / 8,) uint8, a bit for each slot
-    values: Array  # (bits that are set,) int8, in 32nds
-
-    def __post_init__(self) -> None:
-        check("weights", self.present, np.uint8)
-        require(len(self.present).bit_count() == 1, "weights")
-        check("weights", self.values, np.int8, int(np.count_nonzero(np.unpackbits(self.present))))
-
-    @cached_property
-    def table(self) -> Array:
-        """(slots,) float32."""
-        table = np.zeros(8 * len(self.present), np.float32)
-        table[np.flatnonzero(np.unpackbits(self.present).view(bool))] = self.values / 32
-        return table
-
-
-@dataclass(frozen=True, eq=False, repr=False)
 class PerceptronModel(Model):
     """The perceptron tags, and the HMM scores and samples. The states are the HMM's."""
 
@@ -118,24 +101,22 @@ class PerceptronModel(Model):
             return self.hmm.driver(purpose)
         return PerceptronDriver(self, self.hmm.driver("shortlist"), purpose == "exact")
 
-    def prepare(self, text: Batch, purpose: Purpose) -> Prepared:
+    def prepare(self, text: Batch, purpose: Purpose) -> Decoder:
         if purpose == "scoring":
             return self.hmm.prepare(text, purpose)
         if self.has_driver:
             return super().prepare(text, purpose)
-        return self._prepare_format1(text, purpose, self.hmm.prepare(text, "shortlist"))
+        return self._format1(self.hmm.prepare(text, "shortlist"), purpose)
 
-    def prepare_listed(self, text: Batch, purpose: Purpose, listed: Listed) -> Prepared:
+    def prepare_listed(self, text: Batch, purpose: Purpose, listed: Listed) -> Decoder:
         if self.has_driver:
-            return self._drivers[purpose].prepare(text, self.hmm.listed_rows(listed))
-        return self._prepare_format1(
-            text, purpose, self.hmm.prepare_listed(text, "shortlist", listed)
-        )
+            return DriverDecoder(text, self.drivers[purpose], self.hmm.listed_rows(listed))
+        return self._format1(self.hmm.prepare_listed(text, "shortlist", listed), purpose)
 
-    def _prepare_format1(self, text: Batch, purpose: Purpose, by_hmm: Prepared) -> Prepared:
-        from tagger.models.perceptron import format1
-
-        return format1.prepare(self, text, by_hmm, purpose == "exact")
+    def _format1(self, by_hmm: Decoder, purpose: Purpose) -> Decoder:
+        assert isinstance(self.weights, Weights)
+        classes = self.classes.labels, self.classes.tags
+        return Format1Decoder(by_hmm, self.hmm.lexicon, *classes, self.weights, purpose == "exact")
 
     @cached_property
     def word_tables(self) -> tuple[IntArray, IntArray]:
@@ -163,9 +144,6 @@ class PerceptronModel(Model):
     @property
     def spells(self) -> bool:
         return self.hmm.spells
-
-    def log_spellings(self, words: Batch, tokens: Array, states: Array) -> FloatArray:
-        return self.hmm.log_spellings(words, tokens, states)
 
     def continuations(self, text: Batch) -> tuple[list[str], FloatArray]:
         return self.hmm.continuations(text)

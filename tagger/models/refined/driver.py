@@ -11,7 +11,6 @@ from cython.cimports.tagger.models.refined.candidates import Gatherer
 from cython.cimports.tagger.models.refined.speller import Speller
 from cython.cimports.tagger.models.vocabulary import WordFinder
 
-from tagger.base.arrays import IntArray
 from tagger.models.interface import ListedRows, Purpose
 from tagger.models.refined.lexicon import Lexicon
 from tagger.models.refined.speller import WHOLE_EVENT
@@ -55,12 +54,10 @@ class RefinedDriver(Driver):
         self.linker.link()
         return size
 
-    def find_spellings(self) -> IntArray:
-        if self.speller is None:
-            return Driver.find_spellings(self)
-        self.speller.spell_unknown(self.tokens)
-        self._passed = 0  # how many unknown tokens come before the lattice
-        return self.speller.results[0][: self.speller.count]
+    def find_spellings(self) -> None:
+        if self.speller is not None:
+            self.speller.spell_unknown(self.tokens)
+            self._passed = 0  # how many unknown tokens come before the lattice
 
     def spell(self, bounds: IntPtr, count: Index) -> Index:
         if self.speller is None:

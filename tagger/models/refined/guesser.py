@@ -2,7 +2,6 @@
 """The spelling guesser: a multinomial logistic regression for q(tag | spelling)."""
 
 import math
-from functools import cached_property
 
 import cython
 import numpy as np
@@ -25,6 +24,7 @@ from cython.cimports.tagger.base.strides import list_at_least, sum_rows
 from cython.cimports.tagger.base.word_forms import WordForms
 from cython.cimports.tagger.models.refined.spelling import FeatureFinder
 
+from corpora.caching import cached_property
 from tagger.base.arrays import Array, IntArray
 from tagger.base.frozen import frozen
 from tagger.base.hashing import KeyIndex, Keys

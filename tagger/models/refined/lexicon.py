@@ -1,10 +1,10 @@
 """The emissions of the refined model: which states each word may be in, and with what weight."""
 
 from dataclasses import field
-from functools import cached_property
 
 import numpy as np
 
+from corpora.caching import cached_property
 from tagger.base.arrays import Array, IntArray
 from tagger.base.frozen import frozen
 from tagger.base.tokens import split

@@ -3,7 +3,6 @@
 import numpy as np
 
 from tagger.base.arrays import Array, IntArray, offsets
-from tagger.base.errors import MAX_SIZE
 from tagger.base.tokens import pack
 from tagger.models.interface import LatticeModel, Listed, ListedRows
 from tagger.models.refined.lexicon import Lexicon
@@ -17,7 +16,7 @@ def listed_rows(
     """A word keeps the candidates that have its tags, and borrows states for any other tag."""
     places, words, allowed, tagset = listed
     alone = pack([[word] for word in words])
-    lattice = hmm.prepare(alone, "exact").build(alone.bounds, MAX_SIZE, None)
+    lattice = hmm.prepare(alone, "exact").lattice(alone.bounds)
     sizes = _state_sizes(lexicon, owners)
     by_use = np.lexsort((-sizes, owners >= 0))  # open states first, and of those the commonest
     tags_by_use = tagset.tags[by_use]

@@ -1,24 +1,27 @@
 """The default model: an HMM whose states are (tag, word) for a common word, else (tag, case)."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from corpora.batch import Batch
-from tagger.base.arrays import Array, FloatArray, IntArray
-from tagger.base.errors import MAX_SIZE
+from corpora.caching import cached_property
+from tagger.base.arrays import Array, FloatArray, IntArray, offsets, ranges
+from tagger.models.decoder import Decoder
 from tagger.models.driver import Driver
-from tagger.models.inference import with_spellings
-from tagger.models.interface import Listed, ListedRows, Prepared, Purpose
+from tagger.models.driver_decoder import DriverDecoder
+from tagger.models.interface import Listed, ListedRows, Purpose
 from tagger.models.model import Model
+from tagger.models.refined.bigram_scorer import BigramScorer
 from tagger.models.refined.driver import RefinedDriver
 from tagger.models.refined.lexicon import Lexicon
+from tagger.models.refined.listed import listed_rows
 from tagger.models.refined.packed_bigram import BigramTransitions
 from tagger.models.refined.spelling_model import SpellingModel
 from tagger.models.validation import check, require
+from tagger.trellis.lattice import Lattice
 
 if TYPE_CHECKING:
     from tagger.models.refined.higher.packing import HigherOrder
@@ -49,8 +52,6 @@ class RefinedModel(Model):
 
     def driver(self, purpose: Purpose) -> Driver:
         if purpose == "scoring" and isinstance(self.transitions, BigramTransitions):
-            from tagger.models.refined.bigram_scorer import BigramScorer
-
             return BigramScorer(self)
         spelling = self.spelling if purpose == "scoring" else None
         return RefinedDriver(self.lexicon, self.transitions.linker(purpose), purpose, spelling)
@@ -59,12 +60,13 @@ class RefinedModel(Model):
     def has_driver(self) -> bool:
         return True
 
-    def prepare_listed(self, text: Batch, purpose: Purpose, listed: Listed) -> Prepared:
-        return self._drivers[purpose].prepare(text, self.listed_rows(listed))
+    def prepare(self, text: Batch, purpose: Purpose) -> Decoder:
+        return RefinedDecoder(self, text, purpose)
+
+    def prepare_listed(self, text: Batch, purpose: Purpose, listed: Listed) -> Decoder:
+        return RefinedDecoder(self, text, purpose, self.listed_rows(listed))
 
     def listed_rows(self, listed: Listed) -> ListedRows:
-        from tagger.models.refined.listed import listed_rows
-
         return listed_rows(self, self.lexicon, self.owners, listed)
 
     def is_known(self, ids: IntArray) -> Array:
@@ -77,10 +79,6 @@ class RefinedModel(Model):
     def spells(self) -> bool:
         return self.spelling is not None
 
-    def log_spellings(self, words: Batch, tokens: Array, states: Array) -> FloatArray:
-        assert self.spelling is not None
-        return self.spelling.log_probs(words)[tokens, self.spelling.states.searchsorted(states)]
-
     @property
     def vocabulary_size(self) -> int:
         return int((self.lexicon.counts >= self.about.min_count).sum())
@@ -91,9 +89,8 @@ class RefinedModel(Model):
         return f"{super().state_name(state)}[{kind}]"
 
     def continuations(self, text: Batch) -> tuple[list[str], FloatArray]:
-        prepared = self.prepare(text, "scoring")
-        lattice = prepared.build(text.bounds, MAX_SIZE, None)
-        lattice = with_spellings(self, text, prepared.ids, lattice)
+        decoder = self.prepare(text, "scoring")
+        lattice = decoder.with_spellings(decoder.lattice(text.bounds), 0)
         return self._predictor.words, self._predictor.after(lattice)
 
     def walker(self, uniform: Callable[[], float]) -> Callable[[], Iterator[tuple[str, int]]]:
@@ -105,3 +102,25 @@ class RefinedModel(Model):
 
         following, about = self.transitions.following, self.about
         return Predictor(self.lexicon, following, self.real_states, about.order, about.min_count)
+
+
+class RefinedDecoder(DriverDecoder):
+    def __init__(
+        self, model: RefinedModel, text: Batch, purpose: Purpose, listed: ListedRows | None = None
+    ) -> None:
+        super().__init__(text, model.drivers[purpose], listed)
+        self.model = model
+
+    def with_spellings(self, lattice: Lattice, start: int) -> Lattice:
+        if (spelling := self.model.spelling) is None:
+            return lattice
+        unknown = np.flatnonzero(~self.model.is_scored(self.ids[start : start + lattice.tokens]))
+        spans = self.text.starts[start + unknown], self.text.ends[start + unknown]
+        log_probs = spelling.log_probs(Batch(self.text.text, *spans, offsets([len(unknown)])))
+        columns = lattice.token_columns[unknown]
+        widths = np.diff(lattice.columns)[columns]
+        nodes = ranges(lattice.columns[columns], widths)
+        places = spelling.states.searchsorted(lattice.states[nodes])
+        log_emissions = lattice.log_emissions.copy()
+        log_emissions[nodes] += log_probs[np.arange(len(unknown)).repeat(widths), places]
+        return replace(lattice, log_emissions=log_emissions)

@@ -14,11 +14,10 @@ beginnings that it has, such as `CAPITAL g n i`, and each state has its own dist
 Z(head) is what the n-gram model gives to all the unknown words with that head.
 """
 
-from functools import cached_property
-
 import numpy as np
 
 from corpora.batch import Batch
+from corpora.caching import cached_property
 from tagger.base.arrays import Array, FloatArray, IntArray, offsets
 from tagger.base.frozen import frozen
 from tagger.base.tokens import keys_of

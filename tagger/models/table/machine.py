@@ -1,11 +1,11 @@
 """The two tables of a table model: its transitions, as a state machine, and its emissions."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from corpora.caching import cached_property
 from tagger.base.arrays import Array, FloatArray, IntArray, offsets
 from tagger.models.validation import check, check_names, check_offsets, require
 from tagger.trellis.dense.tables import Graph

@@ -2,16 +2,20 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cache, cached_property, partial
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from corpora.batch import Batch
-from tagger.base.arrays import Array, FloatArray, IntArray, take
+from corpora.caching import cached_property
+from tagger.base.arrays import Array, FloatArray, IntArray
 from tagger.base.errors import ModelError
-from tagger.models.interface import UNKNOWN, Prepared, Purpose
+from tagger.models.decoder import Decoder
+from tagger.models.interface import UNKNOWN, Purpose
 from tagger.models.model import Model
+from tagger.models.sampling import pick
+from tagger.models.table.decoder import TableDecoder
 from tagger.models.table.machine import DEAD_END, END, Emissions, Machine
 from tagger.models.table.solver import Solver
 from tagger.models.validation import check, require
@@ -53,18 +57,9 @@ class TableModel(Model):
     def solver(self) -> Solver:
         return Solver(self.machine, self.emissions)
 
-    def prepare(self, text: Batch, purpose: Purpose) -> Prepared:
+    def prepare(self, text: Batch, purpose: Purpose) -> Decoder:
         ids = self.vocabulary.find(text)
-        symbols, bounds, solver = take(self.symbols, ids), text.bounds, self.solver
-        symbols[symbols < 0] = self.symbols[-1]  # the unknown word
-        return Prepared(
-            ids,
-            build=lambda some, limit, _: solver.lattice(symbols, some, limit),
-            best_states=partial(solver.best_states, symbols, bounds),
-            log_steps=partial(solver.log_steps, symbols, bounds),
-            confident_states=partial(solver.confident_states, symbols, bounds),
-            dead_end=lambda number: solver.dead_end(symbols[bounds[number] : bounds[number + 1]]),
-        )
+        return TableDecoder(self.solver, text, ids, self.symbols.take(ids))  # -1 takes the last
 
     def continuations(self, text: Batch) -> tuple[list[str], FloatArray]:
         """What may follow the start of a sentence, and the probability of each."""
@@ -134,8 +129,6 @@ class TableModel(Model):
         )
 
     def walker(self, uniform: Callable[[], float]) -> Callable[[], Iterator[tuple[str, int]]]:
-        from tagger.models.sampling import pick
-
         if self.is_partial:
             raise ModelError(
                 "a partial model cannot be sampled, since it omits some of what could be drawn."

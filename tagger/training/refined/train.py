@@ -7,12 +7,13 @@ corpus → counts → guesses → emissions → borrowed words, copied states �
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from functools import cache, cached_property, partial
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from corpora import Corpus
+from corpora.caching import cached_property
 from tagger.base.arrays import Array, FloatArray, offsets
 from tagger.base.hashing import combine, intern
 from tagger.models.metadata import About

@@ -11,11 +11,11 @@ to every (b, c).
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from corpora.caching import cached_property
 from tagger.base.arrays import Array, FloatArray, IntArray, offsets
 
 LANES = 8  # numbers in the widest register; every row is padded to a multiple of this

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import tagger
-from tagger.base.errors import MAX_SIZE
 from tagger.base.tokens import pack
 
 
@@ -32,7 +31,7 @@ def test_finalists_are_the_tags_whose_best_path_is_close_to_the_best_of_all(mode
     dropped = rivals = 0
     for _ in range(25):
         text = pack([rng.choices(["a", "b", "c", "d", "A", "new"], k=rng.randint(1, 4))])
-        whole = model.hmm.prepare(text, "shortlist").build(text.bounds, MAX_SIZE, None)
+        whole = model.hmm.prepare(text, "shortlist").lattice(text.bounds)
         weights = all_paths(whole)
         best = max(weights, key=weights.get)
         described = driver.describe(text, driver.find(text), text.bounds)

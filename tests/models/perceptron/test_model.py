@@ -8,7 +8,6 @@ import numpy as np
 import pytest
 
 import tagger
-from tagger.base.errors import MAX_SIZE
 from tagger.base.tokens import pack
 from tagger.models.perceptron.model import MOST_CLASSES, Classes
 
@@ -23,7 +22,7 @@ def model(noisy_model):
 def printed_paths(model, words, purpose, all_paths):
     """The tags and the weight of every path."""
     text, tagset = pack([words]), model.tagset()
-    lattice = model.prepare(text, purpose).build(text.bounds, MAX_SIZE, None)
+    lattice = model.prepare(text, purpose).lattice(text.bounds)
     return [
         (tuple(tagset.names[tagset.tags[lattice.states[node]]] for node in path[1:-1]), weight)
         for path, weight in all_paths(lattice).items()

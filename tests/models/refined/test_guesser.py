@@ -28,6 +28,6 @@ def test_a_new_word_gets_the_best_classes_of_the_plain_regression(name, purpose,
     places = best + guesser.classes * word[0].isupper()
 
     batch = pack([[word]])
-    lattice = model.prepare(batch, purpose).build(batch.bounds, 1000, None)
+    lattice = model.prepare(batch, purpose).lattice(batch.bounds)
     assert lattice.states[1:-1].tolist() == guesser.states[places].tolist()
     assert lattice.log_emissions[1:-1] == pytest.approx(1.35 * log_q - guesser.log_sizes[places])

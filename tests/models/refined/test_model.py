@@ -11,7 +11,7 @@ from tagger.base.tokens import pack
 from tagger.dp.hypergraph import Hypergraph
 from tagger.dp.kbest import derivations
 from tagger.dp.semiring import BEST, LOG_SUM
-from tagger.models.inference import lattices, score
+from tagger.models.inference import score
 from tagger.trellis.forward import forward
 from tests.reference import toy_corpus, words_of
 
@@ -55,7 +55,7 @@ def test_next_word_probabilities_sum_to_one_on_the_treebank(treebank_splits, ord
 def hypergraph(model, words, purpose):
     """A sentence's lattice, for the general engine. An edge's label is the tag that it enters."""
     text = pack([words])
-    ((_, lattice),) = lattices(model.prepare(text, purpose), text.bounds)
+    lattice = model.prepare(text, purpose).lattice(text.bounds)
     tagset, columns = model.tagset(), lattice.node_columns
 
     def incoming(node):
@@ -147,7 +147,7 @@ def test_a_score_does_not_depend_on_what_was_scored_before():
     log_probs = model.log_probs(sentences, jobs=1, spelling=False)
     for words, found in zip(sentences[::400], log_probs[::400], strict=True):
         text = pack([words])
-        ((_, lattice),) = lattices(model.prepare(text, "scoring"), text.bounds)
+        lattice = model.prepare(text, "scoring").lattice(text.bounds)
         columns = pairwise(np.split(lattice.states, lattice.columns[1:-1]))
         direct = [
             np.transpose([model.transitions.following((state,), after) for state in before]).ravel()

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import tagger
-from tagger.base.errors import MAX_SIZE
 from tagger.base.tokens import pack
 
 
@@ -14,7 +13,7 @@ def test_every_node_has_an_edge_from_each_before_it_whatever_their_numbers(purpo
     model, draw = tagger.load("brown"), random.Random(0)
     words = ["the", "that", "to", "still", "down", "round", "like", "set", "blorf", "Zuz", "."]
     text = pack([draw.choices(words, k=draw.randrange(9)) for _ in range(12)])
-    lattice = model.prepare(text, purpose).build(text.bounds, MAX_SIZE, None)
+    lattice = model.prepare(text, purpose).lattice(text.bounds)
     assert {1, 4, 5} <= set(np.diff(lattice.columns)) and len(lattice.sources) > 256
     for node, column in list(enumerate(lattice.node_columns))[1:]:
         before = lattice.states[lattice.columns[column - 1] : lattice.columns[column]].tolist()

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import tagger
-from tagger.models.perceptron.model import Weights
+from tagger.models.legacy.perceptron import Weights
 
 WORDS = ["The", "cook", "stirs", "the", "wug", "."]
 
