@@ -12,7 +12,7 @@ from pytest import approx
 import tagger
 from corpora.batch import Batch
 from tagger.base.tokens import pack
-from tagger.models.inference import lattices, score
+from tagger.models.inference import score
 from tagger.models.refined.higher import linker
 from tagger.models.refined.higher.linker import Budget
 
@@ -47,7 +47,7 @@ def sentences(count, longest):
 
 def lattice_of(model, words, purpose):
     batch: Batch = pack([words])
-    return next(lattices(model.prepare(batch, purpose), batch.bounds))[1]
+    return model.prepare(batch, purpose).lattice(batch.bounds)
 
 
 def plain_log_prob(model, words):
@@ -71,7 +71,7 @@ def unspelt(model, words):
     """A sentence's log probability, and whether it is only a bound."""
     batch = pack([words])
     prepared = model.prepare(batch, "scoring")
-    return float(prepared.log_steps().sum()), bool(prepared.approximated())
+    return float(prepared.log_steps().sum()), bool(prepared.approximated)
 
 
 @pytest.fixture
