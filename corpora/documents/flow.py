@@ -58,7 +58,7 @@ class Place:
         self.name, self.line = name, 1
 
     def error(self, message: str) -> DataError:
-        return DataError(f"{self.name}, line {self.line}: {message}")
+        return DataError(f"{self.name}, line {self.line}: {message}" if self.name else message)
 
 
 class LeftOut:

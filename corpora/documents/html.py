@@ -1,118 +1,128 @@
-"""`html`: the prose of a web page, by the standard library's parser."""
+"""`html`: the prose of a web page, from the tree that an HTML5 parser (Lexbor) builds."""
 
-from collections import Counter
-from collections.abc import Iterator
-from html.parser import HTMLParser
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
-from corpora.documents.flow import Excerpt, Flow
-from corpora.documents.vocabularies import HTML_BLOCKS, HTML_LEFT_OUT, HTML_VOID, IMPLIED_ENDS
+from selectolax.lexbor import LexborDocumentOptions, LexborHTMLParser, LexborNode
+
+from corpora.documents import vocabularies as names
+from corpora.documents.flow import LONG_BLOCK, Excerpt, Flow
+from corpora.documents.html_repair import repaired
 from corpora.elements import Role
-from corpora.io.chunking import Passage
-from corpora.limits import MAX_RECORD_BYTES, too_large
+from corpora.errors import DataError
+from corpora.io.chunking import Passage, count_lines, whole_text
+from corpora.io.encodings import decode_page
+from corpora.io.pieces import Reading
+from corpora.limits import MAX_PAGE_BYTES, MAX_TOKEN_BYTES, too_large
 
-MOST_ALIKE = 8  # inline elements of one name that are open at once; old pages never close <font>
-Attributes = list[tuple[str, str | None]]
+
+class Page(NamedTuple):
+    text: bytes  # in UTF-8, with a blank line between blocks
+    title: str | None
+
+
+def page_text(content: bytes, charset: str | None = None, leave_out: Sequence[str] = ()) -> Page:
+    """The prose of a page as it was served. `charset` is the label in its HTTP header."""
+    if len(content) > MAX_PAGE_BYTES:
+        raise DataError(too_large("a page", MAX_PAGE_BYTES))
+    reading = Reading(leave_out=tuple(leave_out))
+    flow = Flow("", lambda buffer, searched: 0, reading, lambda note: None)
+    excerpts = filter(None, read_page(decode_page(content, charset).decode(), flow))
+    return Page(b"".join(one.passage.text for one in excerpts), flow.fields["title"])
 
 
 def read(passages: Iterator[Passage], flow: Flow) -> Iterator[Excerpt | None]:
-    page = Page(flow)
-    for passage in passages:
-        page.feed(passage.text.decode())
-        if len(page.rawdata) > MAX_RECORD_BYTES:
-            raise flow.error(too_large("a tag, comment or script", MAX_RECORD_BYTES))
-        yield flow.take()
-    page.close()
+    return read_page(whole_text(passages, MAX_PAGE_BYTES), flow)
+
+
+def read_page(page: str, flow: Flow, source: str = "") -> Iterator[Excerpt | None]:
+    """Pass a page to a flow. `source` is the file that it was made from, if it is not that file."""
+    tree = LexborHTMLParser(repaired(page, flow.notify), options=LexborDocumentOptions.WO_EVENTS)
+    title = tree.css_first("title:not(svg title)")
+    flow.fields.setdefault("title", (title and " ".join(title.text().split())) or None)
+    yield from _Walk(flow, source or page).over(tree.root)
     yield flow.take(final=True)
 
 
-class Page(HTMLParser):
-    """Passes a page on to a flow, closing the elements that its author left open."""
+class _Walk:
+    """Passes a tree to a flow, in the order of the page."""
 
-    def __init__(self, flow: Flow, tracks_lines: bool = True) -> None:
-        super().__init__()
-        self._flow, self._tracks_lines = flow, tracks_lines
-        self._open: list[str] = []
-        self._counts: Counter[str] = Counter()
-        self._hidden_from: int | None = None  # the depth of an element that is left out
+    def __init__(self, flow: Flow, source: str) -> None:
+        self._flow, self._source = flow, source
+        self._path: list[str] = []  # the names of the open elements
+        self._figures = 0  # how many of them are `svg` or `math`
         self._last = ""  # the line break or the link's end that came last, if nothing has since
 
-    def close(self) -> None:
-        if self.rawdata.startswith("<") and self.rawdata[1:2].strip():
-            self.rawdata = ""  # a download that ends inside a tag; browsers drop that too
-        super().close()
+    def over(self, node: LexborNode | None) -> Iterator[Excerpt | None]:
+        flow, size = self._flow, 0  # the characters since the flow was last emptied
+        parents: list[LexborNode] = []
+        while node is not None or parents:
+            if node is None:
+                self._leave()
+                node = parents.pop()
+            elif (name := node.tag or "-") == "-text":
+                text = node.text_content or ""
+                if len(text) > MAX_TOKEN_BYTES // 4:
+                    self._find_line(text)
+                for start in range(0, len(text), LONG_BLOCK):
+                    self._add(part := text[start : start + LONG_BLOCK])
+                    if (size := size + len(part)) >= LONG_BLOCK:
+                        size = 0
+                        yield flow.take()
+            elif name[0] != "-" and self._enter(name.lower(), node):
+                parents.append(node)
+                node = node.first_child
+                continue
+            node = node.next
 
-    def parse_marked_section(self, i: int, report: bool = True) -> int:
-        """`<![...>` is a comment in HTML. Older Pythons fail on one that they do not know."""
-        return self.parse_bogus_comment(i)
+    def _add(self, text: str) -> None:
+        self._flow.add(text, raised="sup" in self._path[-2:])
+        if self._last and not text.isspace():
+            self._last = ""
 
-    def handle_data(self, data: str) -> None:
-        if self._hidden_from is None:
-            self._track_line()
-            self._flow.add(data, raised="sup" in self._open[-2:])
-            self._last = self._last if data.isspace() else ""
+    def _enter(self, name: str, node: LexborNode) -> bool:
+        """Begin an element, and say whether its children are to be read."""
+        flow, is_block = self._flow, name in names.HTML_BLOCKS
+        if (
+            flow.left_out.has(name)
+            or name in names.HTML_LEFT_OUT
+            or (self._figures and name in names.FIGURE_TEXT)
+        ):
+            if is_block and not self._figures:
+                flow.end_block()
+            elif name not in names.RUBY_NOTES:
+                flow.keep_apart()
+            return False
+        attributes = node.attributes.items() if flow.reading.keep_elements else ()
+        if name in names.HTML_VOID:
+            if name == "hr" or name == self._last == "br":
+                flow.end_block()
+            elif name != "wbr":
+                flow.part_words()
+            flow.milestone(name, attributes)
+            self._last = "br" if name == "br" else ""
+            return False
+        if name in names.FIGURES:
+            flow.keep_apart()
+            self._figures += 1
+        elif name == self._last == "a":  # a menu, which only its style spaces out
+            flow.part_words()
+        self._path.append(name)
+        if self._figures or (name in names.HTML_IMPLIED and not attributes):
+            name = ""  # no tag is written for it
+        elif name == "s":  # a sentence in vertical output, so struck-out text takes its older name
+            name = "strike"
+        flow.open(name, attributes, Role.BLOCK if is_block else Role.INLINE)
+        return True
 
-    def handle_starttag(self, tag: str, attrs: Attributes) -> None:
-        self._track_line()
-        self._end_implied(tag)
-        if tag in HTML_VOID:
-            return self._void(tag, attrs)
-        is_block = tag in HTML_BLOCKS
-        if not is_block and self._counts[tag] >= MOST_ALIKE:
-            return
-        if self._hidden_from is None and tag in HTML_LEFT_OUT:
-            self._hidden_from = len(self._open)
-            if is_block:
-                self._flow.end_block()
-        if self._hidden_from is None:
-            if tag == "a" and self._last == "a":  # a menu, which only its style spaces out
-                self._flow.part_words()
-            # In vertical output <s> is a sentence, so struck-out text takes its older name.
-            name = "strike" if tag == "s" else tag
-            self._flow.open(name, attrs, Role.BLOCK if is_block else Role.INLINE)
-        elif self._counts[tag] >= MOST_ALIKE and len(self._open) > self._hidden_from:
-            return
-        self._open.append(tag)
-        self._counts[tag] += 1
+    def _leave(self) -> None:
+        name = self._path.pop()
+        self._figures -= name in names.FIGURES
+        self._last = "a" if name == "a" else self._last
+        self._flow.close()
 
-    def handle_endtag(self, tag: str) -> None:
-        if self._counts[tag]:
-            depth = len(self._open) - 1 - self._open[::-1].index(tag)
-            closes_blocks = tag in HTML_BLOCKS or tag in HTML_LEFT_OUT
-            if closes_blocks or HTML_BLOCKS.isdisjoint(self._open[depth:]):
-                self._close_to(depth)
-            self._last = "a" if tag == "a" else self._last
-        elif tag in HTML_BLOCKS and self._hidden_from is None:
-            self._flow.end_block()
-
-    def _void(self, tag: str, attrs: Attributes) -> None:
-        if self._hidden_from is not None:
-            return
-        if tag == "hr" or tag == self._last == "br":
-            self._flow.end_block()
-        elif tag != "wbr":
-            self._flow.part_words()
-        self._flow.milestone(tag, attrs)
-        self._last = "br" if tag == "br" else ""
-
-    def _end_implied(self, tag: str) -> None:
-        """A block ends an open paragraph, a list item the item before it, and so on."""
-        if tag not in HTML_BLOCKS:
-            return
-        ended = IMPLIED_ENDS.get(tag, ("p",))
-        for depth in reversed(range(len(self._open))):
-            if self._open[depth] in ended:
-                self._close_to(depth)
-            elif self._open[depth] in HTML_BLOCKS or self._open[depth] in HTML_LEFT_OUT:
-                break
-
-    def _close_to(self, depth: int) -> None:
-        while len(self._open) > depth:
-            self._counts[self._open.pop()] -= 1
-            if self._hidden_from is None:
-                self._flow.close()
-            elif self._hidden_from == len(self._open):
-                self._hidden_from = None
-
-    def _track_line(self) -> None:
-        if self._tracks_lines:
-            self._flow.line = self.getpos()[0]
+    def _find_line(self, text: str) -> None:
+        """The tree has no lines, so text that is long enough to pass a limit is looked for."""
+        longest = max(text.split(), key=len, default="")
+        if len(longest) > MAX_TOKEN_BYTES // 4 and (at := self._source.find(longest[:40])) >= 0:
+            self._flow.line = count_lines(self._source[:at].encode()) + 1

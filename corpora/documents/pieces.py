@@ -175,6 +175,7 @@ def markup_parts(
         file.notify("it has no text outside its markup, code and scripts.")
     for name in flow.left_out.never_met():
         file.notify(f"it has no element <{name}> to leave out.")
-    if missing := [name for name in document.fields if name.casefold() not in flow.fields]:
+    known = set(map(str.casefold, flow.fields))
+    if missing := [name for name in document.fields if name.casefold() not in known]:
         others = f" It has {listed(list(flow.fields))}." if flow.fields else ""
         file.notify(f"it has no field {listed(missing)} to carry.{others}")

@@ -41,6 +41,11 @@ class FieldFinder:
         # What holds for the text here, innermost last: a text's own header, and each open speech.
         self._scopes: list[dict[str, str | None]] = [{}]
 
+    @property
+    def is_in_a_field(self) -> bool:
+        """Whether a value is still being read, which the latest text may need."""
+        return self._value is not None
+
     def start(self, name: str, tag: str, attributes: dict[str, str]) -> None:
         self._handler.start(name, tag, attributes)
         self._path.append(name)

@@ -13,21 +13,21 @@ HTML_BLOCKS = _names("""
 """)
 HTML_VOID = _names("area base br col embed frame hr img input link meta param source track wbr")
 HTML_INLINE = _names("a abbr b big cite code em font i mark small span strong sub sup tt u")
-HTML_LEFT_OUT = _names("""
-    script style template noscript noframes pre listing xmp svg math iframe canvas select datalist
-    textarea rt rp
+HTML_FORMATTING = _names("b big code em font i nobr s small strike strong tt u")
+HTML_RAW_TEXT = _names("script style title textarea xmp iframe noembed noframes")  # holds no tags
+HTML_TABLE_PARTS = _names("caption colgroup thead tbody tfoot tr td th")
+HTML_SELF_ENDING = _names("html head body p li dt dd option optgroup a rb rt rp")  # at the next one
+HTML_IMPLIED = _names("html head body tbody")  # the parser adds them where a page has none
+RUBY_NOTES = _names("rt rp")
+HTML_LEFT_OUT = RUBY_NOTES | _names("""
+    script style template noscript noembed noframes pre listing xmp iframe canvas select datalist
+    textarea
 """)
-# The open elements that a start tag closes. Any other block closes only a paragraph.
-_CELLS = ("p", "td", "th", "caption", "colgroup")
-IMPLIED_ENDS = {
-    "body": ("head",),
-    "li": ("p", "li"),
-    **dict.fromkeys(["dt", "dd"], ("p", "dt", "dd")),
-    **dict.fromkeys(["option", "optgroup"], ("option",)),
-    **dict.fromkeys(["td", "th"], _CELLS),
-    "tr": (*_CELLS, "tr"),
-    **dict.fromkeys(["thead", "tbody", "tfoot"], (*_CELLS, "tr", "thead", "tbody", "tfoot")),
-}
+# A figure's own text is in these elements. Any other is the page's, after a figure left open.
+FIGURES = _names("svg math")
+FIGURE_TEXT = _names("""
+    text title desc metadata defs foreignobject mi mn mo ms mtext annotation annotation-xml
+""")
 
 # XML's names are compared in lower case, without a namespace's prefix.
 SENTENCES = _names("s sentence")

@@ -18,8 +18,9 @@ from corpora.io.chunking import Passage
 def read(passages: Iterator[Passage], flow: Flow) -> Iterator[Excerpt | None]:
     layout = Layout(flow)
     selection = Selection(layout, flow.left_out)
-    handler = FieldFinder(selection, flow) if flow.reading.carry else selection
-    for _ in parse(passages, handler, flow):
-        yield flow.take()
+    finder = FieldFinder(selection, flow) if flow.reading.carry else None
+    for _ in parse(passages, finder or selection, flow):
+        if not (finder and finder.is_in_a_field):
+            yield flow.take()
     layout.settle()
     yield flow.take(final=True)

@@ -15,7 +15,6 @@ from corpora.limits import (
     MAX_SENTENCE_BYTES,
     MAX_SENTENCE_TOKENS,
     MAX_TOKEN_BYTES,
-    MAX_WHOLE_FILE_BYTES,
     too_large,
 )
 
@@ -143,13 +142,13 @@ def whole_line_ends(blocks: Iterator[bytes]) -> Iterator[bytes]:
     yield held
 
 
-def whole_text(passages: Iterator[Passage]) -> str:
+def whole_text(passages: Iterator[Passage], limit: int) -> str:
     """All of a file, for a parser that cannot stream."""
     text = bytearray()
     for passage in passages:
         text += passage.text
-        if len(text) > MAX_WHOLE_FILE_BYTES:
-            message = too_large("a file of this format", MAX_WHOLE_FILE_BYTES)
+        if len(text) > limit:
+            message = too_large("a file of this format", limit)
             raise passage.error_on_line(0, f"{message} Split it.")
     return text.decode()
 

@@ -14,17 +14,6 @@ CANDIDATES = [
     *("cp1255", "cp1256", "cp874", "cp932", "euc_jis_2004", "gb18030", "big5hkscs", "cp949"),
     *("mac-roman", "cp850"),
 ]
-# Web pages that declare one of these mean its superset, as browsers know.
-SUPERSETS = {
-    "iso8859-1": WESTERN,
-    "ascii": WESTERN,
-    "iso8859-9": "cp1254",
-    "tis-620": "cp874",
-    "gb2312": "gb18030",
-    "gbk": "gb18030",
-    "shift_jis": "cp932",
-    "euc_kr": "cp949",
-}
 # How many times the next reading's score the best one needs. Higher refuses more files, and
 # garbles fewer. It takes more to overturn a reading that looks like a Western language.
 LEAD, LEAD_OVER_WESTERN, LEAST_OVER_WESTERN = 1.02, 1.5, 0.1
@@ -51,19 +40,6 @@ UTF8_SIGN = re.compile(rb"[\xc2-\xc5][\x80-\xbf]|\xe2\x80|\xf0\x9f|(?:[\xc2-\xef
 def title(encoding: str) -> str:
     """An encoding's name for a note."""
     return f"Windows-{encoding[2:]} ({encoding})" if encoding.startswith("cp125") else encoding
-
-
-def declared(label: str, sample: bytes) -> str | None:
-    """The legacy encoding that a page or an XML file declares, if its bytes bear that out."""
-    try:
-        name = codecs.lookup(label).name
-        name = SUPERSETS.get(name, name)
-        if name.startswith("utf") or "<a>".encode(name) != b"<a>":
-            return None
-        codecs.getincrementaldecoder(name)().decode(sample)
-    except (LookupError, ValueError):
-        return None
-    return name
 
 
 def guess(sample: bytes) -> str | None:
@@ -95,7 +71,7 @@ class _Reading(NamedTuple):
 
 def _readings(sample: bytes) -> list[_Reading]:
     """The different texts that the sample may be, best first, less those that look garbled."""
-    import chardet
+    import chardet  # which takes a tenth of a second, and a declared encoding does not need
 
     ranked = chardet.detect_all(
         sample, ignore_threshold=True, include_encodings=CANDIDATES, compat_names=False

@@ -1,8 +1,8 @@
 """Any encoding in, UTF-8 out. The result never depends on where a file's blocks were cut."""
 
 import codecs
-import re
 from collections.abc import Callable, Generator, Iterator
+from contextlib import suppress
 from itertools import chain
 
 from corpora.io.streams import HEAD_BYTES
@@ -15,8 +15,22 @@ BOMS = {  # UTF-32 first: its little-endian mark begins with UTF-16's
     codecs.BOM_UTF8: "utf-8",
 }
 SAMPLE_BYTES = 64 << 10  # read from the first byte past ASCII, to judge the encoding
-CONTEXT_BYTES = 4 << 10  # of ASCII that are kept: the top of the file, and what led to the sample
-DECLARATION = rb"""(?i)<(?:\?xml[^>]*?encoding|meta[^>]*?charset)\s*=\s*["']?([\w.:-]+)"""
+CONTEXT_BYTES = 4 << 10  # of the ASCII that led to the sample, which are judged with it
+# ISO 2022 spells other scripts in ASCII, after an escape sequence that starts so.
+SHIFT = b"\x1b$"
+SHIFTS = {
+    **dict.fromkeys([b"\x1b$B", b"\x1b$@", b"\x1b$(D"], "iso2022_jp_ext"),
+    b"\x1b$)C": "iso2022_kr",
+}
+# Files in these encodings often hold characters that only their extensions have.
+EXTENSIONS = {
+    "big5": ("cp950", "big5hkscs"),
+    "big5hkscs": ("cp950",),
+    "euc_jp": ("euc_jis_2004",),
+    "euc_kr": ("cp949",),
+    "gb2312": ("gb18030",),
+    "shift_jis": ("cp932",),
+}
 ADVICE = "Name its encoding with --encoding."
 HAS_NUL = f"found a NUL byte, so this is binary data or UTF-16. {ADVICE}"
 # UTF-8 never has this byte, so it can stand for bytes that are not text. A reader of records can
@@ -32,7 +46,13 @@ class Undecodable(Exception):
 def _mark_fault(error: UnicodeError) -> tuple[str | bytes, int]:
     """Bad bytes decode to a lone surrogate, and any lone surrogate encodes to `FAULT`."""
     assert isinstance(error, UnicodeDecodeError | UnicodeEncodeError)
-    return "\udcff" if isinstance(error, UnicodeDecodeError) else FAULT, error.end
+    if isinstance(error, UnicodeEncodeError):
+        return FAULT, error.end
+    pair = error.object[error.start : error.start + 2]
+    for wider in EXTENSIONS.get(error.encoding, ()):
+        with suppress(UnicodeDecodeError):
+            return pair.decode(wider), error.start + len(pair)
+    return "\udcff", error.end
 
 
 codecs.register_error(MARK_FAULT, _mark_fault)
@@ -49,13 +69,19 @@ class Transcoder:
     """Turns one file's blocks into UTF-8.
 
     `is_idle` tells whether a pipe has paused, so that a guess must make do with what has come.
+    `charset` is the label that the file was served with, which counts as its first declaration.
     """
 
     def __init__(
-        self, encoding: str | None, notify: Callable[[str], None], is_idle: Callable[[], bool]
+        self,
+        encoding: str | None,
+        notify: Callable[[str], None],
+        is_idle: Callable[[], bool],
+        charset: str | None = None,
     ) -> None:
-        self.encoding = encoding  # None while it is to be guessed; all guesses agree with ASCII
-        self._notify, self._is_idle = notify, is_idle
+        # None until the text shows it. Until then all has been ASCII, with which all guesses agree.
+        self.encoding = encoding and (codec_name(encoding) or encoding)
+        self._notify, self._is_idle, self._charset = notify, is_idle, charset
         self._why = ""  # what to say of a fault
 
     def to_utf8(self, blocks: Iterator[bytes]) -> Iterator[bytes]:
@@ -101,14 +127,21 @@ class Transcoder:
             seen.append(block)
             sample += block[: SAMPLE_BYTES - len(sample)]
         blocks = chain(seen, blocks)
+        shifted = next((name for shift, name in SHIFTS.items() if sample.startswith(shift)), None)
+        if shifted and sample.isascii():
+            self._notify(f"read as {shifted}, as its escape sequences say.")
+            self.encoding = shifted
+            yield from self._convert(blocks, shifted)
+            return
         if _is_mostly_utf8(sample):
+            self.encoding = "utf-8" if sample else None
             yield from self._mended_utf8(blocks)
             return
 
-        from corpora.io import code_pages
+        from corpora.io import code_pages, declarations
 
-        declared = re.search(DECLARATION, top + sample) if top.lstrip().startswith(b"<") else None
-        if declared and (encoding := code_pages.declared(declared[1].decode(), sample)):
+        declared = declarations.legacy_encodings(top + sample, self._charset)
+        if encoding := next((one for one in declared if _decodes(sample, one)), None):
             self._notify(f"read as {code_pages.title(encoding)}, as the file declares.")
         elif encoding := code_pages.guess(lead + sample):
             title = code_pages.title(encoding)
@@ -117,7 +150,7 @@ class Transcoder:
             self._why = f"this is not UTF-8, and its encoding is unclear. {ADVICE}"
             yield from self._convert(blocks, "utf-8")
             return
-        self._why = f"this is not valid {encoding}. {ADVICE}"
+        self.encoding, self._why = encoding, f"this is not valid {encoding}. {ADVICE}"
         yield from code_pages.to_utf8(blocks, encoding, MARK_FAULT)
 
     def _mended_utf8(self, blocks: Iterator[bytes]) -> Iterator[bytes]:
@@ -149,12 +182,33 @@ def to_utf8(
     return transcoder.refuse_faults(transcoder.to_utf8(blocks))
 
 
-def is_encoding(name: str) -> bool:
+def decode_page(content: bytes, charset: str | None = None) -> bytes:
+    """A page in UTF-8, with U+FFFD for what cannot be read. `charset` is from its HTTP header."""
+    transcoder = Transcoder(None, lambda note: None, lambda: False, charset)
+    text = b"".join(transcoder.to_utf8(iter([content])))
+    return text.replace(FAULT, "\ufffd".encode()).replace(b"\0", b" ")
+
+
+def codec_name(name: str) -> str | None:
+    """Python's name for an encoding, given that or a label of the web, such as x-mac-cyrillic."""
     try:
         "".encode(name)  # refuses codecs that are not for text, such as hex
     except (LookupError, ValueError):
+        from corpora.io.declarations import web_encoding
+
+        return web_encoding(name)
+    return name
+
+
+def is_encoding(name: str) -> bool:
+    return codec_name(name) is not None
+
+
+def _decodes(sample: bytes, encoding: str) -> bool:
+    try:
+        return "\udcff" not in codecs.getincrementaldecoder(encoding)(MARK_FAULT).decode(sample)
+    except ValueError:  # from a codec that takes no error handler
         return False
-    return True
 
 
 def _unmarked_utf16(head: bytes) -> str | None:
@@ -171,12 +225,16 @@ def _ascii_prefix(blocks: Iterator[bytes]) -> Generator[bytes, None, tuple[bytes
     """Yield what is ASCII. Return the start of that, its last line, and the rest of the block."""
     top = lead = b""
     for block in blocks:
+        while block.endswith(SHIFT[:1]) and (more := next(blocks, b"")):
+            block += more
         try:
             end = len(block) if block.isascii() else len(block.decode("ascii"))
         except UnicodeDecodeError as error:
             end = error.start
+        if SHIFT[0] in block and SHIFT in block[:end]:
+            end = block.index(SHIFT)
         yield (plain := block[:end])
-        top += plain[: CONTEXT_BYTES - len(top)]
+        top += plain[: SAMPLE_BYTES - len(top)]
         lead = (lead + plain[-CONTEXT_BYTES:])[-CONTEXT_BYTES:]
         if end < len(block):
             return top, lead[max(lead.rfind(b"\n"), lead.rfind(b"\r")) + 1 :], block[end:]

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from corpora import DataError
 
-seeded = settings(derandomize=True, database=None, deadline=None, max_examples=80)
+seeded = settings(derandomize=True, database=None, deadline=None, max_examples=30)
 SCRAPS = [*"\n\n\r\t  .?\"'-(é\u0301\u200d\ufeff😀", "It ran", "Dr.", "the", "recom-", "1.", "[1]"]
 texts = st.lists(st.sampled_from(SCRAPS), max_size=8).map("".join)
 

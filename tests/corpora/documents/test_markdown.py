@@ -16,6 +16,14 @@ from corpora import DataError
         ("---\nA rule\n\n---\nB", ["A rule", "B"]),
         ("<div>A &amp; <b>b</b></div>\n\n<script>c</script>", ["A & b"]),
         ("It ran.[^1]\n\n[^1]: Fast.", ["It ran.", "Fast."]),
+        ("[^n]: One\n\n    Two\n\nA[^n] [^a-z] `[^n]`", ["One", "Two", "A [^a-z] [^n]"]),
+        ("<script> is bad\n\n- <pre> too\n\n<!-- so", ["<script> is bad", "<pre> too", "<!-- so"]),
+        ("A <style> tag\n\nends in </style>", ["A <style> tag", "ends in </style>"]),
+        ("A List<T>, a <title>, <kbd>F1</kbd><br>", ["A List<T>, a <title>, F1"]),
+        ("<Tabs>\n\nA <script>b</script>\n\n</Tabs>\n\n<!--\n\nc\n-->", ["A"]),
+        ("---\nA: b\nand prose\n\n---", ["A: b and prose"]),
+        ("---\n# Heading\n\n---\nA", ["Heading", "A"]),
+        ("+++\n[a]\nb = [\n 1,\n]\n+++\nA", ["A"]),
     ],
 )
 def test_the_text_is_what_the_page_would_show(files, source, blocks, ending):
@@ -23,13 +31,17 @@ def test_the_text_is_what_the_page_would_show(files, source, blocks, ending):
     assert found == [(None, "\n\n".join(blocks))]
 
 
-def test_nesting_that_the_parser_would_drop_is_refused(files):
-    assert files.sentences(">" * 90 + " Deep", "markdown") == [["Deep"]]
-    with pytest.raises(DataError, match=r"line 3: .* nested deeper than the limit of 100"):
-        files.batches("A\n\n" + ">" * 200 + " Lost", "markdown")
+def test_deep_nesting_loses_nothing(files):
+    assert files.sentences("A\n\n" + ">" * 2000 + " Deep", "markdown") == [["A"], ["Deep"]]
+
+
+def test_the_settings_of_the_front_matter_are_fields(files):
+    source = '---\ntitle: "Rain: a tale"\nyear: 1851\ntags:\n  - wet\n---\nIt fell.'
+    (batch,) = files.batches(source, "markdown", carry=("all",))
+    assert batch.fields == {"title": "Rain: a tale", "year": "1851"}
 
 
 def test_a_file_past_the_limit_is_refused(files, monkeypatch):
-    monkeypatch.setattr("corpora.io.chunking.MAX_WHOLE_FILE_BYTES", 100)
+    monkeypatch.setattr("corpora.documents.markdown.MAX_WHOLE_FILE_BYTES", 100)
     with pytest.raises(DataError, match="larger than the limit"):
         files.batches("A line.\n" * 20, "markdown")

@@ -21,6 +21,11 @@ def srt(*cues):
         ),
         (srt((1, "- Ready\n- Yes")), ["Ready", "Yes"]),
         (srt((1, '{\\an8}<i>R&amp;D</i> <font color="red">3 < 4 > 2</font>')), ["R&D 3 < 4 > 2"]),
+        (srt((1, "<ruby>東<rt>とう</rt>京<rt>きょう</ruby>へ")), ["東京へ"]),
+        (srt((1, "a<b and c>d<br>R&not <laughs>")), ["a<b and c>d R&not <laughs>"]),
+        (srt((1, "From 9:30 --> 10:30\n-.5 left")), ["From 9:30 --> 10:30 -.5 left"]),
+        (srt((1, "One\n\nmore"), (3, "\n12")), ["One more 12"]),
+        (srt((1, "One")) + srt((9, "Two")) + srt((1, "Three")), ["One", "Two", "Three"]),
         (srt((1, "No"), (3, "No"), (5, ""), (6, "way")), ["No No way"]),
         (srt((1, "we went"), (3, "we went\nto town")), ["we went to town"]),
         (
@@ -41,6 +46,12 @@ def test_damaged_times_are_refused_and_neither_tagged_nor_dropped(files, times, 
     content = f"{top}\n\n{srt((1, 'One'))}2\n{times}\nTwo\n"
     with pytest.raises(DataError, match="line 8: expected the times of a cue"):
         files.batches(content.replace(",", ".") if top else content)
+
+
+def test_a_voice_is_the_speaker_of_its_sentences(files):
+    content = "WEBVTT\n\n00:01.000 --> 00:02.000\n<v.loud Ann>Hi. Go</v> <v Bob Wu>No"
+    (batch,) = files.batches(content, carry=("speaker",))
+    assert [one["speaker"] for one in batch.fields_by_sentence()] == ["Ann", "Ann", "Bob Wu"]
 
 
 def test_prose_is_not_subtitles(files):

@@ -15,6 +15,16 @@ from corpora import DataError
         ("<r>Buy:<x>eggs</x><x>milk</x></r>", ["Buy:eggs milk"]),
         ("<p>a <choice> <sic>teh</sic> <corr>the</corr> </choice>m <del>x</del></p>", ["a them"]),
         ("<p><app><rdg>b</rdg><lem>a</lem></app></p>", ["a"]),
+        ("<p><app><rdg/><wit>W</wit><rdg>b</rdg><rdg>c</rdg></app></p>", ["b"]),
+        ("<p><app><rdg>b</rdg><rdgGrp><rdg>c</rdg><lem>a</lem></rdgGrp></app></p>", ["a"]),
+        ("<p><app><rdg>a<app><rdg>b</rdg><rdg>c</rdg></app></rdg></app></p>", ["ab"]),
+        ("<p>a <app><note>N</note><lem>b</lem></app></p>", ["a b", "N"]),
+        ("<app><title>Appendix</title><p>A</p><p>B</p></app>", ["Appendix", "A", "B"]),
+        ("<p>it<xref>1</xref>is<xref>2</xref>, 5 km<sup>2</sup></p>", ["it 1 is 2, 5 km2"]),
+        ("<p>one<formula>x</formula>two<note>N</note>three</p>", ["one two three", "N"]),
+        ("<p>wa<pb break='no'/>\n<fw>12</fw>\nter</p>", ["water"]),
+        ("<lg><l>a</l><pb/><l>b</l></lg><lg><l>c</l></lg>", ["a b", "c"]),
+        ("<sp><l>a</l><stage>S</stage><l>b.</l><stage>T</stage></sp>", ["a b.", "S", "T"]),
         ("<p>one<lb/>two wa\n <lb break='no'/>\n ter</p>", ["one two water"]),
         ("<p>The dog<note><p>A note</p></note> ran</p><p>B</p>", ["The dog ran", "A note", "B"]),
         ("<s><w>We</w><w>ran</w><pc>.</pc></s>", ["We ran ."]),
@@ -26,6 +36,23 @@ from corpora import DataError
 )
 def test_the_text_is_what_an_editor_would_print(files, xml, blocks, block):
     assert files.documents(xml, "xml", block=block) == [(None, "\n\n".join(blocks))]
+
+
+def test_an_element_that_is_left_out_interrupts_no_sentence(files):
+    xml = "<sp><t:Speaker>A</t:Speaker><l>We<stage>Off.</stage>ran</l><l>home.</l></sp>"
+    assert files.sentences(xml, "xml", leave_out=("speaker", "stage")) == [
+        ["We", "ran", "home", "."]
+    ]
+    xml = "<p><choice><orig>olde</orig><reg>old</reg></choice></p>"
+    assert files.sentences(xml, "xml", leave_out=("reg",)) == [["olde"]]
+
+
+@pytest.mark.parametrize("block", [3, 1000])
+def test_an_entity_in_an_attribute_is_kept(files, block):
+    xml = """<!DOCTYPE p SYSTEM "a.dtd" [<!ENTITY us "We">]>
+        <p a="caf&eacute; &us; &#233;&amp;" b='&ours;'>A</p>"""
+    found = files.tagged("vertical", xml, "xml", block=block)
+    assert '<p a="café We é&amp;" b="&amp;ours;">' in found
 
 
 def test_an_s_element_is_one_sentence_whatever_it_holds(files):

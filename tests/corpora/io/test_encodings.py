@@ -3,8 +3,10 @@ import gzip
 import sys
 
 import pytest
+from webencodings import LABELS
 
 from corpora import DataError
+from corpora.io.encodings import is_encoding
 
 TEXT = "The café’s owner paid £5 .\nShe smiled .\n"
 SENTENCES = [line.split() for line in TEXT.splitlines()]
@@ -99,6 +101,49 @@ def test_an_encoding_that_is_too_close_to_call_must_be_named(files, monkeypatch)
 )
 def test_a_declared_encoding_is_used_unless_the_file_was_saved_as_unicode(files, top, saved_as):
     assert files.sentences(f"{top}<p>ő</p>".encode(saved_as)) == [["ő"]]
+
+
+@pytest.mark.parametrize(
+    ("label", "encoding", "text"),
+    [
+        ("x-cp1250", "cp1250", "ő"),
+        ("x-mac-cyrillic", "mac-cyrillic", "я"),
+        ("big5", "big5hkscs", "嘅"),
+        ("big5", "cp950", "€"),
+        ("x-euc-jp", "euc_jis_2004", "①"),
+        ("ks_c_5601-1987", "cp949", "똠"),
+        ("csISO2022JP", "iso2022_jp", "日"),
+        ("iso-2022-kr", "iso2022_kr", "한"),
+    ],
+)
+@pytest.mark.parametrize("block", [1, 1000])
+def test_a_label_means_what_it_does_to_a_browser(files, label, encoding, text, block):
+    page = f"<meta http-equiv=Content-Type content='text/html; charset={label}'><p>{text}"
+    assert files.sentences(page.encode(encoding), "html", block=block) == [[text]]
+    assert files.sentences(text.encode(encoding), "tokens", label) == [[text]]
+
+
+def test_every_label_of_the_standard_is_known():
+    only_in_browsers = ("replacement", "x-user-defined", "iso-2022-kr", "hz-gb-2312")
+    labels = [label for label, name in LABELS.items() if name not in only_in_browsers]
+    assert len(labels) > 200
+    assert [label for label in labels if not is_encoding(label)] == []
+
+
+@pytest.mark.parametrize(
+    "decoy",
+    [
+        "<!-- <meta charset=koi8-r> -->",
+        "<script>'<meta charset=koi8-r>'</script>",
+        "<meta name=about content='charset=koi8-r'>",
+        "<meta charset=klingon>",
+        f"<style>{' ' * 5000}</style>",
+    ],
+    ids=lambda decoy: decoy[:12],
+)
+def test_only_a_real_meta_element_declares_an_encoding(files, decoy):
+    page = f"<html>{decoy}<meta charset='latin2'><p>ő"
+    assert files.sentences(page.encode("latin2")) == [["ő"]]
 
 
 def test_a_line_of_utf8_in_a_legacy_file_is_not_garbled(files):
