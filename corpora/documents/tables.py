@@ -1,11 +1,12 @@
 """`csv`: a table with a header row, a document a row, and the text in one of its columns."""
 
-import csv
 import re
 from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import suppress
 from itertools import chain
 from typing import NamedTuple
 
+from corpora.documents.cells import BrokenQuoting, Unclosed, split_row
 from corpora.documents.fields import ALL
 from corpora.documents.records import Record, Records, no_such_field
 from corpora.errors import DataError
@@ -17,15 +18,19 @@ from corpora.wording import counted, listed
 
 DELIMITERS = "\t;,"  # in order of preference, since a name is likeliest to hold a comma
 HEADER_LINES = 10  # among which the header row is looked for
+LONGEST_HEADER = 500  # lines, if its cells hold line breaks
+SEPARATOR = re.compile(rb'(?i)"?sep=([\t!#-/:-@[-`{-~])')  # a first line that Excel obeys
+DIGITS = re.compile(rb"\d+")
 QUOTING = 'Put a cell that holds the separator or a line break in "quotes", and double its own.'
 UNCLOSED = f"a quotation mark is never closed. {QUOTING}"
-FIRST_LINE = re.compile(rb"[^\r\n]*(?:\r\n?|\n)?")
+LINE = re.compile(rb"[^\r\n]*(?:\r\n?|\n)?")
 
 
 class Header(NamedTuple):
     lines_above: int  # such as a title
     delimiter: str
     names: list[str]
+    length: int = 1  # the lines that it takes
 
     def column(self, name: str) -> int | None:
         """Where a column is. If none is spelt exactly so, case is ignored."""
@@ -45,11 +50,13 @@ class Header(NamedTuple):
 
 def find_header(lines: Sequence[bytes], field: str) -> Header | None:
     """The first row with several cells, or the row above it that is just the field's name."""
-    first = None
+    first, delimiters = None, DELIMITERS
     for index, line in enumerate(lines[:HEADER_LINES]):
-        if not line.strip(b" \t,;\r\n") or line.lower().startswith((b"sep=", b'"sep=', b"# ")):
+        if stated := SEPARATOR.match(line):
+            delimiters = stated[1].decode()
+        if stated or not line.strip(b" \t,;\r\n") or line.startswith(b"# "):
             continue
-        readings = [Header(index, one, _names(line, one)) for one in DELIMITERS]
+        readings = [_header(lines, index, one) for one in delimiters]
         widest = max(readings, key=lambda header: len(header.names))
         for header in widest, *readings:
             if header.column(field) is not None:
@@ -60,10 +67,19 @@ def find_header(lines: Sequence[bytes], field: str) -> Header | None:
     return first
 
 
-def _names(line: bytes, delimiter: str) -> list[str]:
-    text = line[: 1 << 16].decode(errors="replace").replace("\0", "").rstrip("\r\n")
-    row = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True), [])
-    return [name.strip() for name in row]
+def _header(lines: Sequence[bytes], index: int, delimiter: str) -> Header:
+    """The row that starts on a line, as a header. If its quoting is broken, the marks are text."""
+    is_open = lines[index].count(b'"') % 2
+    own = lines[index : index + (LONGEST_HEADER if is_open else 1)]
+    text = b"\n".join(line.rstrip(b"\r\n") for line in own)
+    try:
+        cells, end = split_row(text, 0, delimiter, final=True)
+    except (Unclosed, BrokenQuoting):
+        end = len(own[0].rstrip(b"\r\n"))
+        cells = text[:end].split(delimiter.encode())
+    names = [cell.decode(errors="replace").replace("\0", "").replace("\n", " ") for cell in cells]
+    length = text.count(b"\n", 0, max(end - 1, 0)) + 1
+    return Header(index, delimiter, [name.strip() for name in names], length)
 
 
 def _is_title(line: bytes, delimiter: str) -> bool:
@@ -80,7 +96,6 @@ def read(
     carry: Sequence[str] = (),
 ) -> Iterator[Records]:
     """The rows of each passage of whole lines. A row with no text in any cell is no record."""
-    csv.field_size_limit(max(csv.field_size_limit(), 2 * MAX_RECORD_BYTES))
     passages = map(Passage.without_boms, passages)
     top, header = _top(passages, field)
     if header is None:
@@ -89,11 +104,11 @@ def read(
         return
     rows, lines = _Rows(header, field, carry, top), top.text.splitlines(keepends=True)
     for line in lines[: header.lines_above]:
-        if line.strip(b" \t,;\r\n") and not line.lower().startswith(b"sep="):
+        if line.strip(b" \t,;\r\n") and not SEPARATOR.match(line):
             notify(f"skipped {excerpt(line.strip())}, above the header row.")
-    below = top.line + header.lines_above + 1
+    below = top.line + header.lines_above + header.length
     yield Records([Record(None, b"", top.line, below)], [], below)
-    texts = chain([b"".join(lines[header.lines_above + 1 :])], (one.text for one in passages))
+    texts = chain([b"".join(lines[below - top.line :])], (one.text for one in passages))
     yield from rows.read(texts, top._replace(line=below))
 
 
@@ -104,7 +119,9 @@ def _top(passages: Iterator[Passage], field: str) -> tuple[Passage, Header | Non
         top = Passage(top.text + passage.text, passage.name)
         lines = top.text.splitlines()
         header = find_header(lines, field)
-        if len(lines) >= HEADER_LINES or (header and header.column(field) is not None):
+        is_open = header and b"".join(lines[header.lines_above :][: header.length]).count(b'"') % 2
+        enough = HEADER_LINES + (LONGEST_HEADER if is_open else 0)
+        if len(lines) >= enough or (header and header.column(field) is not None and not is_open):
             break
     return top, header
 
@@ -116,13 +133,15 @@ def _too_long() -> str:
 def _in_blocks(text: bytes) -> Iterator[bytes]:
     start = 0
     while start < len(text):
-        end = FIRST_LINE.match(text, min(start + BLOCK_BYTES, len(text))).end()  # type: ignore[union-attr]
+        end = min(start + BLOCK_BYTES, len(text))
+        end += len(_line_at(text, end))
         yield text[start:end]
         start = end
 
 
-class _Unfinished(Exception):
-    """The lines at hand end inside a quoted cell."""
+def _line_at(text: bytes | bytearray, start: int) -> bytes:
+    found = LINE.match(text, start)
+    return bytes(found[0]) if found else b""
 
 
 class _Rows:
@@ -139,6 +158,7 @@ class _Rows:
         self.text_column, self.id_column = column, header.column("id")
         self.delimiter, self.width = header.delimiter, len(header.names)
         self.count = 0
+        self.lacks_quoting = False  # some row with tabs has had a quotation mark that is just text
         self.carried: dict[str, int] = {}  # the column of each field
         for name in carry:
             if name == ALL:
@@ -146,8 +166,8 @@ class _Rows:
             elif (column := header.column(name)) is not None:
                 self.carried[name] = column
             else:
-                names = listed(list(filter(None, header.names)))
-                message = f"there is no column {name!r} to carry. The columns are {names}."
+                known = listed(list(filter(None, header.names)))
+                message = f"there is no column {name!r} to carry. The columns are {known}."
                 raise top.error_on_line(header.lines_above, message)
 
     def read(self, texts: Iterator[bytes], top: Passage) -> Iterator[Records]:
@@ -157,85 +177,101 @@ class _Rows:
         while (text := next(texts, None)) is not None or held:
             held += text or b""
             is_last = text is None or len(held) - len(text) > MAX_RECORD_BYTES
-            may_close = not tried or held.find(b'"', tried) >= 0
+            # With tabs, the line after the first may show that a quotation mark is just text.
+            may_close = not tried or held.find(b'"', tried) >= 0 or tried == len(_line_at(held, 0))
             # A long row is tried again only once it has doubled, lest it take quadratic time.
             is_due = may_close and (tried < 1 << 20 or len(held) > 2 * tried)
             if not (is_due or is_last):
                 continue
             if may_close:
-                lines = bytes(held).splitlines(keepends=True)
-                found = self._parse(lines, top, UNCLOSED if text is None else "")
-                held = bytearray().join(lines[found.next_line - top.line :])
+                found, end = self._parse(bytes(held), top, UNCLOSED if text is None else "")
+                del held[:end]
             else:  # the quote stays open, so only its own line is bad
-                end = FIRST_LINE.match(held).end()  # type: ignore[union-attr]
-                found = self._parse([bytes(held[:end])], top, _too_long() if text else UNCLOSED)
+                found, end = self._parse(_line_at(held, 0), top, _too_long() if text else UNCLOSED)
                 texts, held = chain(_in_blocks(bytes(held[end:])), texts), bytearray()
             top, tried = top._replace(line=found.next_line), len(held)
             yield found
 
-    def _parse(self, lines: list[bytes], top: Passage, unclosed: str) -> Records:
-        """As many rows as are whole. After a row with broken quoting, the next line starts one.
+    def _parse(self, text: bytes, top: Passage, unclosed: str) -> tuple[Records, int]:
+        """As many rows as are whole, and where they end.
 
-        If no more lines can follow, `unclosed` is the error for a row that needs them.
+        After a row with broken quoting, the next line starts one. If no more lines can follow,
+        `unclosed` is the error for a row that needs them.
         """
         good: list[Record] = []
         errors: list[DataError] = []
-        index = 0
+        lines = text.splitlines(keepends=True)
+        index = start = 0
         while index < len(lines):
-            length = 1
+            length, end = 1, start + len(lines[index])
             try:
-                cells, length = self._row(lines, index, unclosed)
+                cells, end = self._row(text, start, lines[index], unclosed)
+                if end - start > len(lines[index]):
+                    length = len(text[start:end].splitlines())
                 if any(cell and not cell.isspace() for cell in cells):
                     good.append(self._record(cells, top.line + index, length))
                     self.count += 1
-            except _Unfinished:
+            except Unclosed:
                 break
             except ValueError as error:
                 errors.append(top.error_on_line(index, str(error)))
                 self.count += 1
-            index += length
-        return Records(good, errors, top.line + index)
+            index, start = index + length, end
+        return Records(good, errors, top.line + index), start
 
-    def _row(self, lines: list[bytes], index: int, unclosed: str) -> tuple[list[bytes], int]:
-        """The cells of the row that starts on a line, and how many lines it takes."""
-        if len(lines[index]) > MAX_RECORD_BYTES:
+    def _row(self, text: bytes, start: int, line: bytes, unclosed: str) -> tuple[list[bytes], int]:
+        """The cells of the row whose first `line` is at `start`, and where it ends."""
+        if len(line) > MAX_RECORD_BYTES:
             raise ValueError(too_large("a row", MAX_RECORD_BYTES))
-        if b'"' not in lines[index]:
-            return self._split(lines[index]), 1
-        if self.delimiter != "\t" or len(self._split(lines[index])) != self.width:
-            return self._quoted_row(lines, index, unclosed)
+        plain, end = self._split(line), start + len(line)
+        if b'"' not in line:
+            return plain, end
+        if self.delimiter != "\t" or len(plain) != self.width:
+            return self._quoted_row(text, start, unclosed)
         # Many tab-separated files have no quoting, and then a quotation mark is just text.
-        if self._is_plain_row(lines, index + 1):
-            lines, index, unclosed = [lines[index]], 0, UNCLOSED
-        try:
-            cells, length = self._quoted_row(lines, index, unclosed)
-        except ValueError:
-            cells = []
-        return (cells, length) if len(cells) == self.width else (self._split(lines[index]), 1)
+        with suppress(ValueError):
+            if self._starts_a_row(_line_at(text, end), plain):
+                cells, quoted_end = self._quoted_row(line, 0, UNCLOSED)[0], end
+            else:
+                cells, quoted_end = self._quoted_row(text, start, unclosed)
+            if len(cells) == self.width:
+                return cells, quoted_end
+        self.lacks_quoting = True
+        return plain, end
 
-    def _is_plain_row(self, lines: list[bytes], index: int) -> bool:
-        return index < len(lines) and 1 < self.width == len(self._split(lines[index]))
+    def _starts_a_row(self, line: bytes, above: list[bytes]) -> bool:
+        """Whether a line with tabs is a row of its own, even if a quotation mark above is open.
+
+        It must have a row's cells, and either the file has shown that it has no quoting, or one of
+        them is like the cell above, as "s2" is like "s1".
+        """
+        cells = self._split(line)
+        if len(cells) != self.width or self.width == 1:
+            return False
+        return self.lacks_quoting or any(
+            cell and DIGITS.sub(b"0", cell) == DIGITS.sub(b"0", other)
+            for cell, other in zip(cells, above, strict=True)
+            if b'"' not in cell
+        )
 
     def _split(self, line: bytes) -> list[bytes]:
         return line.rstrip(b"\r\n").split(self.delimiter.encode())
 
-    def _quoted_row(self, lines: list[bytes], index: int, unclosed: str) -> tuple[list[bytes], int]:
-        def following() -> Iterator[str]:
-            size = 0
-            for at in range(index, len(lines)):
-                if (size := size + len(lines[at])) > MAX_RECORD_BYTES:
-                    raise ValueError(_too_long())
-                yield lines[at].decode("latin-1")  # a character a byte, which loses nothing
-            if unclosed:
-                raise ValueError(unclosed)
-            raise _Unfinished
-
-        reader = csv.reader(following(), delimiter=self.delimiter, strict=True)
+    def _quoted_row(self, text: bytes, start: int, unclosed: str) -> tuple[list[bytes], int]:
+        if len(text) - start > MAX_RECORD_BYTES:
+            unclosed = _too_long()
         try:
-            return [cell.encode("latin-1") for cell in next(reader)], reader.line_num
-        except csv.Error:
-            found = excerpt(lines[index].rstrip())
+            cells, end = split_row(text, start, self.delimiter, final=bool(unclosed))
+        except Unclosed:
+            if unclosed:
+                raise ValueError(unclosed) from None
+            raise
+        except BrokenQuoting:
+            found = excerpt(_line_at(text, start).rstrip())
             raise ValueError(f"the quoting is broken in {found}. {QUOTING}") from None
+        if end - start > MAX_RECORD_BYTES:
+            raise ValueError(_too_long())
+        return cells, end
 
     def _record(self, cells: list[bytes], line: int, length: int) -> Record:
         spills = len(cells) > self.width and any(map(bytes.strip, cells[self.width :]))

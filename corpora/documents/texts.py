@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from corpora.batch import NO_FIELDS, Batch, Fields, Id
 from corpora.documents.records import BLANK_LINE
-from corpora.io.folders import files_under
+from corpora.io.folders import files_under, left_out_note
 from corpora.reading import LINE_FORMATS, TAGGED_FORMATS, Reading, open_input
 from corpora.tokenizer import Conventions
 
@@ -48,7 +48,7 @@ def read_documents(
     reading = Reading(
         field, line_documents=True, text_only=True, carry=_names(carry), leave_out=_names(leave_out)
     )
-    for file in files_under(os.fspath(path)):
+    for file in _files(os.fspath(path), notify):
         with open_input(file, format, encoding, Conventions(), notify, reading) as source:
             for streamed, pieces in groupby(source.pieces(), lambda piece: piece.part_of):
                 batches = (piece.batch() for piece in pieces)
@@ -61,6 +61,14 @@ def read_documents(
                     for (id, text), fields in zip(_texts(batch), carried, strict=False):
                         if id is not None:
                             yield _document(source.name, id, text, fields)
+
+
+def _files(path: str, notify: Callable[[str], None]) -> list[str]:
+    skipped: list[str] = []
+    files = list(files_under(path, skipped.append))
+    if skipped:
+        notify(left_out_note(skipped))
+    return files
 
 
 def _names(names: Sequence[str] | str) -> tuple[str, ...]:

@@ -8,10 +8,11 @@ from corpora.io.text_file import Sample
 
 JSON_OBJECT = re.compile(rb'\s*\{\s*"(?:[^"\\\n]|\\.)*"\s*:')
 JSON_ARRAY = re.compile(rb"\[" + JSON_OBJECT.pattern)
-FIRST_CUE = re.compile(rb"WEBVTT(?:\s|\Z)|(?:\d+ *\n+)?[\d:]+:\d+[,.]\d+ *--> *\d")
+FIRST_CUE = re.compile(rb"WEBVTT(?:\s|\Z)|(?:\d+ *\n+)?\d+:\d+(?:[:,.]\d+)+ *--> *\d")
 PROLOG = re.compile(rb"(?:\s|<!--.*?-->|<\?.*?\?>)*+", re.S)
 START_TAG = re.compile(rb"<([A-Za-z_][\w:.-]*)(?:\s[^<>]*)?/?>")
 END_TAG = re.compile(rb"</([A-Za-z_][\w:.-]*)\s*>")
+WORD_TAG = re.compile(rb"<(?:\w+:)?(?:w|tok|token|word)\s[^<>=]*=")
 HTML_NAMES = {name.encode() for name in HTML_BLOCKS | HTML_INLINE | HTML_VOID}
 # Each is a kind of evidence. One kind alone may be a writer's habit in plain text.
 MARKDOWN_SIGNS = [
@@ -99,6 +100,14 @@ def _is_token_row(row: bytes, needs_tab: bool) -> bool:
 
 def is_vertical_corpus(sample: Sample) -> bool:
     return sample.text.lstrip().startswith(b"<") and _is_vertical(sample, needs_tabs=True)
+
+
+def is_xml_corpus(sample: Sample, named: str | None) -> bool:
+    """Whether a corpus is XML with an element for each word. A long header may hide the first."""
+    if not sample.text.lstrip().startswith(b"<") or is_vertical_corpus(sample):
+        return False
+    is_all_header = b"teiHeader" in sample.text and not sample.is_whole
+    return bool(WORD_TAG.search(sample.text)) or (is_all_header and named != "vertical")
 
 
 def by_marks_in_prose(sample: Sample, named: str | None) -> Verdict:

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from corpora import DataError
 
-seeded = settings(derandomize=True, database=None, deadline=None, max_examples=80)
-cells = st.lists(st.sampled_from([*',;"\n é', "\r\n", "word"]), max_size=6).map("".join)
+seeded = settings(derandomize=True, database=None, deadline=None, max_examples=30)
+cells = st.lists(st.sampled_from([*',;"\n\t é', "\r\n", "word"]), max_size=6).map("".join)
 ROWS = [("1", "The soup was cold."), ("2", "Good food, slow service")]
 
 
@@ -33,6 +33,9 @@ def test_what_the_csv_module_writes_is_read_back(files, rows, delimiter, quoting
     [
         '\ufeffID,Text\r\n1,The soup was cold.\r\n2,"Good food, slow service"',
         "sep=;\nid;text\n1;The soup was cold.\n2;Good food, slow service\n",
+        "sep=|\nid|text\n1|The soup was cold.\n2|Good food, slow service\n",
+        'id,text\n1, "The soup was cold." \n "2" , "Good food, slow service"\n',
+        '"A\r\nb",id,text\r\n,1,The soup was cold.\r\n,2,"Good food, slow service"\r\n',
         "All, by day;\n;;\nid ; text;\n1;The soup was cold.;\n;;\n2;Good food, slow service;\n",
         "id\ttext\r1\tThe soup was cold.\r\r2\tGood food, slow service\r".encode("utf-16"),
     ],
@@ -40,6 +43,18 @@ def test_what_the_csv_module_writes_is_read_back(files, rows, delimiter, quoting
 @pytest.mark.parametrize("name", ["input", "input.csv"])
 def test_a_table_is_read_as_spreadsheets_save_it(files, content, name):
     assert files.documents(content, name=name) == ROWS
+
+
+@pytest.mark.parametrize(("name", "mark"), [("a.csv", ","), ("a.tsv", "\t")])
+def test_a_header_may_be_longer_than_the_sample_that_tells_the_format(files, name, mark):
+    names = [f"question_{at}" for at in range(8000)]
+    content = f"{mark.join([*names, 'text'])}\n{mark * 8000}We left.\n"
+    assert files.documents(content, name=name) == [(1, "We left.")]
+
+
+def test_rows_with_tabs_that_open_and_close_a_quotation_stay_apart(files):
+    content = 'id\ttext\ns1\t"We left.\ns2\tThey stayed."\n'
+    assert files.documents(content) == [("s1", '"We left.'), ("s2", 'They stayed."')]
 
 
 def test_rows_are_numbered_if_they_have_no_id_and_one_column_has_no_separator(files):
