@@ -99,6 +99,7 @@ def members(thing, name):
         yield from (f"name {name} is a {base.__name__}" for base in thing.__mro__)
     elif inspect.isclass(thing):
         own = [one for one in vars(thing) if one in ("__init__", "__call__") or one[0] != "_"]
+        own += getattr(thing, "_fields", ())  # a named tuple's, which may be inherited
         for member in MODEL_MEMBERS.split() if thing is tagger.Model else own:
             found = getattr(thing, member)
             yield from members(getattr(found, "__func__", found), f"{name}.{member}")

@@ -54,7 +54,7 @@ def as_tsv(
     blocks: Iterator[bytes], name: str, sheet: Sheet, notify: Callable[[str], None]
 ) -> Iterator[bytes]:
     """The same lines, with tabs between their cells and the title left blank."""
-    kind = DELIMITERS[sheet.delimiter]
+    kind = DELIMITERS.get(sheet.delimiter, sheet.delimiter)
     if sheet.delimiter != "\t":
         notify(f"read as {kind}-separated columns.")
     is_ours = False  # written by --to csv, whose guards against formulas must come off

@@ -101,10 +101,16 @@ def read_tagged(
     `tag_column` counts from 1.
     """
     from corpora.formats.detection.annotations import annotation_columns
+    from corpora.formats.detection.markup import is_xml_corpus
 
     with open_stream(path) as stream:
         file = TextFile(stream, encoding, notify)
         sample = file.sample()
+        if format == "xml" or (not format and is_xml_corpus(sample, format_of_name(path))):
+            from corpora.documents import xml_words
+
+            yield xml_words.read(file)
+            return
         verdict = _corpus_verdict(file, sample, format, tag_column)
         if verdict and verdict.format in ("tsv", "vertical"):
             others = annotation_columns(_token_lines(sample), verdict.tag_column or 1)

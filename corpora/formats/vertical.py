@@ -24,7 +24,7 @@ TAG_LINE = re.compile(rb"<(?:/?([A-Za-z_][\w:.-]*)(?:[ /][^\t<]*)?|[?!][^\t]*)>"
 ENTITY = re.compile(r"&(?:amp|lt|gt|quot|apos|#[0-9]{1,7}|#x[0-9a-fA-F]{1,6});")
 BLOCKS = {name.encode() for name in SENTENCES | XML_BLOCKS}
 SENTENCE_END = re.compile(  # the last line that is blank, or is the tag of a block
-    rb"(?is).*(?:\n|\r(?!\n)) *(?:</?(?:%b)(?: [^\t\r\n]*)?>)?[ \t]*[\r\n]" % b"|".join(BLOCKS)
+    rb"(?is).*(?:\n|\r(?!\n)) *(?:</?(?:%b)(?: [^\t\r\n<]*)?>)?[ \t]*[\r\n]" % b"|".join(BLOCKS)
 )
 LONGEST_TAG = 4 << 10  # bytes; no passage ends at a longer one
 

@@ -36,7 +36,7 @@ def by_columns(sample: Sample, named: str | None, field: str | None) -> Verdict 
         return Verdict("conllu")
     if header and (verdict := _by_header(header, lines, named)):
         return verdict
-    if named == "csv":
+    if named == "csv" or (named == "tsv" and len(lines) == 1 and not sample.is_whole):
         return Verdict("csv")
     if (tag_column := _tag_column(rows, is_named=named == "tsv")) is not None:
         return Verdict("tsv", tag_column=tag_column)
@@ -84,8 +84,9 @@ def _is_conllu(rows: list[bytes], text: bytes) -> bool:
 
 def _by_header(header: Header, lines: list[bytes], named: str | None) -> Verdict | None:
     """A table, or tokens under a header row, if the rows below bear the header out."""
-    below = [line.decode(errors="replace") for line in lines[header.lines_above + 1 :][:MOST_ROWS]]
-    rows = [row for row in csv.reader(below, delimiter=header.delimiter) if any(row)]
+    below = [line.decode(errors="replace") for line in lines[header.lines_above + header.length :]]
+    reader = csv.reader(below[:MOST_ROWS], delimiter=header.delimiter, skipinitialspace=True)
+    rows = [row for row in reader if any(row)]
     fitting = sum(len(row) == len(header.names) for row in rows)
     is_titled = any(map(_is_row, lines[: header.lines_above]))
     if _heads_tokens(header, rows) and (named or 2 * fitting >= len(rows)):
