@@ -36,7 +36,7 @@ def check(root: Path) -> subprocess.CompletedProcess[str]:
         copy_with_plain_imports(root, Path(folder))
         shutil.copy(ROOT / "pyproject.toml", folder)
         return subprocess.run(
-            [linter, "--no-cache"],
+            [linter, "--no-cache", "--no-logo"],
             cwd=folder,
             env=os.environ | {"PYTHONPATH": folder},
             capture_output=True,

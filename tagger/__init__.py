@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from tagger.evaluation.evaluate import evaluate
     from tagger.integrations.nltk import pos_tag, pos_tag_sents
     from tagger.loading import load
+    from tagger.models.language.interface import LanguageModel
     from tagger.models.model import Model
     from tagger.text import score_text, tag_text, tokenize
     from tagger.training.table.reestimate import reestimate
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "ImpossibleWarning",
+    "LanguageModel",
     "Model",
     "ModelError",
     "__version__",
@@ -44,6 +46,7 @@ redirect_if_uncompiled()
 # Imported on first use, so that tagging does not wait for the code that trains.
 _HOMES = {
     "ImpossibleWarning": "base.errors",
+    "LanguageModel": "models.language.interface",
     "Model": "models.model",
     "ModelError": "base.errors",
     "evaluate": "evaluation.evaluate",

@@ -1,36 +1,52 @@
 """`load`: from whatever names a model, to its file, to the model."""
 
 import os
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from tagger.base.errors import ModelError
 from tagger.models import file
+from tagger.models.language.interface import LanguageModel
 from tagger.models.model import Model
 
 if TYPE_CHECKING:
     from corpora.named.treebanks import Treebank
     from corpora.named.ud import Bars, Notify
+    from tagger.models.language.mixture_file import Part
 
 Name = str | os.PathLike[str] | None
 
 BUNDLED = {**file.NAMED, "en": file.NAMED["english"]}
 
 
-def load(path: Name = None, notify: "Notify | None" = None, bars: "Bars | None" = None) -> Model:
+def load(
+    path: Name = None, notify: "Notify | None" = None, bars: "Bars | None" = None
+) -> Model | Any:
     """Open a model: a file, a bundled one ("english", or by default "brown"), or a language's.
+
+    An ARPA or KenLM file, or a mixture, gives a `LanguageModel`, which scores but has no tags.
 
     A language is named as in "welsh", "cy" or "Welsh-CCG". Its first use downloads its treebank and
     trains the model. `notify` is told of that, and by default the logger "hmmtag" is.
     """
     found = locate(path, notify, bars)
     try:
-        return _open(found)
+        return _open(found, notify, bars)
     except ModelError:
         if not treebank_of(path) or not os.access(found, os.R_OK | os.W_OK):
             raise
     (notify or _log)(f"{found} is damaged, and will be trained again.")
     os.remove(found)
-    return _open(locate(path, notify, bars))
+    return _open(locate(path, notify, bars), notify, bars)
+
+
+def as_tagger(model: LanguageModel, name: Name = None) -> Model:
+    """The model, if it is an HMM; else an error that says what it can do."""
+    if not isinstance(model, Model):
+        raise ModelError(
+            f"{os.fspath(name or 'this model')} has no tags, and can only give probabilities. "
+            "Use it with score, filter, mix or info."
+        )
+    return model
 
 
 def locate(name: Name = None, notify: "Notify | None" = None, bars: "Bars | None" = None) -> str:
@@ -57,10 +73,13 @@ def locate(name: Name = None, notify: "Notify | None" = None, bars: "Bars | None
     )
 
 
-def files_of(name: Name) -> list[str]:
+def files_of(name: Name, within: tuple[str, ...] = ()) -> list[str]:
     """Every file that `load` would read, so that no output replaces one. Nothing is trained."""
     if not _is_name(name):
-        return [file.locate(name)]
+        path = file.locate(name)
+        parts = [] if os.path.realpath(path) in within else _parts(path) or []
+        within += (os.path.realpath(path),)
+        return [path, *(one for part in parts for one in files_of(part.model, within))]
     if str(name).lower() in BUNDLED:
         return [BUNDLED[str(name).lower()]]
     from tagger.languages import cached_path
@@ -77,9 +96,44 @@ def treebank_of(name: Name) -> "Treebank | None":
     return ud.find(str(name))
 
 
-def _open(path: str) -> Model:
-    """The model in a file, of whichever kind."""
+def _open(
+    path: str, notify: "Notify | None", bars: "Bars | None", within: tuple[str, ...] = ()
+) -> LanguageModel:
+    """The model in a file, of whichever kind. `within` are the mixtures that it is a part of."""
+    if parts := _parts(path):
+        from tagger.models.language.mixture import Mixture
+
+        if os.path.realpath(path) in within:
+            raise ModelError(f"{path}: a mixture cannot be a part of itself.")
+        within += (os.path.realpath(path),)
+        try:
+            models = [_open(locate(one, notify, bars), notify, bars, within) for one, _ in parts]
+            return Mixture.of([str(one) for one, _ in parts], models, [one for _, one in parts])
+        except ModelError as error:
+            raise ModelError(f"{path}: {error}") from None
+    if _is_foreign(path):
+        from tagger.models.language.kenlm_model import KenLM, count_unigrams
+
+        if (unigrams := count_unigrams(path)) is not None:
+            return KenLM.open(path, unigrams)
     return file.load(path)
+
+
+def _parts(path: str) -> "list[Part] | None":
+    """The parts of the mixture in a file, if it holds one."""
+    if not path.lower().endswith(".toml") or not os.path.isfile(path):
+        return None
+    from tagger.models.language.mixture_file import read_parts
+
+    return read_parts(path)
+
+
+def _is_foreign(path: str) -> bool:
+    """Whether this is a file that hmmtag did not write. A pipe is not, as it is read only once."""
+    if not os.path.isfile(path) or not os.access(path, os.R_OK) or path.lower().endswith(".toml"):
+        return False
+    with open(path, "rb") as opened:
+        return opened.read(len(file.MAGIC)) != file.MAGIC
 
 
 def _is_name(name: Name) -> bool:

@@ -12,30 +12,33 @@ from corpora.batch import Batch
 from corpora.formats.plain import Splitter
 from tagger.base.errors import ImpossibleWarning
 from tagger.evaluation.perplexity import Sums
-from tagger.loading import load, locate
-from tagger.models.inference import THINNED_NOTE, Options, approximation_note, score
-from tagger.models.model import Model
-from tagger.pipeline.job import SEQUENCE_ESTIMATORS
+from tagger.loading import as_tagger, files_of, load, locate
+from tagger.models.inference import THINNED_NOTE, Options
+from tagger.models.language.interface import LanguageModel, approximation_note
+from tagger.pipeline.job import SEQUENCE_ESTIMATORS, Job
+from tagger.pipeline.scoring import score_batch
 from tagger.segmenting import conventions_of, segment, tag_words
 
-ModelOrName = Model | str | os.PathLike[str] | None
+ModelOrName = LanguageModel | str | os.PathLike[str] | None
 
 KEPT_MODELS = 4  # that stay open, so that a loop over texts does not read a file each time
 
 
 def tokenize(text: str, model: ModelOrName = None) -> list[list[str]]:
     """The sentences of a text, each a list of tokens, split as the model's corpus is."""
-    shown, _ = _split(text, _opened(model))
+    model = _opened(model)
+    tokens = _tokens(text, model)
+    shown = segment(model.tagger, tokens)[0] if model.tagger else tokens
     return [words for words in shown.sentences() if words]
 
 
 def tag_text(text: str, model: ModelOrName = None, **options: Any) -> list[list[tuple[str, str]]]:
     """The sentences of a text, as (word, tag) pairs. The options are those of `Model.tag`."""
-    model = _opened(model)
+    model = as_tagger(_opened(model))
     options.pop("jobs", None)  # one text is one block, which takes one thread
     settings = Options(**options)
     tagset = model.tagset(settings.tagset)
-    shown, read = _split(text, model, settings)
+    shown, read = segment(model, _tokens(text, model), settings)
     found = tag_words(model, read, settings)
     sentences = shown.sentences()
     for number, why in found.faults.items():
@@ -48,20 +51,25 @@ def tag_text(text: str, model: ModelOrName = None, **options: Any) -> list[list[
     return [[(word, next(tags)) for word in words] for words in sentences if words]
 
 
-def score_text(text: str, model: ModelOrName = None, spelling: bool = True) -> dict[str, Any]:
+def score_text(
+    text: str,
+    model: ModelOrName = None,
+    spelling: bool = True,
+    start: bool = True,
+    end: bool = True,
+) -> dict[str, Any]:
     """What `hmmtag score --by document` gives. A figure that is not finite is None."""
     model = _opened(model)
     model.require_probabilities()
-    shown, read = _split(text, model)
-    scored = score(model, read, spelling=spelling)
+    job = Job(spelling=spelling, start=start, end=end)
+    shown, scored = score_batch(model, _tokens(text, model), job)
     if scored.approximated:
         warnings.warn(approximation_note(scored.approximated), RuntimeWarning, 2)
     sums = Sums.of(shown, scored)
-    return sums.grouped([0, len(sums)]).record(0, model.has_end)
+    return sums.grouped([0, len(sums)]).record(0)
 
 
-def _split(text: str, model: Model, options: Options | None = None) -> tuple[Batch, Batch]:
-    """The words as they are shown, and as the model reads them."""
+def _tokens(text: str, model: LanguageModel) -> Batch:
     if not isinstance(text, str):
         raise TypeError(
             f"expected a string, not {type(text).__name__}. For tokens, use the model's methods."
@@ -75,20 +83,20 @@ def _split(text: str, model: Model, options: Options | None = None) -> tuple[Bat
     by_line = model.about.estimator in SEQUENCE_ESTIMATORS
     format, tokenization = "lines" if by_line else "text", model.about.tokenization
     splitter = Splitter(conventions_of(model), format, tokenization=tokenization)
-    return segment(model, splitter.split_text(data), options)
+    return splitter.split_text(data)
 
 
-def _opened(model: ModelOrName) -> Model:
-    if isinstance(model, Model):
+def _opened(model: ModelOrName) -> LanguageModel:
+    if isinstance(model, LanguageModel):
         return model
     try:
-        file = os.stat(path := locate(model))
+        files = list(map(os.stat, files_of(path := locate(model))))
     except OSError:
         return load(model)  # which says what is wrong
-    return _loaded(path, (file.st_dev, file.st_ino, file.st_size, file.st_mtime_ns))
+    return _loaded(path, *((one.st_dev, one.st_ino, one.st_size, one.st_mtime_ns) for one in files))
 
 
 @lru_cache(KEPT_MODELS)
-def _loaded(path: str, version: tuple[int, ...]) -> Model:
-    """`version` changes when the file does."""
+def _loaded(path: str, *versions: tuple[int, ...]) -> LanguageModel:
+    """`versions` change when the model's files do."""
     return load(path)

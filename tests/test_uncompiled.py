@@ -14,7 +14,7 @@ SCRIPT = """
 import json, tagger
 from corpora.formats.plain import split_tokens
 from tagger.models.byte_counts import count_bytes
-from tagger.models.inference import score
+from tagger.models.language.scoring import score
 from tagger.trellis.viterbi import COMPILED
 from tests.reference import toy_corpus, words_of
 

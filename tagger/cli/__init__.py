@@ -23,6 +23,7 @@ COMMANDS = (
     "eval",
     "score",
     "filter",
+    "mix",
     "next",
     "sample",
     "reestimate",

@@ -9,7 +9,7 @@ from tagger.cli import options
 from tagger.cli.messages import note
 from tagger.cli.score import warn_if_unspelt
 from tagger.cli.streaming import stream
-from tagger.models.inference import approximation_note
+from tagger.models.language.interface import approximation_note
 from tagger.pipeline import Tally
 from tagger.pipeline.selection import Keep
 
@@ -36,6 +36,7 @@ def command(
     rejected: str | None,
     scheduler: str | None,
     jobs: int | None,
+    tokenization: str | None,
     **settings: Any,
 ) -> None:
     """Copy the documents that read like the model's language, byte for byte.
@@ -47,7 +48,7 @@ def command(
     Example:
       hmmtag filter crawl.jsonl --max-bits 4 -o good.jsonl --rejected bad.jsonl
     """
-    model = options.open_model(model_file)
+    model = options.open_language_model(model_file, tokenization)
     warn_if_unspelt(model)
     job, tally = options.job(scoring=True, keep=Keep(settings.pop("max_bits")), **settings), Tally()
     totals = stream(model, job, files, output, scheduler, jobs, rejected, tally)

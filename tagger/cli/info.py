@@ -7,7 +7,8 @@ from click.core import ParameterSource
 
 from corpora.named import terms
 from tagger.cli import options
-from tagger.loading import locate
+from tagger.loading import as_tagger, locate
+from tagger.models.language.interface import LanguageModel
 from tagger.models.model import Model
 from tagger.trellis.viterbi import COMPILED
 from tagger.version import VERSION
@@ -42,9 +43,11 @@ def command(
     if named_model and source is ParameterSource.COMMANDLINE and named_model != model_file:
         raise click.UsageError("give one model: MODEL or -m, and not both.")
     model_file = named_model or model_file
-    model = options.open_model(model_file)
+    model = options.open_language_model(model_file)
     if list_tags:
-        _print_tags(model, tagset, as_json)
+        _print_tags(as_tagger(model, model_file), tagset, as_json)
+    elif not isinstance(model, Model):
+        _print_language_facts(model, model_file, as_json)
     else:
         _print_facts(model, model_file, tagset, as_json)
 
@@ -66,7 +69,7 @@ def _print_tags(model: Model, tagset: str | None, as_json: bool) -> None:
 
 def _print_facts(model: Model, model_file: str | None, tagset: str | None, as_json: bool) -> None:
     about, tags = model.about, sorted(model.tagset(tagset).names)
-    facts = {
+    facts: dict[str, object] = {
         "model": locate(options.model_path(model_file)),
         "estimator": about.estimator,
         "order": about.order,
@@ -80,17 +83,46 @@ def _print_facts(model: Model, model_file: str | None, tagset: str | None, as_js
         "min_count": about.min_count,
         "states": model.state_count - 1,
         "end_state": model.has_end,
+        "tokenization": about.tokenization,
+        "charges_for_spelling": model.spells,
         "tagset": about.tagset,
         "tagsets": list(model.tagsets),
         "tags": tags,
         "version": VERSION,
         "compiled": COMPILED,
     }
+    if not as_json:
+        more = " ..." * (len(tags) > MOST_TAGS)
+        facts["tagsets"] = ", ".join(model.tagsets)
+        facts["tags"] = f"{len(tags):,}: {' '.join(tags[:MOST_TAGS])}{more}"
+    _print(facts, as_json)
+
+
+def _print_language_facts(model: LanguageModel, model_file: str | None, as_json: bool) -> None:
+    from tagger.models.language.mixture import Mixture
+
+    facts: dict[str, object] = {
+        "model": locate(model_file),
+        "estimator": model.about.estimator,
+        "order": model.about.order,
+        "vocabulary": model.vocabulary_size,
+        "end_state": model.has_end,
+        "tokenization": model.about.tokenization,
+        "charges_for_spelling": model.spells,
+        "version": VERSION,
+    }
+    if isinstance(model, Mixture):
+        parts = list(zip(model.names, model.weights, strict=True))
+        listed = ", ".join(f"{name} {weight:.3f}" for name, weight in parts)
+        records = [{"model": name, "weight": weight} for name, weight in parts]
+        facts["parts"] = records if as_json else listed
+    _print(facts, as_json)
+
+
+def _print(facts: dict[str, object], as_json: bool) -> None:
     if as_json:
         click.echo(json.dumps(facts, indent=2))
         return
-    facts["tagsets"] = ", ".join(model.tagsets)
-    facts["tags"] = f"{len(tags):,}: {' '.join(tags[:MOST_TAGS])}{' ...' * (len(tags) > MOST_TAGS)}"
     rows = [
         (key.replace("_", " "), _shown(fact)) for key, fact in facts.items() if fact is not None
     ]

@@ -12,8 +12,9 @@ from corpora.io.encodings import is_encoding
 from corpora.reading import FORMATS, TAGGED_FORMATS
 from tagger.cli.messages import note, quiet_option, steady_progress
 from tagger.cli.paths import DEFAULT_MODEL, NotedPath, model_path
-from tagger.loading import load
+from tagger.loading import as_tagger, load
 from tagger.models.inference import Options
+from tagger.models.language.interface import LanguageModel
 from tagger.models.model import Model
 from tagger.trellis.viterbi import COMPILED
 
@@ -55,17 +56,27 @@ def warn_if_uncompiled() -> None:
         note("hmmtag is uncompiled, and so far slower. Install it again with a C compiler.")
 
 
-def open_model(path: str | None) -> Model:
-    """The model that `-m` names, or else the default one."""
+def open_model(path: str | None, tokenization: str | None = None) -> Model:
+    """The tagger that `-m` names, or else the default one."""
+    return as_tagger(open_language_model(path, tokenization), model_path(path))
+
+
+def open_language_model(path: str | None, tokenization: str | None = None) -> LanguageModel:
+    """The model that `-m` names, or else the default one, splitting text as `--tokenize` says."""
     warn_if_uncompiled()
     if not path and model_path(path):
         note(f"Using {DEFAULT_MODEL}, from the current folder; -m chooses another model.")
-    return load_model(model_path(path))
+    return load_any(model_path(path)).with_tokenization(tokenization)
+
+
+def load_any(name: str | None) -> LanguageModel:
+    """`tagger.load`, with notes and bars for a language's first use."""
+    return load(name, note, steady_progress)
 
 
 def load_model(name: str | None) -> Model:
-    """`tagger.load`, with notes and bars for a language's first use."""
-    return load(name, note, steady_progress)
+    """`load_any`, for a model that must have tags."""
+    return as_tagger(load_any(name), name)
 
 
 def suggest_english(path: str | None) -> None:
@@ -187,6 +198,7 @@ streaming = together(
     model,
     text_input,
     field,
+    tokenize,
     click.option("--skip-bad", is_flag=True, help="Note each bad document, and carry on."),
     click.option(
         "-o",

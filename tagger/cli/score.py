@@ -10,8 +10,7 @@ from tagger.cli import options
 from tagger.cli.messages import note
 from tagger.cli.streaming import stream
 from tagger.evaluation.perplexity import Totals
-from tagger.models.inference import approximation_note
-from tagger.models.model import Model
+from tagger.models.language.interface import LanguageModel, approximation_note
 
 
 @click.command("score")
@@ -36,6 +35,8 @@ from tagger.models.model import Model
     is_flag=True,
     help="Give every unknown word the whole unknown-word event, however it is spelt.",
 )
+@click.option("--no-start", is_flag=True, help="A sentence's words may begin anywhere in one.")
+@click.option("--no-end", is_flag=True, help="Do not score the end of a sentence.")
 @options.pruning
 def command(
     files: tuple[str, ...],
@@ -43,7 +44,10 @@ def command(
     output: str | None,
     scheduler: str | None,
     jobs: int | None,
+    tokenization: str | None,
     no_spelling: bool,
+    no_start: bool,
+    no_end: bool,
     **settings: Any,
 ) -> None:
     """Give the probability of untagged text, its perplexity and its bits per byte.
@@ -60,8 +64,10 @@ def command(
     """
     if settings["per_token"] and settings["by"] == "document":
         raise click.UsageError("--per-token goes with --by sentence, not --by document.")
-    model = options.open_model(model_file)
-    job = options.job(scoring=True, spelling=not no_spelling, **settings)
+    model = options.open_language_model(model_file, tokenization)
+    job = options.job(
+        scoring=True, spelling=not no_spelling, start=not no_start, end=not no_end, **settings
+    )
     totals = stream(model, job, files, output, scheduler, jobs)
     if totals.tokens and not no_spelling and model.about.estimator != "textbook":
         warn_if_unspelt(model)
@@ -71,7 +77,7 @@ def command(
         note(_summary(model, totals) + "; pruned, so an upper bound" * bool(job.options.narrow))
 
 
-def warn_if_unspelt(model: Model) -> None:
+def warn_if_unspelt(model: LanguageModel) -> None:
     """Of a trained model with no spelling model. One written by hand means what it says."""
     if model.spells:
         return
@@ -80,21 +86,24 @@ def warn_if_unspelt(model: Model) -> None:
         note(f"{fault}. This model is from an older hmmtag; train it again to charge them.")
     elif model.about.estimator == "textbook":
         note(f"{fault}. A model of --estimator refined charges them.")
+    elif model.about.estimator in ("kenlm", "mixture"):
+        note(f"{fault}, and bits per byte do not compare with those of a model that charges them.")
 
 
-def _summary(model: Model, totals: Totals) -> str:
-    every = _figure(totals.perplexity(model.has_end))
-    known = _figure(totals.perplexity(model.has_end, known_only=True))
+def _summary(model: LanguageModel, totals: Totals) -> str:
+    every = _figure(totals.perplexity())
+    known = _figure(totals.perplexity(known_only=True))
     figures = f"perplexity {every} ({known} without unknown words)"
     if totals.log_prob != totals.unspelt_log_prob:
-        spelt = _figure(totals.spelt_perplexity(model.has_end))
+        spelt = _figure(totals.spelt_perplexity())
         figures += f" with each unknown word as one event; with its spelling: perplexity {spelt}"
+    size = model.vocabulary_size
+    vocabulary = "to every part" if size is None else f"to a vocabulary of {size:,}"
     return (
         f"{figures}, log probability {totals.log_prob:.4f}; "
         f"{_figure(totals.bits_per_byte)} bits per byte; "
         f"{counted(totals.sentences, 'sentence')}, {counted(totals.tokens, 'token')}, "
-        f"{totals.unknown_tokens / totals.tokens:.2%} unknown "
-        f"to a vocabulary of {model.vocabulary_size:,}"
+        f"{totals.unknown_tokens / totals.tokens:.2%} unknown {vocabulary}"
     )
 
 

@@ -17,7 +17,7 @@ from corpora.wording import counted
 from tagger.cli.messages import note, progress
 from tagger.cli.paths import current_guard
 from tagger.evaluation.perplexity import Totals
-from tagger.models.model import Model
+from tagger.models.language.interface import LanguageModel
 from tagger.pipeline import Job, Tally, run
 
 SPREADSHEETS = (".xlsx", ".xls", ".ods")
@@ -62,7 +62,7 @@ def opened(path: str | None) -> Iterator[Any]:
 
 
 def stream(
-    model: Model,
+    model: LanguageModel,
     job: Job,
     files: tuple[str, ...],
     output: str | None,
@@ -109,7 +109,7 @@ def stream(
 
 
 def _to_one_output(
-    model: Model,
+    model: LanguageModel,
     job: Job,
     named: tuple[str, ...],
     output: str | None,

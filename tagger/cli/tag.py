@@ -33,6 +33,7 @@ def command(
     output: str | None,
     scheduler: str | None,
     jobs: int | None,
+    tokenization: str | None,
     **settings: Any,
 ) -> None:
     """Tag text with parts of speech.
@@ -47,7 +48,8 @@ def command(
       hmmtag tag reviews.csv --field review --to csv -o tokens.csv
     """
     job = options.job(**settings)
-    totals = stream(options.open_model(model_file), job, files, output, scheduler, jobs)
+    model = options.open_model(model_file, tokenization)
+    totals = stream(model, job, files, output, scheduler, jobs)
     if totals.approximated:
         note(THINNED_NOTE)
     if output in (None, "-"):

@@ -19,7 +19,9 @@ from tagger.evaluation.common_tagset import common_tagset, odd_tag_warnings
 from tagger.evaluation.comparison import Comparison, blocks, compare, interval
 from tagger.evaluation.perplexity import Totals
 from tagger.evaluation.raw_text import raw_text_figures
-from tagger.models.inference import THINNED_NOTE, Options, approximation_note, score
+from tagger.models.inference import THINNED_NOTE, Options
+from tagger.models.language.interface import approximation_note
+from tagger.models.language.scoring import score
 from tagger.models.metadata import overlap
 from tagger.models.model import Model
 from tagger.version import VERSION
@@ -173,8 +175,8 @@ def _totals(
 
 def _perplexity(model: Model, totals: Totals, options: Options) -> dict[str, Any]:
     return {
-        "perplexity": _finite(totals.perplexity(model.has_end)),
-        "perplexity_known": _finite(totals.perplexity(model.has_end, known_only=True)),
+        "perplexity": _finite(totals.perplexity()),
+        "perplexity_known": _finite(totals.perplexity(known_only=True)),
         "log_prob": _finite(totals.unspelt_log_prob),
         "bits_per_byte": _finite(totals.bits_per_byte),
         "vocabulary": model.vocabulary_size,

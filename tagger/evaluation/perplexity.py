@@ -16,7 +16,7 @@ import numpy as np
 from corpora.batch import Batch
 from tagger.base.arrays import Array, FloatArray, IntArray
 from tagger.base.frozen import frozen
-from tagger.models.inference import Scored
+from tagger.models.language.scoring import Scored
 
 
 @frozen
@@ -24,6 +24,7 @@ class Sums:
     """A row for each sentence, or for each group of them, such as a document."""
 
     sentences: Array
+    ends: Array  # of sentences, that were predicted
     tokens: Array
     bytes: Array
     unknown_tokens: Array
@@ -36,6 +37,7 @@ class Sums:
         lengths = np.diff(batch.bounds).astype(np.int64)
         return cls(
             sentences=np.minimum(lengths, 1),
+            ends=np.minimum(lengths, scored.ends),
             tokens=lengths,
             bytes=count_bytes(batch),
             unknown_tokens=np.diff(scored.unknown.searchsorted(batch.bounds)),
@@ -45,7 +47,7 @@ class Sums:
     @classmethod
     def joined(cls, parts: Sequence["Sums"]) -> "Sums":
         """The rows of each in turn."""
-        none = cls(*np.zeros((4, 0), np.int64), np.zeros(0))  # type: ignore[call-arg]
+        none = cls(*np.zeros((5, 0), np.int64), np.zeros(0))  # type: ignore[call-arg]
         columns = zip(*(vars(part).values() for part in [none, *parts]), strict=True)
         return cls(*map(np.concatenate, columns))
 
@@ -67,17 +69,17 @@ class Sums:
         """NaN for a row with no text, and infinite for an impossible one."""
         return (0.0 - self.log_prob) / math.log(2) / np.where(self.bytes > 0, self.bytes, np.nan)
 
-    def perplexity(self, has_end: bool) -> FloatArray:
-        """Likewise. It includes whatever `log_prob` does, such as spellings."""
-        events = np.where(self.tokens > 0, self.tokens + has_end * self.sentences, np.nan)
+    def perplexity(self) -> FloatArray:
+        """NaN for a row with no text. It includes whatever `log_prob` does, such as spellings."""
+        events = np.where(self.tokens > 0, self.tokens + self.ends, np.nan)
         with np.errstate(over="ignore"):
             return np.exp(-self.log_prob / events)
 
-    def figures(self, has_end: bool) -> dict[str, Array]:
+    def figures(self) -> dict[str, Array]:
         """What `score --by document` gives, by name."""
         return {
             "log_prob": self.log_prob,
-            "perplexity": self.perplexity(has_end),
+            "perplexity": self.perplexity(),
             "unknown_tokens": self.unknown_tokens,
             "bits_per_byte": self.bits_per_byte,
             "sentences": self.sentences,
@@ -85,9 +87,9 @@ class Sums:
             "bytes": self.bytes,
         }
 
-    def record(self, row: int, has_end: bool) -> dict[str, float | None]:
+    def record(self, row: int) -> dict[str, float | None]:
         """The figures of one row, with None for any that is not finite, as in JSON."""
-        figures = {name: column[row].item() for name, column in self.figures(has_end).items()}
+        figures = {name: column[row].item() for name, column in self.figures().items()}
         return {name: value if math.isfinite(value) else None for name, value in figures.items()}
 
 
@@ -103,6 +105,7 @@ class Totals:
     unknown_log_prob: float = 0.0  # the unknown tokens' part of `unspelt_log_prob`
     unspelt_log_prob: float = 0.0  # with each unknown word as the whole unknown-word event
     bytes: int = 0
+    ends: int = 0  # of sentences, that were predicted
     approximated: int = 0  # sentences whose probabilities are only lower bounds
 
     @classmethod
@@ -119,6 +122,7 @@ class Totals:
             unknown_log_prob=scored.unknown_log_prob,
             unspelt_log_prob=log_prob - scored.spelling_log_prob,
             bytes=int(sums.bytes.sum()),
+            ends=int(sums.ends.sum()),
             approximated=scored.approximated,
         )
 
@@ -130,14 +134,14 @@ class Totals:
         """Infinite if a sentence is impossible, and None if there is no text."""
         return (0.0 - self.log_prob) / math.log(2) / self.bytes if self.bytes else None
 
-    def perplexity(self, has_end: bool, known_only: bool = False) -> float:
+    def perplexity(self, known_only: bool = False) -> float:
         """With each unknown word as one event, or with `known_only` left out.
 
         It is NaN if there is nothing to predict, and infinite if a sentence is impossible. But the
         words after an impossible unknown word have no probability at all, so where that may be
         the cause, `known_only` gives NaN.
         """
-        events = self.tokens + has_end * self.sentences
+        events = self.tokens + self.ends
         if not known_only or not self.unknown_tokens:
             return _perplexity(self.unspelt_log_prob, events)
         if self.impossible:
@@ -145,9 +149,9 @@ class Totals:
         log_prob = self.unspelt_log_prob - self.unknown_log_prob
         return _perplexity(log_prob, events - self.unknown_tokens)
 
-    def spelt_perplexity(self, has_end: bool) -> float:
+    def spelt_perplexity(self) -> float:
         """The perplexity of `log_prob`."""
-        return _perplexity(self.log_prob, self.tokens + has_end * self.sentences)
+        return _perplexity(self.log_prob, self.tokens + self.ends)
 
 
 def _perplexity(log_prob: float, events: int) -> float:

@@ -12,7 +12,7 @@ from corpora.wording import counted
 from tagger.base.threads import cores
 from tagger.evaluation.perplexity import Totals
 from tagger.integrations.shards import Shard, plan, sweep
-from tagger.models.model import Model
+from tagger.models.language.interface import LanguageModel
 from tagger.pipeline import Job, Tally, run
 from tagger.pipeline.folder import Result
 from tagger.pipeline.running import SKIP_ADVICE, FileNotes
@@ -21,7 +21,7 @@ MOST_FAILURES = 20  # files whose errors are given one by one
 
 
 def distribute(
-    model: Model,
+    model: LanguageModel,
     job: Job,
     files: Sequence[str],
     folder: str,
@@ -87,7 +87,7 @@ def distribute(
 
 
 def _make(
-    model: Model,
+    model: LanguageModel,
     job: Job,
     shards: list[Shard],
     scheduler: str,

@@ -7,6 +7,7 @@ its totals and its notes. An output is written there too, as a part, and moved o
 import hashlib
 import json
 import os
+import pickle
 import shutil
 import stat
 from collections.abc import Callable, Sequence
@@ -19,8 +20,7 @@ from corpora import DataError
 from corpora.io.atomic import atomic
 from corpora.io.guard import Guard
 from tagger.evaluation.perplexity import Totals
-from tagger.models.file import dumps
-from tagger.models.model import Model
+from tagger.models.language.interface import LanguageModel
 from tagger.pipeline import Job, Tally, folder
 from tagger.pipeline.folder import Result, Target
 from tagger.version import VERSION
@@ -52,7 +52,7 @@ class Shard(Target):
             return None
         raise DataError(f"{self.output} is the output of {earlier}. Delete it, or change -o.")
 
-    def make(self, model: Model, job: Job, threads: int) -> Result:
+    def make(self, model: LanguageModel, job: Job, threads: int) -> Result:
         """Write the output and then its record. This runs on a worker."""
         for path in self.source, self.record.parent:
             if not os.path.exists(path):
@@ -100,7 +100,7 @@ class Shard(Target):
 
 
 def plan(
-    model: Model,
+    model: LanguageModel,
     job: Job,
     paths: Sequence[str],
     outputs: str,
@@ -109,7 +109,7 @@ def plan(
     guard: Guard | None = None,
 ) -> list[Shard]:
     """A shard for each file, with its output in the folder `outputs`."""
-    recipe = hashlib.sha256(dumps(model) + repr((VERSION, job)).encode()).hexdigest()
+    recipe = hashlib.sha256(pickle.dumps(model) + repr((VERSION, job)).encode()).hexdigest()
     targets = folder.plan(job, paths, outputs, rejected, notify, guard)
     Path(outputs, RECORDS).mkdir(exist_ok=True)
     return [Shard(**vars(target), recipe=recipe) for target in targets]

@@ -15,7 +15,7 @@ from spacy.util import minibatch, raise_error
 
 from corpora.tokenizer import tokenize
 from tagger.base.errors import ModelError
-from tagger.loading import load
+from tagger.loading import as_tagger, load
 from tagger.models.file import NAMED, dumps, loads
 from tagger.models.model import Model
 from tagger.segmenting import conventions_of
@@ -102,7 +102,7 @@ class Component:
         return self
 
     def _load(self) -> Model:
-        return load(NAMED["english"] if self._path is None else self._path)
+        return as_tagger(load(NAMED["english"] if self._path is None else self._path), self._path)
 
     @property
     def _fine_tagset(self) -> str:

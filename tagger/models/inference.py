@@ -1,4 +1,4 @@
-"""Tags and scores for a block of text: from the options to the calls on a model's decoder."""
+"""Tags for a block of text: from the options to the calls on a model's decoder."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -9,7 +9,6 @@ import numpy as np
 from corpora.batch import Batch
 from corpora.caching import cached_property
 from corpora.tagging import Paths
-from corpora.wording import counted
 from tagger.base.arrays import Array, FloatArray, IntArray
 from tagger.base.errors import MAX_SIZE
 from tagger.base.frozen import frozen
@@ -78,18 +77,6 @@ class Decoded(NamedTuple):
     approximated: int  # sentences with so many paths that the unlikeliest were left out
 
 
-class Scored(NamedTuple):
-    """A text's scores. Its *unspelt* score takes each unknown word as the whole unknown event."""
-
-    log_probs: FloatArray  # (sentences,)
-    faults: dict[int, str]  # why each impossible sentence is
-    approximated: int  # sentences with so many paths that their scores are only lower bounds
-    log_steps: FloatArray  # (tokens + sentences,) log P(a token or an end | all before it)
-    unknown: Array  # (unknown tokens,) their places, in order
-    unknown_log_prob: float  # their steps' part of the unspelt score
-    spelling_log_prob: float  # the text's score less its unspelt score
-
-
 def prepare_to_tag(model: LatticeModel, text: Batch, options: Options) -> Decoder:
     """The model's decoder, within the user's lexicon and beam."""
     purpose: Purpose = "exact" if options.exact else "shortlist"
@@ -99,12 +86,6 @@ def prepare_to_tag(model: LatticeModel, text: Batch, options: Options) -> Decode
     else:
         decoder = model.prepare(text, purpose)
     return Pruned(decoder, narrow) if (narrow := options.narrow) else decoder
-
-
-def prepare_to_score(model: LatticeModel, text: Batch, narrow: Narrow = None) -> Decoder:
-    model.require_probabilities()
-    decoder = model.prepare(text, "scoring")
-    return Pruned(decoder, narrow) if narrow else decoder
 
 
 def decode(model: LatticeModel, text: Batch, options: Options) -> Decoded:
@@ -119,51 +100,16 @@ def decode(model: LatticeModel, text: Batch, options: Options) -> Decoded:
     elif not options.k_best:
         states = decoder.best_states()
     impossible = [] if states.min(initial=1) else _sentences_with(states == 0, text.bounds)
-    faults = {sentence: _fault(model, decoder, sentence) for sentence in impossible}
+    faults = {sentence: fault(model, decoder, sentence) for sentence in impossible}
     confidence = confidence if options.confidence else None
     return Decoded(states, confidence, paths, faults, decoder.ids, decoder.approximated)
-
-
-def score(model: LatticeModel, text: Batch, narrow: Narrow = None, spelling: bool = True) -> Scored:
-    """With `spelling`, a model that can charge unknown words for their spellings does."""
-    decoder = prepare_to_score(model, text, narrow)
-    if spelling and model.spells:
-        steps, unspelt = decoder.both_log_steps()
-        spelling_log_prob = float(steps.sum() - unspelt.sum())  # no sentence is impossible here
-    else:
-        steps = unspelt = decoder.log_steps()
-        spelling_log_prob = 0.0
-    log_probs, approximated = sentence_sums(steps, text), decoder.approximated
-    impossible = np.flatnonzero(log_probs == -np.inf).tolist()
-    faults = {sentence: _fault(model, decoder, sentence) for sentence in impossible}
-    unknown = np.flatnonzero(~model.is_scored(decoder.ids)).astype(np.int32)
-    unknown_steps = unspelt[unknown + text.bounds.searchsorted(unknown, "right") - 1]
-    totals = float(unknown_steps.sum()), spelling_log_prob
-    return Scored(log_probs, faults, approximated, steps, unknown, *totals)
-
-
-def log_steps(model: LatticeModel, text: Batch, spelling: bool) -> tuple[FloatArray, int]:
-    """Only the `log_steps` and `approximated` of `score`, which takes less time."""
-    decoder = prepare_to_score(model, text)
-    return decoder.log_steps(spelling), decoder.approximated
-
-
-def approximation_note(sentences: int) -> str:
-    return (
-        f"{counted(sentences, 'sentence')} had too many paths to sum them all. The least likely "
-        "were left out, so a sentence's probability may be too low, but never too high."
-    )
-
-
-def sentence_sums(steps: FloatArray, text: Batch) -> FloatArray:
-    return np.add.reduceat(steps, text.bounds[:-1] + np.arange(len(text.bounds) - 1))
 
 
 def _sentences_with(marked: Array, bounds: IntArray) -> list[int]:
     return sorted(set((bounds.searchsorted(np.flatnonzero(marked), "right") - 1).tolist()))
 
 
-def _fault(model: LatticeModel, decoder: Decoder, sentence: int) -> str:
+def fault(model: LatticeModel, decoder: Decoder, sentence: int) -> str:
     """The word or the transition that makes a sentence impossible."""
 
     def names(states: IntArray) -> str:

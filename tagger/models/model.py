@@ -1,13 +1,11 @@
 """What every model offers. A kind of model says only how it fills a lattice."""
 
-import math
 import os
 import warnings
-from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from abc import abstractmethod
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
-from itertools import chain, islice
 from numbers import Integral
 from typing import Any, get_args
 
@@ -17,42 +15,31 @@ from corpora.batch import Batch
 from corpora.caching import cached_property
 from tagger.base.arrays import Array, FloatArray, IntArray
 from tagger.base.errors import ImpossibleWarning, ModelError
-from tagger.base.threads import in_order, thread_count
+from tagger.base.threads import in_order
 from tagger.base.tokens import hand_over, pack, unpack
-from tagger.models.decoder import Decoder
+from tagger.models.blocks import Words, blocks, listed
+from tagger.models.decoder import Decoder, Narrow, Pruned
 from tagger.models.driver import Driver, Drivers
 from tagger.models.driver_decoder import DriverDecoder
-from tagger.models.inference import (
-    THINNED_NOTE,
-    Decoded,
-    Options,
-    approximation_note,
-    decode,
-    log_steps,
-    score,
-    sentence_sums,
-)
+from tagger.models.inference import THINNED_NOTE, Decoded, Options, decode, fault
 from tagger.models.interface import Listed, Purpose
-from tagger.models.metadata import About, Tagset
+from tagger.models.language.interface import LanguageModel, Steps, warn_of_bounds
+from tagger.models.language.scoring import score
+from tagger.models.metadata import Tagset
 from tagger.models.sampling import draw, likeliest
 from tagger.models.user_lexicon import Masked
 from tagger.models.validation import require
 
-Words = Sequence[str]
-BLOCK_SENTENCES = 3000  # few enough that a block's lists are still in the cache when they are read
-FEWEST_SENTENCES = 500  # that are worth a thread
-
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Model(ABC):
-    """A tagger. It never changes, so threads may share it.
+class Model(LanguageModel):
+    """A hidden Markov model: a tagger, and a `LanguageModel`.
 
     The tagging methods take the options of `hmmtag tag` as keywords: `tagset`, `decoder`, `exact`,
     `beam`, `keep_mass`, `max_states`, `lexicon` and `jobs`. An impossible sentence gets None for
     each tag, and an `ImpossibleWarning` that says why.
     """
 
-    about: About
     tagsets: dict[str, Tagset]
 
     def __post_init__(self) -> None:
@@ -78,6 +65,10 @@ class Model(ABC):
         return Masked(self.prepare(text, purpose), listed)
 
     @abstractmethod
+    def prepare_phrases(self, text: Batch) -> Decoder:
+        """The decoder that scores a text whose sentences may each begin anywhere in a sentence."""
+
+    @abstractmethod
     def is_known(self, ids: IntArray) -> Array:
         """Whether training saw each word of `Decoder.ids`."""
 
@@ -98,37 +89,19 @@ class Model(ABC):
         """Every word, the unknown one and the end, with P(each | the one sentence begun)."""
         raise NotImplementedError
 
-    @property
-    def spells(self) -> bool:
-        """Whether an unknown word is charged for its spelling."""
-        return False
-
-    @property
-    def has_end(self) -> bool:
-        """Whether the end of a sentence is an event that the model predicts."""
-        return True
-
-    @property
-    def emits_characters(self) -> bool:
-        """Whether every symbol is one character, as in DNA."""
-        return False
-
-    def require_probabilities(self) -> None:  # noqa: B027
-        """Raise `ModelError` if the weights of a path are not probabilities."""
-
-    @property
-    def has_probabilities(self) -> bool:
-        try:
-            self.require_probabilities()
-        except ModelError:
-            return False
-        return True
-
     def state_name(self, state: int) -> str:
         native = self.tagsets["native"]
         return native.names[native.tags[state]]
 
     # What follows from that.
+
+    @property
+    def tagger(self) -> "Model":
+        return self
+
+    @cached_property
+    def learnt_markers(self) -> bool:
+        return bool(self.is_scored(self.prepare(pack([["<s>", "</s>"]]), "scoring").ids).any())
 
     @cached_property
     def drivers(self) -> dict[str, Drivers]:
@@ -203,37 +176,33 @@ class Model(ABC):
 
         return self._each([words], {**options, "k_best": k}, paths)[0]
 
-    def log_prob(self, words: Words, spelling: bool = True) -> float:
-        """The natural log of a sentence's probability, summed over all its paths.
-
-        Without `spelling`, every unknown word takes the whole unknown-word event.
-        """
-        if self.has_driver and type(words) is list:
+    def log_prob(
+        self, words: Words, spelling: bool = True, start: bool = True, end: bool = True
+    ) -> float:
+        """The natural log of a sentence's probability, summed over all its paths."""
+        if self.has_driver and type(words) is list and start and end:
             found = self.drivers["scoring"].run(Driver.log_prob, words, spelling)
             if found is not None:
                 return found
-        return self.log_probs([words], spelling=spelling)[0]
+        return super().log_prob(words, spelling, start, end)
 
-    def log_probs(
-        self, sentences: Iterable[Words], jobs: int | None = None, spelling: bool = True
-    ) -> list[float]:
-        """`log_prob` for many sentences, much faster than one by one."""
+    def steps(self, text: Batch, spelling: bool, start: bool, narrow: Narrow = None) -> Steps:
+        decoder = self._prepare_to_score(text, start, narrow)
+        if spelling and self.spells:
+            spelt, unspelt = decoder.both_log_steps()
+        else:
+            spelt = unspelt = decoder.log_steps()
+        unknown = np.flatnonzero(~self.is_scored(decoder.ids)).astype(np.int32)
+        return Steps(spelt, unspelt, unknown, decoder.approximated, partial(fault, self, decoder))
 
-        def work(block: list[Words]) -> tuple[list[float], int]:
-            text = pack(_listed(block))
-            steps, approximated = log_steps(self, text, spelling)
-            return sentence_sums(steps, text).tolist(), approximated
+    def _log_steps(self, text: Batch, spelling: bool, start: bool) -> tuple[FloatArray, int]:
+        decoder = self._prepare_to_score(text, start)
+        return decoder.log_steps(spelling), decoder.approximated
 
-        done: list[tuple[list[float], int]] = []
-        in_order(work, done.append, _blocks(sentences, jobs), jobs)
-        _warn_of_bounds(sum(approximated for _, approximated in done))
-        return list(chain.from_iterable(log_probs for log_probs, _ in done))
-
-    def surprisal(self, words: Words, spelling: bool = True) -> list[float]:
-        """In bits: each word's, given those before it, and then the end's if the model has one."""
-        steps, approximated = log_steps(self, pack(_listed([words])), spelling)
-        _warn_of_bounds(approximated)
-        return (0.0 - steps[: len(steps) - (not self.has_end)] / math.log(2)).tolist()
+    def _prepare_to_score(self, text: Batch, start: bool, narrow: Narrow = None) -> Decoder:
+        self.require_probabilities()
+        decoder = self.prepare(text, "scoring") if start else self.prepare_phrases(text)
+        return Pruned(decoder, narrow) if narrow else decoder
 
     def next_words(self, words: Words, k: int = 10) -> list[tuple[str, float]]:
         """The k likeliest words to follow the start of a sentence, with their probabilities.
@@ -242,9 +211,9 @@ class Model(ABC):
         """
         if not isinstance(k, Integral) or k < 1:
             raise ValueError(f"k is a whole number, at least 1, not {k!r}")
-        text = pack(_listed([words]))
+        text = pack(listed([words]))
         scored = score(self, text, spelling=False)
-        _warn_of_bounds(scored.approximated)
+        warn_of_bounds(scored.approximated)
         if np.isinf(scored.log_steps[:-1]).any():
             why, found = f"the words so far are impossible: {scored.faults[0]}", []
         else:
@@ -327,7 +296,7 @@ class Model(ABC):
         approximated: list[int] = []
 
         def work(block: list[Words]) -> tuple[list[Any], dict[int, str]]:
-            batch = pack(block := _listed(block))
+            batch = pack(block := listed(block))
             found = self._decode(batch, settings)
             approximated.append(found.approximated)
             return convert(block, batch, found), found.faults
@@ -339,33 +308,9 @@ class Model(ABC):
             )
             results.extend(done[0])
 
-        in_order(work, use, _blocks(sentences, jobs), jobs)
-        for fault in faults:
-            warnings.warn(fault, ImpossibleWarning, stacklevel=3)
+        in_order(work, use, blocks(sentences, jobs), jobs)
+        for message in faults:
+            warnings.warn(message, ImpossibleWarning, stacklevel=3)
         if any(approximated):
             warnings.warn(THINNED_NOTE, RuntimeWarning, stacklevel=3)
         return hand_over(results)
-
-
-def _warn_of_bounds(approximated: int) -> None:
-    if approximated:
-        warnings.warn(approximation_note(approximated), RuntimeWarning, stacklevel=3)
-
-
-def _blocks(sentences: Iterable[Words], jobs: int | None) -> Iterable[list[Words]]:
-    """A list is cut evenly among the threads; anything else, as it comes."""
-    if not isinstance(sentences, list):
-        remaining = iter(sentences)
-        return iter(lambda: list(islice(remaining, BLOCK_SENTENCES)), [])
-    threads = min(thread_count(jobs), len(sentences) // FEWEST_SENTENCES + 1)
-    count = threads * math.ceil(len(sentences) / (threads * BLOCK_SENTENCES))
-    size = math.ceil(len(sentences) / count) if count else 1
-    return [sentences[first : first + size] for first in range(0, len(sentences), size)]
-
-
-def _listed(sentences: Iterable[Words]) -> list[Words]:
-    """Sentences that can be read twice, even if they came as generators."""
-    sentences = list(sentences)
-    if all(issubclass(kind, Sequence) for kind in set(map(type, sentences))):
-        return sentences
-    return [list(words) for words in sentences]

@@ -10,7 +10,7 @@ from corpora.batch import Id
 from corpora.io.originals import Lines
 from corpora.reading import RECORD_FORMATS, Piece
 from tagger.evaluation.perplexity import Sums
-from tagger.models.model import Model
+from tagger.models.language.interface import LanguageModel
 from tagger.pipeline.job import Job, Source
 from tagger.pipeline.scoring import Scores, Scoring, added
 from tagger.pipeline.spool import Spool
@@ -63,7 +63,12 @@ class Filtering(Scoring):
     line_documents = keep_originals = True
 
     def __init__(
-        self, model: Model, job: Job, output: BinaryIO, rejected: BinaryIO | None, tally: Tally
+        self,
+        model: LanguageModel,
+        job: Job,
+        output: BinaryIO,
+        rejected: BinaryIO | None,
+        tally: Tally,
     ) -> None:
         super().__init__(model, job, output)
         self._kept, self._rejected, self._tally = _Copy(output), _Copy(rejected), tally

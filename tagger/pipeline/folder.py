@@ -14,7 +14,7 @@ from corpora.io.folders import input_files
 from corpora.io.guard import Guard
 from tagger.base.threads import in_order
 from tagger.evaluation.perplexity import Totals
-from tagger.models.model import Model
+from tagger.models.language.interface import LanguageModel
 from tagger.pipeline.job import Job
 from tagger.pipeline.running import FileNotes, run
 from tagger.pipeline.tally import Tally
@@ -44,7 +44,7 @@ class Target:
 
     def write(
         self,
-        model: Model,
+        model: LanguageModel,
         job: Job,
         path: str,
         files: Sequence[BinaryIO],
@@ -143,7 +143,7 @@ class _Skipped(Exception):
 
 
 def run_each(
-    model: Model,
+    model: LanguageModel,
     job: Job,
     paths: Sequence[str],
     folder: str,

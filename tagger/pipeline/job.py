@@ -10,7 +10,7 @@ from corpora.reading import LINE_FORMATS, RECORD_FORMATS, Input, Piece, Reading,
 from corpora.tokenizer import Conventions
 from tagger.evaluation.perplexity import Totals
 from tagger.models.inference import Options
-from tagger.models.model import Model
+from tagger.models.language.interface import LanguageModel
 from tagger.pipeline.selection import Keep
 from tagger.segmenting import conventions_of
 
@@ -31,9 +31,11 @@ class Job(NamedTuple):
     tag_column: int | None = None  # of vertical input, from 1, that takes the new tags
     skip_bad: bool = False
     spelling: bool = True
+    start: bool = True  # whether a sentence is scored from the start of one
+    end: bool = True  # and whether its end is scored
     by: str = "sentence"  # or "document": what a score is given for
     keep: Keep | None = None  # the documents that pass the filter
-    against: Model | None = None  # whose bits per byte are subtracted
+    against: LanguageModel | None = None  # whose bits per byte are subtracted
     add: str | None = None  # the field of each record that is to take its scores
     survey: bool = False  # gather what a report on thresholds needs
     same_names: bool = False  # in a folder of outputs
@@ -70,7 +72,7 @@ class Task(ABC):
     format = ""  # of the output, once `start` has chosen it
     line_documents = keep_originals = False  # as in `Reading`
 
-    def __init__(self, model: Model, job: Job, output: BinaryIO) -> None:
+    def __init__(self, model: LanguageModel, job: Job, output: BinaryIO) -> None:
         self.model, self.job, self.output = model, job, output
 
     def start(self, first: Source) -> None:  # noqa: B027
@@ -98,7 +100,7 @@ class Task(ABC):
 
 
 def open_text(
-    model: Model | None,
+    model: LanguageModel | None,
     path: str,
     format: str | None,
     encoding: str | None,

@@ -19,6 +19,7 @@ from corpora.wording import counted
 from tagger.base.errors import TooLargeError
 from tagger.base.threads import in_order, raise_error
 from tagger.evaluation.perplexity import Totals
+from tagger.models.language.interface import LanguageModel
 from tagger.models.model import Model
 from tagger.pipeline.job import Job, Source, Task, Worked, open_text
 from tagger.pipeline.tally import Tally
@@ -39,7 +40,7 @@ np.empty(8 << 20, np.uint8)
 
 
 def run(
-    model: Model,
+    model: LanguageModel,
     job: Job,
     paths: Sequence[str],
     output: BinaryIO,
@@ -61,7 +62,8 @@ def run(
     """
     if job.scoring or job.options.confidence or job.options.decoder == "posterior":
         model.require_probabilities()
-    model.tagset(job.options.tagset)
+    if isinstance(model, Model):
+        model.tagset(job.options.tagset)
     tally = tally or Tally()
     task = _task(model, job, output, rejected, tally)
     name_files = len(paths) > 1 if name_files is None else name_files
@@ -84,7 +86,7 @@ def run(
 
 
 def _task(
-    model: Model, job: Job, output: BinaryIO, rejected: BinaryIO | None, tally: Tally
+    model: LanguageModel, job: Job, output: BinaryIO, rejected: BinaryIO | None, tally: Tally
 ) -> Task:
     if job.keep is not None:
         from tagger.pipeline.filtering import Filtering

@@ -6,11 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from corpora.batch import Batch, Id
+from corpora.formats.boundaries import Flags, without_markers
 from corpora.formats.sources import labels, sentence_labels
 from corpora.reading import Piece
 from tagger.evaluation.perplexity import Sums, Totals
-from tagger.models.inference import Scored, score
-from tagger.pipeline.job import Source, Task, Worked
+from tagger.models.language.interface import LanguageModel
+from tagger.models.language.scoring import Scored, score
+from tagger.pipeline.job import Job, Source, Task, Worked
 from tagger.segmenting import segment
 from tagger.views import scores
 
@@ -33,10 +35,34 @@ def added(so_far: Sums | None, more: Sums) -> Sums:
     return more if so_far is None else Sums.joined([so_far, more]).grouped([0, 2])
 
 
+class Words(NamedTuple):
+    """A batch as a language model splits it."""
+
+    shown: Batch
+    read: Batch  # as the model should read them
+    opened: Flags  # which sentences began with their own <s>
+    closed: Flags  # and which ended with </s>
+
+
+def words_to_score(model: LanguageModel, batch: Batch) -> Words:
+    opened: Flags = False
+    closed: Flags = False
+    if not model.learnt_markers:
+        batch, opened, closed = without_markers(batch)
+    shown, read = segment(model.tagger, batch) if model.tagger else (batch, batch)
+    return Words(shown, read, opened, closed)
+
+
+def score_batch(model: LanguageModel, batch: Batch, job: Job) -> tuple[Batch, Scored]:
+    """The words of a batch as they are shown, and their scores."""
+    shown, read, opened, closed = words_to_score(model, batch)
+    start, end = job.start | opened, job.end | closed
+    return shown, score(model, read, job.options.narrow, job.spelling, start, end)
+
+
 class Scoring(Task):
     def work(self, batch: Batch, piece: Piece, source: Source) -> Worked:
-        batch, read = segment(self.model, batch)
-        scored = score(self.model, read, self.job.options.narrow, self.job.spelling)
+        batch, scored = score_batch(self.model, batch, self.job)
         sums = Sums.of(batch, scored)
         faults = {sentence: why for sentence, why in scored.faults.items() if sums.tokens[sentence]}
         result = self.result(Scores(batch, scored, sums), piece, source)
@@ -56,8 +82,7 @@ class SentenceScoring(Scoring):
     def result(self, found: Scores, piece: Piece, source: Source) -> bytes:
         batch, scored, sums = found
         named = sentence_labels(batch, self.format, self._labels)
-        has_end, per_token = self.model.has_end, self.job.per_token
-        return scores.render(batch, scored, has_end, self.format, per_token, named, sums)
+        return scores.render(batch, scored, self.format, self.job.per_token, named, sums)
 
     def use(self, result: bytes) -> None:
         self.write(result)
@@ -96,4 +121,4 @@ class DocumentScoring(Scoring):
 
     def _render(self, sums: Sums, file: str, ids: list[Id | None]) -> bytes:
         named = labels(file, ids, self.format, self._labels)
-        return scores.render_documents(sums, self.model.has_end, self.format, named)
+        return scores.render_documents(sums, self.format, named)

@@ -13,6 +13,7 @@ from tagger.evaluation.perplexity import Totals
 from tagger.models.familiarity import is_foreign
 from tagger.models.inference import Decoded
 from tagger.models.metadata import Tagset
+from tagger.models.model import Model
 from tagger.pipeline.job import Job, Source, Task, Worked
 from tagger.segmenting import segment, tag_words
 
@@ -20,6 +21,7 @@ SAME_AS_INPUT = ("tsv", "conllu", "vertical", "underscore")  # any other input i
 
 
 class Tagger(Task):
+    model: Model
     writer: Writer
 
     def start(self, first: Source) -> None:

@@ -12,13 +12,14 @@ from functools import lru_cache
 from corpora.batch import Batch
 from corpora.tokenizer import Conventions
 from tagger.models.inference import Decoded, Options, decode
+from tagger.models.language.interface import LanguageModel
 from tagger.models.metadata import About
 from tagger.models.model import Model
 
 RUNNING_TEXT = ("text", "lines")
 
 
-def conventions_of(model: Model) -> Conventions:
+def conventions_of(model: LanguageModel) -> Conventions:
     return _conventions(model.about)
 
 

@@ -15,8 +15,8 @@ from corpora.kernels import columns
 from corpora.kernels.columns import Column
 from tagger.base.arrays import Array, FloatArray, IntArray, offsets
 from tagger.evaluation.perplexity import Sums
-from tagger.models.inference import Scored
 from tagger.models.interface import END
+from tagger.models.language.scoring import Scored
 
 TABLE_PLACES = 6  # decimal places in tsv and csv
 LARGE = 1e15  # from here on, a number is written with an exponent
@@ -28,7 +28,6 @@ Fields = Mapping[str, Column]
 def render(
     batch: Batch,
     scored: Scored,
-    has_end: bool,
     format: str,
     per_token: bool,
     labels: Fields | None = None,
@@ -40,14 +39,14 @@ def render(
     """
     labels = labels or {}
     if per_token and format != "jsonl":
-        return _token_rows(batch, scored, has_end, format, labels)
-    figures = (Sums.of(batch, scored) if sums is None else sums).figures(has_end)
+        return _token_rows(batch, scored, format, labels)
+    figures = (Sums.of(batch, scored) if sums is None else sums).figures()
     names = SENTENCE_FIGURES[:3] if format == "tsv" else SENTENCE_FIGURES
     fields = {name: _numbers(figures[name], format) for name in names}
     if format == "jsonl":
         fields = {"tokens": token_arrays(batch), **fields}
         if per_token:
-            bits, bounds = _surprisals(batch, scored, has_end)
+            bits, bounds = _surprisals(batch, scored)
             listed = columns.join(_numbers(bits, format), bounds, b", ")
             fields["surprisal"] = columns.concat(b"[", listed, b"]")
     else:
@@ -55,26 +54,26 @@ def render(
     return _rows(fields, labels, format).text
 
 
-def render_documents(sums: Sums, has_end: bool, format: str, labels: Fields | None = None) -> bytes:
-    fields = {name: _numbers(values, format) for name, values in sums.figures(has_end).items()}
+def render_documents(sums: Sums, format: str, labels: Fields | None = None) -> bytes:
+    fields = {name: _numbers(values, format) for name, values in sums.figures().items()}
     return _rows(fields, labels or {}, format).text
 
 
 def csv_header(by: str, per_token: bool, label_names: Iterable[str] = ()) -> bytes:
     if by == "document":
-        names = list(Sums.joined([]).figures(True))
+        names = list(Sums.joined([]).figures())
     else:
         names = ["token", "surprisal"] if per_token else [*SENTENCE_FIGURES, "text"]
     return ",".join([*label_names, *names]).encode() + b"\n"
 
 
-def _token_rows(batch: Batch, scored: Scored, has_end: bool, format: str, labels: Fields) -> bytes:
+def _token_rows(batch: Batch, scored: Scored, format: str, labels: Fields) -> bytes:
     """In tsv, a blank line follows each sentence."""
-    bits, bounds = _surprisals(batch, scored, has_end)
+    bits, bounds = _surprisals(batch, scored)
     words = columns.words(batch)
     words = _csv_cells(words) if format == "csv" else columns.replace(words, {"\t": " "})
-    if has_end:
-        size, places = len(words.text), batch.bounds[1:]
+    if scored.ends.any():
+        size, places = len(words.text), batch.bounds[1:][scored.ends]
         words = Column(
             words.text + END.encode(),
             np.insert(words.starts, places, size),
@@ -87,13 +86,13 @@ def _token_rows(batch: Batch, scored: Scored, has_end: bool, format: str, labels
     return columns.concat(blocks.where(np.diff(batch.bounds) > 0)).text
 
 
-def _surprisals(batch: Batch, scored: Scored, has_end: bool) -> tuple[FloatArray, IntArray]:
+def _surprisals(batch: Batch, scored: Scored) -> tuple[FloatArray, IntArray]:
     """In bits, and where each sentence's begin. A blank line's end costs nothing."""
     lengths = np.diff(batch.bounds)
     ends = batch.bounds[1:] + np.arange(len(lengths))
     bits = 0.0 - scored.log_steps / math.log(2)
     bits[ends[lengths == 0]] = 0.0
-    return bits if has_end else np.delete(bits, ends), offsets(lengths + has_end)
+    return np.delete(bits, ends[~scored.ends]), offsets(lengths + scored.ends)
 
 
 def _numbers(values: Array, format: str) -> Column:

@@ -6,7 +6,7 @@ from pytest import approx
 
 from corpora.batch import Batch
 from tagger.evaluation.perplexity import Sums, Totals
-from tagger.models.inference import score
+from tagger.models.language.scoring import score
 
 COIN = """
 start = "A"
@@ -35,7 +35,7 @@ def test_bits_per_byte_divides_by_utf8_bytes_without_white_space(scored):
 def test_a_group_sums_its_sentences_and_may_be_empty(scored):
     sums = Sums.of(*scored([["a"], [], ["é", "a"], ["a"]]))
     groups = Sums.joined([sums[:1], sums[1:]]).grouped([0, 3, 3, 4])
-    assert groups.record(0, False) == approx(
+    assert groups.record(0) == approx(
         {
             "log_prob": math.log(1 / 16),
             "perplexity": 16 ** (1 / 3),
@@ -46,14 +46,14 @@ def test_a_group_sums_its_sentences_and_may_be_empty(scored):
             "bytes": 4,
         }
     )
-    assert groups.record(1, False)["bits_per_byte"] is None
-    assert groups.record(2, False)["perplexity"] == approx(2)
+    assert groups.record(1)["bits_per_byte"] is None
+    assert groups.record(2)["perplexity"] == approx(2)
 
 
 def test_totals_add_up_over_blocks(scored):
     totals = Totals.of(*scored([["a"], []])) + Totals.of(*scored([["é", "a"]]))
     assert (totals.sentences, totals.tokens, totals.bytes) == (2, 3, 4)
-    assert totals.perplexity(False) == approx(16 ** (1 / 3))
+    assert totals.perplexity() == approx(16 ** (1 / 3))
     assert totals.bits_per_byte == approx(1)
     assert Totals().bits_per_byte is None
 
@@ -61,6 +61,6 @@ def test_totals_add_up_over_blocks(scored):
 def test_an_impossible_unknown_word_does_not_make_the_figure_without_it_infinite(scored):
     batch, result = scored([["a", "z", "a"], ["a"]])
     totals = Totals.of(batch, result)
-    assert totals.perplexity(False) == totals.bits_per_byte == math.inf
-    assert math.isnan(totals.perplexity(False, known_only=True))
+    assert totals.perplexity() == totals.bits_per_byte == math.inf
+    assert math.isnan(totals.perplexity(known_only=True))
     assert Sums.of(batch, result).bits_per_byte.tolist() == [np.inf, 1]

@@ -5,7 +5,7 @@ import pytest
 
 import tagger
 from tagger.base.tokens import pack
-from tagger.models.inference import score
+from tagger.models.language.scoring import score
 
 WORDS = ["The", "the", "light", "saw", "that", "Plan", "to", '"', ".", "blorf", "Zuzson", "<unk>"]
 

@@ -113,6 +113,9 @@ class PerceptronModel(Model):
             return DriverDecoder(text, self.drivers[purpose], self.hmm.listed_rows(listed))
         return self._format1(self.hmm.prepare_listed(text, "shortlist", listed), purpose)
 
+    def prepare_phrases(self, text: Batch) -> Decoder:
+        return self.hmm.prepare_phrases(text)
+
     def _format1(self, by_hmm: Decoder, purpose: Purpose) -> Decoder:
         assert isinstance(self.weights, Weights)
         classes = self.classes.labels, self.classes.tags

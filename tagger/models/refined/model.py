@@ -66,6 +66,12 @@ class RefinedModel(Model):
     def prepare_listed(self, text: Batch, purpose: Purpose, listed: Listed) -> Decoder:
         return RefinedDecoder(self, text, purpose, self.listed_rows(listed))
 
+    def prepare_phrases(self, text: Batch) -> Decoder:
+        from tagger.models.refined.phrases import PhraseDecoder
+
+        shares, following = self._predictor.shares, self.transitions.following
+        return PhraseDecoder(self.prepare(text, "scoring"), shares, following, self.about.order)
+
     def listed_rows(self, listed: Listed) -> ListedRows:
         return listed_rows(self, self.lexicon, self.owners, listed)
 

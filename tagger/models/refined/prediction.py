@@ -8,10 +8,11 @@ Sampling knows its history of states. After given words, the forward algorithm w
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from functools import cache, lru_cache
+from functools import cache, lru_cache, reduce
 
 import numpy as np
 
+from corpora.caching import cached_property
 from tagger.base.arrays import Array, FloatArray, IntArray
 from tagger.models.interface import END, UNKNOWN
 from tagger.models.refined.lexicon import Lexicon
@@ -25,6 +26,7 @@ Following = Callable[[History, IntArray], FloatArray]  # P(state | history), for
 
 BLOCK = 512  # states whose probabilities a draw works out at a time
 KEPT_BLOCKS = 8192  # of 4 KB each
+COMMON_HISTORIES, FITTING_ROUNDS = 100, 10  # for `shares`: more are slower, and change little
 
 
 class Predictor:
@@ -42,6 +44,28 @@ class Predictor:
         self._emitted, self._emitters = rows[counted], lexicon.states[counted]
         self._emissions = np.exp(lexicon.log_emissions[counted], dtype=float)
         require(self._emitters[-1] < state_count, "emissions")
+        # The words seen once stand for those never seen, as in Good and Turing's estimate.
+        rare = lexicon.counts[lexicon.counts < max(min_count, 2)].sum()
+        self._counts = np.append(lexicon.counts, max(rare, 1))
+
+    @cached_property
+    def shares(self) -> FloatArray:
+        """P(state) for a token about whose history nothing is known: (states,).
+
+        A model keeps counts of words and not of states. So the states start as they follow the
+        commonest ones, and expectation-maximisation then fits them to the words' counts.
+        """
+        shares = self._fitted(np.ones(len(self._states)))
+        commonest = np.argsort(-shares)[:COMMON_HISTORIES].tolist()
+        following = (shares[one] * self._following((one,), self._states) for one in commonest)
+        return self._fitted(reduce(np.add, following))
+
+    def _fitted(self, shares: FloatArray) -> FloatArray:
+        for _ in range(FITTING_ROUNDS):
+            joint = shares[self._emitters] * self._emissions
+            joint *= self._counts[self._emitted] / np.bincount(self._emitted, joint)[self._emitted]
+            shares = np.bincount(self._emitters, joint, len(shares)) / joint.sum()
+        return shares
 
     def after(self, lattice: Lattice) -> FloatArray:
         """The probability of each of `words`, after the tokens of a lattice of one sentence."""

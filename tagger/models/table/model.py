@@ -58,8 +58,18 @@ class TableModel(Model):
         return Solver(self.machine, self.emissions)
 
     def prepare(self, text: Batch, purpose: Purpose) -> Decoder:
+        return self._decoder(self.solver, text)
+
+    def prepare_phrases(self, text: Batch) -> Decoder:
+        return self._decoder(self._phrase_solver, text)
+
+    @cached_property
+    def _phrase_solver(self) -> Solver:
+        return Solver(self.machine, self.emissions, from_start=False)
+
+    def _decoder(self, solver: Solver, text: Batch) -> Decoder:
         ids = self.vocabulary.find(text)
-        return TableDecoder(self.solver, text, ids, self.symbols.take(ids))  # -1 takes the last
+        return TableDecoder(solver, text, ids, self.symbols.take(ids))  # -1 takes the last
 
     def continuations(self, text: Batch) -> tuple[list[str], FloatArray]:
         """What may follow the start of a sentence, and the probability of each."""

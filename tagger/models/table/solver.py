@@ -15,11 +15,12 @@ from tagger.trellis.backward import expect
 from tagger.trellis.dense import backward as dense
 from tagger.trellis.dense.backward import Expected, Sums
 from tagger.trellis.dense.steps import logarithms
-from tagger.trellis.dense.tables import Emitting, Tables
+from tagger.trellis.dense.tables import Emitting, Graph, Tables
 from tagger.trellis.dense.viterbi import last_reached
 from tagger.trellis.lattice import Lattice
 
 NODE_COST = 8  # a node counts as this many edges, so that a lattice stays in the cache
+MOST_ROUNDS, SETTLED = 100_000, 1e-12  # in seeking the stationary distribution
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,12 +29,15 @@ class Solver:
 
     machine: Machine
     emissions: Emissions
+    from_start: bool = True  # if not, a sentence begins anywhere in running text
 
     @cached_property
     def tables(self) -> Tables:
         wiring, cells, emissions = self.machine.wiring, self.machine.transitions, self.emissions
         initial = np.zeros(wiring.graph.nodes)
         initial[wiring.entered] = cells[wiring.initial_cells]
+        if not self.from_start:
+            initial = _long_run_shares(wiring.graph, initial, cells[wiring.edge_cells])
         return Tables(
             wiring.graph,
             self.states,
@@ -130,6 +134,22 @@ class Solver:
         emitters = machine.emitters[machine.successors.reshape(-1, machine.outcomes)[live, 1:]]
         weights = np.bincount(emitters.ravel(), moves[:, 1:].ravel(), len(self.emissions.defaults))
         return np.append(self.emissions.mixed(weights), moves[:, 0].sum())
+
+
+def _long_run_shares(graph: Graph, initial: FloatArray, transitions: FloatArray) -> FloatArray:
+    """The chain's stationary distribution, if it starts again wherever it ends.
+
+    Half of the mass stays where it is in each round, so that a periodic chain settles too.
+    """
+    targets = np.arange(graph.nodes).repeat(np.diff(graph.bounds))
+    shares = restart = initial / (initial.sum() or 1)
+    for _ in range(MOST_ROUNDS):
+        moved = np.bincount(targets, shares[graph.sources] * transitions, graph.nodes)
+        moved = moved + max(1 - moved.sum(), 0) * restart
+        if np.abs(moved - shares).sum() < SETTLED:
+            break
+        shares = (shares + moved) / 2
+    return shares
 
 
 def sentence_runs(bounds: IntArray, tokens: int) -> Iterator[Array]:

@@ -16,7 +16,7 @@ from corpora.batch import Batch
 from tagger.base.arrays import Array, FloatArray, IntArray, offsets
 from tagger.base.errors import MAX_SIZE, ImpossibleWarning, ModelError
 from tagger.base.threads import in_order
-from tagger.models.inference import score
+from tagger.models.language.scoring import score
 from tagger.models.table.machine import Emissions
 from tagger.models.table.model import TableModel
 from tagger.models.table.solver import sentence_runs

@@ -89,7 +89,7 @@ def test_a_sentence_is_tagged_alike_whatever_stands_beside_it(model, monkeypatch
     assert model.predict(sentences) == alone
     assert [[tag for _, tag in model.tag(words)] for words in sentences] == alone
     assert model.predict(sentences, max_states=1000) == alone  # by way of a joined lattice
-    monkeypatch.setattr("tagger.models.model.BLOCK_SENTENCES", 7)
+    monkeypatch.setattr("tagger.models.blocks.BLOCK_SENTENCES", 7)
     assert model.predict(sentences, jobs=3) == alone
 
 

@@ -10,7 +10,8 @@ from pytest import approx
 
 import tagger
 from tagger.base.tokens import pack
-from tagger.models.inference import Options, score
+from tagger.models.inference import Options
+from tagger.models.language.scoring import score
 from tagger.models.refined import bigram_scorer
 
 KNOWN = ["the", "light", "saw", "that", "to", "."]

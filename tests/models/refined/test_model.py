@@ -11,7 +11,7 @@ from tagger.base.tokens import pack
 from tagger.dp.hypergraph import Hypergraph
 from tagger.dp.kbest import derivations
 from tagger.dp.semiring import BEST, LOG_SUM
-from tagger.models.inference import score
+from tagger.models.language.scoring import score
 from tagger.trellis.forward import forward
 from tests.reference import toy_corpus, words_of
 

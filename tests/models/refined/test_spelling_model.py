@@ -11,7 +11,8 @@ from pytest import approx
 
 import tagger
 from corpora.batch import Batch
-from tagger.models.inference import Options, score
+from tagger.models.inference import Options
+from tagger.models.language.scoring import score
 
 WORDS = ["the", "light", "saw", ".", "Ann", "zuzness", "Zuzson", "漢字", "<unk>", "", "x" * 3000]
 

@@ -4,7 +4,7 @@ import pytest
 import corpora
 import tagger
 from tagger.base.tokens import pack
-from tagger.models.inference import score
+from tagger.models.language.scoring import score
 from tagger.training.refined import borrowing
 from tagger.training.refined.borrowing import respellings
 

@@ -12,7 +12,7 @@ from pytest import approx
 import tagger
 from corpora.batch import Batch
 from tagger.base.tokens import pack
-from tagger.models.inference import score
+from tagger.models.language.scoring import score
 from tagger.models.refined.higher import linker
 from tagger.models.refined.higher.linker import Budget
 

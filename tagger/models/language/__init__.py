@@ -1,0 +1,1 @@
+"""Language models: their interface, and those that have no tags."""
