@@ -26,11 +26,14 @@ ADAPTERS = "tagger.integrations.spacy:Component", "tagger.integrations.spacy:mak
 # A model also has the methods that each kind of model supplies, which are not for users.
 MODEL_MEMBERS = """
     tag tag_sents predict confidence k_best log_prob log_probs surprisal sample save
-    tagset has_end has_probabilities vocabulary_size state_count state_name
+    next_words tagset has_end has_probabilities vocabulary_size state_count state_name
 """
 JSON_COMMANDS = [
     "tag -m toy.hmm text.txt --to jsonl --confidence --k-best 2",
     "score -m toy.hmm text.txt --to jsonl --per-token",
+    "score -m toy.hmm text.txt --to jsonl --by document",
+    "next the -m toy.hmm --json",
+    "info -m toy.hmm --tags --json",
     "sample -m toy.hmm --to jsonl --seed 1",
     "eval held.tsv -m toy.hmm --against textbook.hmm --perplexity --json",
     "info -m toy.hmm --json",
@@ -140,9 +143,10 @@ def test_the_released_tagging_options_are_accepted(toy_model, option):
     assert toy_model().tag(["the"], jobs=1, **{option: value}) == toy_model().tag(["the"])
 
 
-def test_a_released_pickle_opens():
-    model = pickle.loads((DATA / "models/v1/refined.pickle").read_bytes())
-    saved = tagger.load(DATA / "models/v1/refined.hmm")
+@pytest.mark.parametrize("version", ["v1", "v2"])
+def test_a_released_pickle_opens(version):
+    model = pickle.loads((DATA / "models" / version / "refined.pickle").read_bytes())
+    saved = tagger.load(DATA / "models" / version / "refined.hmm")
     words = ["The", "cook", "stirs", "the", "blorf", "."]
     assert model.tag(words) == saved.tag(words)
     assert model.log_prob(words) == saved.log_prob(words)
