@@ -2,8 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, fields, replace
 from itertools import filterfalse
 from typing import Any
 
@@ -14,6 +14,8 @@ from corpora.tokenizer import english
 
 LONGEST_ENTRY = 12  # characters in a learnt clitic, elision, prefix or abbreviation
 NEGATION_SHARE = 1e-4  # of tokens; with fewer "n't", German "im" must not be taken for "I'm"
+LISTED = re.compile(r"\w\W*[.!?]$")
+UNSTORED = ("listed",)  # the fields that are no part of the JSON
 ORDINAL_SHARE = 0.1  # above what the numbered lists of an English corpus give
 
 
@@ -37,17 +39,28 @@ class Conventions:
     final_apostrophes: bool = False  # parents' and goin' are one token each
     ordinals: bool = False  # a number's full stop can make it an ordinal: 3. Oktober
     openers: tuple[str, ...] = ()  # words whose capital shows that a sentence starts: "die"
+    listed: tuple[str, ...] = ()  # abbreviations from a user's lexicon, which no model stores
 
     def __hash__(self) -> int:
         """Leaves out the long lists, as each call of the tokeniser takes this hash."""
         return hash((self.clitics, len(self.abbreviations), self.split_hyphens))
+
+    @property
+    def clips(self) -> bool:
+        """Whether goin' and walk'd are words, as they are in English."""
+        return bool(self.fused) or self.final_apostrophes
+
+    def listing(self, entries: Iterable[str]) -> "Conventions":
+        """With a lexicon's abbreviations: its words that end in a stop, as both of "p. ej." do."""
+        words = (word for entry in entries for word in entry.replace("\u200b", " ").split())
+        return replace(self, listed=tuple(word for word in words if LISTED.search(word)))
 
     def splits_after(self, word: str) -> bool:
         """Whether a hyphen after this word is a token."""
         return self.split_hyphens and word.lower() not in self.prefixes
 
     def to_json(self) -> dict[str, Any]:
-        items = vars(self).items()
+        items = [item for item in vars(self).items() if item[0] not in UNSTORED]
         return {name: list(value) if isinstance(value, tuple) else value for name, value in items}
 
     @classmethod
@@ -58,7 +71,7 @@ class Conventions:
         defaults = {field.name: field.default for field in fields(cls)}
         values: dict[str, Any] = {}
         for name, value in data.items():
-            if name not in defaults:
+            if name not in defaults or name in UNSTORED:
                 raise DataError(f"the tokeniser has no convention called {name!r}")
             if isinstance(defaults[name], bool):
                 if not isinstance(value, bool):

@@ -19,14 +19,17 @@ ABBREVIATIONS = _words("""
 """)
 
 # Words that are abbreviations only before a number.
-NUMBERING = _words("no nos fig figs vol vols pp ch sec art ext ref op para mar tel")
+NUMBERING = _words("""
+    no nos nr fig figs vol vols pp pg ch chap chaps sec secs sect art ext ref refs op para mar tel
+    eq eqs eqn eqns tbl thm lem cor suppl
+""")
 
 # Words that, with a capital, open a sentence far more often than they go on with a name.
 OPENING = _words("""
     the this that these those there here it he she we they you i my our your his her their its an
     but and or so yet however if when while although because as after before since in on at for
     with what why how who where which is are was were do does did please thanks thank then now
-    also some many most all not let
+    also some many most all not let add mix stir incubate remove repeat discard use see note
 """)
 
 # Words that a heading or an item of a list does not end with.
@@ -41,13 +44,35 @@ LABELS = _words("""
     section part chapter exhibit schedule item step phase stage level point line row column block
     building gate terminal room unit model series size version variant letter key drive hepatitis
     factor protein answer choice team generation gen war degrees matrix set vector axis
+    buffer solution sample tube panel cyclin cytochrome influenza
 """)
 
 # Words that follow a verb far more often than a surname: "C. Stir it".
-OBJECTS = _words("it them me us him the a an your my our this these")
+PRONOUNS = _words("it them me us him")
+OBJECTS = _words("the a an your my our this these")
+
+# Words after which 'd is had or would, as it is after a name. Elsewhere it is the -ed of walk'd.
+SUBJECTS = _words("""
+    i you u ye he she it we they that this there who what where when why how which one someone
+    anyone everyone somebody anybody everybody nobody something nothing
+""")
+
+# Words that have lost a letter before an apostrophe, besides those in -in'.
+CLIPPED = _words("an o ol th lil")
+
+# How a clipped word is tagged if the model does not know it, besides those in -in' and -'d.
+IN_FULL = dict(
+    pair.split("=")
+    for pair in _words("""
+        'tis=it 'twas=it 'twere=it 'twill=it 'twould=it 'em=them 'til=until 'till=until
+        'cause=because 'bout=about 'neath=beneath 'gainst=against 'tween=between 'twixt=between
+        an'=and o'=of ol'=old th'=the lil'=little
+    """)
+)
 
 # Words that keep their apostrophe or slash.
-WHOLE = _words("'em 'til 'till 'tis 'twas 'cause 'n 'n' b/c b/t w/o w/out c/o n/a a/c l/c i/o")
+WHOLE = _words("'n 'n' b/c b/t w/o w/out c/o n/a a/c l/c i/o")
+WHOLE += [word for word in IN_FULL if word[0] == "'"]
 
 # Placeholders in square brackets. Any other word there is an editor's, and the brackets are tokens.
 PLACEHOLDERS = _words("[mask] [cls] [sep] [unk] [pad] [redacted]")

@@ -10,14 +10,15 @@ are in characters.
 import cython
 
 from corpora.tokenizer.conventions import Conventions
+from corpora.tokenizer.roles import role_tables
 
 if cython.compiled:
     from cython.cimports.corpora.native import Index, OutInts
-    from cython.cimports.corpora.tokenizer import alphabet, scanner
+    from cython.cimports.corpora.tokenizer import alphabet, roles
     from cython.cimports.corpora.tokenizer.scanner import Scanner
 else:
     from corpora.native import Index, OutInts
-    from corpora.tokenizer import alphabet, scanner
+    from corpora.tokenizer import alphabet, roles
     from corpora.tokenizer.scanner import Scanner
 
 # A line break ends a sentence if the next word would have fitted within so many columns. Wider
@@ -30,6 +31,7 @@ LONG_SENTENCE = cython.declare(Index, 5_000)  # past this, a sentence ends at th
 LONG_GAP = cython.declare(Index, 1_000)  # so much white space counts as a blank line
 RESTART_EVERY = cython.declare(Index, 20_000)  # past this, the next sentence is a restart
 MOST_CLOSERS = cython.declare(Index, 8)
+MOST_PARTS = cython.declare(Index, 8)  # tokens in a listed abbreviation
 LONGEST_NOTE = cython.declare(Index, 30)  # a footnote's mark, such as [citation needed]
 
 
@@ -43,6 +45,7 @@ class Sentences(Scanner):
     kept: Index  # the tokens that are done, which have moved to the front of the arrays
     item: Index  # the number of the last item of a list in this sentence, or 0
     ordinals: cython.bint
+    lists: cython.bint  # whether a lexicon lists any abbreviations
     begun: Index  # where the sentence starts
     line: Index  # where the line's first token starts
     parted: Index  # the start of the last sentence that came after an APART character
@@ -52,10 +55,10 @@ class Sentences(Scanner):
     def __init__(
         self, text: bytes, conventions: Conventions, starts: OutInts, ends: OutInts
     ) -> None:
-        super().__init__(text, conventions)
+        Scanner.__init__(self, text, *role_tables(conventions))
         self.starts, self.ends, self.count = starts, ends, len(starts)
-        self.first = self.kept = self.item = 0
-        self.ordinals = conventions.ordinals
+        self.first = self.kept = self.item = self.begun = 0
+        self.ordinals, self.lists = conventions.ordinals, bool(conventions.listed)
 
     def by_line(self, bounds: OutInts) -> tuple[int, int]:
         """A sentence a line. Rewrites the spans; returns the numbers of tokens and sentences."""
@@ -231,6 +234,8 @@ class Sentences(Scanner):
     @cython.exceptval(check=False)
     def abbreviates(self, i: Index) -> cython.bint:
         """Whether token i is the full stop of an abbreviation, an initial or an ordinal."""
+        if self.is_listed(i):
+            return True
         if not self.is_dot(i):
             return False
         if self.may_be_ordinal(i - 1):  # a year is one only before a small letter
@@ -238,16 +243,48 @@ class Sentences(Scanner):
         if not self.has(self.starts[i - 1], alphabet.LETTER):
             return False
         dot: Index = self.starts[i]
-        if self.plays(i - 1, scanner.NUMBERING) and self.has(self.start(i + 1), alphabet.DIGIT):
+        if self.plays(i - 1, roles.NUMBERING) and self.is_reference(i + 1):
             return True
-        if self.plays(i - 1, scanner.ABBREVIATION | scanner.TITLE):
+        if self.plays(i - 1, roles.ABBREVIATION | roles.TITLE):
             return True
-        if self.has(self.starts[i - 1], alphabet.UPPER) and self.plays(i - 1, scanner.SHORT_NAME):
+        if self.has(self.starts[i - 1], alphabet.UPPER) and self.plays(i - 1, roles.SHORT_NAME):
             return True
         if self.length(i - 1) == 1:  # but the s of a word that was split is no initial
             alone: cython.bint = i - 1 == self.first or not self.has(dot - 2, alphabet.ALNUM)
             return alone and self.has(dot - 1, alphabet.UPPER | alphabet.LOWER)
         return self.text[dot - 2] == ord(".") and self.has(dot - 1, alphabet.LETTER)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def is_listed(self, i: Index) -> cython.bint:
+        """Whether token i is the stop that ends a word of the user's lexicon."""
+        if not self.lists or not self.has(self.starts[i], alphabet.STOP):
+            return False
+        start: Index = self.starts[i]
+        word: Index = self.kept - 1  # the listed word may be several tokens
+        while word >= max(self.kept - MOST_PARTS, 0) and self.ends[word] == start > self.begun:
+            start, word = self.starts[word], word - 1
+            name: cython.int = roles.LISTED_NAME * self.has(start, alphabet.UPPER)
+            if self.roles(start, self.ends[i], roles.LISTED | name):
+                return True
+        return False
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def is_reference(self, i: Index) -> cython.bint:
+        """Whether token i begins a number such as follows Fig. or ref.: 2, [4], (3), S1 or IV."""
+        start: Index = self.start(i)
+        if self.has(start, alphabet.DIGIT):
+            return True
+        if i == self.count or not self.has(start - 1, alphabet.APART):
+            return False
+        if self.has(start + 1, alphabet.DIGIT):
+            return self.text[start] in b"[(" or self.has(start, alphabet.UPPER)
+        while self.text[start] in b"IVX":
+            start += 1
+        return start == self.ends[i] and self.length(i) > 1
 
     @cython.cfunc
     @cython.nogil
@@ -322,8 +359,8 @@ class Sentences(Scanner):
     def is_final(self, i: Index, after: Index) -> cython.bint:
         """Whether the stop i, at the end of a line, ends a sentence whatever follows."""
         if self.text[self.starts[i]] in b"!?":
-            return after == i + 1  # “Why?” she asked.
-        if self.is_dot(i) and (self.plays(i - 1, scanner.NUMBERING) or self.may_be_ordinal(i - 1)):
+            return after == i + 1 and not self.is_listed(i)  # “Why?” she asked.
+        if self.is_dot(i) and (self.plays(i - 1, roles.NUMBERING) or self.may_be_ordinal(i - 1)):
             return False
         if self.is_dot(i) and self.item and self.is_bullet(i - 1):
             return False
@@ -360,8 +397,8 @@ class Sentences(Scanner):
             return False
         if self.is_emoticon(i) or (end - start > 3 and self.text[end - 1] in b"-=_*"):
             return True
-        if self.text[end - 1] in b")]>" or self.plays(i, scanner.CLOCK):
-            opens: cython.bint = self.plays(i + 1, scanner.OPENING)
+        if self.text[end - 1] in b")]>" or self.plays(i, roles.CLOCK):
+            opens: cython.bint = self.plays(i + 1, roles.OPENING)
             return opens and self.has(following + 1, alphabet.LOWER)
         place: Index
         for place in range(start + 1, end - 3):
@@ -384,9 +421,9 @@ class Sentences(Scanner):
         if after == i + 1 and self.is_dot(i) and self.numbers_item(i - 1):
             return False
         if self.abbreviates(i):
-            if self.plays(i - 1, scanner.TITLE) or self.text[self.ends[after]] == ord("."):
+            if self.plays(i - 1, roles.TITLE) or self.text[self.ends[after]] == ord("."):
                 return False
-            return capital and (self.plays(after, scanner.OPENING) or self.is_label(i - 1, after))
+            return capital and (self.plays(after, roles.OPENING) or self.is_label(i - 1, after))
         if self.is_ellipsis(i):
             return capital
         if following == self.ends[after - 1]:
@@ -414,8 +451,8 @@ class Sentences(Scanner):
         if not listed and number == self.item + 1:
             listed = self.has(self.starts[i + 2], alphabet.LOWER)
             if self.item and not listed:
-                joined: cython.bint = self.plays(before, scanner.CONJUNCTION)
-                listed = mark in b",;" or (joined and not self.plays(i + 2, scanner.OPENING))
+                joined: cython.bint = self.plays(before, roles.CONJUNCTION)
+                listed = mark in b",;" or (joined and not self.plays(i + 2, roles.OPENING))
         if listed:
             self.item = number
         return listed
@@ -430,17 +467,30 @@ class Sentences(Scanner):
             return False
         letter: cython.uchar = self.text[self.starts[i]]
         place: Index = self.starts[before]
-        if self.plays(before, scanner.LABEL) or letter in b"xy":
+        if self.plays(before, roles.LABEL) or letter in b"xy":
             return True
         if letter in b"CFK" and self.ends[before] == self.starts[i]:  # 20 °C
-            return self.text[place] == alphabet.OTHER and self.is_number_before(place)
+            return self.has(place, alphabet.SIGN) and self.is_number_before(place)
         if letter == ord("I") and self.has(place, alphabet.LOWER):
             return True
         if after + 1 == self.count or not self.has(self.starts[i], alphabet.UPPER):
             return False
-        commands: cython.bint = self.has(self.starts[after + 1], alphabet.LOWER)
-        commands &= self.plays(after + 1, scanner.OBJECT)
-        return commands and not self.has(place, alphabet.UPPER)
+        if self.is_enzyme(before):
+            return True
+        # "John F. Kennedy the elder" has an article too, so after a name only a pronoun counts.
+        objects: cython.int = roles.PRONOUN | roles.OBJECT * (not self.has(place, alphabet.UPPER))
+        return self.has(self.starts[after + 1], alphabet.LOWER) and self.plays(after + 1, objects)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def is_enzyme(self, i: Index) -> cython.bint:
+        """Whether token i is a word such as proteinase or RNase, which a letter often follows."""
+        end: Index = self.ends[i]
+        if self.length(i) < (5 if self.has(self.starts[i] + 1, alphabet.UPPER) else 6):
+            return False
+        ending: cython.bint = self.text[end - 3] == ord("a") and self.text[end - 2] == ord("s")
+        return ending and self.text[end - 1] == ord("e")
 
     @cython.cfunc
     @cython.nogil
@@ -456,7 +506,7 @@ class Sentences(Scanner):
     def is_aside(self, i: Index) -> cython.bint:
         """Whether token i is a dash within a line before a small letter: — Why? — she asked."""
         start: Index = self.starts[i]
-        if self.text[start] != alphabet.OTHER or self.newlines(self.ends[i - 1], start):
+        if not self.has(start, alphabet.SIGN) or self.newlines(self.ends[i - 1], start):
             return False
         return self.text[start + 1] == ord(" ") and self.has(start + 2, alphabet.LOWER)
 
@@ -483,7 +533,7 @@ class Sentences(Scanner):
         capital: cython.bint = self.has(self.starts[after], alphabet.UPPER)
         if width >= UNWRAPPED:
             return capital
-        if self.plays(after - 1, scanner.BINDING) and self.has(
+        if self.plays(after - 1, roles.BINDING) and self.has(
             self.ends[after - 1] - 1, alphabet.LOWER
         ):
             return False

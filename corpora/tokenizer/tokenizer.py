@@ -8,12 +8,12 @@ from numpy.typing import NDArray
 
 from corpora.batch import Batch
 from corpora.errors import DataError
-from corpora.tokenizer.alphabet import PADDING, WORD_CODES, outline, restore
+from corpora.tokenizer.alphabet import PADDING, WORD_CODES
 from corpora.tokenizer.conventions import Conventions
-from corpora.tokenizer.joins import Joins
 from corpora.tokenizer.room import spare_ints
+from corpora.tokenizer.scanner import outline, restore
 from corpora.tokenizer.sentences import Sentences
-from corpora.tokenizer.words import Words
+from corpora.tokenizer.words import Joins, Words
 
 TAILS = (2_048, 16_384)  # bytes that `safe_cut` tries before it reads the whole text
 MAX_BYTES = 2**31 - 1 - PADDING  # spans are 32-bit
@@ -26,8 +26,8 @@ def tokenize(text: bytes, conventions: Conventions, lines: bool) -> Batch:
     """Split UTF-8 text, which is running prose or, with `lines`, a sentence a line."""
     if len(text) > MAX_BYTES:
         raise DataError("over 2 GB of text cannot be tokenised at once; pass it in pieces")
-    line, shifts = outline(text)
-    starts, ends, loose = _words(line, 0, conventions)
+    line, shifts, odd = outline(text)
+    starts, ends, loose, clipped = split_words(line, 0, conventions)
     bounds = spare_ints(len(line))
     bounds[0] = 0
     splitter = Sentences(line, conventions, starts.data, ends.data)
@@ -41,7 +41,10 @@ def tokenize(text: bytes, conventions: Conventions, lines: bool) -> Batch:
     starts, ends = starts[:tokens], ends[:tokens]
     restore(starts.data, shifts.data)
     restore(ends.data, shifts.data)
-    batch = Batch(text, starts, ends, bounds)
+    if len(clipped):
+        restore(clipped.data, shifts.data)
+        odd = np.append(odd, clipped)
+    batch = Batch(text, starts, ends, bounds, odd_apostrophes=odd.tolist())
     return with_forms(batch, starts, ends, bounds, broken) if len(broken) else batch
 
 
@@ -58,6 +61,13 @@ def with_forms(batch: Batch, starts: Ints, ends: Ints, bounds: Ints, spaced: NDA
     starts[spaced], ends[spaced] = forms.starts + len(batch.text), forms.ends + len(batch.text)
     text = batch.text + forms.text
     return replace(batch, text=text, starts=starts, ends=ends, bounds=bounds, written=written)
+
+
+def to_outline(places: Ints, shifts: Ints) -> Ints:
+    """The inverse of `restore`: rising places in a text, as places in its outline."""
+    places, back = places.copy(), np.stack([shifts[::2] + shifts[1::2], -shifts[1::2]], axis=1)
+    restore(places.data, back.ravel().data)
+    return places
 
 
 def printed_form(written: bytes) -> str:
@@ -79,21 +89,22 @@ def safe_cut(text: bytes, conventions: Conventions = DEFAULT_CONVENTIONS) -> int
     return _last_restart(text, 0, conventions)
 
 
-def _words(line: bytes, start: int, conventions: Conventions) -> tuple[Ints, Ints, Ints]:
-    """The spans of the tokens from `start` on, and the places at which some may be joined."""
-    starts, ends, loose = (spare_ints(len(line)) for _ in range(3))
-    count, marks = Words(line, conventions).split(start, starts.data, ends.data, loose.data)
-    return starts[:count], ends[:count], loose[:marks]
+def split_words(line: bytes, start: int, conventions: Conventions) -> tuple[Ints, Ints, Ints, Ints]:
+    """The starts and ends of an outline's tokens from `start` on, and `Words.split`'s places."""
+    starts, ends, loose, clipped = spare_ints(4 * len(line)).reshape(4, -1)
+    words = Words(line, conventions)
+    count, marks, clips = words.split(start, starts.data, ends.data, loose.data, clipped.data)
+    return starts[:count], ends[:count], loose[:marks], clipped[:clips]
 
 
 def _last_restart(text: bytes, offset: int, conventions: Conventions) -> int:
     while offset and text[offset] & 0xC0 == 0x80:  # the middle of a character
         offset -= 1
-    line, shifts = outline(text[offset:])
+    line, shifts, _ = outline(text[offset:])
     # Leave out a word that may have begun before the offset, and one that may go on.
     start = len(line) - len(line.lstrip(WORD_CODES)) if offset else 0
     line = line[:-PADDING].rstrip(WORD_CODES) + line[-PADDING:]
-    starts, ends, _ = _words(line, start, conventions)
+    starts, ends, _, _ = split_words(line, start, conventions)
     splitter = Sentences(line, conventions, starts.data, ends.data)
     splitter.in_prose(np.empty(len(line), np.int32).data, offset == 0)
     if not splitter.restart:

@@ -1,30 +1,51 @@
 """From the tokeniser's tokens to a model's words, by what the model knows.
 
     tokens → broken words mended → seams corrected → the lexicon's words rejoined
-           → multiword tokens split → words
+           → odd spellings replaced → multiword tokens split → words
 
 Each step looks at one sentence at a time, so it does not matter how a text is cut into blocks.
+A step is imported when it is first needed, since the bundled models mostly need none.
 """
 
 from dataclasses import replace
 from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
 
 from corpora.batch import Batch
 from corpora.tokenizer import Conventions
+from tagger.base.arrays import Array, IntArray
 from tagger.models.inference import Decoded, Options, decode
 from tagger.models.language.interface import LanguageModel
 from tagger.models.metadata import About
 from tagger.models.model import Model
+from tagger.models.user_lexicon import UserLexicon
 
 RUNNING_TEXT = ("text", "lines")
 
 
-def conventions_of(model: LanguageModel) -> Conventions:
-    return _conventions(model.about)
+class Segmented(NamedTuple):
+    shown: Batch  # the words as they are printed
+    read: Batch  # as the model should read them, which differs for recom-mend or goin'
+    main: Array | None = None  # (words,) whether each is its token's main word, if any are split
+
+
+class AsWritten(NamedTuple):
+    tokens: Batch  # to be printed
+    read: Batch  # their words, to be tagged
+    mains: IntArray  # (tokens,) each token's main word
+
+
+def conventions_of(model: LanguageModel, options: Options | None = None) -> Conventions:
+    """How to tokenise for a model, with any abbreviations in the lexicon of `options`."""
+    return _conventions(model.about, options and options.user_lexicon)
 
 
 @lru_cache(maxsize=8)
-def _conventions(about: About) -> Conventions:
+def _conventions(about: About, lexicon: UserLexicon | None) -> Conventions:
+    if lexicon:
+        return _conventions(about, None).listing(lexicon.tags)
     return Conventions.from_json(about.conventions)
 
 
@@ -42,15 +63,32 @@ def tag_words(model: Model, batch: Batch, options: Options) -> Decoded:
 def segment(model: Model, batch: Batch, options: Options | None = None) -> tuple[Batch, Batch]:
     """The words of running text as they are printed, and as the model should read them.
 
-    The two differ only in the hyphen of a broken word. Other formats are left as they are. A word
-    in the lexicon of `options` is one token, however the model's corpus would cut it.
+    Other formats are left as they are. `options` are given in tagging. A word in their lexicon is
+    one token, however the model's corpus would cut it.
     """
-    segmenter, lexicon = model.about.segmenter, options and options.user_lexicon
-    if batch.format not in RUNNING_TEXT or not (segmenter or lexicon or batch.written):
-        return batch, batch
-    from tagger.segmenting.hyphens import mended, without_hyphens
+    return _segmented(model, batch, options)[:2]
 
-    batch, unbroken = mended(model, conventions_of(model), batch)
+
+def as_written(model: Model, batch: Batch, options: Options | None = None) -> AsWritten:
+    """The tokens to print, with each multiword token, contraction and compound kept whole."""
+    if batch.format not in RUNNING_TEXT or not len(batch.starts):
+        return AsWritten(batch, batch, np.arange(len(batch.starts), dtype=np.int32))
+    from tagger.segmenting.written import written_tokens
+
+    shown, read, main = _segmented(model, batch, options)
+    tokens, mains = written_tokens(shown, main)
+    return AsWritten(tokens, read, mains)
+
+
+def _segmented(model: Model, batch: Batch, options: Options | None) -> Segmented:
+    segmenter, lexicon = model.about.segmenter, options and options.user_lexicon
+    plain = not (segmenter or lexicon or batch.written or batch.odd_apostrophes)
+    if batch.format not in RUNNING_TEXT or plain:
+        return Segmented(batch, batch)
+    from tagger.segmenting.hyphens import mended
+    from tagger.segmenting.spellings import respelt, usual_spellings
+
+    batch, spellings = mended(model, conventions_of(model), batch)
     if segmenter and segmenter.seams:
         from tagger.segmenting.seams import corrected
 
@@ -58,21 +96,23 @@ def segment(model: Model, batch: Batch, options: Options | None = None) -> tuple
     if lexicon:
         from tagger.segmenting.listed_words import rejoined
 
-        batch, unbroken = rejoined(lexicon, batch, unbroken)
-    read = without_hyphens(batch, unbroken)
+        batch, spellings = rejoined(lexicon, batch, spellings)
+    read = respelt(batch, usual_spellings(model, batch, options) | spellings)
     if not (segmenter and segmenter.multiwords):
-        return batch, read
+        return Segmented(batch, read)
     from tagger.models.segmenter.whole_tokens import listed_tokens
 
     if not (found := segmenter.multiwords.expand(read, listed_tokens(model, read, options))):
-        return batch, read
+        return Segmented(batch, read)
     text, starts, ends = found.words.text, found.words.starts, found.words.ends
     tokens, bounds = found.tokens, found.words.bounds
     written = batch.spans()[0][tokens], batch.spans()[1][tokens]
     words = replace(batch, text=text, starts=starts, ends=ends, bounds=bounds, written=written)
-    if not unbroken:
-        return words, words
+    main = np.zeros(len(tokens), bool)
+    main[found.mains] = True
+    if read is batch:
+        return Segmented(words, words, main)
     whole = starts == read.starts[tokens]
     starts, ends = starts.copy(), ends.copy()
     starts[whole], ends[whole] = batch.starts[tokens[whole]], batch.ends[tokens[whole]]
-    return replace(words, starts=starts, ends=ends), words
+    return Segmented(replace(words, starts=starts, ends=ends), words, main)

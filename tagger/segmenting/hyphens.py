@@ -1,15 +1,13 @@
 """Words broken at a line's end. The model's vocabulary says whether the hyphen belongs to them."""
 
 import re
-from dataclasses import replace
-from itertools import compress
 
 import numpy as np
 
 from corpora.batch import Batch
 from corpora.tokenizer import Conventions, printed_form, with_forms
-from tagger.base.tokens import pack
 from tagger.models.model import Model
+from tagger.segmenting.spellings import known_words
 
 BREAK = re.compile("([-‐‑−])\\s+")
 
@@ -22,7 +20,7 @@ def mended(model: Model, conventions: Conventions, batch: Batch) -> tuple[Batch,
     tokens = np.flatnonzero(starts != batch.starts)
     written = {token: batch.text[starts[token] : ends[token]].decode() for token in tokens.tolist()}
     parts = {token: BREAK.split(word) for token, word in written.items() if BREAK.search(word)}
-    known = _known(model, [form for one in parts.values() for form in _forms(one)])
+    known = known_words(model, [form for one in parts.values() for form in _forms(one)])
     unbroken: dict[int, str] = {}
     compounds, new_starts, new_ends = [], [], []
     for token, one in parts.items():
@@ -43,26 +41,6 @@ def mended(model: Model, conventions: Conventions, batch: Batch) -> tuple[Batch,
     return batch, unbroken
 
 
-def without_hyphens(batch: Batch, unbroken: dict[int, str]) -> Batch:
-    """The batch as the model should read it."""
-    if not unbroken:
-        return batch
-    forms = pack([list(unbroken.values())])
-    tokens = batch.spans()[0].searchsorted(list(unbroken))
-    starts, ends = batch.starts.copy(), batch.ends.copy()
-    starts[tokens], ends[tokens] = forms.starts + len(batch.text), forms.ends + len(batch.text)
-    return replace(batch, text=batch.text + forms.text, starts=starts, ends=ends)
-
-
 def _forms(parts: list[str]) -> list[str]:
     """From the halves and hyphens of a word: it closed up, it hyphenated, and the halves."""
     return ["".join(parts[::2]), "".join(parts), *parts[::2]]
-
-
-def _known(model: Model, words: list[str]) -> set[str]:
-    """Those that the model knows, as they are or in lower case."""
-    if not words:
-        return set()
-    both = pack([words, [word.lower() for word in words]])
-    known = model.is_known(model.prepare(both, "shortlist").ids)
-    return set(compress(2 * words, known.tolist()))

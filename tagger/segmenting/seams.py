@@ -6,16 +6,22 @@ corpus would do the opposite: Romanian `s-a` is cut after its hyphen, and French
 cut at its space. Model files depend on the features here.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from corpora.batch import Batch
 from corpora.tokenizer import with_forms
-from corpora.tokenizer.atoms import CUT, SPACED, atoms
-from tagger.base.arrays import Array
+from corpora.tokenizer.scanner import outline, restore
+from corpora.tokenizer.tokenizer import to_outline
+from tagger.base.arrays import Array, IntArray
 from tagger.base.hashing import Keys
 from tagger.models.segmenter.classifier import Classifier
 from tagger.models.segmenter.features import Templates
-from tagger.segmenting.atom_keys import REACH, AtomKeys
+from tagger.segmenting.atoms import CUT, FIXED, SPACED, AtomKeys, Splitter
+
+REACH = 3  # atoms on each side of a seam that are described
+NO_KIND = EDGE = -1  # of a seam that is fixed; in place of an atom outside the sentence
 
 # Atom -1 is just before the seam, and atom 0 just after it.
 TEMPLATES = Templates(
@@ -30,20 +36,48 @@ TEMPLATES = Templates(
 )  # fmt: skip
 
 
+class Atoms(NamedTuple):
+    """A shape's low byte is "a" for letters, "0" for digits, or else the atom's outline. Above
+    that are its length up to 5, and whether it begins and ends with a capital."""
+
+    starts: IntArray  # (atoms,) in the text
+    ends: IntArray  # (atoms,)
+    shapes: IntArray  # (atoms,)
+    flags: Array  # (atoms,) uint8
+    bounds: IntArray  # (sentences + 1,)
+
+
+def atoms(batch: Batch) -> Atoms:
+    """The atoms of a batch that came from `tokenize`, and has at least one token."""
+    line, shifts, _ = outline(batch.text[: batch.spans()[1][-1]])
+    token_starts, token_ends = (to_outline(edges, shifts) for edges in batch.spans())
+    starts, ends, shapes = np.empty((3, len(line)), np.int32)
+    flags, firsts = np.empty(len(line), np.uint8), np.empty(len(token_starts) + 1, np.int32)
+    splitter = Splitter(line, starts.data, ends.data, shapes.data, flags.data)
+    count = splitter.split(token_starts.data, token_ends.data, firsts.data)
+    bounds = firsts[batch.bounds]
+    flags[bounds] |= FIXED
+    restore(starts[:count].data, shifts.data)
+    restore(ends[:count].data, shifts.data)
+    return Atoms(starts[:count], ends[:count], shapes[:count], flags[:count], bounds)
+
+
 class Seams:
     """Seam i lies before atom i."""
 
     def __init__(self, batch: Batch) -> None:
         self.batch = batch
         self.atoms = atoms(batch)
-        self._keys = AtomKeys(batch.text, self.atoms)
-        self.kinds = self._keys.kinds()
+        self._keys = AtomKeys(batch.text.lower(), *(array.data for array in self.atoms))
+        self.kinds = np.full(len(self.atoms.starts), NO_KIND, np.int64)
+        self._keys.kinds(self.kinds.data)
         self.cut = self.atoms.flags & CUT > 0  # by the rules
         self.spaced = self.atoms.flags & SPACED > 0
 
     def features(self, seams: Array) -> Keys:
         """(templates, seams), for some rising seams. The first template is the kind itself."""
-        near = self._keys.around(seams.astype(np.int32))
+        near = np.full((3, 2 * REACH, len(seams)), EDGE, np.int64)
+        self._keys.around(seams.astype(np.int32).data, REACH, near.reshape(-1).data)
         columns = {
             f"{name}{step}": column
             for name, layer in zip(("shape", "word", "tail"), near, strict=True)

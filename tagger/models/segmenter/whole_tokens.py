@@ -17,11 +17,18 @@ def decode_tokens(
     expansion = multiwords.expand(text, listed_tokens(model, text, options))
     if expansion is None:
         return decode(model, text, options)
-    found, mains = decode(model, expansion.words, options), expansion.mains
+    found = decode(model, expansion.words, options)
+    return of_main_words(found, expansion.words.bounds, text.bounds, expansion.mains)
+
+
+def of_main_words(
+    found: Decoded, word_bounds: IntArray, bounds: IntArray, mains: IntArray
+) -> Decoded:
+    """What each token's main word got. `bounds` divides the tokens into sentences."""
     return found._replace(
         states=found.states[mains],
         confidence=None if found.confidence is None else found.confidence[mains],
-        paths=found.paths and _main_paths(found.paths, expansion.words.bounds, text.bounds, mains),
+        paths=found.paths and _main_paths(found.paths, word_bounds, bounds, mains),
         ids=found.ids[mains],
     )
 

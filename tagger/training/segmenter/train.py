@@ -12,9 +12,8 @@ from tagger.base.arrays import Array, ranges
 from tagger.base.hashing import intern
 from tagger.models.segmenter.classifier import Classifier
 from tagger.models.segmenter.model import Segmenter
-from tagger.segmenting.atom_keys import NO_KIND
 from tagger.segmenting.gold import Gold, has_text
-from tagger.segmenting.seams import Seams
+from tagger.segmenting.seams import NO_KIND, Seams
 from tagger.training.segmenter.logistic import fit
 from tagger.training.segmenter.multiwords import learn_multiwords
 

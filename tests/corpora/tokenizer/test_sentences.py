@@ -5,8 +5,8 @@ import pytest
 from corpora.tokenizer import Conventions, tokenize
 
 
-def sentences(text, lines=False):
-    batch = tokenize(text.encode(), Conventions(), lines)
+def sentences(text, lines=False, conventions=None):
+    batch = tokenize(text.encode(), conventions or Conventions(), lines)
     spans = zip(batch.bounds[:-1], batch.bounds[1:], strict=True)
     return [
         batch.text[batch.starts[first] : batch.ends[last - 1]].decode() if last > first else ""
@@ -46,6 +46,9 @@ def sentences(text, lines=False):
         "Add 5 ml of vitamin C. |Stir it well. |Heat to 90 °C. |Serve hot.",
         "So do I. |Nobody asked. |Solve for x. |Divide by two. |He got a B. |Tell them.",
         "We met John F. Kennedy and read a book by J. Smith about Roe v. Wade.",
+        "See eq. 2, Eqs. (3) and (4), ref. [4], Fig. S1 and vol. II there. |I said no. |I left.",
+        "Add RNase A. |Leave for an hour. |Use Buffer B. |Spin down. |Ask Agent K. |Tell him.",
+        "We met Chase K. Smith and John F. Kennedy the same day.",
         "It is .5 inches wide and runs on .NET too. |.NET is free.",
     ],
 )
@@ -90,3 +93,19 @@ def test_a_dash_before_a_small_letter_continues_a_line_of_dialogue():
     text = "— Кто там? — спросил он. «Я!» — сказал Иван. Ты? — Да."
     sentences = tokenize(text.encode(), Conventions(), False).sentences()
     assert [words[-2] for words in sentences] == ["он", "Иван", "Ты", "Да"]
+
+
+@pytest.mark.parametrize(
+    ("entry", "marked"),
+    [
+        ("qty.", "They ordered qty. 40 of them. |Qty. 3 is left, but no more qty. |The end."),
+        ("Wis.", "In Wis. Bob won. |He was wis. |Bob won."),
+        ("p. ej.", "Frutas, p. ej. Manzanas."),
+        ("Dipl.-Ing.", "Das ist Dipl.-Ing. Meier. |Ein Ing. |Meier kam."),
+        ("Yahoo!", "We use Yahoo!\nMail daily. |Wow! |Mail came."),
+    ],
+)
+def test_a_listed_word_that_ends_in_a_stop_is_an_abbreviation(entry, marked):
+    conventions = Conventions().listing([entry, ".", "them"])
+    found = sentences(marked.replace("|", ""), conventions=conventions)
+    assert found == [part.strip() for part in marked.split("|")]

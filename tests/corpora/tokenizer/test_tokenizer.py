@@ -16,13 +16,14 @@ CONVENTIONS = Conventions(
     split_units=True,
     final_apostrophes=True,
     ordinals=True,
+    listed=("word.", "It!", "a-the."),
 )
 PIECES = [
     *["the", "The", "It", "Bob", "word", "Word", "I", "a", "Dr", "etc", "bzw", "No", "U.S", "PM"],
     *["don't", "l'eau", "cannot", "1", "12", "5km", "a@b.org", "http://a.b/c", ":)", "www.a.com"],
     *".....,,!?:;-*\"'()“”«»…$%#@&/。中中é\u0301\u200d😀🇫\ufeff\x00\u2028",
     *["[3]", "[", "]", "³", "1. ", "2. ", "and", "vitamin C", "it", "C++", ".NET", "<unk>", "s'"],
-    *["‘", "’", "-\n", "\xad\n", "\u200b", "°", "{", "}"],
+    *["‘", "’", "-\n", "\xad\n", "\u200b", "°", "{", "}", "´", "`", "goin'", "'d", "II", "S1"],
     *[" "] * 30,
     *[". ", ". ", ".\n", "\n", "\n", "\n", "\r\n", "\r", "\n\n", "long words " * 6, "? — "],
 ]

@@ -4,21 +4,20 @@
 They are the pieces from which a model may make other tokens than the rules did.
 """
 
-from typing import NamedTuple
-
 import cython
-import numpy as np
-from numpy.typing import NDArray
+from cython.cimports.corpora.tokenizer import alphabet
+from cython.cimports.tagger.base.native import (
+    Bytes,
+    Index,
+    Ints,
+    OutBytes,
+    OutInts,
+    OutLongs,
+    fingerprint,
+    mix,
+)
 
-from corpora.batch import Batch
-from corpora.tokenizer.alphabet import KINDS, outline, restore
-
-if cython.compiled:
-    from cython.cimports.corpora.native import Bytes, Index, Ints, OutBytes, OutInts
-    from cython.cimports.corpora.tokenizer import alphabet
-else:
-    from corpora.native import Bytes, Index, Ints, OutBytes, OutInts
-    from corpora.tokenizer import alphabet
+from corpora.tokenizer.alphabet import KINDS
 
 # What is true of an atom, as bits.
 CUT = 1  # a token starts with it
@@ -27,38 +26,11 @@ FIXED = 4  # whether a token starts with it must not change, as inside an addres
 SPELT = 8  # its bytes say more than its shape does: it is letters, or a rare sign
 
 
-class Atoms(NamedTuple):
-    """A shape's low byte is "a" for letters, "0" for digits, or else the atom's outline. Above
-    that are its length up to 5, and whether it begins and ends with a capital."""
-
-    starts: NDArray[np.int32]  # (atoms,) in the text
-    ends: NDArray[np.int32]  # (atoms,)
-    shapes: NDArray[np.int32]  # (atoms,)
-    flags: NDArray[np.uint8]  # (atoms,)
-    bounds: NDArray[np.int32]  # (sentences + 1,)
-
-
-def atoms(batch: Batch) -> Atoms:
-    """Those of a batch that came from `tokenize`, and has at least one token."""
-    token_starts, token_ends = (edges.copy() for edges in batch.spans())
-    line, shifts = outline(batch.text[: token_ends[len(token_ends) - 1]])
-    back = np.stack([shifts[::2] + shifts[1::2], -shifts[1::2]], axis=1).ravel()
-    restore(token_starts.data, back.data)  # from places in the text to places in the outline
-    restore(token_ends.data, back.data)
-    starts, ends, shapes = np.empty((3, len(line)), np.int32)
-    flags, firsts = np.empty(len(line), np.uint8), np.empty(len(token_starts) + 1, np.int32)
-    splitter = _Splitter(line, starts.data, ends.data, shapes.data, flags.data)
-    count = splitter.split(token_starts.data, token_ends.data, firsts.data)
-    bounds = firsts[batch.bounds]
-    flags[bounds] |= FIXED
-    restore(starts[:count].data, shifts.data)
-    restore(ends[:count].data, shifts.data)
-    return Atoms(starts[:count], ends[:count], shapes[:count], flags[:count], bounds)
-
-
 @cython.final
 @cython.cclass
-class _Splitter:
+class Splitter:
+    """Finds the atoms of an outline's tokens."""
+
     line: Bytes
     kinds: Bytes
     starts: OutInts
@@ -117,6 +89,8 @@ class _Splitter:
         while end < limit and self.kinds[self.line[end]] & run:
             end += 1
         code: cython.int = self.line[start]
+        if code >= alphabet.SIGNS:
+            code = alphabet.OTHER
         if run:
             code = ord("a") if run == alphabet.LETTER else ord("0")
         cases: cython.int = 2 * self.is_capital(start) + self.is_capital(end - 1)
@@ -141,3 +115,77 @@ class _Splitter:
     @cython.exceptval(check=False)
     def marks_address(self, i: Index) -> cython.bint:
         return self.line[i] == ord("@") or self.line[i] == self.line[i + 1] == ord("/")
+
+
+@cython.final
+@cython.cclass
+class AtomKeys:
+    """Numbers that describe atoms and the seams between them. Model files depend on them."""
+
+    text: Bytes  # with ASCII letters in lower case
+    starts: Ints
+    ends: Ints
+    shapes: Ints
+    flags: Bytes
+    bounds: Ints
+    spelt: cython.int
+
+    def __init__(
+        self, text: Bytes, starts: Ints, ends: Ints, shapes: Ints, flags: Bytes, bounds: Ints
+    ) -> None:
+        self.text, self.starts, self.ends = text, starts, ends
+        self.shapes, self.flags, self.bounds, self.spelt = shapes, flags, bounds, SPELT
+
+    def kinds(self, kinds: OutLongs) -> None:
+        """Write the kind of the seam before each free atom: what the rules did, and its sides.
+
+        Few words hold a space, so between two runs of letters or of digits the kind is narrower:
+        it names both spellings, or the length of the second number.
+        """
+        fixed: cython.int = FIXED
+        done: cython.int = CUT | SPACED
+        i: Index
+        with cython.nogil:
+            for i in range(1, len(kinds)):
+                if not self.flags[i] & fixed:
+                    left: cython.longlong = self.shapes[i - 1] & 0xFF
+                    right: cython.longlong = self.shapes[i] & 0xFF
+                    if left == right == ord("a"):
+                        left, right = self.spelling(i - 1, 64), self.spelling(i, 64)
+                    elif left == right == ord("0"):
+                        right = self.shapes[i]
+                    kinds[i] = mix(mix(left, (self.flags[i] & done) << 16), right)
+
+    def around(self, seams: Ints, reach: Index, out: OutLongs) -> None:
+        """Write the shapes, spellings and last two bytes near some rising seams.
+
+        `out` is (3, 2 · reach, seams). Each number also says whether a space is before its atom.
+        """
+        layer: Index = 2 * reach * len(seams)
+        spaced: cython.int = SPACED
+        sentence: Index = 0
+        case: Index
+        i: Index
+        with cython.nogil:
+            for case in range(len(seams)):
+                seam: Index = seams[case]
+                while self.bounds[sentence + 1] <= seam:
+                    sentence += 1
+                first: Index = self.bounds[sentence]
+                for i in range(
+                    max(seam - reach, first), min(seam + reach, self.bounds[sentence + 1])
+                ):
+                    space: cython.int = i > first and self.flags[i] & spaced != 0
+                    at: Index = (i - seam + reach) * len(seams) + case
+                    out[at] = self.shapes[i] << 1 | space
+                    out[layer + at] = self.spelling(i, 64) ^ space
+                    out[2 * layer + at] = self.spelling(i, 2) ^ space
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def spelling(self, i: Index, most: Index) -> cython.longlong:
+        """A key for the last bytes of an atom. A number or a common mark goes by its shape."""
+        if not self.flags[i] & self.spelt:
+            return self.shapes[i] << 1
+        return fingerprint(self.text, max(self.starts[i], self.ends[i] - most), self.ends[i])
