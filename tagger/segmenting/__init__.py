@@ -88,7 +88,8 @@ def _segmented(model: Model, batch: Batch, options: Options | None) -> Segmented
     from tagger.segmenting.hyphens import mended
     from tagger.segmenting.spellings import respelt, usual_spellings
 
-    batch, spellings = mended(model, conventions_of(model), batch)
+    conventions = conventions_of(model)
+    batch, spellings = mended(model, conventions, batch)
     if segmenter and segmenter.seams:
         from tagger.segmenting.seams import corrected
 
@@ -97,7 +98,7 @@ def _segmented(model: Model, batch: Batch, options: Options | None) -> Segmented
         from tagger.segmenting.listed_words import rejoined
 
         batch, spellings = rejoined(lexicon, batch, spellings)
-    read = respelt(batch, usual_spellings(model, batch, options) | spellings)
+    read = respelt(batch, usual_spellings(model, conventions, batch, options) | spellings)
     if not (segmenter and segmenter.multiwords):
         return Segmented(batch, read)
     from tagger.models.segmenter.whole_tokens import listed_tokens

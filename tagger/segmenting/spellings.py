@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import compress
 
 from corpora.batch import Batch
+from corpora.tokenizer import Conventions
 from corpora.tokenizer.english import IN_FULL
 from tagger.base.tokens import pack, tidy, word_at
 from tagger.models.inference import Options
@@ -15,7 +16,9 @@ APOSTROPHES = str.maketrans("´`‘ʼ＇’", "'" * 6)
 Spellings = dict[int, str]  # by where each word starts in the input
 
 
-def usual_spellings(model: Model, batch: Batch, options: Options | None) -> Spellings:
+def usual_spellings(
+    model: Model, conventions: Conventions, batch: Batch, options: Options | None
+) -> Spellings:
     """For the words that have an odd apostrophe.
 
     Each is read with a true one. With `options`, which is to say in tagging, a clipped word that
@@ -28,6 +31,8 @@ def usual_spellings(model: Model, batch: Batch, options: Options | None) -> Spel
     typed = {int(starts[token]): word_at(batch, token) for token in tokens.tolist()}
     true = {word: word.translate(APOSTROPHES) for word in typed.values()}
     known = known_words(model, [*true, *true.values()])
+    if options and conventions.clitics:  # such a corpus splits 'tis, so knows it only by mistake
+        known = {word for word in known if IN_FULL.get(tidy(word).lower()) != "it"}
     listed = options.user_lexicon.tags if options and options.user_lexicon else {}
     return {
         start: _in_full(true[word]) if options and true[word] not in known else true[word]

@@ -3,7 +3,8 @@ import random
 import pytest
 
 import tagger
-from tests.segmenting.test_segment import PIECES
+from tagger.models.inference import Options
+from tests.segmenting.test_segment import PIECES, tag
 
 
 def words(text, listed, model="english"):
@@ -42,3 +43,14 @@ def test_no_letter_is_lost_or_repeated(model):
         text = "".join(rng.choices([*PIECES, *listed, "dár-\nselo 10"], k=12))
         found = "".join(words(text, listed, model))
         assert [*filter(str.isalnum, found)] == [*filter(str.isalnum, text)]
+
+
+@pytest.mark.parametrize("model", ["english", "brown"])
+def test_a_listed_abbreviation_ends_no_sentence(data, tmp_path, model):
+    text = (data / "inputs" / "sentences" / "abbreviation.txt").read_text("utf-8")
+    lexicon = {"qty.": ["NOUN"]}
+    assert len(tagger.tag_text(text, model)) == 2
+    (sentence,) = tagger.tag_text(text, model, lexicon=lexicon)
+    assert sentence[2] == ("qty.", "NOUN")
+    printed = tag(tagger.load(model), tmp_path, text, options=Options(lexicon=lexicon))
+    assert printed == " ".join(map("/".join, sentence)) + "\n"
