@@ -57,6 +57,7 @@ class Batch:
     # For each sentence, if any were asked for, the fields in which it differs from that document,
     # such as the speaker of a line in a play.
     sentence_fields: Sequence[Fields] = ()
+    odd_apostrophes: Sequence[int] = ()  # where `text` has those of don´t, goin' and 'tis
 
     @classmethod
     def of(cls, sentences: Sequence[Sequence[str]]) -> "Batch":

@@ -38,7 +38,7 @@ def tag_text(text: str, model: ModelOrName = None, **options: Any) -> list[list[
     options.pop("jobs", None)  # one text is one block, which takes one thread
     settings = Options(**options)
     tagset = model.tagset(settings.tagset)
-    shown, read = segment(model, _tokens(text, model), settings)
+    shown, read = segment(model, _tokens(text, model, settings), settings)
     found = tag_words(model, read, settings)
     sentences = shown.sentences()
     for number, why in found.faults.items():
@@ -69,7 +69,7 @@ def score_text(
     return sums.grouped([0, len(sums)]).record(0)
 
 
-def _tokens(text: str, model: LanguageModel) -> Batch:
+def _tokens(text: str, model: LanguageModel, options: Options | None = None) -> Batch:
     if not isinstance(text, str):
         raise TypeError(
             f"expected a string, not {type(text).__name__}. For tokens, use the model's methods."
@@ -82,7 +82,7 @@ def _tokens(text: str, model: LanguageModel) -> Batch:
         ) from None
     by_line = model.about.estimator in SEQUENCE_ESTIMATORS
     format, tokenization = "lines" if by_line else "text", model.about.tokenization
-    splitter = Splitter(conventions_of(model), format, tokenization=tokenization)
+    splitter = Splitter(conventions_of(model, options), format, tokenization=tokenization)
     return splitter.split_text(data)
 
 

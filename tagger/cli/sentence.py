@@ -17,7 +17,8 @@ def split_argument(
     except UnicodeEncodeError:
         raise DataError("the sentence is not valid text in this terminal's encoding.") from None
     format = format or _format(text, model, prose)
-    splitter = Splitter(conventions_of(model), format, tokenization=model.about.tokenization)
+    conventions = conventions_of(model, options)
+    splitter = Splitter(conventions, format, tokenization=model.about.tokenization)
     _, batch = segment(model, splitter.split_text(data), options)
     return batch.sentences()
 

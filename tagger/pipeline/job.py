@@ -106,11 +106,12 @@ def open_text(
     encoding: str | None,
     notify: Callable[[str], None],
     reading: Reading | None = None,
+    options: Options | None = None,
 ) -> AbstractContextManager[Input]:
     """Open a file to be split as a model needs; None is a model of symbols that is yet to be."""
     by_line = model is None or model.about.estimator in SEQUENCE_ESTIMATORS
     reading = (reading or Reading())._replace(prose="lines" if by_line else "text")
     if model:
         reading = reading._replace(tokenization=model.about.tokenization)
-    conventions = conventions_of(model) if model else Conventions()
+    conventions = conventions_of(model, options) if model else Conventions()
     return open_input(path, format, encoding, conventions, notify, reading)

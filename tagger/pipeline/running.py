@@ -159,7 +159,7 @@ class _Reader:
         notify = partial(self._notes.about, path)
         try:
             with open_text(
-                task.model, path, job.from_format, job.encoding, notify, reading
+                task.model, path, job.from_format, job.encoding, notify, reading, job.options
             ) as file:
                 source = source._replace(format=file.format, shown=file.name)
                 if not self._started:
