@@ -1,4 +1,5 @@
 from dataclasses import replace
+from itertools import chain
 
 import pytest
 
@@ -24,8 +25,8 @@ def grouped(model, text):
 def shown(model, text):
     """Each token, and after = its main word if that is not all of it."""
     tokens, read, mains = grouped(model, text)
-    words = sum(read.sentences(), [])
-    pairs = zip(sum(tokens.sentences(), []), (words[main] for main in mains), strict=True)
+    words = [*chain(*read.sentences())]
+    pairs = zip(chain(*tokens.sentences()), (words[main] for main in mains), strict=True)
     return " ".join(token if token == word else f"{token}={word}" for token, word in pairs)
 
 
