@@ -14,6 +14,7 @@ import math
 import os
 import tomllib
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -62,9 +63,10 @@ def render(parts: Iterable[Part], path: str | None) -> str:
 
 
 def _seen_from(path: str | None, file: Path) -> str:
-    file = file.parent.resolve() / file.name
-    try:
-        folder = path and os.path.dirname(os.path.realpath(path))
-        return Path(os.path.relpath(file, folder) if folder else file).as_posix()
-    except ValueError:  # on another drive
-        return file.as_posix()
+    """The way to a file from a mixture's folder, through the user's own links if it can be."""
+    if path:
+        folder = Path(os.path.realpath(path)).parent
+        with suppress(ValueError, OSError):  # on another drive, or ".." led out of a link
+            if (folder / (way := os.path.relpath(file, folder))).samefile(file):
+                return Path(way).as_posix()
+    return file.resolve().as_posix()
