@@ -4,15 +4,18 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
+from importlib import import_module
 from typing import TYPE_CHECKING
 
 from corpora.batch import Batch, Streamed
-from corpora.formats.detection import format_to_tag
+from corpora.errors import SetupError
+from corpora.formats.detection import format_of_name, format_to_tag
 from corpora.formats.detection.verdict import Verdict
 from corpora.formats.plain import Splitter
 from corpora.io.chunking import Passage, after_last_line, check_limits, cut
+from corpora.io.originals import Originals
 from corpora.io.pieces import Parse, Parsed, Piece, Reading
-from corpora.io.streams import Stream, open_stream
+from corpora.io.streams import PARQUET, Stream, open_stream
 from corpora.io.text_file import TextFile
 
 if TYPE_CHECKING:
@@ -22,7 +25,9 @@ __all__ = ["FORMATS", "TAGGED_FORMATS", "Input", "Piece", "Reading", "open_input
 
 LINE_FORMATS = ("lines", "tokens", "chars")  # a line is a sentence, and a document
 TAGGED_FORMATS = ("slash", "tsv", "conllu", "bracketed", "vertical", "underscore")
-RECORD_FORMATS = ("jsonl", "csv")
+BINARY_FORMATS = ("parquet", "warc")  # whose records are found before any text is decoded
+RECORD_FORMATS = ("jsonl", "csv", *BINARY_FORMATS)
+FIELD_FORMATS = ("jsonl", "csv", "parquet")  # in which a field is chosen for the text
 MARKUP_FORMATS = ("html", "xml", "markdown", "subtitles")
 FORMATS = ("text", *LINE_FORMATS, *TAGGED_FORMATS, *RECORD_FORMATS, *MARKUP_FORMATS)
 
@@ -41,22 +46,37 @@ class Input:
     ) -> None:
         self.name, self.size = stream.name, stream.size
         self._stream, self._conventions, self._reading = stream, conventions, reading
-        self._originals = None
-        if reading.keep_originals:
-            from corpora.io.originals import Originals
+        self._originals: Originals | None = None
+        self.is_blank = False  # so that detection had nothing to go by
+        if format and reading.field and format not in FIELD_FORMATS:
+            raise no_fields(self.name, format)
+        if binary := _binary_format(stream, format):
+            self.format = binary
+            if not format:
+                notify(f"{self.name}: read as {binary}; --from overrides that.")
+        else:
+            self._open_text(format, encoding, notify)
+        if reading.leave_out and self.format not in ("html", "xml", "markdown", "warc"):
+            notify(
+                f"{self.name}: nothing is left out, as only html, xml and markdown have elements."
+            )
 
+    def _open_text(
+        self, format: str | None, encoding: str | None, notify: Callable[[str], None]
+    ) -> None:
+        if self._reading.keep_originals:
             self._originals = Originals()
         tap = self._originals.record if self._originals is not None else iter
-        self._file = TextFile(stream, encoding, notify, tap)
+        self._file = TextFile(self._stream, encoding, notify, tap)
         self._verdict = Verdict(format) if format else self._detect()
         self.format = self._verdict.format
-        if reading.leave_out and self.format not in ("html", "xml", "markdown"):
-            self._file.notify("nothing is left out, as only html, xml and markdown have elements.")
 
     def _detect(self) -> Verdict:
         if self._stream.file.isatty():
             return Verdict("lines")
-        verdict = format_to_tag(self._file.sample(), self.name, self._reading.field)
+        sample = self._file.sample()
+        self.is_blank = not sample.text.strip()
+        verdict = format_to_tag(sample, self.name, self._reading.field)
         if self._reading.prose == "lines" and (verdict.format == "text" or verdict.one_column):
             return Verdict("lines")
         if self._reading.field and verdict.format == "text":
@@ -76,6 +96,9 @@ class Input:
             yield piece._replace(size=size)
 
     def _cut(self) -> Iterator[Piece]:
+        if self.format in BINARY_FORMATS:
+            reader = import_module(f"corpora.crawls.{self.format}")
+            return reader.pieces(self._stream, self._splitter("text"), self._reading)
         reading, file = self._reading, self._file
         if self.format in RECORD_FORMATS or self.format == "vertical":
             from corpora.documents.pieces import record_pieces
@@ -124,6 +147,25 @@ class Input:
             yield Piece(parse, document)
         if is_empty or self._originals:
             yield Piece(lambda: Parsed(Batch.of([])), document)
+
+
+def _binary_format(stream: Stream, format: str | None) -> str | None:
+    """The binary format that is asked for, or that a file's first bytes or else its name show."""
+    if not format:
+        head = stream.head()
+        is_warc = head.startswith((b"WARC/1.", b"WARC/0.")) and len(head[:64].split()[0]) <= 9
+        format = "parquet" if head.startswith(PARQUET) else "warc" if is_warc else None
+        format = format or format_of_name(stream.name)
+    return format if format in BINARY_FORMATS else None
+
+
+def no_fields(name: str, format: str) -> SetupError:
+    """The error for `--field` on a file of a format that has none to choose from."""
+    return SetupError(
+        f"{name} is read as {format}, which has no fields for --field to choose from. Leave that "
+        f"out, or give --from one of {', '.join(FIELD_FORMATS)}. To split a field's text at its "
+        "spaces or into characters, use --tokenize."
+    )
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """A file's bytes as they were before transcoding, so that documents can be copied exactly."""
 
+import codecs
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -16,14 +17,37 @@ class Lines(NamedTuple):
     data: bytes
     first: int
     edges: NDArray[np.int64]
-    newline: bytes  # LF in the file's encoding
-    bom: bytes  # the mark that UTF-16 or UTF-32 needs before any of its lines
+    newline: bytes = b"\n"  # LF in the file's encoding
+    bom: bytes = b""  # the mark that UTF-16 or UTF-32 needs before any of its lines
+    encoding: str = "utf-8"
 
-    def select(self, ranges: NDArray[np.int64]) -> "Lines":
-        """Just the data of some ranges of lines, (ranges, 2), each a first and a last + 1."""
-        spans = self.edges[ranges - self.first].tolist()
-        data = b"".join([self.data[start:end] for start, end in spans])
-        return self._replace(data=data, edges=np.array([0, len(data)]))
+    @property
+    def mark(self) -> bytes:
+        """A byte-order mark in the file's encoding, if that has one."""
+        return "\ufeff".encode(self.encoding) if self.encoding.startswith("utf") else b""
+
+    def select(self, ranges: NDArray[np.int64]) -> list[bytes]:
+        """The data of each of some ranges of lines, (ranges, 2), each a first and a last + 1."""
+        return [self.data[start:end] for start, end in self.edges[ranges - self.first].tolist()]
+
+    def without_marks(self) -> bytes:
+        """The data, less the byte-order marks that joining files leaves at the starts of lines."""
+        mark, data = self.mark, self.data
+        if not mark or mark[0] not in data or mark not in data:  # the search for one byte is quick
+            return data
+        return data.removeprefix(mark).replace(self.newline + mark, self.newline)
+
+    def as_ascii_superset(self, data: bytes) -> bytes:
+        """Some of the data in an encoding that agrees with ASCII: its own, or else UTF-8."""
+        if self.newline == b"\n":
+            return data
+        return data.decode(self.encoding, "surrogatepass").encode("utf-8", "surrogatepass")
+
+    def as_stored(self, data: bytes) -> bytes:
+        """Undo `as_ascii_superset`."""
+        if self.newline == b"\n":
+            return data
+        return data.decode("utf-8", "surrogatepass").encode(self.encoding, "surrogatepass")
 
 
 class Originals:
@@ -59,7 +83,8 @@ class Originals:
             edges = np.append(0, self._line_ends(held))[: next_line - first + 1]
             self._line = next_line
         del self._data[: edges[-1]]
-        return Lines(held[: edges[-1]], first, edges, self._newline, self._bom)
+        name = BOMS.get(self._bom) or codecs.lookup(encoding or "utf-8").name.removesuffix("-sig")
+        return Lines(held[: edges[-1]], first, edges, self._newline, self._bom, name)
 
     def _learn_line_ends(self, encoding: str) -> None:
         bom = next((bom for bom in BOMS if self._data.startswith(bom)), b"")

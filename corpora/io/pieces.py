@@ -1,13 +1,10 @@
 """What a reader is asked for, and what it hands to the threads."""
 
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING, NamedTuple
+from typing import Any, NamedTuple
 
 from corpora.batch import Batch, Streamed
 from corpora.errors import DataError
-
-if TYPE_CHECKING:
-    from corpora.io.originals import Lines
 
 
 class Reading(NamedTuple):
@@ -40,7 +37,7 @@ class Piece(NamedTuple):
     part_of: Streamed | None = None
     next_line: int | None = None  # of the file, if the piece is known to end just before it
     size: int = 0  # bytes of the file as stored that were read for it, to show progress
-    original: "Lines | None" = None
+    original: Any = None  # its `Lines`, or the `Rows` of Parquet, if they are to be copied
 
     def batch(self) -> Batch:
         return self.parse().batch

@@ -1,25 +1,26 @@
-"""Bytes from a file or a pipe, in blocks, unpacked if they are gzip."""
+"""Bytes from a file or a pipe, in blocks, unpacked if they are compressed."""
 
 import os
 import select
 import stat
 import sys
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from io import BufferedIOBase
 from itertools import chain
-from typing import cast
+from typing import BinaryIO, cast
 
 from corpora.errors import DataError
 from corpora.io.atomic import is_url
+from corpora.io.compression import Codec, codec_of_head, unpack
 
 BLOCK_BYTES = 512 << 10  # larger spends less on each block; smaller stays in the cache
 PATIENCE = 0.005  # seconds given to a pipe to fill a block: throughput against delay
 PAUSE = 0.2  # seconds of silence after which a guess stops waiting for more of a pipe
 HEAD_BYTES = 64  # enough to tell a file's kind
 
-GZIP = b"\x1f\x8b"
+PARQUET = b"PAR1\x15"  # its mark, and the start of the first page's header or of the footer
 NOT_TEXT = {
     b"%PDF-": "a PDF file. Extract its text first, as with pdftotext",
     b"PK\x03\x04": "a Word, Excel or other zip file. Save it as plain text, or unpack it",
@@ -27,9 +28,8 @@ NOT_TEXT = {
     b"{\\rtf": "an RTF document. Save it as plain text",
     b"\x89PNG": "a PNG image",
     b"\xff\xd8\xff": "a JPEG image",
-    b"\xfd7zXZ": "an xz archive. Unpack it first",
-    b"\x28\xb5\x2f\xfd": "a Zstandard archive. Unpack it first",
-    b"BZh91AY&SY": "a bzip2 archive. Unpack it first",
+    b"\x04\x22\x4d\x18": "an LZ4 archive. Unpack it first",
+    PARQUET: "a Parquet file",
 }
 
 
@@ -41,6 +41,8 @@ class Stream:
         self.name = name
         self.consumed = 0  # bytes read so far
         self.size: int | None = None
+        self.codec: Codec | None = None  # known once the head has been read
+        self._head: bytes | None = None
         self._is_pipe = self._is_in_memory = False
         try:
             status = os.fstat(file.fileno())
@@ -52,15 +54,39 @@ class Stream:
         else:
             self._is_pipe = sys.platform != "win32"  # where select takes sockets only
 
+    def head(self) -> bytes:
+        """The start of the content: at least `HEAD_BYTES`, or a line, or all there is."""
+        if self._head is None:
+            self._head, self._rest = _take_head(self._read())
+            self.codec = codec_of_head(self._head)
+            if self.codec:
+                packed = chain([self._head], self._rest)
+                self._head, self._rest = _take_head(
+                    unpack(self.codec, packed, self.name, BLOCK_BYTES)
+                )
+        return self._head
+
+    def content(self) -> Iterator[bytes]:
+        """All the content, of whatever kind. Its first block is the head."""
+        return chain([self.head()], self._rest)
+
     def blocks(self) -> Iterator[bytes]:
-        """The content. The first block holds `HEAD_BYTES`, or a line end, or all there is."""
-        head, rest = _take_head(self._read())
-        if head.startswith(GZIP):
-            head, rest = _take_head(self._gunzip(chain([head], rest)))
+        """The content, which is refused if it is of a well-known kind that is not text."""
         for magic, kind in NOT_TEXT.items():
-            if head.startswith(magic):
+            if self.head().startswith(magic):
                 raise DataError(f"{self.name}: this is not plain text but {kind}.")
-        return chain([head], rest)
+        return self.content()
+
+    @contextmanager
+    def seekable(self) -> Iterator[BinaryIO]:
+        """The content as a file that can be read in any order: this one, or a temporary copy."""
+        blocks = self.content()
+        if self.size is not None and not self.codec:
+            self.consumed = 0
+            yield cast(BinaryIO, self.file)
+        else:
+            with _copy_of(blocks) as copy:
+                yield copy
 
     def is_idle(self) -> bool:
         """Whether this is a pipe whose writer has paused, perhaps to wait for an answer."""
@@ -93,37 +119,43 @@ class Stream:
         wait = deadline - time.monotonic()
         return self._is_pipe and wait > 0 and bool(select.select([self.file], [], [], wait)[0])
 
-    def _gunzip(self, blocks: Iterator[bytes]) -> Iterator[bytes]:
-        """Unlike the gzip module, this never waits for more input than it needs."""
-        import zlib
-
-        member = zlib.decompressobj(wbits=31)
-        try:
-            for packed in blocks:
-                while True:
-                    if member.eof:
-                        if not (packed := packed.lstrip(b"\0")):
-                            break
-                        member = zlib.decompressobj(wbits=31)
-                    block = member.decompress(packed, BLOCK_BYTES)
-                    packed = member.unused_data if member.eof else member.unconsumed_tail
-                    if block:
-                        yield block
-                    elif not packed:
-                        break
-        except zlib.error:
-            raise DataError(f"{self.name}: this gzip file is damaged.") from None
-        if not member.eof:
-            raise DataError(f"{self.name}: this gzip file is cut short.")
-
 
 def _take_head(blocks: Iterator[bytes]) -> tuple[bytes, Iterator[bytes]]:
     head = b""
     for block in blocks:
         head += block
-        if len(head) >= HEAD_BYTES or head.startswith(GZIP) or b"\n" in head or b"\r" in head:
+        if len(head) >= HEAD_BYTES or codec_of_head(head) or b"\n" in head or b"\r" in head:
             break
     return head, blocks
+
+
+@contextmanager
+def _copy_of(blocks: Iterator[bytes]) -> Iterator[BinaryIO]:
+    from tempfile import TemporaryFile
+
+    with TemporaryFile() as copy:
+        copy.writelines(blocks)
+        copy.seek(0)
+        yield copy
+
+
+class _Saved(str):
+    """The path of a pipe, with a copy of what came through it, which is read in its place."""
+
+    copy: BinaryIO
+
+
+@contextmanager
+def rereadable(paths: Sequence[str]) -> Iterator[list[str]]:
+    """Paths that can each be opened again. A pipe is read to its end, into a temporary file."""
+    with ExitStack() as stack:
+        found = list(paths)
+        for index, path in enumerate(paths):
+            if path == "-" or (os.path.exists(path) and not os.path.isfile(path)):
+                found[index] = saved = _Saved(path)
+                with open_stream(path) as stream:
+                    saved.copy = stack.enter_context(_copy_of(stream._read()))
+        yield found
 
 
 def is_stored(path: str) -> bool:
@@ -137,6 +169,10 @@ def is_stored(path: str) -> bool:
 @contextmanager
 def open_stream(path: str) -> Iterator[Stream]:
     """Open a file, or standard input for "-"."""
+    if isinstance(path, _Saved):
+        path.copy.seek(0)
+        yield Stream(cast(BufferedIOBase, path.copy), "standard input" if path == "-" else path)
+        return
     if path == "-":
         if sys.stdin is None:
             raise DataError("standard input is closed. Name a file to read.")

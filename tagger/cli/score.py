@@ -8,9 +8,11 @@ import click
 from corpora.wording import counted
 from tagger.cli import options
 from tagger.cli.messages import note
+from tagger.cli.scoring import crawl_options, model_names, needing_all_input, open_other, reporting
 from tagger.cli.streaming import stream
 from tagger.evaluation.perplexity import Totals
 from tagger.models.language.interface import LanguageModel, approximation_note
+from tagger.pipeline import Tally
 
 
 @click.command("score")
@@ -25,9 +27,7 @@ from tagger.models.language.interface import LanguageModel, approximation_note
 @click.option(
     "--by",
     type=click.Choice(["sentence", "document"]),
-    default="sentence",
-    show_default=True,
-    help="What each line scores.",
+    help="What each line scores.  [default: sentence]",
 )
 @click.option("--per-token", is_flag=True, help="Give each token's surprisal, in bits.")
 @click.option(
@@ -37,6 +37,7 @@ from tagger.models.language.interface import LanguageModel, approximation_note
 )
 @click.option("--no-start", is_flag=True, help="A sentence's words may begin anywhere in one.")
 @click.option("--no-end", is_flag=True, help="Do not score the end of a sentence.")
+@crawl_options
 @options.pruning
 def command(
     files: tuple[str, ...],
@@ -48,6 +49,8 @@ def command(
     no_spelling: bool,
     no_start: bool,
     no_end: bool,
+    against: str | None,
+    report: str | None,
     **settings: Any,
 ) -> None:
     """Give the probability of untagged text, its perplexity and its bits per byte.
@@ -61,20 +64,35 @@ def command(
     Examples:
       echo "The dog barked." | hmmtag score --per-token
       hmmtag score crawl.jsonl --by document --to csv
+      hmmtag score crawl.parquet --add quality -o scored.parquet --report scores.html
     """
-    if settings["per_token"] and settings["by"] == "document":
-        raise click.UsageError("--per-token goes with --by sentence, not --by document.")
+    settings["by"] = _unit(settings, against, report)
     model = options.open_language_model(model_file, tokenization)
-    job = options.job(
-        scoring=True, spelling=not no_spelling, start=not no_start, end=not no_end, **settings
-    )
-    totals = stream(model, job, files, output, scheduler, jobs)
+    settings.update(against=open_other(against, tokenization), survey=bool(report))
+    settings.update(spelling=not no_spelling, start=not no_start, end=not no_end)
+    job, tally = options.job(scoring=True, **settings), Tally()
+    with needing_all_input(report), reporting(report, job, tally, model_names(model_file, against)):
+        totals = stream(model, job, files, output, scheduler, jobs, tally=tally)
     if totals.tokens and not no_spelling and model.about.estimator != "textbook":
         warn_if_unspelt(model)
     if totals.approximated:
         note(approximation_note(totals.approximated))
     if totals.tokens:
         note(_summary(model, totals) + "; pruned, so an upper bound" * bool(job.options.narrow))
+
+
+def _unit(settings: dict[str, Any], against: str | None, report: str | None) -> str:
+    """What is scored. Flags that do not go together are refused."""
+    by, needs_documents = settings["by"], "--add" if settings["add"] else report and "--report"
+    if needs_documents and by == "sentence":
+        raise click.UsageError(f"{needs_documents} is for whole documents, not --by sentence.")
+    if settings["per_token"] and (flag := needs_documents or (against and "--against")):
+        raise click.UsageError(f"--per-token does not go with {flag}.")
+    if settings["per_token"] and by == "document":
+        raise click.UsageError("--per-token goes with --by sentence, not --by document.")
+    if settings["add"] and settings["to_format"]:
+        raise click.UsageError("--add writes each record in its own format, so it takes no --to.")
+    return "document" if needs_documents else by or "sentence"
 
 
 def warn_if_unspelt(model: LanguageModel) -> None:

@@ -16,6 +16,14 @@ def handle_signals() -> None:
             signal.signal(number, _leave)
 
 
+def drop_standard_output() -> None:
+    """Discard what a closed pipe did not take, or Python would try it again on the way out."""
+    try:
+        sys.stdout.flush()
+    except (OSError, AttributeError):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+
+
 def _leave(number: int, frame: object) -> None:
     if hasattr(signal, "pthread_kill"):
         _abandon_pipes()

@@ -12,6 +12,7 @@ import click
 from corpora import DataError
 from corpora.formats.detection import format_of_name
 from corpora.io.atomic import atomic
+from corpora.io.compression import codec_of_name, packed
 from corpora.io.folders import input_files
 from corpora.wording import counted
 from tagger.cli.messages import note, progress
@@ -19,6 +20,8 @@ from tagger.cli.paths import current_guard
 from tagger.evaluation.perplexity import Totals
 from tagger.models.language.interface import LanguageModel
 from tagger.pipeline import Job, Tally, run
+from tagger.pipeline.folder import require_named_format, run_each
+from tagger.pipeline.running import run_twice
 
 SPREADSHEETS = (".xlsx", ".xls", ".ods")
 
@@ -35,30 +38,12 @@ class _Terminal:
         self.file.write(re.sub(controls, lambda found: b"\\x%02x" % found[0][-1], data))
 
 
-class _Gzip:
-    """An output that is compressed. Its bytes do not depend on the time, or on how they came."""
-
-    def __init__(self, file: BinaryIO) -> None:
-        import zlib
-
-        self.file, self.packer = file, zlib.compressobj(wbits=31)
-
-    def write(self, data: bytes) -> None:
-        self.file.write(self.packer.compress(data))
-
-    def flush(self) -> None:
-        pass
-
-
 @contextmanager
 def opened(path: str | None) -> Iterator[Any]:
-    """Standard output, or a file that is written whole or not at all, compressed if it is .gz."""
-    with atomic(path) as file:
-        if path and path.lower().endswith(".gz"):
-            yield (packed := _Gzip(file))
-            file.write(packed.packer.flush())
-        else:
-            yield _Terminal(file) if file.isatty() else file
+    """Standard output, or a file that is written whole or not at all, compressed as it is named."""
+    codec = codec_of_name(path or "")
+    with atomic(path) as file, packed(file, codec) as output:
+        yield _Terminal(file) if file.isatty() and not codec else output
 
 
 def stream(
@@ -81,8 +66,6 @@ def stream(
             raise click.UsageError(f"{flag} needs FILEs to read and -o FOLDER to write to.")
         if rejected == "-" or os.path.isfile(rejected or ""):
             raise click.UsageError("the output is a folder, so --rejected must be one too.")
-        from tagger.pipeline.folder import run_each
-
         start = run_each
         if scheduler:
             from tagger.integrations.dask import distribute
@@ -101,10 +84,17 @@ def stream(
                 tally=tally,
                 guard=current_guard(),
             )
+    elif job.same_names:
+        raise click.UsageError("--same-names is for a folder of outputs: -o FOLDER/.")
     else:
         totals = _to_one_output(model, job, files, output, rejected, jobs, label, tally)
     if tally.skipped:
         note(f"Skipped {counted(tally.skipped, 'bad document')} in all.")
+    if tally.bad_shards:
+        note(
+            f"{counted(tally.bad_shards, 'shard')} could not be read to the end. "
+            "How many documents that left out is not known."
+        )
     return totals
 
 
@@ -123,7 +113,7 @@ def _to_one_output(
     to_stdout = output in (None, "-") or rejected == "-"
     files = input_files(named, [output, rejected, "/dev/stdout" * to_stdout], note) or ["-"]
     size = sum(map(os.path.getsize, files)) if all(map(os.path.isfile, files)) else None
-    done = 0
+    done, is_twice = 0, bool(job.keep and job.keep.best)
     with ExitStack() as stack:
         file = stack.enter_context(opened(output))
         others = stack.enter_context(opened(rejected)) if rejected else None
@@ -133,14 +123,21 @@ def _to_one_output(
             nonlocal done
             done += more
             if not isinstance(file, _Terminal):
-                update(done, size)
+                update(done, size and size * (1 + is_twice))
 
-        return run(
+        def check_format(format: str) -> None:
+            for name, one in (output, file), (rejected, others):
+                require_named_format(name or "", format)
+                if format == "parquet" and isinstance(one, _Terminal):
+                    raise click.UsageError("Parquet is not text. Give -o a file name.")
+            _check_extension(output or "", job, format)
+
+        return (run_twice if is_twice else run)(
             *(model, job, files, file, jobs, note, advance),
             rejected=others,
             tally=tally,
             name_files=len(named) > 1 or any(map(os.path.isdir, named)),
-            on_format=partial(_check_extension, output or "", job),
+            on_format=check_format,
         )
 
 
@@ -169,7 +166,7 @@ def _refuse_sentence(arguments: tuple[str, ...]) -> None:
 def _check_extension(output: str, job: Job, format: str) -> None:
     """Say so if the output's name promises another format than the one that is being written."""
     promised = "csv" if output.lower().endswith(SPREADSHEETS) else format_of_name(output)
-    if job.keep or promised in (None, "text"):
+    if job.keep or job.add or promised in (None, "text"):
         return
     if output.lower().endswith(SPREADSHEETS):
         note(f"{output} will hold {format} text; for a spreadsheet, use --to csv and a .csv name.")

@@ -87,11 +87,6 @@ class Sums:
             "bytes": self.bytes,
         }
 
-    def record(self, row: int) -> dict[str, float | None]:
-        """The figures of one row, with None for any that is not finite, as in JSON."""
-        figures = {name: column[row].item() for name, column in self.figures().items()}
-        return {name: value if math.isfinite(value) else None for name, value in figures.items()}
-
 
 @dataclass(frozen=True)
 class Totals:

@@ -3,8 +3,10 @@
 import io
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 from functools import partial
 from importlib.util import find_spec
+from typing import Any
 
 from corpora import DataError
 from corpora.io.guard import Guard
@@ -16,6 +18,7 @@ from tagger.models.language.interface import LanguageModel
 from tagger.pipeline import Job, Tally, run
 from tagger.pipeline.folder import Result
 from tagger.pipeline.running import SKIP_ADVICE, FileNotes
+from tagger.pipeline.selection import settle
 
 MOST_FAILURES = 20  # files whose errors are given one by one
 
@@ -44,6 +47,8 @@ def distribute(
     run(model, job, [], io.BytesIO())  # a job that the model cannot do fails here, and only once
     listed = plan(model, job, files, folder, rejected, notify, guard)
     shards = list(dict.fromkeys(listed))
+    if job.keep and job.keep.best:
+        shards = _with_limits(model, job, shards, scheduler, jobs, notify, update)
     totals: dict[Shard, Totals] = {}
     failures: dict[Shard, str] = {}
     notes = FileNotes(notify)
@@ -74,32 +79,63 @@ def distribute(
         notify(f"Skipping {len(totals):,} of {all_files}, already done in {folder}.")
     sweep(shards)
     if left:
-        _make(model, job, left, scheduler, jobs, use, notify)
+        _on_cluster(partial(Shard.make, model=model, job=job), left, scheduler, jobs, use, notify)
     notes.sum_up()
     if failures:
-        lines = [failures[shard] for shard in shards if shard in failures][:MOST_FAILURES]
-        advice = [SKIP_ADVICE] * any(line.endswith(SKIP_ADVICE) for line in lines)
-        lines = [line.removesuffix(SKIP_ADVICE).rstrip() for line in lines]
-        summary = f"{len(failures):,} of {all_files} failed."
         rest = f" The outputs of the others are in {folder}." if totals else ""
-        raise DataError("\n".join([*lines, summary + rest, *advice]))
+        raise _failed(shards, failures, rest)
     return sum((totals[shard] for shard in listed), Totals())  # in order, to round alike each time
 
 
-def _make(
+def _with_limits(
     model: LanguageModel,
     job: Job,
     shards: list[Shard],
     scheduler: str,
     jobs: int | None,
-    use: Callable[[Shard, Result | Exception], None],
+    notify: Callable[[str], None],
+    update: Callable[[int, int], None],
+) -> list[Shard]:
+    """The shards, each with the limits that keep its part of the best documents of all."""
+    assert job.keep is not None
+    ranked: dict[Shard, Tally] = {}
+    failures: dict[Shard, str] = {}
+
+    def use(shard: Shard, outcome: Tally | Exception) -> None:
+        if isinstance(outcome, Exception):
+            failures[shard] = _explain(shard, outcome)
+        else:
+            ranked[shard] = outcome
+        update(len(ranked) + len(failures), len(shards))
+
+    _on_cluster(partial(Shard.ranked, model=model, job=job), shards, scheduler, jobs, use, notify)
+    if failures:
+        raise _failed(shards, failures, " Nothing was written, as --best needs them all.")
+    keeps = settle(job.keep, [ranked[shard] for shard in shards])
+    return [replace(shard, keep=keep) for shard, keep in zip(shards, keeps, strict=True)]
+
+
+def _failed(shards: list[Shard], failures: dict[Shard, str], sequel: str) -> DataError:
+    lines = [failures[shard] for shard in shards if shard in failures][:MOST_FAILURES]
+    advice = [SKIP_ADVICE] * any(line.endswith(SKIP_ADVICE) for line in lines)
+    lines = [line.removesuffix(SKIP_ADVICE).rstrip() for line in lines]
+    summary = f"{len(failures):,} of {counted(len(shards), 'file')} failed.{sequel}"
+    return DataError("\n".join([*lines, summary, *advice]))
+
+
+def _on_cluster(
+    work: Callable[..., Any],
+    shards: list[Shard],
+    scheduler: str,
+    jobs: int | None,
+    use: Callable[[Shard, Any], None],
     notify: Callable[[str], None],
 ) -> None:
     from tagger.integrations.cluster import connect, each
 
     workers = min(jobs or cores(), len(shards))
     threads = (jobs or cores()) // workers if scheduler == "local" else jobs or 1
-    work = partial(Shard.make, model=model, job=job, threads=threads)
+    work = partial(work, threads=threads)
     with ExitStack() as stack:
         stack.callback(sweep, shards)  # what a local worker left as it was closed
         client = stack.enter_context(connect(scheduler, workers))

@@ -44,7 +44,9 @@ class Shard(Target):
             if record["output"] != self._stamps():
                 return None
             if record["origin"] == origin:
-                return Result(Totals(**record["totals"]), Tally(**record["tally"]), record["notes"])
+                return Result(
+                    Totals(**record["totals"]), Tally.from_json(record["tally"]), record["notes"]
+                )
             earlier = record["origin"]["source"]
             if self.source.samefile(earlier):
                 return None
@@ -54,9 +56,7 @@ class Shard(Target):
 
     def make(self, model: LanguageModel, job: Job, threads: int) -> Result:
         """Write the output and then its record. This runs on a worker."""
-        for path in self.source, self.record.parent:
-            if not os.path.exists(path):
-                raise DataError(f"its worker cannot see {path}. Each needs it at that path.")
+        self._require_paths()
         origin = self._origin()
         parts = [self.record.with_suffix(f".{os.urandom(8).hex()}.part") for _ in self.outputs]
         try:
@@ -78,12 +78,23 @@ class Shard(Target):
                 part.unlink(missing_ok=True)
         return result
 
+    def ranked(self, model: LanguageModel, job: Job, threads: int) -> Tally:
+        """The first pass of a job that keeps the best documents. This runs on a worker."""
+        self._require_paths()
+        self._origin()
+        return self.rank(model, job, str(self.source), threads)
+
+    def _require_paths(self) -> None:
+        for path in self.source, self.record.parent:
+            if not os.path.exists(path):
+                raise DataError(f"its worker cannot see {path}. Each needs it at that path.")
+
     def _record(self, origin: dict[str, Any], result: Result) -> dict[str, Any]:
         return {
             "origin": origin,
             "output": self._stamps(),
             "totals": asdict(result.totals),
-            "tally": vars(result.tally),
+            "tally": result.tally.to_json(),
             "notes": result.notes,
         }
 
@@ -96,7 +107,7 @@ class Shard(Target):
             raise DataError("only a regular file can be read on a cluster.")
         # The time of the last change of status shows an edit that put the other time back.
         stamp = [*_stamp(self.source), status.st_ctime_ns]
-        return {"source": str(self.source), "stamp": stamp, "recipe": self.recipe}
+        return {"source": str(self.source), "stamp": stamp, "recipe": f"{self.recipe} {self.keep}"}
 
 
 def plan(
@@ -109,7 +120,8 @@ def plan(
     guard: Guard | None = None,
 ) -> list[Shard]:
     """A shard for each file, with its output in the folder `outputs`."""
-    recipe = hashlib.sha256(pickle.dumps(model) + repr((VERSION, job)).encode()).hexdigest()
+    models = b"".join(pickle.dumps(one) for one in (model, job.against))
+    recipe = hashlib.sha256(models + repr((VERSION, job)).encode()).hexdigest()
     targets = folder.plan(job, paths, outputs, rejected, notify, guard)
     Path(outputs, RECORDS).mkdir(exist_ok=True)
     return [Shard(**vars(target), recipe=recipe) for target in targets]

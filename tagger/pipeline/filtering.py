@@ -1,128 +1,99 @@
-"""The task of `hmmtag filter`: copy the bytes of each document to one of two outputs."""
+"""The tasks of `hmmtag filter` and of `--add`, which copy documents as they were stored."""
 
-from typing import BinaryIO, NamedTuple
+from typing import BinaryIO
 
 import numpy as np
-from numpy.typing import NDArray
 
-from corpora import DataError
 from corpora.batch import Id
+from corpora.errors import SetupError
 from corpora.io.originals import Lines
-from corpora.reading import RECORD_FORMATS, Piece
-from tagger.evaluation.perplexity import Sums
+from corpora.reading import RECORD_FORMATS
+from tagger.base.arrays import Array
 from tagger.models.language.interface import LanguageModel
+from tagger.pipeline.by_document import ByDocument, Judged, Part
+from tagger.pipeline.copying import Chosen, Copy
 from tagger.pipeline.job import Job, Source
-from tagger.pipeline.scoring import Scores, Scoring, added
+from tagger.pipeline.selection import judged_bits
 from tagger.pipeline.spool import Spool
 from tagger.pipeline.tally import Tally
 
 
-class _Sorted(NamedTuple):
-    """Whole documents. Lines that belong to none, such as a header row, are on both sides."""
+class Ranking(ByDocument):
+    """The first pass of `--best`. It writes nothing, and notes the figures in the tally."""
 
-    source: Source
-    kept: Lines
-    rejected: Lines
-    kept_count: int
-    is_header: bool
+    def start(self, first: Source) -> None:
+        self.format = first.format
 
-
-class _Part(NamedTuple):
-    source: Source
-    original: Lines
-    sums: Sums
+    def take(self, documents: Judged) -> None:
+        assert self.job.keep is not None
+        bits = judged_bits(documents.figures)[self.job.keep.admits(documents.figures)]
+        self.tally.bits.frombytes(bits.tobytes())
 
 
-class _Copy:
-    """An output that takes lines from several files, and stays one readable file."""
+class Filtering(ByDocument):
+    """Copies each document to one of two outputs. If the job has no limits, all go to the first."""
 
-    def __init__(self, file: BinaryIO | None) -> None:
-        self._file = file
-        self._newline = b""  # of what has been written
-        self._source: Source | None = None
-        self._ends_line = True
-
-    def add(self, source: Source, lines: Lines) -> None:
-        if self._file is None or not lines.data:
-            return
-        if self._source is None:
-            self._file.write(lines.bom)
-        elif lines.newline != self._newline:
-            raise _cannot_join(source, "is not in the encoding of the file before it")
-        elif _formats_clash(source.format, self._source.format):
-            raise _cannot_join(source, f"is {source.format}, after a file of {self._source.format}")
-        elif source is not self._source and not self._ends_line:
-            self._file.write(lines.newline)
-        self._file.write(lines.data)
-        self._file.flush()
-        self._source, self._newline = source, lines.newline
-        self._ends_line = lines.data.endswith((lines.newline, b"\r"))
-
-
-class Filtering(Scoring):
-    line_documents = keep_originals = True
+    keep_originals = True
 
     def __init__(
         self,
         model: LanguageModel,
         job: Job,
         output: BinaryIO,
-        rejected: BinaryIO | None,
         tally: Tally,
+        rejected: BinaryIO | None,
     ) -> None:
-        super().__init__(model, job, output)
-        self._kept, self._rejected, self._tally = _Copy(output), _Copy(rejected), tally
-        self._header: bytes | None = None
+        super().__init__(model, job, output, tally)
+        self._kept, self._rejected = Copy(output, job), Copy(rejected, job)
+        self._ties_left = job.keep and job.keep.ties
 
-    def result(self, found: Scores, piece: Piece, source: Source) -> _Sorted | _Part:
-        assert piece.original is not None
-        batch, sums = found.batch, found.by_document()
-        if not batch.documents:
-            return _Part(source, piece.original, sums)
-        ids, lines = batch.documents.ids, batch.documents.lines
-        good, shared = self._is_good(sums), np.array([id is None for id in ids], bool)
-        kept, rejected = (piece.original.select(lines[side | shared]) for side in (good, ~good))
-        is_header = source.format == "csv" and bool(shared.any())
-        return _Sorted(source, kept, rejected, int(good.sum()), is_header)
+    def start(self, first: Source) -> None:
+        self.format = first.format
 
     def begin(self, source: Source, id: Id | None) -> None:
-        self._source, self._parts = source, Spool()
-        self._sums: Sums | None = None
+        super().begin(source, id)
+        self._parts = Spool()
 
-    def use(self, result: _Sorted | _Part) -> None:
-        if isinstance(result, _Part):
-            self._parts.add(result.original)
-            self._sums = added(self._sums, result.sums)
-        elif not (result.is_header and self._repeats_header(result)):
-            self._kept.add(result.source, result.kept)
-            self._rejected.add(result.source, result.rejected)
-            self._tally.kept += result.kept_count
+    def use_part(self, part: Part) -> None:
+        assert isinstance(part.original, Lines)
+        if part.original.data.strip():  # an empty shard shows no format
+            self._require_fields(self._source)
+        self._parts.add(part.original)
 
-    def end(self) -> None:
-        assert self._sums is not None
-        is_good = bool(self._is_good(self._sums)[0])
-        self._tally.kept += is_good
-        for original in self._parts:
-            (self._kept if is_good else self._rejected).add(self._source, original)
-        self._parts.close()
+    def take(self, documents: Judged) -> Array:
+        source, is_kept = documents.source, self._are_kept(documents)
+        self.tally.kept += int(is_kept.sum())
+        if documents.original is None:  # it came in parts
+            for original in self._parts:
+                (self._kept if is_kept[0] else self._rejected).add_lines(source, original)
+            self._parts.close()
+            return is_kept
+        self._require_fields(source)
+        is_document = documents.is_document
+        for copy, side in (self._kept, is_kept), (self._rejected, ~is_kept):
+            rows = side | ~is_document  # lines of no document, such as a header row, go to both
+            figures = {name: values[rows] for name, values in documents.figures.items()}
+            lines = documents.lines[rows]
+            copy.add(Chosen(source, documents.original, lines, is_document[rows], figures))
+        return is_kept
 
-    def _is_good(self, sums: Sums) -> NDArray[np.bool_]:
-        """A document with no text has NaN, and fails."""
-        assert self.job.keep is not None
-        return sums.bits_per_byte <= self.job.keep.max_bits
+    def finish(self) -> None:
+        self._kept.finish()
+        self._rejected.finish()
 
-    def _repeats_header(self, result: _Sorted) -> bool:
-        header = result.kept.data.removeprefix(b"\xef\xbb\xbf").strip(b"\r\n\0")
-        is_repeat, earlier, self._header = self._header is not None, self._header, header
-        if is_repeat and header != earlier:
-            raise _cannot_join(result.source, "has another header row than the table before it")
-        return is_repeat
+    def _are_kept(self, documents: Judged) -> Array:
+        if not (keep := self.job.keep):
+            return documents.is_document
+        is_kept = keep.admits(documents.figures)
+        if self._ties_left is not None:
+            tied = np.flatnonzero(is_kept & (judged_bits(documents.figures) == keep.max_bits))
+            is_kept[tied[self._ties_left :]] = False
+            self._ties_left = max(self._ties_left - len(tied), 0)
+        return is_kept
 
-
-def _formats_clash(one: str, other: str) -> bool:
-    """Records cannot be read back from among anything else."""
-    return one != other and (one in RECORD_FORMATS or other in RECORD_FORMATS)
-
-
-def _cannot_join(source: Source, why: str) -> DataError:
-    return DataError(f"{source.shown} {why}, so they cannot share an output. Use -o FOLDER/.")
+    def _require_fields(self, source: Source) -> None:
+        if self.job.add is not None and source.format not in RECORD_FORMATS:
+            raise SetupError(
+                f"{source.shown} is {source.format}, which has no fields for --add to join. "
+                f"That needs one of {', '.join(RECORD_FORMATS)}; for this, use score --by document."
+            )

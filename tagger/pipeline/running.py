@@ -13,8 +13,11 @@ import numpy as np
 
 from corpora import DataError
 from corpora.batch import Streamed
-from corpora.io.streams import is_stored
-from corpora.reading import LINE_FORMATS, Piece, Reading
+from corpora.errors import SetupError
+from corpora.formats.detection import format_of_name
+from corpora.io.compression import SUFFIXES
+from corpora.io.streams import is_stored, rereadable
+from corpora.reading import FIELD_FORMATS, LINE_FORMATS, RECORD_FORMATS, Piece, Reading, no_fields
 from corpora.wording import counted
 from tagger.base.errors import TooLargeError
 from tagger.base.threads import in_order, raise_error
@@ -22,6 +25,7 @@ from tagger.evaluation.perplexity import Totals
 from tagger.models.language.interface import LanguageModel
 from tagger.models.model import Model
 from tagger.pipeline.job import Job, Source, Task, Worked, open_text
+from tagger.pipeline.selection import settle
 from tagger.pipeline.tally import Tally
 
 LARGE_PIECE = 1 << 16  # bytes; an input that starts with this many is worth threads at once
@@ -59,11 +63,17 @@ def run(
     `advance` is told how many bytes each piece was, and `on_format` the output's format. `tally`
     is added to. The output names each file if there are several, or if `name_files` says so.
     `alone_as` is the name of a file that is one of many, but has this output to itself.
+
+    A job that keeps the best documents is only the first of their two passes: see `run_twice`.
     """
     if job.scoring or job.options.confidence or job.options.decoder == "posterior":
         model.require_probabilities()
     if isinstance(model, Model):
         model.tagset(job.options.tagset)
+    if job.against:
+        from tagger.pipeline.comparing import require_fair
+
+        require_fair(model, job)
     tally = tally or Tally()
     task = _task(model, job, output, rejected, tally)
     name_files = len(paths) > 1 if name_files is None else name_files
@@ -85,17 +95,42 @@ def run(
     return totals
 
 
+def run_twice(
+    model: LanguageModel,
+    job: Job,
+    paths: Sequence[str],
+    output: BinaryIO,
+    jobs: int | None,
+    notify: Notify,
+    advance: Callable[[int], object],
+    **others: Any,
+) -> Totals:
+    """`run` a job that keeps the best documents: once to find the cut, and once to copy them."""
+    assert job.keep is not None
+    with rereadable(paths) as paths:
+        first: dict[str, Any] = others | {"tally": (ranked := Tally())}
+        run(model, job._replace(survey=False), paths, output, jobs, advance=advance, **first)
+        (keep,) = settle(job.keep, [ranked])
+        return run(model, job._replace(keep=keep), paths, output, jobs, notify, advance, **others)
+
+
 def _task(
     model: LanguageModel, job: Job, output: BinaryIO, rejected: BinaryIO | None, tally: Tally
 ) -> Task:
-    if job.keep is not None:
-        from tagger.pipeline.filtering import Filtering
+    if job.keep is not None or job.add is not None:
+        from tagger.pipeline.filtering import Filtering, Ranking
 
-        return Filtering(model, job, output, rejected, tally)
+        if job.keep and job.keep.best:
+            return Ranking(model, job, output, tally)
+        return Filtering(model, job, output, tally, rejected)
+    if job.scoring and job.by == "document":
+        from tagger.pipeline.by_document import DocumentScoring
+
+        return DocumentScoring(model, job, output, tally)
     if job.scoring:
-        from tagger.pipeline.scoring import DocumentScoring, SentenceScoring
+        from tagger.pipeline.scoring import SentenceScoring
 
-        return (DocumentScoring if job.by == "document" else SentenceScoring)(model, job, output)
+        return SentenceScoring(model, job, output)
     from tagger.pipeline.tagging import Tagger
 
     return Tagger(model, job, output)
@@ -162,6 +197,14 @@ class _Reader:
                 task.model, path, job.from_format, job.encoding, notify, reading, job.options
             ) as file:
                 source = source._replace(format=file.format, shown=file.name)
+                is_alone = not (self._name_files or self._alias)  # else a folder may be mixed
+                if (
+                    job.field
+                    and is_alone
+                    and file.format not in FIELD_FORMATS
+                    and not file.is_blank
+                ):
+                    raise no_fields(file.name, file.format)
                 if not self._started:
                     task.start(source)
                     self._started = True
@@ -172,9 +215,23 @@ class _Reader:
         except DataError as error:
             # Neither a job that cannot be done nor a mistyped name is a bad document.
             is_missing = path != "-" and not os.path.lexists(path)
-            if is_missing or (source.format and not self._started):
+            if is_missing or isinstance(error, SetupError) or (source.format and not self._started):
                 raise
+            if _is_shard(path, source.format or job.from_format):
+                error = _BadShard(str(error))
             yield source, Piece(partial(raise_error, error), document)
+
+
+class _BadShard(DataError):
+    """A file of many documents cannot be read any further."""
+
+
+def _is_shard(path: str, format: str | None) -> bool:
+    """Whether a file holds many documents. If it failed too soon to show that, its name tells."""
+    if format not in (None, "text"):
+        return format in (*RECORD_FORMATS, *LINE_FORMATS, "vertical")
+    named = format_of_name(path)
+    return named in RECORD_FORMATS or (named is None and path.lower().endswith(SUFFIXES))
 
 
 class _Done(NamedTuple):
@@ -294,8 +351,12 @@ class _Courier:
         if not self._task.job.skip_bad:
             has_others = self._has_others or source.has_ids or source.format in LINE_FORMATS
             raise DataError(f"{error}\n{SKIP_ADVICE}") if has_others else error
-        if not self._is_bad:
-            self._skip(str(error), "the rest of " * (self._sentences > 0 and not self._held))
+        extent = "the rest of " * (self._sentences > 0 and not self._held)
+        if isinstance(error, _BadShard):
+            self._tally.bad_shards += 1
+            self._notify(f"Skipped {extent}{' '.join(str(error).splitlines())}")
+        elif not self._is_bad:
+            self._skip(str(error), extent)
         self._is_bad = self._document is not None
         self.close()
 

@@ -1,17 +1,18 @@
-"""The tasks of `hmmtag score`, and what `filter` shares with them."""
+"""The task of `hmmtag score`, and how every task that scores gets its scores."""
 
 from abc import abstractmethod
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from corpora.batch import Batch, Id
+from corpora.batch import Batch
 from corpora.formats.boundaries import Flags, without_markers
-from corpora.formats.sources import labels, sentence_labels
+from corpora.formats.sources import sentence_labels
 from corpora.reading import Piece
+from tagger.base.arrays import FloatArray
+from tagger.evaluation.documents import bits_per_byte, difference
 from tagger.evaluation.perplexity import Sums, Totals
-from tagger.models.language.interface import LanguageModel
+from tagger.models.language.interface import LanguageModel, sentence_sums
 from tagger.models.language.scoring import Scored, score
+from tagger.pipeline.comparing import aligned_steps, require_same_unknown_words, split_again
 from tagger.pipeline.job import Job, Source, Task, Worked
 from tagger.segmenting import segment
 from tagger.views import scores
@@ -23,16 +24,7 @@ class Scores(NamedTuple):
     batch: Batch
     scored: Scored
     sums: Sums  # of each sentence
-
-    def by_document(self) -> Sums:
-        """A row for each whole document of the batch, or one for the part that it is."""
-        documents = self.batch.documents
-        return self.sums.grouped(documents.bounds if documents else [0, len(self.sums)])
-
-
-def added(so_far: Sums | None, more: Sums) -> Sums:
-    """The one row for a document's parts."""
-    return more if so_far is None else Sums.joined([so_far, more]).grouped([0, 2])
+    other_steps: list[FloatArray]  # those of the model of `--against`, if any, on these tokens
 
 
 class Words(NamedTuple):
@@ -62,10 +54,17 @@ def score_batch(model: LanguageModel, batch: Batch, job: Job) -> tuple[Batch, Sc
 
 class Scoring(Task):
     def work(self, batch: Batch, piece: Piece, source: Source) -> Worked:
-        batch, scored = score_batch(self.model, batch, self.job)
+        split, job = batch, self.job
+        batch, scored = score_batch(self.model, split, job)
+        other_steps = []
+        if other := job.against:
+            resplit = split_again(split, source, self.model, other)
+            theirs, their_scores = score_batch(other, resplit, job)
+            require_same_unknown_words(self.model, job, scored, their_scores, source)
+            other_steps.append(aligned_steps(theirs, their_scores.log_steps, batch))
         sums = Sums.of(batch, scored)
         faults = {sentence: why for sentence, why in scored.faults.items() if sums.tokens[sentence]}
-        result = self.result(Scores(batch, scored, sums), piece, source)
+        result = self.result(Scores(batch, scored, sums, other_steps), piece, source)
         return Worked(result, Totals.of(batch, scored, sums), faults)
 
     @abstractmethod
@@ -77,48 +76,22 @@ class SentenceScoring(Scoring):
         self.format = self.job.to_format or "tsv"
         self._labels = first.labels() if self.format == "csv" else ()
         if self.format == "csv":
-            self.write(scores.csv_header("sentence", self.job.per_token, self._labels))
+            self.write(
+                scores.csv_header(
+                    "sentence", self.job.per_token, self._labels, bool(self.job.against)
+                )
+            )
 
     def result(self, found: Scores, piece: Piece, source: Source) -> bytes:
-        batch, scored, sums = found
+        batch, scored, sums, other_steps = found
         named = sentence_labels(batch, self.format, self._labels)
-        return scores.render(batch, scored, self.format, self.job.per_token, named, sums)
+        differences = None
+        for steps in other_steps:
+            other_bits = bits_per_byte(sentence_sums(steps, batch), sums.bytes)
+            differences = difference(sums.bits_per_byte, other_bits)
+        return scores.render(
+            batch, scored, self.format, self.job.per_token, named, sums, differences
+        )
 
     def use(self, result: bytes) -> None:
         self.write(result)
-
-
-class DocumentScoring(Scoring):
-    line_documents = True
-
-    def start(self, first: Source) -> None:
-        self.format = self.job.to_format or "tsv"
-        self._labels = () if self.format == "jsonl" else first.labels(line_documents=True)
-        if self.format == "csv":
-            self.write(scores.csv_header("document", False, self._labels))
-
-    def result(self, found: Scores, piece: Piece, source: Source) -> bytes | Sums:
-        batch, sums = found.batch, found.by_document()
-        if not batch.documents:
-            return sums
-        rows = [row for row, id in enumerate(batch.documents.ids) if id is not None]
-        ids = [batch.documents.ids[row] for row in rows]
-        return self._render(sums[np.array(rows, int)], batch.file, ids) if rows else b""
-
-    def begin(self, source: Source, id: Id | None) -> None:
-        self._file, self._id = source.name if source.among_others else "", id
-        self._sums: Sums | None = None
-
-    def use(self, result: bytes | Sums) -> None:
-        if isinstance(result, bytes):
-            self.write(result)
-        else:
-            self._sums = added(self._sums, result)
-
-    def end(self) -> None:
-        assert self._sums is not None
-        self.write(self._render(self._sums, self._file, [self._id]))
-
-    def _render(self, sums: Sums, file: str, ids: list[Id | None]) -> bytes:
-        named = labels(file, ids, self.format, self._labels)
-        return scores.render_documents(sums, self.format, named)

@@ -14,6 +14,7 @@ from corpora.formats.jsonl import PLACES, token_arrays
 from corpora.kernels import columns
 from corpora.kernels.columns import Column
 from tagger.base.arrays import Array, FloatArray, IntArray, offsets
+from tagger.evaluation.documents import DIFFERENCES, REPEAT_FIGURES
 from tagger.evaluation.perplexity import Sums
 from tagger.models.interface import END
 from tagger.models.language.scoring import Scored
@@ -32,10 +33,12 @@ def render(
     per_token: bool,
     labels: Fields | None = None,
     sums: Sums | None = None,
+    differences: FloatArray | None = None,
 ) -> bytes:
     """A row for each sentence, or in a table with `per_token` for each token.
 
-    `sums` are those of the same sentences, if the caller has them already.
+    `sums` are those of the same sentences, if the caller has them already. `differences` are their
+    bits per byte less another model's.
     """
     labels = labels or {}
     if per_token and format != "jsonl":
@@ -43,6 +46,8 @@ def render(
     figures = (Sums.of(batch, scored) if sums is None else sums).figures()
     names = SENTENCE_FIGURES[:3] if format == "tsv" else SENTENCE_FIGURES
     fields = {name: _numbers(figures[name], format) for name in names}
+    if differences is not None:
+        fields["bits_difference"] = _numbers(differences, format)
     if format == "jsonl":
         fields = {"tokens": token_arrays(batch), **fields}
         if per_token:
@@ -54,16 +59,25 @@ def render(
     return _rows(fields, labels, format).text
 
 
-def render_documents(sums: Sums, format: str, labels: Fields | None = None) -> bytes:
-    fields = {name: _numbers(values, format) for name, values in sums.figures().items()}
-    return _rows(fields, labels or {}, format).text
+def render_documents(
+    figures: Mapping[str, Array], format: str, labels: Fields | None = None
+) -> bytes:
+    """A row for each document. In tsv, whose columns have no names, repeats have none."""
+    names = [name for name in figures if format != "tsv" or name not in REPEAT_FIGURES]
+    return _rows(
+        {name: _numbers(figures[name], format) for name in names}, labels or {}, format
+    ).text
 
 
-def csv_header(by: str, per_token: bool, label_names: Iterable[str] = ()) -> bytes:
+def csv_header(
+    by: str, per_token: bool, label_names: Iterable[str] = (), against: bool = False
+) -> bytes:
     if by == "document":
-        names = list(Sums.joined([]).figures())
+        names = [*Sums.joined([]).figures(), *REPEAT_FIGURES, *DIFFERENCES * against]
+    elif per_token:
+        names = ["token", "surprisal"]
     else:
-        names = ["token", "surprisal"] if per_token else [*SENTENCE_FIGURES, "text"]
+        names = [*SENTENCE_FIGURES, *DIFFERENCES[:against], "text"]
     return ",".join([*label_names, *names]).encode() + b"\n"
 
 

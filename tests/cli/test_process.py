@@ -125,3 +125,12 @@ def test_the_installed_script_loses_no_output_and_no_exit_code(folder, arguments
     done = subprocess.run(command, input=LINE, capture_output=True, cwd=folder, env=env)
     assert done.returncode == code and b"unflushed" in done.stdout
     assert b"Error" in done.stderr if code else b"dog/noun" in done.stdout
+
+
+def test_a_closed_pipe_does_not_leave_the_rejected_stale_in_silence(spawn):
+    Path("long.txt").write_bytes(LINE * 20_000)
+    Path("other").write_bytes(b"From an earlier run.")
+    process = spawn("filter long.txt -m toy.hmm -f tokens --max-bits 99 --rejected other")
+    process.stdout.close()
+    assert process.wait(PATIENCE) == 1
+    assert process.stderr.read().endswith(b"so other was not written.\n")

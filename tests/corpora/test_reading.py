@@ -49,7 +49,7 @@ def test_chars_keep_accents_and_inner_spaces(files):
     assert files.sentences(" ae\u0301 字 \r\n \n😀", "chars") == expected
 
 
-@pytest.mark.parametrize("format", [None, *FORMATS])
+@pytest.mark.parametrize("format", [None, *(one for one in FORMATS if one != "parquet")])
 def test_an_empty_file_has_no_sentences(files, format):
     assert files.sentences(b"", format) == []
 

@@ -35,7 +35,7 @@ def test_bits_per_byte_divides_by_utf8_bytes_without_white_space(scored):
 def test_a_group_sums_its_sentences_and_may_be_empty(scored):
     sums = Sums.of(*scored([["a"], [], ["é", "a"], ["a"]]))
     groups = Sums.joined([sums[:1], sums[1:]]).grouped([0, 3, 3, 4])
-    assert groups.record(0) == approx(
+    assert {name: one[0] for name, one in groups.figures().items()} == approx(
         {
             "log_prob": math.log(1 / 16),
             "perplexity": 16 ** (1 / 3),
@@ -46,8 +46,8 @@ def test_a_group_sums_its_sentences_and_may_be_empty(scored):
             "bytes": 4,
         }
     )
-    assert groups.record(1)["bits_per_byte"] is None
-    assert groups.record(2)["perplexity"] == approx(2)
+    assert math.isnan(groups.bits_per_byte[1])
+    assert groups.figures()["perplexity"][2] == approx(2)
 
 
 def test_totals_add_up_over_blocks(scored):

@@ -1,0 +1,1 @@
+"""Binary files of records, which are read before any text is decoded: Parquet and WARC."""
