@@ -11,7 +11,7 @@ from corpora import DataError
 from corpora.batch import Batch
 from corpora.formats.plain import Splitter
 from tagger.base.errors import ImpossibleWarning
-from tagger.evaluation.perplexity import Sums
+from tagger.evaluation.documents import document_record
 from tagger.loading import as_tagger, files_of, load, locate
 from tagger.models.inference import THINNED_NOTE, Options
 from tagger.models.language.interface import LanguageModel, approximation_note
@@ -65,8 +65,7 @@ def score_text(
     shown, scored = score_batch(model, _tokens(text, model), job)
     if scored.approximated:
         warnings.warn(approximation_note(scored.approximated), RuntimeWarning, 2)
-    sums = Sums.of(shown, scored)
-    return sums.grouped([0, len(sums)]).record(0)
+    return document_record(shown, scored)
 
 
 def _tokens(text: str, model: LanguageModel, options: Options | None = None) -> Batch:

@@ -58,7 +58,7 @@ def record_pieces(
     parse = partial(parse_together, parse=split, name=file.name, verbatim=format == "vertical")
     for one in found:
         if isinstance(one, Records):
-            yield Piece(partial(_parse_records, one, parse, reading.skip_bad), None, one.next_line)
+            yield Piece(partial(parse_records, one, parse, reading.skip_bad), None, one.next_line)
         else:
             document, part = one
             passage = Passage(part.text, file.name, part.line)
@@ -84,7 +84,7 @@ def _split_vertical(passage: Passage) -> Batch:
     return replace(batch, format="vertical")
 
 
-def _parse_records(
+def parse_records(
     records: Records, parse: Callable[[Sequence[Record]], Batch], skip_bad: bool
 ) -> Parsed:
     good, errors = records.good, records.errors

@@ -13,7 +13,7 @@ from typing import Any
 import click
 
 from tagger.cli.messages import note, quiet_option
-from tagger.cli.signals import handle_signals
+from tagger.cli.signals import drop_standard_output, handle_signals
 from tagger.version import VERSION
 
 # Each lives in a module of its own, imported only when it runs.
@@ -87,10 +87,7 @@ class Commands(click.Group):
 
 def _output_fault(ctx: click.Context, error: OSError) -> str:
     """What to say of a failed write. A closed pipe needs nothing said, and ends the command."""
-    try:
-        sys.stdout.flush()
-    except (OSError, AttributeError):  # Python would try again on the way out, and complain again
-        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    drop_standard_output()
     if isinstance(error, BrokenPipeError):
         ctx.exit(0)
     return f"{error.filename or 'cannot write the output'}: {error.strerror or error}."

@@ -8,6 +8,7 @@ imported only when a quick look gives a reason, so that plain prose starts fast.
 import os
 
 from corpora.formats.detection.verdict import Verdict
+from corpora.io.compression import SUFFIXES
 from corpora.io.text_file import Sample
 
 EXTENSIONS = {
@@ -17,12 +18,19 @@ EXTENSIONS = {
     **dict.fromkeys([".md", ".markdown"], "markdown"),
     **dict.fromkeys([".srt", ".vtt"], "subtitles"),
     **dict.fromkeys([".vrt", ".vert", ".vertical"], "vertical"),
+    **dict.fromkeys([".warc", ".wet"], "warc"),
+    ".parquet": "parquet",
     ".csv": "csv",
     ".tsv": "tsv",
     ".conllu": "conllu",
     ".txt": "text",
 }
-WRAPPERS = (".kept", ".rejected", ".gz")  # suffixes that follow the one that tells the format
+WRAPPERS = (
+    ".kept",
+    ".rejected",
+    ".scored",
+    *SUFFIXES,
+)  # suffixes that follow the one that tells the format
 COLOUR_CODES = (
     "it holds a terminal's colour codes, which are read as words. "
     "Make it again with colour turned off."
