@@ -22,6 +22,7 @@ class Figure:
     must: float | None = None
     aim: float | None = None
     form: str = "{:.2%}"
+    published: bool = True  # in the manual; one that compares two versions is not
 
     def meets(self, target: float | None) -> bool:
         if self.value is None or target is None:
@@ -60,10 +61,10 @@ def markdown(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     )
 
 
-def table(figures: Iterable[Figure]) -> str:
-    """With columns for the bounds and the verdict, if any figure has a bound."""
+def table(figures: Iterable[Figure], bounds: bool = True) -> str:
+    """With `bounds`, there are columns for those and for the verdict, if any figure has one."""
     rows = [figure.cells() for figure in figures]
-    if any(must or aim for _, _, must, aim, _ in rows):
+    if bounds and any(must or aim for _, _, must, aim, _ in rows):
         return markdown(["Figure", "measured", "must", "aim", ""], rows)
     return markdown(["Figure", "measured"], ([row[0], row[1] or "skipped"] for row in rows))
 

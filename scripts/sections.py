@@ -42,6 +42,8 @@ def measure(
         except (corpora.DataError, tagger.ModelError) as error:
             raise click.ClickException(str(error)) from None
         print(f"Measured {name} in {time.monotonic() - start:.0f} s", file=sys.stderr)
-        show(f"{script} {name}", figures.table(rows), publish)
+        print(figures.table(rows), end="\n\n", flush=True)
+        if publish and (shown := [row for row in rows if row.published]):
+            figures.publish(f"{script} {name}", figures.table(shown, bounds=False))
         measured += rows
     return measured

@@ -22,12 +22,13 @@ import corpora
 import tagger
 from corpora.io.atomic import atomic
 from scripts import sections
-from scripts.bench import algorithms, calls, chart, commands, standings
+from scripts.bench import algorithms, calls, chart, commands, earlier, standings
 from scripts.bench.data import Data
 from scripts.bench.timing import ROOT
 from scripts.figures import Figure
 
 RATIOS: dict[str, Callable[[Data], Iterable[Figure]]] = {
+    "startup": commands.startup,
     "calls": calls.one_thread,
     "orders": calls.orders,
     "files": commands.files,
@@ -60,11 +61,11 @@ def write(path: Path, content: bytes) -> None:
 
 @click.command(help=__doc__)
 @click.option("--quick", is_flag=True, help="One round on a twentieth of the data: only a check.")
-@sections.options(["startup", *RATIOS, "peers"])
+@sections.options([*RATIOS, "peers", "earlier"])
 @click.option(
     "--baseline",
     type=click.Path(exists=True, file_okay=False, resolve_path=True, path_type=Path),
-    help="A compiled checkout of an earlier version, to compare start-up with.",
+    help="A compiled checkout of an earlier version, for the section `earlier`.",
 )
 @click.option(
     "--json",
@@ -78,6 +79,8 @@ def main(
 ) -> None:
     if quick and publish:
         raise click.UsageError("a quick run's figures are not fit to publish.")
+    if "earlier" in only and not baseline:
+        raise click.UsageError("the section `earlier` needs --baseline.")
     table: dict[str, standings.Standing | None] = {}
 
     def peers() -> Iterator[Figure]:
@@ -91,10 +94,11 @@ def main(
         except corpora.DataError as error:
             raise click.ClickException(str(error)) from None
         parts: dict[str, Callable[[], Iterable[Figure]]] = {
-            "startup": partial(commands.startup, data, baseline),
             **{name: partial(measure, data) for name, measure in RATIOS.items()},
             "peers": peers,
         }
+        if baseline:
+            parts["earlier"] = partial(earlier.against, baseline, data)
         rows = sections.measure("bench", parts, only, publish)
 
     if any(row.value is None for row in rows):

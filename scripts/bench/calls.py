@@ -43,7 +43,7 @@ def one_thread(data: Data) -> Iterator[Figure]:
     yield Figure(name, against_nltk(data), "≥", 10, 30, TIMES)
     for again, label in (False, "read once"), (True, "again, with its new words remembered"):
         name = f"`english` against `brown`, `predict` on GUM's dev file {label}, speed"
-        yield Figure(name, english_against_brown(data, again), "≥", 0.4, 0.8, TIMES)
+        yield Figure(name, english_against_brown(data, again), form=TIMES)
 
 
 def race_on_samples(

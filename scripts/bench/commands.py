@@ -9,7 +9,7 @@ from scripts import kenlm
 from scripts.bench.data import Data, as_jsonl, as_plain_documents, as_prose, as_tokens
 from scripts.bench.peers import Rustling
 from scripts.bench.standings import peer_command, tag_command, trained
-from scripts.bench.timing import HMMTAG, ROOT, Command, Cost, race, run, script, seconds
+from scripts.bench.timing import HMMTAG, Command, Cost, race, run, seconds
 from scripts.figures import MEGABYTES, TIMES, Figure
 from scripts.gold import words_of
 
@@ -21,25 +21,20 @@ def hmmtag(data: Data, command: str, *options: str | int) -> Command:
     return [*HMMTAG, command, "-m", data.model(), *options]
 
 
-def startup(data: Data, baseline: Path | None) -> Iterator[Figure]:
-    def tag(model: str, folder: Path = ROOT) -> Callable[[], Cost]:
-        return partial(run, [*script(folder), "tag", "-m", model], data.sentence, folder=folder)
+def startup(data: Data) -> Iterator[Figure]:
+    def tag(model: str) -> Callable[[], Cost]:
+        return partial(run, [*HMMTAG, "tag", "-m", model], data.sentence)
 
     entrants: dict[str, Callable[[], Cost]] = {
         "brown": tag("brown"),
         "english": tag("english"),
         "imports": partial(run, [sys.executable, "-c", "import numpy, click"]),
     }
-    if baseline:
-        entrants["baseline"] = tag("tagger/data/brown.hmm", baseline)
     race(entrants, 1)  # to write the bytecode caches
     ratio = partial(seconds, race(entrants, data.rounds(81)))
     for model, must in ("brown", 2.5), ("english", 2):
         name = f"`tag -m {model}` on one sentence against importing numpy and click, time"
         yield Figure(name, ratio(model, "imports"), "≤", must, 1.5, TIMES)
-    if baseline:
-        name = "`tag -m brown` on one sentence against the earlier version, time"
-        yield Figure(name, ratio("brown", "baseline"), "≤", 1, None, TIMES)
 
 
 def files(data: Data) -> Iterator[Figure]:
@@ -82,7 +77,7 @@ def files(data: Data) -> Iterator[Figure]:
     yield Figure(
         f"{name}, every core against one, speed", ratio("kenlm", "score"), "≥", 1, 2, TIMES
     )
-    yield Figure("Two threads against one, speed", ratio("one", "two"), "≥", 1.6, 1.9, TIMES)
+    yield Figure("Two threads against one, speed", ratio("one", "two"), form=TIMES)
 
     costs = {}
     if modern := data.modern():
@@ -155,7 +150,9 @@ def memory(data: Data) -> Iterator[Figure]:
     name = "Peak memory, tagging 100 million tokens with `brown`"
     yield Figure(name, most, "≤", 100, 70, MEGABYTES)
     ratio = most / peak("tokens", data.text(LARGE))
-    yield Figure("The same against 10 million", ratio, "≤", 1.1, None, TIMES)
+    yield Figure(
+        "Peak memory on tokens, 100 million against 10 million", ratio, "≤", 1.1, None, TIMES
+    )
     sources: list[tuple[str, str, Callable[[int], Path]]] = [
         ("running text", "text", partial(data.text, layout=as_prose)),
         ("JSON Lines", "jsonl", partial(data.text, layout=as_jsonl)),

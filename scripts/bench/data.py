@@ -48,7 +48,7 @@ def as_tokens(sentences: list[list[str]]) -> list[str]:
 
 
 def as_prose(sentences: list[list[str]]) -> list[str]:
-    """The same as a person would type them: in paragraphs, with punctuation set close."""
+    """The pieces of sentences as they are typed: in paragraphs, with punctuation set close."""
     pieces = []
     for number, words in enumerate(sentences, 1):
         for word, following in zip(words, [*words[1:], None], strict=True):
@@ -163,7 +163,7 @@ class Data:
         return self._write(f"{name}.tsv", self._repeats(pieces, self.rare), times)
 
     def untagged(self, times: int) -> Path:
-        """The same with no tags, a sentence per line."""
+        """A training file with no tags, a sentence per line."""
         pieces = as_tokens(words_of(self.train))
         return self._write(f"untagged-{times}.tokens", self._repeats(pieces, self.rare), times)
 

@@ -80,7 +80,7 @@ class Hmmtag(Peer):
 
 
 class Rustling(Peer):
-    """Its `predict` uses every core, and numbers the tags in sorted order."""
+    """rustling's `predict` uses every core, and numbers the tags in sorted order."""
 
     library, tokens = "rustling", 1_000_000
     settings, setting_name = ADD_K, "gamma"

@@ -11,7 +11,7 @@ from tagger.segmenting import conventions_of, segment
 def split_argument(
     text: str, model: Model, format: str | None, prose: str, options: Options | None = None
 ) -> list[list[str]]:
-    """Its sentences. `prose` is the format, text or lines, if nothing calls for another."""
+    """Split an argument into sentences. `prose` is its format if nothing calls for another."""
     try:
         data = text.encode()
     except UnicodeEncodeError:

@@ -88,7 +88,7 @@ class Task(ABC):
         """The results that follow are the parts of one document."""
 
     def end(self) -> None:  # noqa: B027
-        """That document is whole."""
+        """The document that `begin` opened is whole."""
 
     def finish(self) -> None:  # noqa: B027
         """End the output, after the last input."""
