@@ -16,6 +16,7 @@ from corpora.limits import MAX_SENTENCE_TOKENS, MAX_TAGS, MAX_TOKEN_BYTES
 from corpora.tagging import Labels
 
 Sentence = list[tuple[str, str]]
+PLACE = "place"  # the column that has each token's file and line, where those are kept
 TRACE = "-NONE-"  # the Penn Treebank's tag for a place in a tree that has no word
 
 
@@ -55,8 +56,13 @@ class Corpus(Sequence[Sentence]):
     columns: dict[str, Labels] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, sentences: Iterable[Iterable[tuple[str, str]]]) -> "Corpus":
-        """A corpus from lists of (word, tag) pairs. Empty sentences are dropped."""
+    def of(
+        cls, sentences: Iterable[Iterable[tuple[str, str]]], unchecked: bool = False
+    ) -> "Corpus":
+        """A corpus from lists of (word, tag) pairs. Empty sentences are dropped.
+
+        With `unchecked`, a tag may be None or "", and is then "".
+        """
         if isinstance(sentences, Corpus):
             return checked(sentences)
         if isinstance(sentences, str | bytes) or not isinstance(sentences, Iterable):
@@ -64,7 +70,7 @@ class Corpus(Sequence[Sentence]):
                 f"expected sentences of (word, tag) pairs but found {sentences!r:.60}. "
                 "To read a file or a named corpus, use corpora.load."
             )
-        pairs = _PairNumbers()
+        pairs = _PairNumbers(unchecked)
         ids: list[int] = []
         bounds = [0]
         for number, sentence in enumerate(sentences, 1):
@@ -142,9 +148,9 @@ class Corpus(Sequence[Sentence]):
             words, tags, word_ids, tag_ids, bounds, self.name, written=written, columns=columns
         )
 
-    def place(self, token: int) -> str:
+    def where(self, token: int) -> str:
         """Where a token stands, for a message: its file and line, if `load` kept those."""
-        if (places := self.columns.get("place")) and places.ids[token] >= 0:
+        if (places := self.columns.get(PLACE)) and places.ids[token] >= 0:
             return places.names[places.ids[token]]
         sentence = int(np.searchsorted(self.bounds, token, "right"))
         return ", ".join(filter(None, [self.name, f"sentence {sentence}"]))
@@ -227,6 +233,9 @@ def _used_types(types: Sequence[str], ids: Ints) -> tuple[list[str], Ints]:
 class _PairNumbers(dict[tuple[str, str], int]):
     """Numbers each distinct pair, checking it only the first time that it is seen."""
 
+    def __init__(self, unchecked: bool) -> None:
+        self._unchecked = unchecked
+
     def of(self, sentence: Iterable[tuple[str, str]]) -> list[int]:
         if isinstance(sentence, str) or not isinstance(sentence, Iterable):
             raise DataError(f"expected a list of (word, tag) pairs but found {sentence!r:.60}.")
@@ -236,15 +245,17 @@ class _PairNumbers(dict[tuple[str, str], int]):
         try:
             return list(map(self.__getitem__, pairs))
         except TypeError:  # pairs that are lists, as from JSON, cannot be keys
-            return [self[_checked_pair(pair)] for pair in pairs]
+            return [self[_checked_pair(pair, self._unchecked)] for pair in pairs]
 
     def __missing__(self, pair: tuple[str, str]) -> int:
-        return self.setdefault(_checked_pair(pair), len(self))
+        return self.setdefault(_checked_pair(pair, self._unchecked), len(self))
 
 
-def _checked_pair(pair: object) -> tuple[str, str]:
+def _checked_pair(pair: object, unchecked: bool) -> tuple[str, str]:
     match pair:
-        case [str(word), str(tag)] if word and tag:
+        case [word, None] if unchecked:
+            return _checked_pair((word, ""), unchecked)
+        case [str(word), str(tag)] if word and (tag or unchecked):
             try:
                 longest = max(len(word.encode()), len(tag.encode()))
             except UnicodeEncodeError:

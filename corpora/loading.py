@@ -1,24 +1,27 @@
 """Load a tagged corpus: by name, from files or from folders."""
 
 import os
+import re
 import unicodedata
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 import numpy as np
 
+from corpora.batch import Batch
 from corpora.blanks import with_blanks_read
-from corpora.corpus import Corpus, checked, concatenated, merge_types
+from corpora.corpus import PLACE, Corpus, checked, concatenated, merge_types
 from corpora.errors import DataError
-from corpora.formats.annotated import Annotated
+from corpora.formats.annotated import Annotated, Need
 from corpora.formats.tagged import read_tagged
-from corpora.io.folders import files_under
+from corpora.io.chunking import Passage
+from corpora.io.folders import files_under, left_out_note
 from corpora.kernels import columns, spans
 from corpora.kernels.columns import Column, Ints
 from corpora.limits import MAX_TAGS
 from corpora.mixing import in_one_tagset, without_xpos
 from corpora.named.splits import files_of_split
-from corpora.reading import TAGGED_FORMATS
+from corpora.reading import CORPUS_FORMATS
 from corpora.tagging import Labels
 
 Source = str | os.PathLike[str]
@@ -32,6 +35,7 @@ def load(
     encoding: str | None = None,
     notify: Notify = lambda note: None,
     tag_column: int | None = None,
+    unchecked: bool = False,
 ) -> Corpus:
     """Read one source, or several as one corpus.
 
@@ -41,16 +45,20 @@ def load(
     and `encoding` are detected unless given. Files with different tagsets are mapped to one.
     `tag_column`, from 1, holds the tags of a `tsv` or `vertical` file. `notify` receives notes,
     such as a guessed encoding.
+
+    With `unchecked`, as for corrections, a blank tag or `_` is read as "", no tag is mapped to
+    another tagset, and `Corpus.where` names each token's file and line.
     """
     from corpora import named
 
-    if format is not None and format not in TAGGED_FORMATS:
+    if format is not None and format not in CORPUS_FORMATS:
         raise DataError(
-            f"a corpus needs tags, so its format is one of {', '.join(TAGGED_FORMATS)}."
+            f"a corpus needs tags, so its format is one of {', '.join(CORPUS_FORMATS)}."
         )
     sources = [source] if isinstance(source, str | os.PathLike) else list(source)
     by_name = [isinstance(one, str) and named.is_named(one) for one in sources]
     names = [named.full_name(one) if isinstance(one, str) else os.fspath(one) for one in sources]
+    need = Need.SOME_TAGS if unchecked else Need.TAGS
     files: list[Corpus] = []
     used_split = (split or "all") if any(by_name) else None
     for name, is_named in zip(names, by_name, strict=True):
@@ -62,16 +70,20 @@ def load(
         elif name != "-" and not os.path.exists(name):
             raise _not_found(name, named.NAMES)
         else:
-            paths = _without_copies(name, list(files_under(name)))
+            skipped: list[str] = []
+            paths = _without_copies(name, list(files_under(name, skipped.append)))
+            if unusual := [path for path in skipped if not os.path.isfile(path)]:
+                notify(left_out_note(unusual))  # pipes and repeated links, but not a README
             if os.path.isdir(name):
                 paths, folder_split = files_of_split(name, paths, split, notify)
                 used_split = used_split or folder_split
         for path in paths:
-            passages = read_tagged(path, format, encoding, notify, tag_column)
-            file = with_blanks_read(concatenated(list(map(_numbered, passages))))
+            passages = read_tagged(path, format, encoding, notify, tag_column, need)
+            parts = [_correction(*one) if unchecked else _numbered(one[0]) for one in passages]
+            file = with_blanks_read(concatenated(parts))
             files.append(replace(file, name=_shown(path)))
     corpus = replace(
-        pooled(files, notify),
+        concatenated(files) if unchecked else pooled(files, notify),
         name=", ".join(map(_shown, names)),
         split=used_split,
         named=by_name == [True],
@@ -122,6 +134,22 @@ def _numbered(found: Annotated) -> Corpus:
     others = {name: Labels(ids, names) for name, (names, ids) in numbered.items()}
     bounds = found.batch.filled_bounds()
     return Corpus(words, tags, word_ids, tag_ids, bounds, written=found.written, columns=others)
+
+
+def _correction(found: Annotated, passage: Passage | None) -> Corpus:
+    """A passage in which some tags may be blank, with the place of each token."""
+    corpus = _numbered(found)
+    halves = [["" if half == "_" else half for half in tag.split("\t")] for tag in corpus.fine_tags]
+    tags, ids = merge_types(["\t".join(two) if any(two) else "" for two in halves], corpus.tag_ids)
+    others = {**corpus.columns, PLACE: _places(found.batch, passage)} if passage else corpus.columns
+    return replace(corpus, fine_tags=tags, tag_ids=ids, columns=others)
+
+
+def _places(words: Batch, passage: Passage) -> Labels:
+    line_ends = [end.start() for end in re.finditer(rb"\r\n?|\n", words.text)]
+    lines, ids = np.unique(np.searchsorted(line_ends, words.spans()[0]), return_inverse=True)
+    names = [f"{passage.name}, line {passage.line + line}" for line in lines.tolist()]
+    return Labels(columns.ints(ids), names)
 
 
 def _number_types(column: Column) -> tuple[list[str], Ints]:

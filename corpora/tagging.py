@@ -1,11 +1,12 @@
 """What a tagger hands to a writer."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+PLAIN = ("word", "tag")  # the columns that are printed unless others are asked for
 NO_FEATURES = "_"  # the value of "feats" for a word that has none
 
 
@@ -31,12 +32,17 @@ class Paths(NamedTuple):
         return sentences, edges
 
 
+Values = Labels | NDArray  # a label or a number for each token; a number that it lacks is NaN
+
+
 class Tagging(NamedTuple):
     """The tags of a batch. Every token of a sentence that the model cannot produce has -1."""
 
     tags: NDArray[np.int32]  # (tokens,), indexes into `names`
     names: Sequence[str]
-    upos: Labels | None = None
-    xpos: Labels | None = None
-    confidence: NDArray[np.float64] | None = None  # (tokens,)
+    columns: Mapping[str, Values] = {}  # what else is known of each token, by name
+    order: Sequence[str] = PLAIN  # those to print: "word", "tag" and names of `columns`
     paths: Paths | None = None
+
+    def column(self, name: str) -> Values:
+        return Labels(self.tags, self.names) if name == "tag" else self.columns[name]

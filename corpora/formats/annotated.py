@@ -1,6 +1,7 @@
 """What the parser of a tagged format returns."""
 
 from collections.abc import Mapping
+from enum import Enum, auto
 from typing import TYPE_CHECKING, NamedTuple
 
 from corpora.batch import Batch
@@ -8,6 +9,14 @@ from corpora.kernels.columns import Column
 
 if TYPE_CHECKING:
     from corpora.corpus import Written
+
+
+class Need(Enum):
+    """What a parser's caller needs of the input."""
+
+    WORDS = auto()  # its tags are ignored
+    TAGS = auto()  # a word with none is an error
+    SOME_TAGS = auto()  # a tag may be blank
 
 
 class Annotated(NamedTuple):

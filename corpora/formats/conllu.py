@@ -1,265 +1,222 @@
-"""`conllu`: CoNLL-U, the format of Universal Dependencies."""
+"""Reading `conllu`: CoNLL-U, the format of Universal Dependencies, and CoNLL-U Plus."""
 
 import re
 import unicodedata
 from collections.abc import Iterator
-from itertools import repeat
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike
 
 from corpora.batch import Batch
-from corpora.formats.annotated import Annotated
-from corpora.formats.delimited import LINE_BREAKERS, safe_words
-from corpora.io.chunking import Passage, excerpt
+from corpora.formats.annotated import Annotated, Need
+from corpora.formats.grid import Grid, tidied
+from corpora.io.chunking import Passage, after_last_blank_line, cut, excerpt
 from corpora.kernels import columns
-from corpora.kernels.columns import Column, Ints, ints
-from corpora.tagging import Labels, Tagging
-from corpora.tokenizer import printed_form
+from corpora.kernels.columns import Column, Ints, equal_to, ints
 
 if TYPE_CHECKING:
     from corpora.corpus import Range, Written
 
-SERIAL = b"\xff"  # never in UTF-8, so it can stand for a sentence's number until that is known
-FIELDS = 10
-ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD = range(7)
-HEADER = [b"id", b"form", b"lemma"]
-BLANK_OR_HEADER = rb"(?i)\n[ \t\v\f]*(?:id *\t *form *\t *lemma\b.*)?(?=\n)"
-CLITICS = {f"{mark}{end}".encode() for mark in "'’" for end in ("s", "m", "d", "re", "ve", "ll")}
-LAST_FIELD = Column.of([b"\t_\n", b"\tSpaceAfter=No\n"])
-
-Flags = NDArray[np.bool_]
-
-
-def _rows(text: bytes) -> Iterator[tuple[int, list[bytes]]]:
-    """Where each line starts, and its fields. A comment has one field, a blank line none."""
-    position = 0
-    for line in text.splitlines(keepends=True):
-        row = line.strip()
-        if row.startswith(b"#"):
-            yield position, [line.lstrip().rstrip(b"\t\r\n")]
-        else:
-            fields = row.split(b"\t") if row else []
-            if b" " in row:
-                fields = [field.strip(b" ") for field in fields]
-            is_header = row[:1] in b"Ii" and [field.lower() for field in fields[:3]] == HEADER
-            yield position, [] if is_header else fields
-        position += len(line)
+STANDARD = ("ID", "FORM", "LEMMA", "UPOS", "XPOS", "FEATS", "HEAD", "DEPREL", "DEPS", "MISC")
+NAMED_COLUMNS = {"lemma": "LEMMA", "feats": "FEATS"}  # ours, and their fields
+NO_SPACE = b"SpaceAfter=No"
+# The comment with which CoNLL-U Plus names its fields. Each opens with a literal, to be quick.
+DECLARATION = re.compile(rb"#(?<![^\n]#) *global\.columns *=(.*)\n")
+HEADER_ROW = re.compile(rb"(?i)\nid\tform\tlemma(?:\t.*)?(?=\n)")
+TEXT_COMMENT = re.compile(rb"#(?<![^\n]#) *text *=(.*)")
+OTHER_ID = re.compile(rb"\d+[-.]\d+")  # of a range or an empty node
 
 
-def parse(passage: Passage, need_tags: bool) -> Annotated:
+def passages(blocks: Iterator[bytes], name: str, least: int = 0) -> Iterator[Passage]:
+    """Tidy passages of whole sentences. Each one of CoNLL-U Plus opens with its declaration."""
+    declaration = b""
+    for passage in cut(blocks, name, after_last_blank_line, least):
+        text = tidied(passage, _tidy_line).text
+        text, line = HEADER_ROW.sub(b"\n", b"\n" + text)[1:], passage.line
+        starts = [found.start() for found in DECLARATION.finditer(text)]
+        for start, end in zip([0, *starts], [*starts, len(text)], strict=True):
+            part = text[start:end]
+            if found := DECLARATION.match(part):
+                declaration = b"" if fields_of(part) == STANDARD else found[0]
+                yield Passage(part, name, line)
+            elif part:
+                yield Passage(declaration + part, name, line - bool(declaration))
+            line += part.count(b"\n") if starts else 0
+
+
+def _tidy_line(line: bytes) -> bytes:
+    if line.lstrip().startswith(b"#"):
+        return line.lstrip().rstrip(b"\t")
+    return b"\t".join(field.strip(b" ") for field in line.strip().split(b"\t"))
+
+
+def fields_of(text: bytes) -> tuple[str, ...]:
+    """The names of the fields in the text of a passage."""
+    found = DECLARATION.match(text)
+    return tuple(found[1].decode().split()) if found else STANDARD
+
+
+class Lines(NamedTuple):
+    """The lines of a tidy passage, by their kinds."""
+
+    fields: tuple[str, ...]
+    all: Grid
+    words: Ints  # the lines of syntactic words
+    others: Ints  # those of ranges and empty nodes, and any that are faulty
+    blanks: Ints
+
+    @classmethod
+    def of(cls, text: bytes) -> "Lines":
+        fields, grid = fields_of(text), Grid.of(text)
+        firsts, is_whole = grid.first_bytes(), grid.widths() == len(fields)
+        is_comment = firsts == ord("#")
+        if fields[:1] != ("ID",) and len(fields) > 1:  # so a word may begin its line
+            is_comment &= ~is_whole
+        is_row = ~is_comment & (firsts != ord("\n"))
+        is_word = is_row & is_whole
+        if "ID" in fields:
+            is_word &= _are_digits(grid.column(fields.index("ID")))
+        kinds = is_word, is_row & ~is_word, firsts == ord("\n")
+        return cls(fields, grid, *(ints(np.flatnonzero(kind)) for kind in kinds))
+
+    def field(self, name: str, lines: Ints) -> Column:
+        """A field of some lines; empty cells if the file has no such field."""
+        grid = self.all.take(lines)
+        if name not in self.fields:
+            return grid.lines.where(np.zeros(len(lines), bool))
+        return grid.column(self.fields.index(name))
+
+    def bounds(self) -> Ints:
+        return ints(np.unique(np.r_[0, self.words.searchsorted(self.blanks), len(self.words)]))
+
+    def ranges(self) -> Iterator[tuple[int, int, int]]:
+        """Each multiword token's line, its first word, and the word after its last."""
+        firsts = self.words.searchsorted(self.others).tolist()
+        ids = self.field("ID", self.others).cells()
+        for line, first, id in zip(self.others.tolist(), firsts, ids, strict=True):
+            if b"-" in id:
+                low, high = (int(number[:9]) for number in id.split(b"-"))
+                yield line, first, first + high - low + 1
+
+    def glued(self) -> np.ndarray:
+        """Whether no space followed each word. In a range, that is if its words spell it out."""
+        misc = self.field("MISC", ints(np.arange(len(self.all.lasts)))).cells()
+        is_marked = np.array([NO_SPACE in cell.split(b"|") for cell in misc], bool)
+        found, forms = is_marked[self.words], self.all.column(self.fields.index("FORM"))
+        for line, first, end in self.ranges():
+            if first < end <= len(found):
+                found[first:end] = b"".join(map(forms.cell, self.words[first:end])) == forms.cell(
+                    line
+                )
+                found[end - 1] = is_marked[line]
+        return found
+
+
+def _are_digits(cells: Column) -> np.ndarray:
+    codes = np.frombuffer(cells.text, np.uint8)
+    found = cells.ends > cells.starts
+    rows, place = np.flatnonzero(found), 0
+    while len(rows):
+        found[rows] = codes[cells.starts[rows] + place] - ord("0") < 10  # unsigned, so it wraps
+        place += 1
+        rows = rows[found[rows] & (cells.starts[rows] + place < cells.ends[rows])]
+    return found
+
+
+def is_blank(cells: Column) -> np.ndarray:
+    return (cells.starts == cells.ends) | equal_to(cells, b"_")
+
+
+def parse(passage: Passage, need: Need) -> Annotated:
     """The syntactic words, and their tags as "UPOS<TAB>XPOS", or XPOS where there is no UPOS."""
-    text = passage.text
-    starts: list[int] = []
-    ends, bounds, upos, xpos, lemmas, feats = [], [0], [], [], [], []
-    for position, fields in _rows(text):
-        if not fields:
-            if len(starts) > bounds[-1]:
-                bounds.append(len(starts))
-        elif len(fields) == FIELDS and fields[ID].isdigit() and fields[FORM]:
-            if fields[ID] == b"1" and len(starts) > bounds[-1]:
-                raise passage.error(position, "a sentence starts with no blank line before it.")
-            start = text.index(fields[FORM], text.index(b"\t", text.index(fields[ID], position)))
-            starts.append(start)
-            ends.append(start + len(fields[FORM]))
-            upos.append(fields[UPOS] or b"_")
-            xpos.append(fields[XPOS] or b"_")
-            lemmas.append(fields[LEMMA])
-            feats.append(fields[FEATS])
-        elif fault := _fault(fields):
-            raise passage.error(position, fault)
-    if len(starts) > bounds[-1]:
-        bounds.append(len(starts))
-    batch = Batch(text, ints(starts), ints(ends), ints(bounds))
-    if not need_tags:
+    lines = Lines.of(passage.text)
+    if "FORM" not in lines.fields:
+        raise passage.error(0, "global.columns does not name FORM, the field of the words.")
+    forms, bounds = lines.field("FORM", lines.words), lines.bounds()
+    if fault := min(_faults(lines, forms, bounds), default=None):
+        raise passage.error_on_line(*fault)
+    batch = Batch(*forms, bounds)
+    if need is Need.WORDS:
         return Annotated(batch, Column.of([]))
-    main = xpos if set(upos) == {b"_"} else upos
-    if b"_" in main:
-        raise passage.error(starts[main.index(b"_")], "this word has no UPOS tag. Add one.")
-    tags = xpos if main is xpos else list(map(b"\t".join, zip(upos, xpos, strict=True)))
-    others = {"lemma": Column.of(lemmas), "feats": Column.of(feats)}
-    return Annotated(batch, Column.of(tags), others, written(passage))
+    others = {name: lines.field(field, lines.words) for name, field in NAMED_COLUMNS.items()}
+    return Annotated(batch, _tags(passage, lines, need), others, _written(lines, bounds))
 
 
-def written(passage: Passage) -> "tuple[Written, ...] | None":
-    """The `# text` and ranges of each sentence that `parse` found; None if there are none."""
+def _faults(lines: Lines, forms: Column, bounds: Ints) -> Iterator[tuple[int, str]]:
+    """Faulty lines, and what is wrong with each. The first of the passage is among them."""
+    for word in np.flatnonzero(forms.starts == forms.ends)[:1]:
+        yield int(lines.words[word]), "the FORM field is empty."
+    for word in np.setdiff1d(
+        np.flatnonzero(equal_to(lines.field("ID", lines.words), b"1")), bounds
+    ):
+        yield int(lines.words[word]), "a sentence starts with no blank line before it."
+    rows = lines.all.lines.take(lines.others).cells()
+    for line, row in zip(lines.others.tolist(), rows, strict=True):
+        cells, count = row.split(b"\t"), len(lines.fields)
+        named = dict(zip(lines.fields, cells, strict=False))
+        if len(cells) != count:
+            whose = "CoNLL-U has" if lines.fields == STANDARD else "global.columns names"
+            yield (
+                line,
+                f"{whose} {count} tab-separated fields, but {excerpt(row)} has {len(cells)}.",
+            )
+        elif not OTHER_ID.fullmatch(named["ID"]):
+            yield line, f"expected an ID such as 3, 3-4 or 3.1 but found {excerpt(named['ID'])}."
+        elif not named["FORM"]:
+            yield line, "the FORM field is empty."
+
+
+def _tags(passage: Passage, lines: Lines, need: Need) -> Column:
+    upos, xpos = lines.field("UPOS", lines.words), lines.field("XPOS", lines.words)
+    if need is Need.SOME_TAGS:
+        return columns.concat(upos, b"\t", xpos)
+    main = xpos if is_blank(upos).all() else upos
+    if (missing := is_blank(main)).any():
+        raise passage.error(main.starts[missing.argmax()], "this word has no UPOS tag. Add one.")
+    if main is xpos:
+        return xpos
+    return columns.concat(upos, b"\t", xpos, columns.either(xpos.starts == xpos.ends, b"_"))
+
+
+def _written(lines: Lines, bounds: Ints) -> "tuple[Written, ...] | None":
+    """The `# text` and the ranges of each sentence; None if there are none."""
     from corpora.corpus import Written
 
-    text = re.sub(rb"\r\n?", b"\n", passage.text) if b"\r" in passage.text else passage.text
-    sentences = []
-    for lines in re.split(BLANK_OR_HEADER, b"\n" + text):
-        if not re.search(rb"\n\s*\d+ *\t", lines):
-            continue
-        raw = re.search(rb"\n[ \t]*# *text *=(.*)", lines)
-        has_ranges = re.search(rb"\n\s*\d+-\d+ *\t", lines)
-        ranges = tuple(_read_ranges(lines)) if has_ranges else ()
-        sentences.append(Written(_composed(raw[1]).strip() if raw else "", ranges))
-    return tuple(sentences) if any(map(any, sentences)) else None
+    text, starts, _ = lines.all.lines
+
+    def groups(positions: ArrayLike) -> list[int]:
+        """For some bytes of the text, how many blank lines come before each."""
+        return np.searchsorted(starts[lines.blanks], np.asarray(positions)).tolist()
+
+    comments = list(TEXT_COMMENT.finditer(text))[::-1]  # so that a sentence's first one wins
+    texts = dict(zip(groups([one.start() for one in comments]), comments, strict=True))
+    ranges: dict[int, list[Range]] = {}
+    for sentence, found in _ranges(lines, bounds):
+        ranges.setdefault(sentence, []).append(found)
+    written = tuple(
+        Written(_composed(texts[group][1]).strip() if group in texts else "", (*ranges.get(i, ()),))
+        for i, group in enumerate(groups(starts[lines.words[bounds[:-1]]]))
+    )
+    return written if any(map(any, written)) else None
 
 
-def _read_ranges(sentence: bytes) -> "Iterator[Range]":
-    """Those that cover two or more of the sentence's words, and overlap no earlier one."""
+def _ranges(lines: Lines, bounds: Ints) -> "Iterator[tuple[int, Range]]":
+    """With its sentence, each range that covers two or more words and overlaps no earlier one."""
     from corpora.corpus import Range
 
-    rows = [fields for _, fields in _rows(sentence) if len(fields) == FIELDS]
-    words = [fields for fields in rows if fields[ID].isdigit()]
-    seen = end = 0
-    for fields in rows:
-        seen += fields[ID].isdigit()
-        if b"-" not in fields[ID] or seen < end:
+    ids, heads = lines.field("ID", lines.words), lines.field("HEAD", lines.words)
+    forms = lines.all.column(lines.fields.index("FORM"))
+    done = 0
+    for line, first, end in lines.ranges():
+        sentence = int(bounds.searchsorted(first, "right")) - 1
+        if not done <= first < end - 1 < bounds[-1] or end > bounds[sentence + 1]:
             continue
-        low, high = (int(number[:9]) for number in fields[ID].split(b"-"))
-        parts = words[seen : seen + high - low + 1]
-        if len(parts) == high - low + 1 > 1:
-            inside = {part[ID] for part in parts}
-            main = next((i for i, part in enumerate(parts) if part[HEAD] not in inside), 0)
-            end = seen + len(parts)
-            yield Range(_composed(fields[FORM]), seen, end, seen + main)
+        inside = {ids.cell(word) for word in range(first, end)}
+        main = next((word for word in range(first, end) if heads.cell(word) not in inside), first)
+        done, start = end, int(bounds[sentence])
+        yield sentence, Range(_composed(forms.cell(line)), first - start, end - start, main - start)
 
 
 def _composed(field: bytes) -> str:
     return unicodedata.normalize("NFC", field.decode())
-
-
-def _fault(fields: list[bytes]) -> str | None:
-    """What is wrong with a line that is not a word, unless it is a comment, range or empty node."""
-    if fields[0].startswith(b"#"):
-        return None
-    if len(fields) != FIELDS:
-        found = excerpt(b"\t".join(fields))
-        return f"CoNLL-U has {FIELDS} tab-separated fields, but {found} has {len(fields)}."
-    if not re.fullmatch(rb"\d+(?:[-.]\d+)?", fields[ID]):
-        return f"expected an ID such as 3, 3-4 or 3.1 but found {excerpt(fields[ID])}."
-    return None if fields[FORM] else "the FORM field is empty."
-
-
-def render(batch: Batch, tagging: Tagging) -> bytes:
-    upos, xpos = tagging.upos, tagging.xpos
-    if upos is None and xpos is None:
-        xpos = Labels(tagging.tags, tagging.names)
-    if batch.format == "conllu":
-        return _copy(batch.text, {UPOS: upos, XPOS: xpos})
-    return _compose(batch, upos, xpos)
-
-
-def _names(labels: Labels) -> list[bytes]:
-    """The names as fields, and last a blank one, for the id -1."""
-    return [*("_".join(name.split()).encode() for name in labels.names), b"_"]
-
-
-def _copy(text: bytes, changes: dict[int, Labels | None]) -> bytes:
-    """The input again with new tags, and one blank line after each sentence.
-
-    A column with no labels is emptied, so that the input's tags never pass for the model's.
-    """
-    new = {
-        field: map(_names(labels).__getitem__, labels.ids.tolist()) if labels else repeat(b"_")
-        for field, labels in changes.items()
-    }
-    lines: list[bytes] = []
-    for _, fields in _rows(text + b"\n\n"):
-        if fields and fields[ID].isdigit():
-            for field, names in new.items():
-                fields[field] = next(names)
-        if fields or (lines and lines[-1] != b"\n"):
-            lines.append(b"\t".join(fields) + b"\n")
-    return b"".join(lines)
-
-
-def _compose(batch: Batch, upos: Labels | None, xpos: Labels | None) -> bytes:
-    """CoNLL-U for sentences that came without it."""
-    bounds = batch.filled_bounds()
-    count = int(bounds[-1])
-    cells = safe_words(batch, LINE_BREAKERS).cells()
-    cells = [cell if cell.isalnum() else _tidy(cell) for cell in cells]
-    forms = Column.of(cells)
-    ids = columns.numbers(np.arange(count) - np.repeat(bounds[:-1], np.diff(bounds)) + 1)
-
-    glued, joined = _touching(batch), joined_words(batch)
-    in_range = joined | np.roll(joined, 1)
-    surfaces = _surfaces(batch, forms, joined)
-
-    upos_field, xpos_field = (
-        b"_" if labels is None else Column.of(_names(labels)).take(labels.ids)
-        for labels in (upos, xpos)
-    )
-    rows = columns.concat(
-        _ranges(ids, surfaces, glued, joined),
-        *(ids, b"\t", forms, b"\t_\t", upos_field, b"\t", xpos_field, b"\t_" * 4),
-        LAST_FIELD.take(ints(glued & ~in_range)),
-    )
-    heading = b"# sent_id = " + SERIAL + b"\n# text = "
-    sentences = columns.join(rows, bounds, b"", closing=b"\n")
-    return columns.concat(heading, _texts(surfaces, glued, bounds), b"\n", sentences).text
-
-
-def _tidy(form: bytes) -> bytes:
-    """A field has composed accents, no kind of space at either end, and never two in a row."""
-    text = form.decode().strip() or "\N{OPEN BOX}"
-    if len(text.split()) > 1:
-        text = re.sub(r"(\s)\s+", r"\1", text)
-    return unicodedata.normalize("NFC", text).encode()
-
-
-def _touching(batch: Batch) -> Flags:
-    """Whether no space was written between each word and the next of its sentence."""
-    touching = np.zeros(len(batch.starts), bool)
-    if batch.format in ("text", "lines"):
-        starts, ends = batch.spans()
-        touching[:-1] = ends[:-1] >= starts[1:]
-        touching[batch.filled_bounds()[1:] - 1] = False
-    return touching
-
-
-def joined_words(batch: Batch) -> Flags:
-    """Whether each word and the next are parts of one multiword token."""
-    joined, starts = _touching(batch), batch.spans()[0]
-    apart = np.flatnonzero(joined[:-1] & (starts[:-1] < starts[1:]))  # the others share a span
-    words = columns.words(batch)
-    joined[apart] = list(
-        map(_is_one_word, words.take(apart).cells(), words.take(apart + 1).cells())
-    )
-    return joined
-
-
-def _is_one_word(left: bytes, right: bytes) -> bool:
-    """Whether two touching tokens are a multiword token, as "do" "n't" and "gon" "na" are."""
-    if (left[-1:] + right[:1]).isalpha():
-        return True
-    return right.lower() in CLITICS and left.decode()[-1].isalnum()
-
-
-def _surfaces(batch: Batch, forms: Column, joined: Flags) -> Column:
-    """What was written for each word. Of words that share a span, the first has all of it."""
-    if batch.written is None:
-        return forms
-    starts, ends = batch.written
-    shares = np.append(joined[:-1] & (starts[:-1] == starts[1:]), False)
-    cells = forms.cells()
-    for word in np.flatnonzero(shares).tolist():
-        if not (word and shares[word - 1]):
-            cells[word] = _tidy(printed_form(batch.text[starts[word] : ends[word]]).encode())
-        cells[word + 1] = b""
-    return Column.of(cells)
-
-
-def _ranges(ids: Column, surfaces: Column, glued: Flags, joined: Flags) -> Column:
-    """For each word, the line of the multiword token that it begins, if any."""
-    follows = np.roll(joined, 1)
-    begins = joined & ~follows
-    firsts, lasts = np.flatnonzero(begins), np.flatnonzero(follows & ~joined)
-    tokens = Column(surfaces.text, surfaces.starts[firsts], surfaces.ends[lasts])
-    lines = columns.concat(
-        *(ids.take(firsts), b"-", ids.take(lasts), b"\t", tokens, b"\t_" * 7),
-        LAST_FIELD.take(ints(glued[lasts])),
-    )
-    starts, ends = np.zeros((2, len(begins)), np.int32)
-    starts[begins], ends[begins] = lines.starts, lines.ends
-    return Column(lines.text, starts, ends)
-
-
-def _texts(forms: Column, glued: Flags, bounds: Ints) -> Column:
-    """Each sentence as written. An accent may compose with the end of the token before it."""
-    spaced = columns.join_labelled(forms, [b"", b" "], -ints(glued), bounds, b"").cells()
-    return Column.of([unicodedata.normalize("NFC", text[:-1].decode()).encode() for text in spaced])

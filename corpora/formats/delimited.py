@@ -1,7 +1,8 @@
 """What `slash`, `underscore` and `tsv` share: words and tags with separators between them."""
 
 import re
-from collections.abc import Mapping
+import unicodedata
+from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ from corpora.formats.plain import split_tokens
 from corpora.io.chunking import Passage, excerpt
 from corpora.kernels import columns, spans
 from corpora.kernels.columns import Column, Ints
-from corpora.tagging import Paths, Tagging
+from corpora.tagging import PLAIN, Labels, Paths, Tagging, Values
 
 # Substitutes for characters that would split a token when the output is read back.
 LINE_BREAKERS = dict.fromkeys("\t\n\r", "\N{NO-BREAK SPACE}")
@@ -21,7 +22,7 @@ SPACE_BREAKERS = {**LINE_BREAKERS, " ": "\N{NO-BREAK SPACE}"}
 SPACE_SYMBOLS = {" ": "\N{OPEN BOX}", "\t": "\N{SYMBOL FOR HORIZONTAL TABULATION}"}
 SPLIT_AT_SPACES = ("text", "lines", "tokens")
 INNER_SPACE = rb"(?<=\S)\xc2\xa0(?=[^\s/_])"  # a no-break space inside a word
-CONFIDENCE_PLACES = 4
+DECIMAL_PLACES = 4  # of a column of fractions, such as confidence
 LOG_PROB_PLACES = 6
 
 
@@ -45,10 +46,30 @@ def token_lines(batch: Batch) -> Column:
     return columns.join(words, batch.bounds, b" ")
 
 
-def confidence_cells(tagging: Tagging, missing: bytes) -> Column:
-    assert tagging.confidence is not None
-    confidence = np.where(tagging.tags < 0, np.nan, tagging.confidence)
-    return columns.numbers(confidence, CONFIDENCE_PLACES, missing)
+def spaced(words: Column, glued: np.ndarray, bounds: Ints) -> list[str]:
+    """Each sentence as written, given which words touch the next. Accents are composed."""
+    texts = columns.join_labelled(words, [b"", b" "], -columns.ints(glued), bounds, b"").cells()
+    return [unicodedata.normalize("NFC", text.decode().removesuffix(" ")) for text in texts]
+
+
+def printed(
+    words: Column, tagging: Tagging, escape: Callable[[Column], Column], missing: bytes = b"_"
+) -> dict[str, Column]:
+    """The cells of each column that is to be printed, in order. `words` are escaped already."""
+
+    def cells(values: Values) -> Column:
+        if isinstance(values, Labels):
+            return escape(Column.of_strings(values.names)).with_first(missing).take(values.ids + 1)
+        return columns.numbers(values, DECIMAL_PLACES * (values.dtype.kind == "f"), missing)
+
+    return {
+        name: words if name == "word" else cells(tagging.column(name)) for name in tagging.order
+    }
+
+
+def between(separator: bytes, cells: Iterable[Column]) -> list[Column | bytes]:
+    """Columns with a separator between each two, for `columns.concat`."""
+    return [part for column in cells for part in (separator, column)][1:]
 
 
 class Style(NamedTuple):
@@ -88,22 +109,18 @@ class Style(NamedTuple):
 
     def sentences(self, batch: Batch, tagging: Tagging, bounds: Ints, closing: bytes) -> Column:
         """A cell a sentence."""
-        words, labels = safe_words(batch, self.substitutes), self._labels(tagging)
-        if tagging.confidence is None:
-            tags = tagging.tags
+        words = safe_words(batch, self.substitutes)
+        if tuple(tagging.order) == PLAIN:  # the usual case takes one pass
+            labels, tags = self._labels(tagging), tagging.tags
             return columns.join_labelled(words, labels, tags, bounds, self.between_tokens, closing)
-        tokens = columns.concat(
-            words,
-            Column.of(labels).take(tagging.tags + 1),
-            self.before_tag,
-            confidence_cells(tagging, missing=b"_"),
-        )
+        cells = printed(words, tagging, lambda names: columns.replace(names, self.substitutes))
+        tokens = columns.concat(*between(self.before_tag, cells.values()))
         return columns.join(tokens, bounds, self.between_tokens, closing)
 
     def paths(self, batch: Batch, tagging: Tagging, paths: Paths) -> tuple[Column, Column]:
         """The tagged tokens and the log probability of each path, at least one a sentence."""
-        if tagging.confidence is not None:
-            raise DataError("only jsonl can hold both paths and confidence. Use --to jsonl.")
+        if tuple(tagging.order) != PLAIN:
+            raise DataError("only jsonl can hold both paths and further columns. Use --to jsonl.")
         paths = _at_least_one(paths, batch.bounds)
         sentences, edges = paths.layout(batch.bounds)
         words, labels = safe_words(batch, self.substitutes), self._labels(tagging)

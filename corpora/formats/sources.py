@@ -43,7 +43,7 @@ def _cells(values: Sequence[Id | None], format: str) -> Column:
         return Column.of(list(map(json_value, values)))
     texts = ["" if one is None else str(one) for one in values]
     if format == "csv":
-        from corpora.formats.csv_table import cells
+        from corpora.formats.csv_cells import cells
 
         return cells(Column.of([text.encode() for text in texts]))
     return Column.of([on_one_line(text).encode() for text in texts])

@@ -4,8 +4,8 @@ import csv
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from corpora.formats.csv_table import HEADINGS, unguarded
-from corpora.formats.tsv import header_columns
+from corpora.formats.headings import header_columns
+from corpora.formats.sentence_ends import DOCSTART
 from corpora.io.chunking import after_last_line, cut, excerpt
 
 DELIMITERS = {"\t": "tab", ",": "comma", ";": "semicolon", " ": "space"}
@@ -44,10 +44,18 @@ def _fit(lines: list[bytes], delimiter: str) -> Sheet | None:
 
 def _fit_spaces(rows: list[list[bytes]]) -> Sheet | None:
     """As in CoNLL-2000. Unlike prose, the rows are of one width, with the tags in capitals."""
+    is_conll = bool(rows) and rows[0][0] == DOCSTART  # and then any tags will do
+    rows = [row for row in rows if row[0] != DOCSTART]
     if len(rows) < 2 or len(set(map(len, rows))) > 1 or len(rows[0]) < 2:
         return None
     tags = b" ".join(row[1] for row in rows[bool(header_columns(_tsv_row(rows[0]))) :])
-    return Sheet(" ", len(rows[0])) if tags.isupper() else None
+    return Sheet(" ", len(rows[0])) if is_conll or tags.isupper() else None
+
+
+def tabbed(lines: list[bytes], sheet: Sheet) -> list[bytes]:
+    """A file's first lines with tabs between their cells, for a look at its columns."""
+    lines = [line.decode(errors="ignore").encode() for line in lines[sheet.title_lines :]]
+    return [_tsv_row(_cells(line, sheet.delimiter) or []) for line in lines]
 
 
 def as_tsv(
@@ -57,7 +65,6 @@ def as_tsv(
     kind = DELIMITERS.get(sheet.delimiter, sheet.delimiter)
     if sheet.delimiter != "\t":
         notify(f"read as {kind}-separated columns.")
-    is_ours = False  # written by --to csv, whose guards against formulas must come off
     for passage in cut(blocks, name, after_last_line):
         lines = passage.without_boms().text.splitlines()
         for index, line in enumerate(lines):
@@ -67,13 +74,12 @@ def as_tsv(
                 lines[index] = b""
             elif sheet.delimiter != "\t":
                 cells = _cells(line, sheet.delimiter)
-                if not cells or len(cells) > sheet.width:
+                if not cells or (len(cells) > sheet.width and cells[0] != DOCSTART):
                     advice = "Use tabs between them." if sheet.delimiter == " " else QUOTING
                     raise passage.error_on_line(
                         index, f"expected {sheet.width} cells but found {excerpt(line)}. {advice}"
                     )
-                is_ours |= ",".join(HEADINGS).encode() in b",".join(cells)
-                lines[index] = _tsv_row(list(map(unguarded, cells)) if is_ours else cells)
+                lines[index] = _tsv_row(cells)
         yield b"\n".join([*lines, b""])
 
 

@@ -8,13 +8,16 @@ from typing import NamedTuple
 from corpora.batch import Batch
 from corpora.errors import DataError
 from corpora.formats import tsv
-from corpora.formats.annotated import Annotated
+from corpora.formats.annotated import Annotated, Need
 from corpora.formats.detection import format_of_name, format_to_tag
 from corpora.formats.detection.verdict import Verdict
+from corpora.formats.headings import header_columns
+from corpora.formats.sentence_ends import after_last_sent, ends_at_sent
 from corpora.io.chunking import Passage, after_last_blank_line, after_last_line, check_limits, cut
 from corpora.io.streams import open_stream
 from corpora.io.text_file import Sample, TextFile
 from corpora.kernels.columns import Column
+from corpora.limits import too_large
 
 # Larger makes a string of each word less often; smaller saves memory.
 CORPUS_PASSAGE_BYTES = 16 << 20
@@ -24,42 +27,37 @@ NO_TAGS = (
     "text or bracketed trees. Columns with commas or semicolons between them need a header row "
     f'that names the "word" and the "tag".\n{IF_UNTAGGED}'
 )
+MAX_NUMBERED_BYTES = 1 << 30  # of a table that is read whole, to be put in order
+SAMPLED_ROWS = 500  # by which columns with no header row are told apart
 JUDGED_ROWS = 200  # by which a table of documents is told from a corpus
 
 
 class TaggedPassage(NamedTuple):
     passage: Passage
-    # Gives the words and their tags. Unless it is told that they are needed, tags may be missing.
-    parse: Callable[[bool], Annotated]
+    parse: Callable[[Need], Annotated]
 
     def words(self) -> Batch:
-        return self.parse(False).batch
+        return self.parse(Need.WORDS).batch
 
 
 def passages_of(file: TextFile, verdict: Verdict, least: int = 0) -> Iterator[TaggedPassage]:
     """A file in passages of whole sentences, each of at least so many bytes."""
-    blocks, format = file.blocks(), verdict.format
-    if format == "tsv":
+    if verdict.format == "tsv":
         yield from _tsv_passages(file, verdict, least)
         return
+    blocks, format = file.blocks(), verdict.format
     module = import_module(f"corpora.formats.{format}")
-    if format == "vertical":
-        for passage in map(module.tidy, cut(blocks, file.name, module.after_last_sentence, least)):
-            yield TaggedPassage(passage, partial(_parse_vertical, passage, verdict))
-        return
-    cutter = after_last_blank_line if format == "conllu" else after_last_line
-    cutter = module.TreeCutter() if format == "bracketed" else cutter
-    for passage in map(Passage.without_boms, cut(blocks, file.name, cutter, least)):
-        if format == "conllu":
+    if format == "conllu":
+        for passage in module.passages(blocks, file.name, least):
             yield TaggedPassage(passage, partial(module.parse, passage))
-        else:
-            yield TaggedPassage(passage, partial(lambda one, need_tags: module.parse(one), passage))
-
-
-def _parse_vertical(passage: Passage, verdict: Verdict, need_tags: bool) -> Annotated:
-    from corpora.formats import vertical
-
-    return vertical.parse(passage, (verdict.tag_column or 1) if need_tags else None, verdict.others)
+    elif format == "vertical":
+        for passage in map(module.tidy, cut(blocks, file.name, module.after_last_sentence, least)):
+            parse = partial(module.parse, passage, verdict.tag_column, verdict.others)
+            yield TaggedPassage(passage, parse)
+    else:
+        cutter = module.TreeCutter() if format == "bracketed" else after_last_line
+        for passage in map(Passage.without_boms, cut(blocks, file.name, cutter, least)):
+            yield TaggedPassage(passage, partial(lambda one, need: module.parse(one), passage))
 
 
 def _tsv_passages(file: TextFile, verdict: Verdict, least: int) -> Iterator[TaggedPassage]:
@@ -68,23 +66,43 @@ def _tsv_passages(file: TextFile, verdict: Verdict, least: int) -> Iterator[Tagg
         from corpora.formats import spreadsheet
 
         blocks = spreadsheet.as_tsv(blocks, file.name, verdict.sheet, file.notify)
+    cutter = after_last_sent if verdict.ends_at_sent else after_last_blank_line
+    passages = map(Passage.without_boms, cut(blocks, file.name, cutter, least))
     layout = None
-    for passage in map(Passage.without_boms, cut(blocks, file.name, after_last_blank_line, least)):
+    for passage in passages:
         if layout is None:
             layout, passage = tsv.read_layout(passage, file.notify)
             if layout is None:
                 continue
-            layout = layout._replace(tag_column=verdict.tag_column or layout.tag_column)
-            if layout.others is None:
-                layout = layout._replace(others=verdict.others)
-        yield TaggedPassage(passage, partial(_parse_tsv, passage, layout, verdict))
+            layout = layout._replace(
+                tag_column=verdict.tag_column or layout.tag_column,
+                others=layout.others if layout.header else verdict.others,
+                ends_at_sent=verdict.ends_at_sent,
+            )
+            if layout.is_numbered:
+                passage = _whole(passage, passages)
+        yield TaggedPassage(passage, partial(_parse_tsv, passage, layout, verdict, file.notify))
+
+
+def _whole(first: Passage, rest: Iterator[Passage]) -> Passage:
+    text = bytearray(first.text)
+    for passage in rest:
+        text += passage.text
+        if len(text) > MAX_NUMBERED_BYTES:
+            message = too_large("a table with a column of positions", MAX_NUMBERED_BYTES)
+            raise passage.error(0, f"{message} Split it.")
+    return first._replace(text=bytes(text))
 
 
 def _parse_tsv(
-    passage: Passage, layout: tsv.Layout, verdict: Verdict, need_tags: bool
+    passage: Passage,
+    layout: tsv.Layout,
+    verdict: Verdict,
+    notify: Callable[[str], None],
+    need: Need,
 ) -> Annotated:
-    found = tsv.parse(passage, layout, need_tags)
-    if not need_tags and (verdict.one_column or verdict.tag_column):
+    found = tsv.parse(passage, layout, need, notify)
+    if need is Need.WORDS and not layout.header and (verdict.one_column or verdict.tag_column):
         tsv.check_shape(passage, found.batch, found.tags, verdict.one_column)
     return found
 
@@ -95,12 +113,12 @@ def read_tagged(
     encoding: str | None,
     notify: Callable[[str], None],
     tag_column: int | None = None,
-) -> Iterator[Annotated]:
+    need: Need = Need.TAGS,
+) -> Iterator[tuple[Annotated, Passage | None]]:
     """The words, tags and named columns of a corpus file, a passage at a time.
 
-    `tag_column` counts from 1.
+    `tag_column` counts from 1. Where the words are spans of a passage's lines, that is given too.
     """
-    from corpora.formats.detection.annotations import annotation_columns
     from corpora.formats.detection.markup import is_xml_corpus
 
     with open_stream(path) as stream:
@@ -109,17 +127,16 @@ def read_tagged(
         if format == "xml" or (not format and is_xml_corpus(sample, format_of_name(path))):
             from corpora.documents import xml_words
 
-            yield xml_words.read(file)
+            yield xml_words.read(file), None
             return
+        if need is Need.SOME_TAGS and not format:
+            format = _format_of_corrections(sample, path)
         verdict = _corpus_verdict(file, sample, format, tag_column)
-        if verdict and verdict.format in ("tsv", "vertical"):
-            others = annotation_columns(_token_lines(sample), verdict.tag_column or 1)
-            verdict = verdict._replace(others=others)
         for tagged in passages_of(file, verdict or Verdict("tsv"), CORPUS_PASSAGE_BYTES):
             if verdict is None:
                 raise DataError(f"{file.name}: {NO_TAGS}")
             try:
-                found = tagged.parse(True)
+                found = tagged.parse(need)
             except DataError as error:
                 if format or format_to_tag(sample, file.name).format in (verdict.format, "tsv"):
                     raise
@@ -130,7 +147,7 @@ def read_tagged(
                     f"If they are words, add --from tsv.\n{IF_UNTAGGED}"
                 )
             check_limits(found.batch, tagged.passage)
-            yield found
+            yield found, tagged.passage
 
 
 def _holds_documents(batch: Batch, tags: Column) -> bool:
@@ -142,36 +159,44 @@ def _holds_documents(batch: Batch, tags: Column) -> bool:
     return False
 
 
+def _format_of_corrections(sample: Sample, path: str) -> str | None:
+    """The format, if it is one in which most rows may be a word alone."""
+    if format_to_tag(sample, path).format == "vertical":
+        return "vertical"
+    rows = [line.strip().split(b"\t") for line in sample.lines() if line.strip()]
+    alone = sum(len(row) == 1 and b" " not in row[0] for row in rows)
+    return "tsv" if any(row[1:] for row in rows) and 2 * alone > len(rows) else None
+
+
 def _corpus_verdict(
     file: TextFile, sample: Sample, format: str | None, tag_column: int | None
 ) -> Verdict | None:
     from corpora.formats import spreadsheet
+    from corpora.formats.detection.annotations import annotation_columns
     from corpora.formats.detection.columns import format_of_corpus
 
     format = format or format_of_corpus(sample, format_of_name(file.name))
     sheet = spreadsheet.survey(sample.lines()) if format in (None, "tsv") else None
     if (format := "tsv" if sheet else format) is None:
         return None
-    if tag_column is None:
-        has_tabs = format in ("tsv", "vertical") and not sheet
-        return Verdict(
-            format, tag_column=_past_lemmas(sample, file) if has_tabs else None, sheet=sheet
-        )
-    if tag_column < 2:
+    if tag_column is not None and tag_column < 2:
         raise DataError("the first column holds the words, so --tag-column is 2 or more.")
     if format not in ("tsv", "vertical"):
+        if tag_column is None:
+            return Verdict(format)
         raise DataError(f"{file.name}: --tag-column is for tsv and vertical, but this is {format}.")
-    return Verdict(format, tag_column=tag_column - 1, sheet=sheet)
+    lines = spreadsheet.tabbed(sample.lines(), sheet) if sheet else sample.lines()
+    rows = [line for line in lines if b"\t" in line.strip()][:SAMPLED_ROWS]
+    column = tag_column - 1 if tag_column else _past_lemmas(rows, file)
+    others = annotation_columns(rows, column or 1)
+    return Verdict(
+        format, tag_column=column, sheet=sheet, others=others, ends_at_sent=ends_at_sent(lines)
+    )
 
 
-def _token_lines(sample: Sample) -> list[bytes]:
-    return [line for line in sample.lines() if b"\t" in line.strip()][:500]
-
-
-def _past_lemmas(sample: Sample, file: TextFile) -> int | None:
+def _past_lemmas(lines: list[bytes], file: TextFile) -> int | None:
     """The third column, if the second holds lemmas and no header row says otherwise."""
-    lines = _token_lines(sample)
-    if not lines or tsv.header_columns(lines[0]):
+    if not lines or header_columns(lines[0]):
         return None
     rows = [line.decode(errors="replace").casefold().strip().split("\t") for line in lines]
     rows = [row for row in rows if row[0].isalpha()]

@@ -2,16 +2,17 @@
 
 import re
 from collections.abc import Callable, Mapping
-from itertools import groupby
-from operator import itemgetter
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from corpora.batch import Batch
 from corpora.errors import DataError
-from corpora.formats.annotated import Annotated
+from corpora.formats import headings, sentence_ends
+from corpora.formats.annotated import Annotated, Need
 from corpora.formats.delimited import LINE_BREAKERS, Style
+from corpora.formats.headings import header_columns
 from corpora.io.chunking import Passage, count_lines, excerpt
 from corpora.kernels import columns, spans
 from corpora.kernels.columns import Column, Ints
@@ -19,11 +20,6 @@ from corpora.tagging import Tagging
 
 STYLE = Style(b"\t", b"\n", LINE_BREAKERS)
 
-# Names in a header row, the preferred first.
-WORD_HEADINGS = (b"word", b"token", b"form", b"wordform", b"text")
-TAG_HEADINGS = (b"tag", b"pos", b"postag", b"upos", b"xpos", b"partofspeech", b"label")
-SENTENCE_HEADINGS = (b"sentenceid", b"sentid", b"sentenceidx", b"sentence", b"sent")
-OTHER_HEADINGS = {"lemma": (b"lemma", b"lemmata"), "feats": (b"feats", b"features", b"morph")}
 # A cell as spreadsheets quote it. The pattern opens with a literal, so the search is fast.
 QUOTED_CELL = rb'"(?<![^\t\r\n]")((?:[^"\t\r\n]|"")*+)"(?![^\t\r\n])'
 # One with a tab in it. A quotation mark that is alone in its cell is a word, and opens nothing.
@@ -31,25 +27,23 @@ CELL_WITH_TAB = rb'"(?<![^\t\r\n]")([^"\t\r\n]++\t(?:[^"\r\n]|"")*+)"(?![^\t\r\n
 
 
 class Layout(NamedTuple):
-    """What the top of a file says about all of its rows."""
+    """What the top of a file says about all of its rows. Columns count from 0."""
 
     word_column: int = 0
     tag_column: int = 1
     all_quoted: bool = False
-    sentence_column: int | None = None
-    others: Mapping[str, int] | None = None  # the named columns, if a header row says
+    header: bytes = b""  # the row that names the columns, if there is one
+    others: Mapping[str, int] = {}  # the named columns, such as "lemma"
+    ends_at_sent: bool = False  # as in TreeTagger's output
 
+    def column(self, names: tuple[str, ...]) -> int | None:
+        """The column with one of some headings."""
+        return headings.find(self.header, names)
 
-def header_columns(row: bytes) -> tuple[int, int] | None:
-    """The columns of the words and the tags, if this row is a header that names both."""
-    word, tag = _column(row, WORD_HEADINGS), _column(row, TAG_HEADINGS)
-    return None if word is None or tag is None else (word, tag)
-
-
-def _column(row: bytes, headings: tuple[bytes, ...]) -> int | None:
-    names = [re.sub(rb"[^a-z]", b"", cell).removesuffix(b"s") for cell in row.lower().split(b"\t")]
-    stems = (heading.removesuffix(b"s") for heading in headings)
-    return next((names.index(stem) for stem in stems if stem in names), None)
+    @property
+    def is_numbered(self) -> bool:
+        """Whether each row says where in the text it belongs, and so may stand anywhere."""
+        return None not in (self.column(headings.SENTENCE), self.column(headings.POSITION))
 
 
 def read_layout(first: Passage, notify: Callable[[str], None]) -> tuple[Layout | None, Passage]:
@@ -64,10 +58,9 @@ def read_layout(first: Passage, notify: Callable[[str], None]) -> tuple[Layout |
     if named := header_columns(row):
         notify(f"skipped the header row, {excerpt(row)}.")
         text = first.text[:start] + b" " + first.text[top.end() :]
-        found = {name: _column(row, headings) for name, headings in OTHER_HEADINGS.items()}
+        found = {name: headings.find(row, names) for name, names in headings.OTHERS.items()}
         others = {name: column for name, column in found.items() if column is not None}
-        layout = Layout(*named, all_quoted, _column(row, SENTENCE_HEADINGS), others)
-        return layout, first._replace(text=text)
+        return Layout(*named, all_quoted, row, others), first._replace(text=text)
     if re.match(rb"(?:1\t.*\t.*\r?\n2|0\t.*\t.*\r?\n1)\t", first.text[start : start + 1000]):
         raise first.error(
             start,
@@ -104,8 +97,40 @@ def _tags_come_first(lines: list[bytes]) -> bool:
     return 5 * known >= 4 * len(pairs) and 2 * len(words) > len(pairs) and len(set(words)) > 3
 
 
-def parse(passage: Passage, layout: Layout, need_tags: bool) -> Annotated:
-    """The words and their tags."""
+def parse(passage: Passage, layout: Layout, need: Need, notify: Callable[[str], None]) -> Annotated:
+    """The words, their tags and their other columns. A numbered table must be whole."""
+    text = _plain_cells(passage.text, layout, need)
+    words, tags, bounds = _split(text, layout.word_column, layout.tag_column)
+    faulty = (words.starts == words.ends) | ((tags.starts == tags.ends) & (need is Need.TAGS))
+    if faulty.any():
+        token = np.argmax(faulty)
+        missing = "word" if words.starts[token] == words.ends[token] else "tag"
+        raise _bad_row(passage, count_lines(text[: words.starts[token]]), missing)
+
+    def column(index: int) -> Column:
+        return {layout.word_column: words}.get(index) or _split(text, layout.word_column, index)[1]
+
+    others = {} if need is Need.WORDS else {name: column(at) for name, at in layout.others.items()}
+    coarse, fine = layout.column(headings.COARSE_TAG), layout.column(headings.FINE_TAG)
+    if need is Need.SOME_TAGS and coarse == layout.tag_column and fine is not None:
+        tags = columns.concat(tags, b"\t", column(fine))
+    if layout.is_numbered and len(words.starts):
+        error = partial(_error_in_row, passage._replace(text=text), words)
+        rows, bounds = _text_order(layout, column, error, notify)
+        words, tags = words.take(rows), tags.take(rows)
+        others = {name: cells.take(rows) for name, cells in others.items()}
+    elif (labels := layout.column(headings.SENTENCE)) is not None:
+        bounds = np.union1d(bounds, sentence_ends.changes(column(labels)))
+    elif layout.ends_at_sent:
+        bounds = np.union1d(bounds, sentence_ends.after_sents(words, tags))
+    if sentence_ends.DOCSTART in text:  # which, in text that is to be tagged, stands alone
+        markers = np.flatnonzero(columns.equal_to(words, sentence_ends.DOCSTART))
+        bounds = np.union1d(bounds, [markers, markers + 1])
+    return Annotated(Batch(*words, columns.ints(bounds)), tags, others)
+
+
+def _plain_cells(text: bytes, layout: Layout, need: Need) -> bytes:
+    """The lines without what spreadsheets add, and with a blank for each that is no token."""
 
     def unquote(cell: re.Match[bytes]) -> bytes:
         # Elsewhere the marks are part of the word: no spreadsheet had a reason to add them.
@@ -115,23 +140,35 @@ def parse(passage: Passage, layout: Layout, need_tags: bool) -> Annotated:
     def without_tabs(cell: re.Match[bytes]) -> bytes:
         return cell[1].replace(b'""', b'"').replace(b"\t", LINE_BREAKERS["\t"].encode())
 
-    text = passage.text
+    if layout.is_numbered:  # files that were joined repeat their header row
+        text = re.sub(rb"(?<![^\r\n])%b(?![^\r\n])" % re.escape(layout.header), b" ", text)
     if b'"' in text:
         text = re.sub(QUOTED_CELL, unquote, re.sub(CELL_WITH_TAB, without_tabs, text))
-    (_, starts, ends), tags, bounds = _split(text, layout.word_column, layout.tag_column)
-    if layout.sentence_column is not None:
-        labels = _split(text, layout.word_column, layout.sentence_column)[1]
-        bounds = columns.ints(np.union1d(bounds, _changes(labels)))
-    faulty = starts == ends
-    if need_tags:
-        faulty |= tags.starts == tags.ends
-    if faulty.any():
-        token = np.argmax(faulty)
-        missing = "word" if starts[token] == ends[token] else "tag"
-        raise _bad_row(passage, count_lines(text[: starts[token]]), missing)
-    others = layout.others if need_tags and layout.others else {}
-    found = {name: _split(text, layout.word_column, index)[1] for name, index in others.items()}
-    return Annotated(Batch(text, starts, ends, bounds), tags, found)
+    if layout.is_numbered:  # as `--to csv` writes, with guards against formulas
+        from corpora.formats.csv_cells import unguarded
+
+        text = unguarded(text)
+    if need is not Need.WORDS and sentence_ends.DOCSTART in text:
+        text = re.sub(rb"(?<![^\r\n]) *%b(?!\S)[^\r\n]*" % sentence_ends.DOCSTART, b" ", text)
+    return text
+
+
+def _text_order(
+    layout: Layout,
+    column: Callable[[int], Column],
+    error: Callable[[int, str], DataError],
+    notify: Callable[[str], None],
+) -> tuple[Ints, Ints]:
+    from corpora.formats.ordering import text_order
+
+    names = headings.SENTENCE, headings.POSITION, ("file",), ("id",)
+    found = [index for index in map(layout.column, names) if index is not None]
+    sentences, positions, *sources = (column(index).cells() for index in found)
+    return text_order(sentences, positions, sources, error, notify)
+
+
+def _error_in_row(passage: Passage, words: Column, row: int, message: str) -> DataError:
+    return passage.error(words.starts[row], message)
 
 
 def check_shape(passage: Passage, batch: Batch, tags: Column, one_column: bool) -> None:
@@ -160,12 +197,6 @@ def _split(text: bytes, one: int, other: int) -> tuple[Column, Column, Ints]:
     bounds = arrays[4, : sentences + 1]
     edges = arrays[:4, : bounds[-1]]
     return Column(text, *edges[:2]), Column(text, *edges[2:]), bounds
-
-
-def _changes(labels: Column) -> list[int]:
-    """The rows at which a new label begins. An empty cell continues the label above it."""
-    filled = ((row, label) for row, label in enumerate(labels.cells()) if label)
-    return [next(run)[0] for _, run in groupby(filled, itemgetter(1))]
 
 
 def _bad_row(passage: Passage, index: int, missing: str) -> DataError:

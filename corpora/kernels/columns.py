@@ -29,6 +29,13 @@ class Column(NamedTuple):
         edges = _edges(cells)
         return cls(b"".join(cells), edges[:-1], edges[1:])
 
+    @classmethod
+    def of_strings(cls, strings: Sequence[str]) -> "Column":
+        return cls.of(list(map(str.encode, strings)))
+
+    def cell(self, row: int) -> bytes:
+        return self.text[self.starts[row] : self.ends[row]]
+
     def cells(self) -> list[bytes]:
         edges = zip(self.starts.tolist(), self.ends.tolist(), strict=True)
         return [self.text[start:end] for start, end in edges]
@@ -40,6 +47,18 @@ class Column(NamedTuple):
     def where(self, keep: NDArray[np.bool_]) -> "Column":
         """A view in which the other cells are empty."""
         return Column(self.text, self.starts, np.where(keep, self.ends, self.starts))
+
+    def with_first(self, cell: bytes) -> "Column":
+        """A column with one more cell, before the others."""
+        size = len(self.text)
+        starts, ends = np.append(size, self.starts), np.append(size + len(cell), self.ends)
+        return Column(self.text + cell, ints(starts), ints(ends))
+
+    def changed(self, rows: NDArray[np.integer], cells: "Column") -> "Column":
+        """A column with new cells in some rows. Their text follows this one's."""
+        starts, ends = self.starts.copy(), self.ends.copy()
+        starts[rows], ends[rows] = cells.starts + len(self.text), cells.ends + len(self.text)
+        return Column(self.text + cells.text, starts, ends)
 
     def total_bytes(self) -> int:
         return spans.measure(self.starts.data, self.ends.data)[0]
@@ -56,6 +75,20 @@ def holding(column: Column, byte: bytes) -> NDArray[np.intp]:
     places = np.flatnonzero(np.frombuffer(column.text, np.uint8) == ord(byte))
     cells = np.searchsorted(column.starts, places, "right") - 1
     return np.unique(cells[(cells >= 0) & (places < column.ends[cells])])
+
+
+def equal_to(column: Column, value: bytes) -> NDArray[np.bool_]:
+    """Whether each cell is the value."""
+    codes = np.frombuffer(column.text, np.uint8)
+    found = column.ends - column.starts == len(value)
+    for place, code in enumerate(value):
+        found[found] = codes[column.starts[found] + place] == code
+    return found
+
+
+def either(flags: NDArray[np.bool_], where_true: bytes, where_false: bytes = b"") -> Column:
+    """A cell for each flag."""
+    return Column.of([where_false, where_true]).take(ints(flags))
 
 
 def ints(values: ArrayLike) -> Ints:
@@ -107,7 +140,13 @@ def _are_valid(ids: Ints, count: int, names: int) -> bool:
 def concat(*parts: Column | bytes) -> Column:
     """Columns side by side, as one. Plain bytes stand in every row."""
     rows = next(len(part.starts) for part in parts if isinstance(part, Column))
-    columns = [part if isinstance(part, Column) else Column.of([part]) for part in parts]
+    columns: list[Column] = []
+    constant = b""  # adjacent ones are written together
+    for part in parts:
+        if isinstance(part, Column):
+            columns += [Column.of([constant]), part] if constant else [part]
+        constant = b"" if isinstance(part, Column) else constant + part
+    columns += [Column.of([constant])] if constant else []
     lengths = np.zeros(rows, np.int64)
     for column in columns:
         lengths += column.ends - column.starts

@@ -197,3 +197,31 @@ def test_a_column_of_lemmas_is_found(tmp_path, text):
 def test_other_columns_are_not_taken_for_lemmas(tmp_path, third):
     (tmp_path / "a").write_text(f"Dogs\tNNS\t{third}\n\n" * 100)
     assert corpora.load(tmp_path / "a").columns == {}
+
+
+@pytest.mark.parametrize(
+    ("text", "tags", "line"),
+    [
+        ("a\tX\r\n\r\nb\r\nc\t_\r\n", ["X", "", ""], 3),
+        ("<s>\na\tX\n&amp;\nc\t_\n</s>\n", ["X", "", ""], 3),
+        ("a\n" * 30 + "b\tX\n", [""] * 30 + ["X"], 2),
+        ("# a\n" + conllu(["a _ X _", "b _ _ _"]), ["X\t", ""], 3),
+        (
+            "sentence;position;word;upos;penn\n1;2;b;;NN\n1;3;c;;\n1;1;a;X;\n",
+            ["X\t", "\tNN", ""],
+            2,
+        ),
+    ],
+)
+def test_corrections_may_leave_tags_blank_and_know_their_lines(files, text, tags, line):
+    corpus = corpora.load([files.holding(text), files.holding("z\tY\n", "more")], unchecked=True)
+    assert [corpus.fine_tags[one] for one in corpus.tag_ids] == [*tags, "Y"]
+    assert corpus.where(1) == f"{files.folder / 'input'}, line {line}"
+    assert corpus[-1:].where(0) == f"{files.folder / 'more'}, line 1"
+    with pytest.raises(corpora.DataError):
+        corpora.load(files.holding(text))
+
+
+def test_sentences_from_python_may_leave_tags_blank_too():
+    corpus = corpora.Corpus.of([[("a", "X")], [("b", None), ["c", ""]]], unchecked=True)
+    assert (corpus[1], corpus.where(2)) == ([("b", ""), ("c", "")], "sentence 2")

@@ -17,22 +17,40 @@ NAMES = ["N", "V"]
 BATCH = Batch.of([["a", "b"], [], ["c"]])  # the last sentence is impossible
 TAGS = np.int32([0, 1, -1])
 PATHS = Paths(np.int32([0, 2, 2, 2]), np.array([-0.5, -2.25]), np.int32([0, 1, 1, 1]))
-CONFIDENCE = np.array([0.75, 1.0, np.nan])
+CONFIDENT = {
+    "columns": {"confidence": np.array([0.75, 1.0, np.nan])},
+    "order": ["word", "tag", "confidence"],
+}
+MIXED = {
+    "columns": {
+        "lemma": Labels(np.int32([1, 0, -1]), ["=x y", "<a>"]),
+        "known": np.array([True, False, True]),
+    },
+    "order": ["lemma", "known", "word"],
+}
 
 
 def render(format, batch, tagging):
     out = writer(format)
-    return out.finish(out.render(batch, tagging)).decode()
+    return (out.header(tagging.order) + out.finish(out.render(batch, tagging)) + out.end()).decode()
 
 
 @pytest.mark.parametrize(
     ("format", "extra", "expected"),
     [
         ("slash", {}, "a/N b/V\n\nc/_\n"),
-        ("slash", {"confidence": CONFIDENCE}, "a/N/0.75 b/V/1.0\n\nc/_/_\n"),
+        ("slash", CONFIDENT, "a/N/0.75 b/V/1.0\n\nc/_/_\n"),
         ("slash", {"paths": PATHS}, "a/N b/V\t-0.5\na/V b/V\t-2.25\n\nc/_\t-inf\n"),
+        ("slash", MIXED, "<a>/1/a =x\xa0y/0/b\n\n_/1/c\n"),
+        ("tsv", MIXED, "<a>\t1\ta\n=x y\t0\tb\n\n_\t1\tc\n\n"),
+        ("vertical", MIXED, "<s>\n&lt;a&gt;\t1\ta\n=x y\t0\tb\n</s>\n<s>\n_\t1\tc\n</s>\n"),
+        (
+            "csv",
+            MIXED,
+            "sentence,position,lemma,known,word\n1,1,<a>,1,a\n1,2,'=x y,0,b\n2,1,,1,c\n",
+        ),
         ("tsv", {}, "a\tN\nb\tV\n\nc\t_\n\n"),
-        ("tsv", {"confidence": CONFIDENCE}, "a\tN\t0.75\nb\tV\t1.0\n\nc\t_\t_\n\n"),
+        ("tsv", CONFIDENT, "a\tN\t0.75\nb\tV\t1.0\n\nc\t_\t_\n\n"),
         (
             "tsv",
             {"paths": PATHS},
@@ -47,7 +65,7 @@ def test_empty_and_impossible_sentences_keep_their_place(format, extra, expected
 
 
 def test_jsonl_holds_confidence_and_paths_together():
-    lines = render("jsonl", BATCH, Tagging(TAGS, NAMES, confidence=CONFIDENCE, paths=PATHS))
+    lines = render("jsonl", BATCH, Tagging(TAGS, NAMES, **CONFIDENT, paths=PATHS))
     paths = [{"tags": ["N", "V"], "log_prob": -0.5}, {"tags": ["V", "V"], "log_prob": -2.25}]
     assert list(map(json.loads, lines.splitlines())) == [
         {"tokens": ["a", "b"], "tags": ["N", "V"], "confidence": [0.75, 1.0], "paths": paths},
@@ -56,12 +74,18 @@ def test_jsonl_holds_confidence_and_paths_together():
     ]
 
 
+def test_jsonl_has_a_key_for_each_further_column():
+    lines = render("jsonl", BATCH, Tagging(TAGS, NAMES, **MIXED)).splitlines()
+    assert lines[0].endswith('"tags": ["N", "V"], "lemmas": ["<a>", "=x y"], "known": [1, 0]}')
+    assert json.loads(lines[2]) == {"tokens": ["c"], "tags": None, "lemmas": None, "known": [1]}
+
+
 def test_other_formats_refuse_confidence_with_paths():
     with pytest.raises(corpora.DataError, match="--to jsonl"):
-        render("slash", BATCH, Tagging(TAGS, NAMES, confidence=CONFIDENCE, paths=PATHS))
+        render("slash", BATCH, Tagging(TAGS, NAMES, **CONFIDENT, paths=PATHS))
 
 
-@pytest.mark.parametrize("format", ["slash", "tsv", "conllu", "jsonl"])
+@pytest.mark.parametrize("format", ["slash", "tsv", "conllu", "jsonl", "vertical"])
 def test_a_batch_with_no_sentences_writes_nothing(format):
     assert render(format, Batch.of([]), Tagging(np.int32([]), NAMES)) == ""
 
@@ -87,7 +111,7 @@ def test_jsonl_carries_any_token_and_tag(sentences, name):
 def test_output_reads_back_the_same(files, format, sentences):
     batch, names = Batch.of(sentences), ["NN", "#", "PRP$"]
     tags = np.int32((batch.ends - batch.starts) % 3)
-    text = render(format, batch, Tagging(tags, names, upos=Labels(tags, names)))
+    text = render(format, batch, Tagging(tags, names, {"upos": Labels(tags, names)}))
     expected = [[(word, names[len(word.encode()) % 3]) for word in words] for words in sentences]
     assert list(corpora.load(files.holding(text), format=format)) == expected
 

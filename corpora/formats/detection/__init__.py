@@ -22,7 +22,7 @@ EXTENSIONS = {
     ".parquet": "parquet",
     ".csv": "csv",
     ".tsv": "tsv",
-    ".conllu": "conllu",
+    **dict.fromkeys([".conllu", ".conllup"], "conllu"),
     ".txt": "text",
 }
 WRAPPERS = (
@@ -74,7 +74,7 @@ def format_to_tag(sample: Sample, path: str = "", field: str | None = None) -> V
 
 def _may_have_columns(text: bytes) -> bool:
     """Whether there is a tab, or the first lines are unlike prose: tagged, joined or one word."""
-    if b"\t" in text or text.startswith((b"(", b"# ")):
+    if b"\t" in text or text.startswith((b"(", b"# ", b"-DOCSTART-")):
         return True
     lines = text[:1000].split(b"\n", 3)[:3]
     first = lines[0].split()[0]

@@ -6,9 +6,12 @@ from collections.abc import Sequence
 from itertools import chain, islice
 
 from corpora.documents.tables import Header, find_header
+from corpora.formats import headings
 from corpora.formats.detection.verdict import Verdict
-from corpora.formats.spreadsheet import Sheet
-from corpora.formats.tsv import header_columns, is_known_tag
+from corpora.formats.headings import header_columns
+from corpora.formats.sentence_ends import DOCSTART, ends_at_sent
+from corpora.formats.spreadsheet import Sheet, survey
+from corpora.formats.tsv import is_known_tag
 from corpora.io.text_file import Sample
 
 MOST_ROWS = 500  # that are looked at
@@ -18,6 +21,7 @@ PLAINLY = 0.8  # the share of rows that must fit a format; the others are then i
 USUAL_HEADINGS = {"id", "text", "label", "review", "content", "body", "comment", "sentence", "url"}
 LABEL = re.compile(rb"\(?\w{1,4}[.)]|[\d.]+|.+:|[-*]|\xe2\x80\xa2")  # "1.", "(a)", "Q:" or a bullet
 CONLLU_ID = re.compile(rb"\d+(?:[-.]\d+)?\s")
+CONLLU_PLUS = re.compile(rb"\s*# *global\.columns *=")
 TAGGED_TOKEN = rb".+%b(?:[A-Z][A-Z0-9$*+:|.-]*|-[A-Z]+-|[^\w\s]{1,3})"
 LEAF = re.compile(rb"\([^\sa-z()]+ [^\s()]+\)")
 
@@ -28,6 +32,10 @@ def by_columns(sample: Sample, named: str | None, field: str | None) -> Verdict 
     rows = list(islice((line for line in lines if _is_row(line)), MOST_ROWS))
     if not rows:
         return None
+    if CONLLU_PLUS.match(sample.text):
+        return Verdict("conllu")
+    if rows[0].startswith(DOCSTART):
+        return Verdict("tsv", sheet=survey(lines))
     header = find_header(lines, field or "text")
     if field and header and header.column(field) is not None:
         return Verdict("csv")
@@ -39,7 +47,7 @@ def by_columns(sample: Sample, named: str | None, field: str | None) -> Verdict 
     if named == "csv" or (named == "tsv" and len(lines) == 1 and not sample.is_whole):
         return Verdict("csv")
     if (tag_column := _tag_column(rows, is_named=named == "tsv")) is not None:
-        return Verdict("tsv", tag_column=tag_column)
+        return Verdict("tsv", tag_column=tag_column, ends_at_sent=ends_at_sent(lines))
     if _is_one_column(lines):
         note = "read as a token a line; --from text reads it as prose."
         return Verdict("tsv", note, one_column=True)
@@ -202,8 +210,16 @@ def format_of_corpus(sample: Sample, named: str | None = None) -> str | None:
     rows = list(islice((line.strip() for line in sample.lines() if _is_row(line)), CORPUS_LINES))
     if not rows:
         return "tsv"  # which finds no sentences
-    if any(map(_is_conllu_row, rows)) and not rows[0].startswith(b"<"):
+    if CONLLU_PLUS.match(sample.text):
         return "conllu"
+    tops = [re.sub(rb"[,;]", b"\t", row) for row in rows[:2]]  # the first may be a title
+    header = next((row for row in tops if header_columns(row)), b"")
+    # A table from `tag --to csv` may have ten columns too, and a number in the first.
+    is_table = headings.find(header, headings.SENTENCE) is not None
+    if any(map(_is_conllu_row, rows)) and not rows[0].startswith(b"<") and not is_table:
+        return "conllu"
+    if header and not rows[0].startswith(b"<"):
+        return "tsv"
     if named == "vertical" or is_vertical_corpus(sample):
         return "vertical"
     tokens = list(chain.from_iterable(map(bytes.split, rows)))

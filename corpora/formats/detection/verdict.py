@@ -15,3 +15,4 @@ class Verdict(NamedTuple):
     one_column: bool = False
     sheet: "Sheet | None" = None  # for tsv with other separators, or with a title
     others: Mapping[str, int] = {}  # the named columns of a corpus with no header row, from 0
+    ends_at_sent: bool = False  # for tsv that is TreeTagger's output

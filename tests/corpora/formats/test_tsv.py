@@ -101,3 +101,70 @@ def test_words_may_be_tags_or_capitals(files, text):
 def test_documents_are_no_corpus(files, text):
     with pytest.raises(corpora.DataError, match="train --untagged"):
         corpora.load(files.holding(text))
+
+
+def test_docstart_is_no_token_of_a_corpus(files, data):
+    path = data / "inputs/readers/docstart.conll"
+    assert list(map(len, corpora.load(path))) == [3, 4]
+    assert list(map(len, files.sentences(path.read_bytes()))) == [1, 3, 4]
+    dutch = "-DOCSTART- -DOCSTART- O O\nDe Art O\n-DOCSTART- -DOCSTART- O\ntekst N O\n"
+    assert list(corpora.load(files.holding(dutch))) == [[("De", "Art")], [("tekst", "N")]]
+
+
+@pytest.mark.parametrize("block", [1, 1000])
+def test_sent_ends_a_sentence_of_treetagger(files, data, block):
+    text = (data / "inputs/annotation/treetagger.tsv").read_text()
+    corpus = corpora.load(files.holding(text))
+    assert list(map(len, corpus)) == [4, 4, 3]
+    assert corpus.columns["lemma"].names[:3] == ["the", "dog", "run"]
+    text += "Go\tVV\tgo\n!\tSENT\t!\n!\tSENT\t!\n)\t)\t)\nNo\tUH\tno\n"
+    assert list(map(len, files.sentences(text, block=block))) == [4, 4, 3, 4, 1]
+    assert list(map(len, corpora.load(files.holding("a\tSENT\nb\tX\n\nc\tX\n")))) == [2, 1]
+
+
+def table(*rows):
+    return "sentence,position,word,tag\n" + "".join(f"{row}\n" for row in rows)
+
+
+def texts(corpus):
+    return ["".join(word for word, _ in sentence) for sentence in corpus]
+
+
+@pytest.mark.parametrize(
+    ("rows", "expected"),
+    [
+        ("10,1,c,X 2,2,b,X ,,, 2,1,a,X", ["ab", "c"]),
+        ('1,3,d,X 1,"1,5",b,X 1,1,a,X 1,2,c,X', ["abcd"]),
+        ("1,1,a,X ,,b,X 1,2,c,X 2,1,d,X", ["abc", "d"]),
+        ("1,1,a,X 1,2,b,X sentence,position,word,tag 1,1,c,X", ["ab", "c"]),
+        ("1,1,a,X 2,2,b,X 1,3,c,X", ["a", "b", "c"]),
+    ],
+)
+def test_a_numbered_table_is_read_in_the_order_of_its_text(files, rows, expected):
+    assert texts(corpora.load(files.holding(table(*rows.split())))) == expected
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ("1,2,b,X 1,1,a,X 1,2,c,X", "line 4: sentence '1' has position 2 twice"),
+        ("1,2,b,X 1,1,a,X 1,,c,X", "line 4: expected a sentence and a position"),
+    ],
+)
+def test_a_table_whose_order_is_lost_is_refused(files, rows, message):
+    with pytest.raises(corpora.DataError, match=message):
+        corpora.load(files.holding(table(*rows.split())))
+
+
+def test_sentences_of_several_files_may_share_their_numbers(files):
+    text = "file,sentence,position,word,tag\ny,1,2,d,X\nx,1,2,b,X\nx,1,1,a,X\ny,1,1,c,X\n"
+    text = text.replace("\nx", "\nmy/x").replace("\ny", "\nmy/y")  # which is no word/TAG
+    assert texts(corpora.load(files.holding(text))) == ["ab", "cd"]
+
+
+def test_removed_rows_get_a_note(files, data):
+    notes = []
+    corpora.load(data / "inputs/annotation/sorted.csv", notify=notes.append)
+    assert not any("removed" in note for note in notes)
+    corpora.load(files.holding(table("1,4,d,X", "1,1,a,X", "1,2,b,X")), notify=notes.append)
+    assert "missing in 1 place" in notes[-1]

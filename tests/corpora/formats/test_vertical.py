@@ -20,7 +20,7 @@ content = st.recursive(
 
 
 def untagged(vertical):
-    return " ".join(line.partition("\t")[0] for line in vertical.splitlines())
+    return " ".join(line.partition("\t")[0] for line in vertical.splitlines() if line != "<g/>")
 
 
 @seeded
@@ -82,3 +82,32 @@ def test_a_row_with_no_word_or_no_tag_is_refused(files):
         files.batches("<s>\nWe\n\tNN\n</s>\n", "vertical")
     with pytest.raises(DataError, match="line 3: found no tag"):
         corpora.load(files.holding("<s>\nWe\tPRP\nran\n</s>\n"), format="vertical")
+
+
+def test_characters_that_xml_cannot_hold_get_substitutes(files, data):
+    for source in (data / "inputs/readers/control.txt").read_bytes(), "<s>\na\x01\uffff\n</s>\n":
+        output = files.tagged("vertical", source)
+        assert "\N{SYMBOL FOR START OF HEADING}" in "".join(
+            ElementTree.fromstring(f"<text>{output}</text>").itertext()
+        )
+
+
+def test_an_element_may_have_a_name_in_any_script(files):
+    source = '<текст>\n<s>\n<é n="1">\nWe\n</é>\n<…>\n</s>\n</текст>\n'
+    assert files.sentences(source) == [["We", "<…>"]]
+
+
+def test_glue_keeps_the_spacing_through_vertical_text(files):
+    text = "“We can't,” he said (twice)."
+    vertical = files.tagged("vertical", text)
+    assert vertical.count("<g/>\n") == 6
+    conllu = files.tagged("conllu", vertical)
+    assert conllu == files.tagged("conllu", text)
+    assert files.tagged("vertical", conllu) == vertical
+    assert corpora.load(files.holding(vertical)).written == ((text, ()),)
+
+
+def test_sent_ends_a_sentence_only_where_none_is_marked(files):
+    rows = "Why\tWRB\n?\tSENT\n”\t''\nhe\tPP\n.\tSENT\n"
+    sentences = files.sentences(f"<text>\n<s>\n{rows}</s>\n<p>\n{rows}</p>\n</text>\n")
+    assert list(map(len, sentences)) == [5, 3, 2]
