@@ -20,18 +20,23 @@ PACKAGES = {"tagger": "integrations/spacy_component.py", "corpora": "tokenizer/c
 
 @Language.factory(
     "hmmtag",
-    default_config={"model": None, "overwrite": True},
-    assigns=["token.tag", "token.pos"],
+    default_config={"model": None, "overwrite": True, "lemmas": None, "features": None},
+    assigns=["token.tag", "token.pos", "token.lemma", "token.morph"],
     default_score_weights={"tag_acc": 1.0, "pos_acc": 0.0},
 )
 def make_component(
-    nlp: Language, name: str, model: str | None, overwrite: bool = True
+    nlp: Language,
+    name: str,
+    model: str | None,
+    overwrite: bool = True,
+    lemmas: bool | None = None,
+    features: bool | None = None,
 ) -> "Component":
     for package, file in PACKAGES.items():
         _refuse_if_shadowed(package, file)
     from tagger.integrations.spacy_component import Component
 
-    return Component(model, overwrite, name)
+    return Component(model, overwrite, name, lemmas=lemmas, features=features, nlp=nlp)
 
 
 def _refuse_if_shadowed(package: str, file: str) -> None:

@@ -2,10 +2,9 @@
 
 import os
 import warnings
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
-
-import numpy as np
 
 from corpora import DataError
 from corpora.batch import Batch
@@ -13,11 +12,14 @@ from corpora.formats.plain import Splitter
 from tagger.base.errors import ImpossibleWarning
 from tagger.evaluation.documents import document_record
 from tagger.loading import as_tagger, files_of, load, locate
-from tagger.models.inference import THINNED_NOTE, Options
+from tagger.models.columns import Token, as_list, as_tokens, token_columns
+from tagger.models.inference import THINNED_NOTE, Decoded, Options
 from tagger.models.language.interface import LanguageModel, approximation_note
+from tagger.models.model import Model
 from tagger.pipeline.job import SEQUENCE_ESTIMATORS, Job
 from tagger.pipeline.scoring import score_batch
-from tagger.segmenting import conventions_of, segment, tag_words
+from tagger.pipeline.tagging import tag_batch
+from tagger.segmenting import conventions_of, segment
 
 ModelOrName = LanguageModel | str | os.PathLike[str] | None
 
@@ -33,22 +35,39 @@ def tokenize(text: str, model: ModelOrName = None) -> list[list[str]]:
 
 
 def tag_text(text: str, model: ModelOrName = None, **options: Any) -> list[list[tuple[str, str]]]:
-    """The sentences of a text, as (word, tag) pairs. The options are those of `Model.tag`."""
+    """The sentences of a text, as (word, tag) pairs.
+
+    The options are those of `Model.tag`, and `as_written`, which keeps "don't" whole.
+    """
+    sentences, found = _tagged(text, as_tagger(_opened(model)), ["tag"], options)
+    tags = iter(as_list(found.columns["tag"], len(found.states)))
+    return [[(word, next(tags)) for word in words] for words in sentences]
+
+
+def annotate_text(text: str, model: ModelOrName = None, **options: Any) -> list[list[Token]]:
+    """The sentences of a text, with each word's tag, lemma and features.
+
+    The options are those of `tag_text`.
+    """
     model = as_tagger(_opened(model))
+    return as_tokens(*_tagged(text, model, token_columns(model), options))
+
+
+def _tagged(
+    text: str, model: Model, columns: Sequence[str], options: dict[str, Any]
+) -> tuple[list[list[str]], Decoded]:
+    """The words of each sentence that has any, and what the model found for them."""
     options.pop("jobs", None)  # one text is one block, which takes one thread
+    whole = options.pop("as_written", False)
     settings = Options(**options)
-    tagset = model.tagset(settings.tagset)
-    shown, read = segment(model, _tokens(text, model, settings), settings)
-    found = tag_words(model, read, settings)
+    shown, found, *_ = tag_batch(model, _tokens(text, model, settings), settings, columns, whole)
     sentences = shown.sentences()
     for number, why in found.faults.items():
         if sentences[number]:
-            warnings.warn(f"sentence {number + 1} is impossible: {why}", ImpossibleWarning, 2)
+            warnings.warn(f"sentence {number + 1} is impossible: {why}", ImpossibleWarning, 3)
     if found.approximated:
-        warnings.warn(THINNED_NOTE, RuntimeWarning, 2)
-    names = np.array([*tagset.names, None], object)  # an impossible sentence's tags are -1
-    tags = iter(names[tagset.tags[found.states]].tolist())
-    return [[(word, next(tags)) for word in words] for words in sentences if words]
+        warnings.warn(THINNED_NOTE, RuntimeWarning, 3)
+    return list(filter(None, sentences)), found
 
 
 def score_text(

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import chain, pairwise
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from spacy.language import Language
 from spacy.scorer import Scorer
 from spacy.tokens import Doc, Token
 from spacy.training import Example
@@ -16,8 +17,10 @@ from spacy.util import minibatch, raise_error
 from corpora.tokenizer import tokenize
 from tagger.base.errors import ModelError
 from tagger.loading import as_tagger, load
+from tagger.models.columns import require_columns
 from tagger.models.file import NAMED, dumps, loads
 from tagger.models.model import Model
+from tagger.models.morphology import columns_of
 from tagger.segmenting import conventions_of
 
 SAVED_AS = "model.hmm"  # in the component's folder of a saved pipeline
@@ -31,14 +34,30 @@ class _NoModelError(ModelError, AttributeError):
 
 
 class Component:
-    """Sets `tag_`, to Penn tags if the model has them, and `pos_` if the model has UPOS."""
+    """Sets `tag_`, to Penn tags if the model has them, and `pos_` if the model has UPOS.
+
+    `lemmas` and `features` say whether to set `lemma_` and `morph`. With None, they are set if the
+    model has them, on tokens that have none, unless another component of `nlp` assigns them.
+    """
 
     # The settings of a component that an earlier release pickled.
     overwrite, name = True, "hmmtag"
+    lemmas: bool | None = False
+    features: bool | None = False
     _error_handler: ErrorHandler | None = None
 
-    def __init__(self, path: str | None, overwrite: bool = True, name: str = "hmmtag") -> None:
+    def __init__(
+        self,
+        path: str | None,
+        overwrite: bool = True,
+        name: str = "hmmtag",
+        *,
+        lemmas: bool | None = None,
+        features: bool | None = None,
+        nlp: Language | None = None,
+    ) -> None:
         self._path, self.overwrite, self.name = path, overwrite, name
+        self.lemmas, self.features, self._nlp = lemmas, features, nlp
         # spaCy builds a saved component from its config before it calls `from_disk`. By then
         # the original file may be gone, so a bad path can be an error only at first use.
         with suppress(ModelError):
@@ -114,15 +133,49 @@ class Component:
         words = [[token.text for token in sentence] for sentence in sentences]
         spaces = [token for doc in docs for token in doc if token.is_space]
 
-        def assign(attribute: str, tagset: str, space: str) -> None:
-            tags = chain(*model.predict(words, tagset=tagset), [space] * len(spaces))
+        def assign(attribute: str, predicted: Iterable[str | None], space: str) -> None:
+            tags = chain(predicted, [space] * len(spaces))
             for token, tag in zip(chain(*sentences, spaces), tags, strict=True):
                 if self.overwrite or not getattr(token, attribute):
                     setattr(token, attribute, tag or "")  # an impossible sentence has no tags
 
-        assign("tag_", self._fine_tagset, SPACE_TAG)
+        lemmas = self._sets("lemma", self.lemmas, "token.lemma")
+        features = self._sets("feats", self.features, "token.morph")
+        if lemmas or features:
+            found = list(chain(*model.annotate_sents(words, tagset=self._fine_tagset)))
+            assign("tag_", (one.tag for one in found), SPACE_TAG)
+            tokens = list(chain(*sentences, spaces))
+            if lemmas:
+                self._set_lemmas(
+                    tokens, [one.lemma for one in found] + [one.text for one in spaces]
+                )
+            if features:
+                self._set_features(tokens, [one.feats for one in found] + ["_"] * len(spaces))
+        else:
+            assign("tag_", chain(*model.predict(words, tagset=self._fine_tagset)), SPACE_TAG)
         if "upos" in model.tagsets:
-            assign("pos_", "upos", SPACE_POS)
+            assign("pos_", chain(*model.predict(words, tagset="upos")), SPACE_POS)
+
+    def _sets(self, column: str, asked: bool | None, attribute: str) -> bool:
+        """Whether to set an attribute from one of the model's columns."""
+        if asked:
+            require_columns(self.model, [column])
+        if asked is not None:
+            return asked
+        metas = map(self._nlp.get_pipe_meta, self._nlp.pipe_names) if self._nlp else ()
+        has_own = any(attribute in meta.assigns and meta.factory != "hmmtag" for meta in metas)
+        return column in columns_of(self.model) and not has_own
+
+    def _set_lemmas(self, tokens: list[Token], lemmas: list[str | None]) -> None:
+        for token, lemma in zip(tokens, lemmas, strict=True):
+            if lemma and (self.lemmas or not token.lemma):
+                token.lemma_ = lemma
+
+    def _set_features(self, tokens: list[Token], features: list[str | None]) -> None:
+        key_of = cache(lambda vocab, feats: vocab.morphology.add(feats))  # parsed only once
+        for token, feats in zip(tokens, features, strict=True):
+            if feats and (self.features or not token.has_morph()):
+                token.set_morph(key_of(token.vocab, feats))  # type: ignore[attr-defined]
 
     def _sentences(self, doc: Doc) -> Iterator[list[Token]]:
         """Each sentence without its white space, which no model has seen as a word."""

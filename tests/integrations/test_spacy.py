@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import tagger
+from tests.french import saved_model
 
 spacy = pytest.importorskip("spacy")
 
@@ -160,3 +161,42 @@ def test_a_programs_own_module_of_our_name_is_never_run(name, tmp_path):
     )
     assert done.stdout == "2\n"
     assert f"is hidden by {tmp_path / name}.py" in done.stderr
+
+
+@pytest.fixture(scope="module")
+def french(tmp_path_factory):
+    return str(saved_model(tmp_path_factory.mktemp("french")))
+
+
+@pytest.mark.parametrize(
+    ("config", "expected"),
+    [
+        ({}, [("mine", "Person=3"), (" ", ""), ("voir", "Mine=Yes")]),
+        ({"lemmas": True}, [("il", "Person=3"), (" ", ""), ("voir", "Mine=Yes")]),
+        ({"lemmas": False, "features": True}, [("mine", "Person=3"), ("", ""), ("", "Tense=Pres")]),
+    ],
+)
+def test_lemmas_and_features_fill_only_gaps_unless_asked(french, config, expected):
+    nlp = spacy.blank("xx")
+    component = nlp.add_pipe("hmmtag", config={"model": french, **config})
+    doc = nlp.make_doc("Il  voit")
+    doc[0].lemma_ = "mine"
+    doc[2].set_morph("Mine=Yes")
+    assert [(token.lemma_, str(token.morph)) for token in component(doc)] == expected
+
+
+def test_lemmas_are_left_to_a_later_component_that_assigns_them(french):
+    spacy.Language.component("own_lemmas", assigns=["token.lemma"], func=lambda doc: doc)
+    nlp = spacy.blank("xx")
+    nlp.add_pipe("hmmtag", config={"model": french})
+    nlp.add_pipe("own_lemmas")
+    assert [(token.lemma_, str(token.morph)) for token in nlp("voit")] == [("", "Tense=Pres")]
+    with nlp.select_pipes(disable="own_lemmas"):
+        assert nlp("voit")[0].lemma_ == "voir"
+
+
+def test_lemmas_that_the_model_lacks_are_an_error_only_if_asked_for():
+    nlp = spacy.blank("xx")
+    nlp.add_pipe("hmmtag", config={"model": "brown", "lemmas": True})
+    with pytest.raises(tagger.ModelError, match="no lemmas"):
+        nlp("dogs")
