@@ -28,6 +28,7 @@ TAGGED_FORMATS = ("slash", "tsv", "conllu", "bracketed", "vertical", "underscore
 BINARY_FORMATS = ("parquet", "warc")  # whose records are found before any text is decoded
 RECORD_FORMATS = ("jsonl", "csv", *BINARY_FORMATS)
 FIELD_FORMATS = ("jsonl", "csv", "parquet")  # in which a field is chosen for the text
+CORPUS_FORMATS = (*TAGGED_FORMATS, "xml")  # XML may have tags in its <w> elements
 MARKUP_FORMATS = ("html", "xml", "markdown", "subtitles")
 FORMATS = ("text", *LINE_FORMATS, *TAGGED_FORMATS, *RECORD_FORMATS, *MARKUP_FORMATS)
 

@@ -16,9 +16,10 @@ if TYPE_CHECKING:
     from tagger.evaluation.evaluate import evaluate
     from tagger.integrations.nltk import pos_tag, pos_tag_sents
     from tagger.loading import load
+    from tagger.models.columns import Token
     from tagger.models.language.interface import LanguageModel
     from tagger.models.model import Model
-    from tagger.text import score_text, tag_text, tokenize
+    from tagger.text import annotate_text, score_text, tag_text, tokenize
     from tagger.training.table.reestimate import reestimate
     from tagger.training.train import train
     from tagger.training.untagged.train import train_untagged
@@ -28,7 +29,9 @@ __all__ = [
     "LanguageModel",
     "Model",
     "ModelError",
+    "Token",
     "__version__",
+    "annotate_text",
     "evaluate",
     "load",
     "pos_tag",
@@ -49,6 +52,8 @@ _HOMES = {
     "LanguageModel": "models.language.interface",
     "Model": "models.model",
     "ModelError": "base.errors",
+    "Token": "models.columns",
+    "annotate_text": "text",
     "evaluate": "evaluation.evaluate",
     "load": "loading",
     "pos_tag": "integrations.nltk",

@@ -9,7 +9,7 @@ import click
 
 from corpora.formats.plain import TOKENIZATIONS
 from corpora.io.encodings import is_encoding
-from corpora.reading import FORMATS, TAGGED_FORMATS
+from corpora.reading import CORPUS_FORMATS, FORMATS
 from tagger.cli.messages import note, quiet_option, steady_progress
 from tagger.cli.paths import DEFAULT_MODEL, NotedPath, model_path
 from tagger.loading import as_tagger, load
@@ -163,7 +163,7 @@ corpus_input = together(
     click.option(
         "--split", type=click.Choice(["train", "dev", "test", "all"]), help="Of a named corpus."
     ),
-    _from(TAGGED_FORMATS),
+    _from(CORPUS_FORMATS),
 )
 jobs = click.option(
     "-j", "--jobs", type=click.IntRange(1, 1024), metavar="N", help="Threads.  [default: all cores]"

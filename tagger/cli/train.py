@@ -11,7 +11,7 @@ import click
 import corpora
 from corpora.formats.plain import TOKENIZATIONS
 from corpora.mixing import odd_tags
-from corpora.reading import TAGGED_FORMATS, Reading
+from corpora.reading import CORPUS_FORMATS, Reading
 from corpora.wording import counted
 from tagger.cli import options
 from tagger.cli.messages import note, steady_progress
@@ -173,10 +173,10 @@ def _check(flags: dict[str, Any], output: str) -> None:
         raise click.UsageError("the perceptron has only --order 2.")
     if untagged and estimator != "refined":
         raise click.UsageError("--untagged trains only the refined estimator.")
-    if not untagged and flags["from_format"] not in (None, *TAGGED_FORMATS):
+    if not untagged and flags["from_format"] not in (None, *CORPUS_FORMATS):
         raise click.UsageError(
             f"--from {flags['from_format']} has no tags. Add --untagged to train a language model "
-            f"on it, or give one of {', '.join(TAGGED_FORMATS)}."
+            f"on it, or give one of {', '.join(CORPUS_FORMATS)}."
         )
 
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from corpora import Corpus
-from corpora.formats.conllu import joined_words
+from corpora.formats.spacing import joined_words
 from corpora.tokenizer import tokenize
 from tagger.base.arrays import Array
 from tagger.base.threads import in_order

@@ -8,7 +8,7 @@ import numpy as np
 
 from corpora.batch import Batch
 from corpora.caching import cached_property
-from corpora.tagging import Paths
+from corpora.tagging import Paths, Values
 from tagger.base.arrays import Array, FloatArray, IntArray
 from tagger.base.errors import MAX_SIZE
 from tagger.base.frozen import frozen
@@ -75,6 +75,7 @@ class Decoded(NamedTuple):
     faults: dict[int, str]  # why each impossible sentence is
     ids: IntArray  # (tokens,) in the model's vocabulary, or -1
     approximated: int  # sentences with so many paths that the unlikeliest were left out
+    columns: Mapping[str, Values] = {}  # any that `columns.decode_columns` was asked for
 
 
 def prepare_to_tag(model: LatticeModel, text: Batch, options: Options) -> Decoder:

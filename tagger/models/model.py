@@ -3,7 +3,7 @@
 import os
 import warnings
 from abc import abstractmethod
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from numbers import Integral
@@ -18,10 +18,11 @@ from tagger.base.errors import ImpossibleWarning, ModelError
 from tagger.base.threads import in_order
 from tagger.base.tokens import hand_over, pack, unpack
 from tagger.models.blocks import Words, blocks, listed
+from tagger.models.columns import Token, as_tokens, decode_columns, token_columns
 from tagger.models.decoder import Decoder, Narrow, Pruned
 from tagger.models.driver import Driver, Drivers
 from tagger.models.driver_decoder import DriverDecoder
-from tagger.models.inference import THINNED_NOTE, Decoded, Options, decode, fault
+from tagger.models.inference import THINNED_NOTE, Decoded, Options, fault
 from tagger.models.interface import Listed, Purpose
 from tagger.models.language.interface import LanguageModel, Steps, warn_of_bounds
 from tagger.models.language.scoring import score
@@ -147,6 +148,16 @@ class Model(LanguageModel):
         if names and (pairs := self.drivers["shortlist"].run(Driver.tag, words, names, True)):
             return pairs
         return self.tag_sents([words], **options)[0]
+
+    def annotate_sents(self, sentences: Iterable[Words], **options: Any) -> list[list[Token]]:
+        """Each sentence as words with their tags, lemmas and features."""
+        return self._each(
+            sentences, options, lambda block, _, found: as_tokens(block, found), token_columns(self)
+        )
+
+    def annotate(self, words: Words, **options: Any) -> list[Token]:
+        """One sentence as words with their tags, lemmas and features."""
+        return self.annotate_sents([words], **options)[0]
 
     def confidence(self, words: Words, **options: Any) -> list[tuple[str, float]]:
         """Each word's tag, and the posterior probability of that tag."""
@@ -275,18 +286,19 @@ class Model(LanguageModel):
             return self._names(options.get("tagset"))
         return None
 
-    def _decode(self, batch: Batch, options: Options) -> Decoded:
+    def _decode(self, batch: Batch, options: Options, columns: Sequence[str]) -> Decoded:
         if not self._multiwords:
-            return decode(self, batch, options)
+            return decode_columns(self, batch, options, columns)
         from tagger.models.segmenter.whole_tokens import decode_tokens
 
-        return decode_tokens(self, self._multiwords, batch, options)
+        return decode_tokens(self, self._multiwords, batch, options, columns)
 
     def _each(
         self,
         sentences: Iterable[Words],
         options: dict[str, Any],
         convert: Callable[[list[Words], Batch, Decoded], list[Any]],
+        columns: Sequence[str] = (),
     ) -> list[Any]:
         """Decode blocks of sentences in threads, and convert each to one result per sentence."""
         jobs = options.pop("jobs", None)
@@ -297,7 +309,7 @@ class Model(LanguageModel):
 
         def work(block: list[Words]) -> tuple[list[Any], dict[int, str]]:
             batch = pack(block := listed(block))
-            found = self._decode(batch, settings)
+            found = self._decode(batch, settings, columns)
             approximated.append(found.approximated)
             return convert(block, batch, found), found.faults
 

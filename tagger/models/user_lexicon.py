@@ -1,6 +1,6 @@
 """A user's list of words and the only tags that each may take."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -22,7 +22,7 @@ class UserLexicon:
     """A word matches in the case in which it is listed.
 
     One in lower case also matches with a capital as a sentence's first word, unless that form is
-    listed too.
+    listed too. An entry is a tag, or a tag, a space and a lemma: "VERB see".
     """
 
     def __init__(self, entries: Mapping[str, Sequence[str]]) -> None:
@@ -50,8 +50,8 @@ class UserLexicon:
         return (ids >= 0) & ((ids < len(self.tags)) | (False if is_first is None else is_first))
 
     def _check(self, tagset: Tagset) -> None:
-        for tag, word in self._examples.items():
-            if tag not in tagset.names:
+        for entry, word in self._examples.items():
+            if (tag := _tag_in(entry, tagset.names)) not in tagset.names:
                 raise ModelError(
                     f"the lexicon gives {word!r} the tag {tag!r}, which the model does not print. "
                     "`hmmtag info --tags` lists those that it does, and --tagset chooses others."
@@ -67,9 +67,19 @@ class UserLexicon:
         numbers = {name: number for number, name in enumerate(tagset.names)}
         allowed = np.zeros((len(words), len(numbers)), bool)
         for row, word in zip(allowed, words, strict=True):
-            row[[numbers[tag] for tag in self.tags[self._entries[word]]]] = True
+            row[[numbers[_tag_in(one, numbers)] for one in self.tags[self._entries[word]]]] = True
         places = np.where(ids < 0, -1, present.searchsorted(ids)).astype(np.int32)
         return Listed(places, words, allowed, tagset)
+
+    def lemma(self, word: str, tag: str) -> str:
+        """The first lemma that is listed for a word of `Listed.words` with a tag, or ""."""
+        entries = (one for one in self.tags[self._entries[word]] if one.startswith(f"{tag} "))
+        return next(entries, "").removeprefix(tag).strip()
+
+
+def _tag_in(entry: str, tags: Container[str]) -> str:
+    """An entry without its lemma. A model's tag may itself have a space in it."""
+    return entry if entry in tags else entry.partition(" ")[0]
 
 
 def opens_sentence(text: Batch, tokens: Array) -> Array:

@@ -29,6 +29,11 @@ class Job(NamedTuple):
     encoding: str | None = None
     field: str | None = None  # of a record, that holds its text
     tag_column: int | None = None  # of vertical input, from 1, that takes the new tags
+    columns: tuple[str, ...] = ()  # to print for each word; the word and its tag if there are none
+    lemmas: bool = False
+    as_written: bool = False
+    carry: tuple[str, ...] = ()  # as in `Reading`
+    leave_out: tuple[str, ...] = ()
     skip_bad: bool = False
     spelling: bool = True
     start: bool = True  # whether a sentence is scored from the start of one

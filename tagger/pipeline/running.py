@@ -184,6 +184,8 @@ class _Reader:
             line_documents=task.line_documents,
             keep_elements=job.to_format == "vertical",
             keep_originals=task.keep_originals,
+            carry=job.carry,
+            leave_out=job.leave_out,
         )
         name = (
             "stdin"

@@ -7,6 +7,7 @@ Each step looks at one sentence at a time, so it does not matter how a text is c
 A step is imported when it is first needed, since the bundled models mostly need none.
 """
 
+from collections.abc import Collection
 from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
@@ -16,7 +17,8 @@ import numpy as np
 from corpora.batch import Batch
 from corpora.tokenizer import Conventions
 from tagger.base.arrays import Array, IntArray
-from tagger.models.inference import Decoded, Options, decode
+from tagger.models.columns import decode_columns
+from tagger.models.inference import Decoded, Options
 from tagger.models.language.interface import LanguageModel
 from tagger.models.metadata import About
 from tagger.models.model import Model
@@ -49,15 +51,17 @@ def _conventions(about: About, lexicon: UserLexicon | None) -> Conventions:
     return Conventions.from_json(about.conventions)
 
 
-def tag_words(model: Model, batch: Batch, options: Options) -> Decoded:
+def tag_words(
+    model: Model, batch: Batch, options: Options, columns: Collection[str] = ()
+) -> Decoded:
     """Decode a batch from `segment`. A multiword token left whole takes its main word's tag."""
     segmenter = model.about.segmenter
     multiwords = segmenter and segmenter.multiwords
     if not multiwords or batch.format in (*RUNNING_TEXT, "conllu", "chars"):
-        return decode(model, batch, options)
+        return decode_columns(model, batch, options, columns)
     from tagger.models.segmenter.whole_tokens import decode_tokens
 
-    return decode_tokens(model, multiwords, batch, options)
+    return decode_tokens(model, multiwords, batch, options, columns)
 
 
 def segment(model: Model, batch: Batch, options: Options | None = None) -> tuple[Batch, Batch]:

@@ -124,7 +124,7 @@ def _numbers(values: Array, format: str) -> Column:
 
 
 def _csv_cells(text: Column) -> Column:
-    from corpora.formats.csv_table import cells
+    from corpora.formats.csv_cells import cells
 
     return cells(text)
 

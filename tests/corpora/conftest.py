@@ -51,7 +51,7 @@ class Files:
             out.render(batch, Tagging(np.int32((batch.ends - batch.starts) % 3), ["A", "B", "C"]))
             for batch in self.batches(*args, keep_elements=to == "vertical", **options)
         ]
-        return b"".join(map(out.finish, rendered)).decode()
+        return (b"".join(map(out.finish, rendered)) + out.end()).decode()
 
 
 @pytest.fixture(scope="module")

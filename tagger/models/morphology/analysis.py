@@ -1,6 +1,7 @@
 """From a model's states to features, and then to lemmas."""
 
 from collections.abc import Collection
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,14 +11,16 @@ from tagger.base.arrays import IntArray
 from tagger.base.hashing import intern
 from tagger.base.tokens import join, keys_of
 from tagger.models.metadata import Tagset
-from tagger.models.model import Model
 from tagger.models.morphology.entries import NONE
 from tagger.models.morphology.spellings import Spellings
 from tagger.models.morphology.tagged import Tagged
 
+if TYPE_CHECKING:
+    from tagger.models.model import Model
+
 
 def analysed(
-    model: Model, words: Batch, states: IntArray, columns: Collection[str]
+    model: "Model", words: Batch, states: IntArray, columns: Collection[str]
 ) -> dict[str, Labels]:
     morphology = model.about.morphology
     assert morphology

@@ -1,23 +1,34 @@
 """Tag text whose tokens must each keep one tag, although some stand for several words."""
 
+from collections.abc import Collection
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from corpora.batch import Batch
 from corpora.tagging import Paths
 from tagger.base.arrays import Array, IntArray, offsets, ranges
-from tagger.models.inference import Decoded, Options, decode
+from tagger.models.columns import decode_columns, of_words
+from tagger.models.inference import Decoded, Options
 from tagger.models.interface import LatticeModel
 from tagger.models.segmenter.multiwords import Multiwords
 
+if TYPE_CHECKING:
+    from tagger.models.model import Model
+
 
 def decode_tokens(
-    model: LatticeModel, multiwords: Multiwords, text: Batch, options: Options
+    model: "Model",
+    multiwords: Multiwords,
+    text: Batch,
+    options: Options,
+    columns: Collection[str] = (),
 ) -> Decoded:
     """Decode the words, and give each token what its main word got."""
     expansion = multiwords.expand(text, listed_tokens(model, text, options))
     if expansion is None:
-        return decode(model, text, options)
-    found = decode(model, expansion.words, options)
+        return decode_columns(model, text, options, columns)
+    found = decode_columns(model, expansion.words, options, columns)
     return of_main_words(found, expansion.words.bounds, text.bounds, expansion.mains)
 
 
@@ -30,6 +41,7 @@ def of_main_words(
         confidence=None if found.confidence is None else found.confidence[mains],
         paths=found.paths and _main_paths(found.paths, word_bounds, bounds, mains),
         ids=found.ids[mains],
+        columns={name: of_words(values, mains) for name, values in found.columns.items()},
     )
 
 
