@@ -17,7 +17,7 @@ SILENCE = 4  # seconds between two cues that end a sentence
 TIME = r"-?(?:(\d{1,9}):)?(\d\d?):(\d\d?)(?:[,.:]\d+)?"
 TIMES = re.compile(rf"{TIME}\s*-->\s*{TIME}(?:\s+[\w-]+:\S+)*")  # and settings, as in align:start
 # Speech may hold an arrow too, but not beside a time that has its seconds and more.
-FULL_TIME = r"\d+:\d+[:,.]\d+[\d,.]*"
+FULL_TIME = r"\d+:\d+[:,.]\d[\d,.]*+"
 DAMAGED_TIMES = re.compile(rf"-?{FULL_TIME}\s*[-–—]+ ?>|\S*\s*-->\s*{FULL_TIME}")
 NOT_SPEECH = re.compile(r"WEBVTT(?:\s|$)|NOTE(?:\s|$)|(?:STYLE|REGION)$")  # blocks of WebVTT
 STYLING = re.compile(

@@ -41,11 +41,12 @@ class Header(NamedTuple):
 
     def others(self, but: Collection[int | None]) -> dict[str, int]:
         """The other columns that have a name. One that repeats a name gets its number after it."""
-        found: dict[str, int] = {}
-        for column, name in enumerate(self.names):
-            if name and column not in but:
-                found[f"{name}_{column + 1}" if name in self.names[:column] else name] = column
-        return found
+        first = {name: column for column, name in reversed(list(enumerate(self.names)))}
+        return {
+            name if first[name] == column else f"{name}_{column + 1}": column
+            for column, name in enumerate(self.names)
+            if name and column not in but
+        }
 
 
 def find_header(lines: Sequence[bytes], field: str) -> Header | None:

@@ -4,12 +4,15 @@
 <app><rdg>ran</rdg><rdg>hid</rdg></app>              ran
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Protocol
 
 from corpora.documents import vocabularies as names
 from corpora.documents.flow import LeftOut
 from corpora.documents.xml_parser import Handler
+
+Method = Callable[..., None]  # of a reader
 
 
 class Reader(Handler, Protocol):
@@ -21,7 +24,7 @@ class Reader(Handler, Protocol):
 class _Variant:
     """An alternative that is held back, since a better one may follow."""
 
-    calls: list[tuple[str, tuple[object, ...]]] = field(default_factory=list)  # for the reader
+    calls: list[tuple[Method, tuple[object, ...]]] = field(default_factory=list)
     is_lemma: bool = False  # it is a group of readings, and holds the editor's
     has_text: bool = False
 
@@ -47,7 +50,7 @@ class Selection:
         variant = parent.variant
         if self._left_out.has(name) or name in names.XML_LEFT_OUT or self._hidden:
             if not self._hidden:
-                self._send(variant, "omit", name)
+                self._send(variant, self._reader.omit, name)
             self._hidden += 1
             return
         if parent.name in names.CHOICES and name in names.ALTERNATIVES:
@@ -61,7 +64,7 @@ class Selection:
                 if variant and parent.name == "rdggrp":
                     variant.is_lemma = True
         self._open.append(_Open(name, variant))
-        self._send(variant, "start", name, tag, attributes)
+        self._send(variant, self._reader.start, name, tag, attributes)
 
     def text(self, text: str) -> None:
         element = self._open[-1]
@@ -69,7 +72,7 @@ class Selection:
             return
         if element.variant and not text.isspace():
             element.variant.has_text = True
-        self._send(element.variant, "text", text)
+        self._send(element.variant, self._reader.text, text)
 
     def end(self) -> None:
         if self._hidden:
@@ -78,14 +81,16 @@ class Selection:
         element = self._open.pop()
         if element.variants and not element.has_chosen:
             best = max(element.variants, key=lambda one: (one.is_lemma, one.has_text))
-            for method, arguments in best.calls:
-                self._send(element.variant, method, *arguments)
             if element.variant:
+                element.variant.calls += best.calls
                 element.variant.has_text |= best.has_text
-        self._send(element.variant, "end")
+            else:
+                for method, arguments in best.calls:
+                    method(*arguments)
+        self._send(element.variant, self._reader.end)
 
-    def _send(self, variant: _Variant | None, method: str, *arguments: object) -> None:
+    def _send(self, variant: _Variant | None, method: Method, *arguments: object) -> None:
         if variant:
             variant.calls.append((method, arguments))
         else:
-            getattr(self._reader, method)(*arguments)
+            method(*arguments)

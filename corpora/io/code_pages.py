@@ -7,6 +7,7 @@ from itertools import chain
 from typing import NamedTuple
 
 WESTERN = "cp1252"
+SELDOM_USED = "iso8859-16"  # it spells Hungarian almost as the common encodings do
 TELLING_BYTES = 16 << 10  # of lines that go past ASCII, which are judged
 CANDIDATES = [
     *(WESTERN, "cp1250", "iso8859-2", "iso8859-16", "cp1254", "cp1257", "iso8859-13", "cp1258"),
@@ -24,7 +25,8 @@ LEAST_IN_OTHER_SCRIPTS = 0.06
 GARBLED = re.compile(
     r"[\x80-\x9f\ufffd\ue000-\uf8ff\u2500-\u25ff¤¦¨¬¯¸ˇ˘˙˛˝]"
     r"|(?<=[^\W\d_])[¡-©«¬±-³µ¶¹º¼-¿×÷ƒ†‡‰‚„‹›∞∂∑∏∫≈≠≤≥√∆◊]+(?=[^\W\d_])"
-    r"|(?<=[a-z]{2})[¶¹º±³¿À-ÖØ-ÞĄĽŁŚŠŹŽŻ]|(?<=[a-z])[\u0370-\u0e7f]|[\u0370-\u0e7f](?=[a-z])"
+    r"|(?<=[a-z]{2})[µ¶¹º±³¿À-ÖØ-ÞĄĽŁŚŠŹŽŻ]|(?<=[a-z])[\u0370-\u0e7f]|[\u0370-\u0e7f](?=[a-z])"
+    r"|(?<![^\W\d_])[¶’](?=[β-ω])"  # the Ά of one Greek encoding, in the other
 )
 # Letters where no Western language has them, as other Latin alphabets look in Windows-1252.
 NOT_WESTERN = re.compile(
@@ -51,16 +53,15 @@ def guess(sample: bytes) -> str | None:
     readings = _readings(telling[:TELLING_BYTES])
     if not readings:
         return None
-    best, *others = readings
+    best = readings[0]
     western = next((one for one in readings if one.encoding == WESTERN), None)
     if western and not NOT_WESTERN.search(western.text):
         needed = max(LEAD_OVER_WESTERN * western.score, LEAST_OVER_WESTERN)
         return best.encoding if best.score >= needed else WESTERN
-    is_clear = not others or best.score > LEAD * others[0].score
-    is_likely = best.score >= LEAST_IN_OTHER_SCRIPTS or not re.search(
-        "[\u0370-\u1fff\u3000-\uffff]", best.text
-    )
-    return best.encoding if is_clear and is_likely else None
+    if (chosen := _clearly_best(readings)) is None:
+        return None
+    is_latin = not re.search("[\u0370-\u1fff\u3000-\uffff]", chosen.text)
+    return chosen.encoding if is_latin or chosen.score >= LEAST_IN_OTHER_SCRIPTS else None
 
 
 class _Reading(NamedTuple):
@@ -69,9 +70,23 @@ class _Reading(NamedTuple):
     score: float  # chardet's
 
 
+def _clearly_best(readings: list[_Reading]) -> _Reading | None:
+    """Of the readings that score about as well as the first, the least garbled, if one is.
+
+    Related encodings differ in a few letters, which hardly move a long text's score.
+    """
+    first = readings[0]
+
+    def doubt(one: _Reading) -> tuple[int, bool]:
+        return len(GARBLED.findall(one.text)), one.encoding == SELDOM_USED and one is not first
+
+    best, *rivals = sorted((one for one in readings if LEAD * one.score >= first.score), key=doubt)
+    return None if rivals and doubt(rivals[0]) == doubt(best) else best
+
+
 def _readings(sample: bytes) -> list[_Reading]:
     """The different texts that the sample may be, best first, less those that look garbled."""
-    import chardet  # which takes a tenth of a second, and a declared encoding does not need
+    import chardet  # slow to import, and a declared encoding does not need it
 
     ranked = chardet.detect_all(
         sample, ignore_threshold=True, include_encodings=CANDIDATES, compat_names=False

@@ -71,6 +71,8 @@ LEGACY = [
     ("Ţara şi oraşul său sunt frumoase, mulţumesc pentru călătorie.", "cp1250"),
     ("Мы вчера ходили в театр и видели новый спектакль.", "cp1251"),
     ("Мы вчера ходили в театр и видели новый спектакль.", "koi8-r"),
+    ("A közúti főhálózat legfontosabb feladatait a tervet készítő műhely írta. " * 9, "cp1250"),
+    ("Την ίδια ώρα έξω από το δικαστικό μέγαρο είχαν έρθει πολλοί. " * 9 + "Άλλοι", "iso8859-7"),
     ("今日はカタカナとひらがなを勉強しました。", "cp932"),
     ("我们今天在学校学习中文。", "gb18030"),
     ("Você não está à mão. Amanhã, irmã.", "cp1252"),
