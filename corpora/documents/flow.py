@@ -171,9 +171,9 @@ class Flow(Place):
         self._inline -= element.role is Role.INLINE
         if inline_after_all and element is self._opener:
             element.role = Role.INLINE
-        opening = Mark(len(self._text), element, Edge.OPENING)
-        if self._marks[-1:] == [opening] and element.role is not Role.SENTENCE:
-            self._marks[-1] = opening._replace(edge=Edge.EMPTY)
+        is_empty = self._marks and self._marks[-1] == (len(self._text), element, Edge.OPENING)
+        if is_empty and element.role is not Role.SENTENCE:
+            self._marks[-1] = self._marks[-1]._replace(edge=Edge.EMPTY)
         else:
             self._mark(element, Edge.CLOSING)
         self._in_sentence &= element.role is not Role.SENTENCE

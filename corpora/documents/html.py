@@ -50,6 +50,7 @@ class _Walk:
     def __init__(self, flow: Flow, source: str) -> None:
         self._flow, self._source = flow, source
         self._path: list[str] = []  # the names of the open elements
+        self._kept: list[bool] = []  # for each, whether the output will have its tags
         self._figures = 0  # how many of them are `svg` or `math`
         self._last = ""  # the line break or the link's end that came last, if nothing has since
 
@@ -62,13 +63,16 @@ class _Walk:
                 node = parents.pop()
             elif (name := node.tag or "-") == "-text":
                 text = node.text_content or ""
-                if len(text) > MAX_TOKEN_BYTES // 4:
-                    self._find_line(text)
-                for start in range(0, len(text), LONG_BLOCK):
-                    self._add(part := text[start : start + LONG_BLOCK])
-                    if (size := size + len(part)) >= LONG_BLOCK:
-                        size = 0
-                        yield flow.take()
+                if text.isascii() and text.isspace():
+                    flow.part_words()
+                else:
+                    if len(text) > MAX_TOKEN_BYTES // 4:
+                        self._find_line(text)
+                    for start in range(0, len(text), LONG_BLOCK):
+                        self._add(part := text[start : start + LONG_BLOCK])
+                        if (size := size + len(part)) >= LONG_BLOCK:
+                            size = 0
+                            yield flow.take()
             elif name[0] != "-" and self._enter(name.lower(), node):
                 parents.append(node)
                 node = node.first_child
@@ -108,18 +112,24 @@ class _Walk:
         elif name == self._last == "a":  # a menu, which only its style spaces out
             flow.part_words()
         self._path.append(name)
-        if self._figures or (name in names.HTML_IMPLIED and not attributes):
-            name = ""  # no tag is written for it
-        elif name == "s":  # a sentence in vertical output, so struck-out text takes its older name
-            name = "strike"
-        flow.open(name, attributes, Role.BLOCK if is_block else Role.INLINE)
+        is_implied = name in names.HTML_IMPLIED and not attributes
+        self._kept.append(flow.reading.keep_elements and not self._figures and not is_implied)
+        if self._kept[-1]:
+            # In vertical output <s> is a sentence, so struck-out text takes its older name.
+            name = "strike" if name == "s" else name
+            flow.open(name, attributes, Role.BLOCK if is_block else Role.INLINE)
+        elif is_block:
+            flow.end_block()
         return True
 
     def _leave(self) -> None:
         name = self._path.pop()
         self._figures -= name in names.FIGURES
         self._last = "a" if name == "a" else self._last
-        self._flow.close()
+        if self._kept.pop():
+            self._flow.close()
+        elif name in names.HTML_BLOCKS:
+            self._flow.end_block()
 
     def _find_line(self, text: str) -> None:
         """The tree has no lines, so text that is long enough to pass a limit is looked for."""

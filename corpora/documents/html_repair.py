@@ -7,6 +7,7 @@ element into every later paragraph. Both are quadratic on a page that never clos
 import re
 from collections import Counter
 from collections.abc import Callable
+from io import StringIO
 
 from corpora.documents import vocabularies as names
 
@@ -25,7 +26,7 @@ RAW_END = {name: re.compile(rf"</{name}[\s/>]", re.I) for name in names.HTML_RAW
 
 def repaired(page: str, notify: Callable[[str], None]) -> str:
     """The page with no deep nesting, and with a space or a break wherever a block has an edge."""
-    parts: list[str] = []
+    changed = StringIO()
     counts: Counter[str] = Counter()  # of the start tags that no end tag has matched
     unclosed: set[str] = set()  # elements of raw text that have no end tag from here on
     copied = position = 0
@@ -40,6 +41,9 @@ def repaired(page: str, notify: Callable[[str], None]) -> str:
             tag = f"<{found['end']}{name}{'/' * tag.endswith('/>')}>"
         if name not in RAW_END:
             tag = _counted(tag, name, bool(found["end"]), counts)
+            # The parser may ignore or move a tag that is out of place, and so join two words.
+            if name in names.HTML_BLOCKS and not page[found.start() - 1].isspace():
+                tag = f" {tag}"
         elif found["end"]:
             continue
         elif tag.endswith("/>"):  # XHTML's empty element, which HTML would never close
@@ -52,25 +56,25 @@ def repaired(page: str, notify: Callable[[str], None]) -> str:
             tag += f"</{name}>"
             unclosed.add(name)
         if tag != found[0]:
-            parts += page[copied : found.start()], tag
+            changed.write(page[copied : found.start()] + tag)
             copied = found.end()
     for name in sorted(name for name in names.HTML_LEFT_OUT if counts[name]):
         notify(f"a <{name}> is never closed, so text after it may be left out.")
-    return "".join([*parts, page[copied:]])
+    return changed.getvalue() + page[copied:]
 
 
 def _counted(tag: str, name: str, is_end: bool, counts: Counter[str]) -> str:
     """What stands for a tag, given how many elements of its name are open."""
     is_block = name in names.HTML_BLOCKS
     if name in names.HTML_TABLE_PARTS:  # the standard ignores one that is in no table
-        return f" {tag}" if 0 < counts["table"] <= MOST_OPEN else BREAK
+        return tag if 0 < counts["table"] <= MOST_OPEN else BREAK
     is_formatting = name in names.HTML_FORMATTING
     is_empty = tag.endswith("/>") and not is_block and not is_formatting
     if name in names.HTML_VOID or name in names.HTML_SELF_ENDING or is_empty:
-        return f" {tag}" if is_block else tag
+        return tag
     key = name if name in counts or len(counts) < MOST_NAMES else ""
     depth = counts[key] + (not is_end)
     counts[key] = max(depth - is_end, 0)
     if depth > (MOST_FORMATTING if is_formatting else MOST_OPEN) or (is_block and not depth):
         return BREAK if is_block else ""
-    return f" {tag}" if is_block else tag
+    return tag

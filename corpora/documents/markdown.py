@@ -1,11 +1,11 @@
-"""`markdown`: GitHub's Markdown, by cmark-gfm, and then as the HTML that it stands for."""
+"""`markdown`: GitHub's Markdown, by pulldown-cmark, and then as the HTML that it stands for."""
 
 import re
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator
 
-from cmarkgfm.cmark import Options, markdown_to_html_with_extensions
+import pyromark
 
 from corpora.documents import vocabularies as names
 from corpora.documents.flow import Excerpt, Flow
@@ -14,7 +14,12 @@ from corpora.documents.html import read_page
 from corpora.io.chunking import Passage, whole_text
 from corpora.limits import MAX_WHOLE_FILE_BYTES
 
-EXTENSIONS = ["table", "strikethrough", "tasklist"]
+EXTENSIONS = (
+    pyromark.Options.ENABLE_TABLES
+    | pyromark.Options.ENABLE_FOOTNOTES
+    | pyromark.Options.ENABLE_STRIKETHROUGH
+    | pyromark.Options.ENABLE_TASKLISTS
+)
 # The starts of a line that make all that follows raw HTML, up to the closer beside each.
 RAW_BLOCKS = {
     **{rf"<{name}(?=[\s>])": rf"</{name}>" for name in ("script", "style", "pre", "textarea")},
@@ -22,10 +27,12 @@ RAW_BLOCKS = {
     r"<\?": r"\?>",
     r"<!\[CDATA\[": r"\]\]>",
 }
-FOOTNOTE = re.compile(r"^ {0,3}\[\^([^\s\[\]]+)\]: *", re.M)
-CODE_OR_LABEL = re.compile(r"<code[^<>]*>[^<]*|\[\^([^\s\[\]<]+)\]")
+FOOTNOTE_LABEL = re.compile(r'<sup class="footnote-[\w-]+">(?:<a href="[^"]*">)?\d+(?:</a>)?</sup>')
+# The row of hyphens under a header, and the rows below that.
+TABLE = re.compile(r"^((?=.*\|)[ >|:]*+-[ |:-]*+\n)((?:.*\|.*+\n?)++)", re.M)
+BAR = re.compile(r"(?<!\\)\|")
 TAG = re.compile(r"<(/?)([a-zA-Z][\w:.-]*+)[^<>]*>")
-BLOCK_END = re.compile(r"</(?:p|li|t[dh]|h\d)>\n")
+BLOCK_END = re.compile(r"</(?:p|li|h\d)>\n|</t[dh]>")
 # Elements that hide no text if they are left open.
 HARMLESS = (
     names.HTML_BLOCKS | names.HTML_INLINE | names.HTML_VOID | names.HTML_FORMATTING
@@ -36,19 +43,29 @@ def read(passages: Iterator[Passage], flow: Flow) -> Iterator[Excerpt | None]:
     source = re.sub(r"\r\n?", "\n", whole_text(passages, MAX_WHOLE_FILE_BYTES))
     length, settings = front_matter(source)
     flow.fields = {"title": None, **settings}
-    body = _with_open_blocks_escaped(source[length:])
-    # The parser would drop a note that nothing refers to. An item of a list has the same layout.
-    labels, body = set(FOOTNOTE.findall(body)), FOOTNOTE.sub("-   ", body)
-    page = markdown_to_html_with_extensions(body, Options.CMARK_OPT_UNSAFE, EXTENSIONS)
-    if "[^" in page:
-        page = CODE_OR_LABEL.sub(lambda found: _unless_a_label(found, labels), page)
+    body = TABLE.sub(_with_spare_cells_joined, _with_open_blocks_escaped(source[length:]))
+    page = FOOTNOTE_LABEL.sub(_in_place_of_label, pyromark.html(body, options=EXTENSIONS))
     return read_page(_with_bare_tags_escaped(page) if "<" in body else page, flow, source)
 
 
-def _unless_a_label(found: re.Match[str], labels: set[str]) -> str:
-    """A footnote's label is dropped. `[^a-z]` is none, unless a note has that name."""
-    is_label = found[1] and (found[1] in labels or found[1].isdigit())
-    return " " * found.string[found.end() : found.end() + 1].isalnum() if is_label else found[0]
+def _in_place_of_label(label: re.Match[str]) -> str:
+    return " " if label.string[label.end() : label.end() + 1].isalnum() else ""
+
+
+def _with_spare_cells_joined(table: re.Match[str]) -> str:
+    """The parser drops the cells of a row past the header's, so their bars are escaped."""
+    width = len(re.findall("-+", table[1]))
+
+    def joined(row: str) -> str:
+        if row.count("|") < width:
+            return row
+        cells = BAR.split(row.rstrip())
+        start, end = not cells[0].strip(" >"), len(cells) - (not cells[-1])
+        last = start + width - 1
+        cells[last:end] = ["\\|".join(cells[last:end])] if last < end else []
+        return "|".join(cells)
+
+    return table[1] + "\n".join(map(joined, table[2].split("\n")))
 
 
 def _with_open_blocks_escaped(source: str) -> str:

@@ -9,6 +9,7 @@ from corpora.documents import vocabularies as names
 from corpora.documents.flow import LeftOut, Place
 from corpora.documents.xml_parser import parse
 from corpora.documents.xml_selection import Selection
+from corpora.errors import DataError
 from corpora.formats.annotated import Annotated
 from corpora.io.chunking import Passage, check_limits, cut, excerpt
 from corpora.io.text_file import TextFile
@@ -32,6 +33,11 @@ def read(file: TextFile) -> Annotated:
     for _ in parse(passages, Selection(words, LeftOut()), words.place):
         pass
     words.end_sentence()
+    if words.loose and not words.sentences:
+        raise DataError(
+            f'{file.name}: found no tagged word, such as <w pos="VERB">ran</w>. '
+            "For text with no tags, use `hmmtag train --untagged` or `hmmtag score`."
+        )
     if words.loose:
         file.notify(f"text that is in no <w> is left out, such as {excerpt(words.loose.encode())}.")
     tokens = [token for sentence in words.sentences for token in sentence]

@@ -4,6 +4,8 @@ import csv
 import gzip
 import io
 import json
+import subprocess
+import sys
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -11,6 +13,7 @@ import pytest
 
 import corpora
 
+ROOT = Path(corpora.__file__).parent.parent
 AWKWARD = ["=SUM(A1)", "+1", "-", "@home", "'-", "a,b", 'say"', "x;y", "<&>", "a_b", "é"]
 
 
@@ -282,3 +285,12 @@ def test_the_crawl_is_filtered_by_its_spelling(cli, jsonl):
     assert cli("filter documents/crawl.jsonl --max-bits 6").stdout_bytes == first
     good, _, junk = jsonl("score documents/crawl.jsonl --by document --no-spelling")
     assert junk["bits_per_byte"] < good["bits_per_byte"]
+
+
+def test_plain_text_is_tagged_with_no_parser_imported(tmp_path):
+    (path := tmp_path / "prose.txt").write_text("Café, anyone?", "utf-8")
+    command = [sys.executable, "-X", "importtime", "-m", "tagger", "tag", str(path)]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, encoding="utf-8", check=True)
+    imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert "corpora.io.encodings" in imported
+    assert not imported & {"chardet", "pyexpat", "pyromark", "selectolax", "webencodings"}

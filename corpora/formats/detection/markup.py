@@ -103,11 +103,10 @@ def is_vertical_corpus(sample: Sample) -> bool:
 
 
 def is_xml_corpus(sample: Sample, named: str | None) -> bool:
-    """Whether a corpus is XML with an element for each word. A long header may hide the first."""
+    """Whether a corpus is XML with an element for each word, or is TEI and may be so."""
     if not sample.text.lstrip().startswith(b"<") or is_vertical_corpus(sample):
         return False
-    is_all_header = b"teiHeader" in sample.text and not sample.is_whole
-    return bool(WORD_TAG.search(sample.text)) or (is_all_header and named != "vertical")
+    return bool(WORD_TAG.search(sample.text)) or (b"<TEI" in sample.text and named != "vertical")
 
 
 def by_marks_in_prose(sample: Sample, named: str | None) -> Verdict:

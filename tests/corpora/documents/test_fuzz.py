@@ -10,7 +10,8 @@ from corpora import DataError, load
 
 ROUNDS = int(os.environ.get("HMMTAG_FUZZ_ROUNDS", 30))  # raise it after changing a parser
 TIMES = "00:00:01,000 --> 00:00:03,000"
-# For each format: a sound file, and pieces of its syntax to put in at random.
+SPEECH = "The dog ran and hid.\n" * 8
+# For each format: a sound file, and pieces of its syntax, between commas, to put in at random.
 FORMATS = {
     "html": (
         "<title>T</title><p>One <b>two</b>. <a href='x'>Three</a><table><tr><td>Four</table>",
@@ -30,8 +31,9 @@ FORMATS = {
         "\n,\n\n,---\n,+++\n,<script>,</script>,<!--,<?,`,```,[^a],[^a]: ,> ,- ,|,<x>,</x>,: ,\\",
     ),
     "subtitles": (
-        f"1\n{TIMES}\nOne\n\n2\n{TIMES}\n- <i>Two</i>\n",
-        f"\n,\n\n,\r,WEBVTT\n,NOTE ,-->,<v A>,<rt>,</ruby>,<,>,&#x110000;,{{\\,9,²,:,-,\n{TIMES}",
+        f"1\n{TIMES}\n{SPEECH}\n\n2\n{TIMES}\n- <i>{SPEECH}</i>\n",
+        "\n,\n\n,\r,WEBVTT\n,NOTE ,-->,<v A>,<rt>,</ruby>,<,>,&#x110000;,{\\,9,²,:,-,"
+        "\n0:01 --> 0:02\n",
     ),
     "csv": ('id,text,n\n1,"One\ntwo",a\n2,Three,b\n3, "Four",c\n', '",",\n,\r,\r\n, ,;,sep=;\n,""'),
     "tsv": ('id\ttext\n1\t"One\nx\ty"\n2\tThree\n3\t"Four" is\n', '",",\t,\n,\r\n, ,\n4\t,""'),
@@ -45,7 +47,7 @@ FORMATS = {
 
 def damaged(rng, format):
     text, scraps = FORMATS[format]
-    for scrap in rng.choices(scraps.split(","), k=rng.randint(1, 8)):
+    for scrap in rng.choices([",", *scraps.split(",")], k=rng.randint(1, 8)):
         if format == "xml":  # kept well-formed, so that it gets past expat
             at = rng.choice([at for at, one in enumerate(text) if one == "@"])
             text = text[:at] + scrap + text[at:]

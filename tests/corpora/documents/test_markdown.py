@@ -12,6 +12,10 @@ from corpora import DataError
         ("A\n\n```sh\nls\n```\n\n    ls -l\n\n> B", ["A", "B"]),
         ("- one\n- [x] two\n  1. three", ["one", "two", "three"]),
         ("| a | b |\n|---|---|\n| c | d |", ["a", "b", "c", "d"]),
+        (
+            "a | b\n--|--\n| c | d | e |\nf | `g || h`\n| i |",
+            ["a", "b", "c", "d | e", "f", "g || h", "i"],
+        ),
         ("---\ntitle: No\n---\nYes", ["Yes"]),
         ("---\nA rule\n\n---\nB", ["A rule", "B"]),
         ("<div>A &amp; <b>b</b></div>\n\n<script>c</script>", ["A & b"]),

@@ -111,7 +111,7 @@ def test_markdown(files, seed):
         *(
             "| {} | {} |\n|---|---|\n| {} | {} |",
             "```\nunread\n```",
-            "[^note]: {}",
+            "[^note]: {}\n",
             "---\n{}\n\n---",
         ),
     ]

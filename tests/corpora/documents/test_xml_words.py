@@ -50,3 +50,8 @@ def test_text_outside_the_words_gets_a_note(files):
     notes = []
     load(files.holding("<p><head>Title</head><w pos='A'>a</w></p>"), notify=notes.append)
     assert ["'Title'" in note for note in notes] == [True]
+
+
+def test_tei_with_no_tagged_words_is_refused(data):
+    with pytest.raises(DataError, match=r"found no tagged word.*--untagged"):
+        load(data / "inputs/readers/verse.xml")
