@@ -7,11 +7,12 @@ skipped.
 import click
 
 from scripts import sections
-from scripts.compare import language, splitters, tagsets
+from scripts.compare import encodings, language, splitters, tagsets
 
 SECTIONS = {
     "kenlm-brown": language.on_brown,
     "kenlm-modern": language.on_modern_text,
+    "encodings": encodings.detectors,
     "splitters": splitters.sentence_splitters,
     "tagsets": tagsets.derived_tags,
 }
