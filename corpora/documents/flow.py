@@ -95,6 +95,7 @@ class Flow(Place):
         self._changes: list[tuple[int, Fields]] = []  # as in Excerpt
         self._gap = b""  # what must come before any more text
         self._apart = False  # a space must too, if letters or digits would otherwise touch
+        self._after_raised_digit = False
         self._offset = 0  # characters that have been taken
         self._whole = 0, 0  # how much of the text, and of the marks, can be taken
         self._inline = 0  # how many of the open elements are inline
@@ -120,10 +121,12 @@ class Flow(Place):
         data = text.replace("\0", " ").encode(errors="replace")
         if data[:1].isspace() or (self._apart and (self._last(1) + text[:1]).isalnum()):
             self.part_words()
-        elif raised and text[:1].isdigit() and len(last := self._last(3)) == 3 and last.isalpha():
+        elif raised and text[:1].isdigit() and _are_letters(self._last(3), 3):
             self.part_words()  # a footnote's number, unlike the power in x² or km²
+        elif self._after_raised_digit and _are_letters(text[:2], 2):
+            self.part_words()  # the number of a note or a verse, unlike that in ¹⁴C
         if words := SPACE.join(data.split()):
-            self._apart = False
+            self._apart, self._after_raised_digit = False, raised and text[-1].isdigit()
             self._append(words)
             self._gap = SPACE if data[-1:].isspace() else b""
 
@@ -264,6 +267,10 @@ class Flow(Place):
                 spanning.pop()
         self._marks[marks:marks] = [Mark(length, one, Edge.CLOSING) for one in reversed(spanning)]
         return marks + len(spanning), [Mark(0, one, Edge.OPENING) for one in spanning]
+
+
+def _are_letters(text: str, count: int) -> bool:
+    return len(text) == count and text.isalpha()
 
 
 def _after(changes: list[tuple[int, Value]], length: int) -> list[tuple[int, Value]]:

@@ -21,6 +21,8 @@ TAG = re.compile(
     | <(?P<end>/?)(?P<name>[a-zA-Z][^\s/>]*)(?:=\s*"[^"]*"|=\s*'[^']*'|[^>=]+|=)*+>?""",
     re.S | re.X,
 )
+EMPTY_TAG = re.compile(r"""<[\w:.-]+(?:\s(?:.*[\s"'])?[\w-]*)?/>""", re.S)  # unlike <a href=x/>
+NEVER_EMPTIED = names.HTML_VOID | names.HTML_IMPLIED | names.HTML_TABLE_PARTS
 RAW_END = {name: re.compile(rf"</{name}[\s/>]", re.I) for name in names.HTML_RAW_TEXT}
 
 
@@ -39,15 +41,15 @@ def repaired(page: str, notify: Callable[[str], None]) -> str:
         name, tag = found["name"].lower(), found[0]
         if len(tag) > LONGEST_TAG and tag.endswith(">"):
             tag = f"<{found['end']}{name}{'/' * tag.endswith('/>')}>"
-        if name not in RAW_END:
+        if tag.endswith("/>") and name not in NEVER_EMPTIED and EMPTY_TAG.fullmatch(tag):
+            tag = f"{tag[:-2]}></{name}>"  # XHTML's empty element, which HTML would leave open
+        elif name not in RAW_END:
             tag = _counted(tag, name, bool(found["end"]), counts)
             # The parser may ignore or move a tag that is out of place, and so join two words.
             if name in names.HTML_BLOCKS and not page[found.start() - 1].isspace():
                 tag = f" {tag}"
         elif found["end"]:
             continue
-        elif tag.endswith("/>"):  # XHTML's empty element, which HTML would never close
-            tag += f"</{name}>"
         elif name not in unclosed and (end := RAW_END[name].search(page, position)):
             position = end.start()
         elif name in ("script", "style"):
@@ -58,7 +60,9 @@ def repaired(page: str, notify: Callable[[str], None]) -> str:
         if tag != found[0]:
             changed.write(page[copied : found.start()] + tag)
             copied = found.end()
-    for name in sorted(name for name in names.HTML_LEFT_OUT if counts[name]):
+    in_a_figure = any(counts[name] for name in names.FIGURES)
+    hiding = names.HTML_LEFT_OUT | names.FIGURE_TEXT if in_a_figure else names.HTML_LEFT_OUT
+    for name in sorted(name for name in hiding if counts[name]):
         notify(f"a <{name}> is never closed, so text after it may be left out.")
     return changed.getvalue() + page[copied:]
 
@@ -68,13 +72,12 @@ def _counted(tag: str, name: str, is_end: bool, counts: Counter[str]) -> str:
     is_block = name in names.HTML_BLOCKS
     if name in names.HTML_TABLE_PARTS:  # the standard ignores one that is in no table
         return tag if 0 < counts["table"] <= MOST_OPEN else BREAK
-    is_formatting = name in names.HTML_FORMATTING
-    is_empty = tag.endswith("/>") and not is_block and not is_formatting
-    if name in names.HTML_VOID or name in names.HTML_SELF_ENDING or is_empty:
+    if name in names.HTML_VOID or name in names.HTML_SELF_ENDING:
         return tag
     key = name if name in counts or len(counts) < MOST_NAMES else ""
     depth = counts[key] + (not is_end)
     counts[key] = max(depth - is_end, 0)
-    if depth > (MOST_FORMATTING if is_formatting else MOST_OPEN) or (is_block and not depth):
+    most = MOST_FORMATTING if name in names.HTML_FORMATTING else MOST_OPEN
+    if depth > most or (is_block and not depth):
         return BREAK if is_block else ""
     return tag

@@ -4,6 +4,7 @@ import re
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import pairwise
 
 import pyromark
 
@@ -30,6 +31,7 @@ RAW_BLOCKS = {
 FOOTNOTE_LABEL = re.compile(r'<sup class="footnote-[\w-]+">(?:<a href="[^"]*">)?\d+(?:</a>)?</sup>')
 # The row of hyphens under a header, and the rows below that.
 TABLE = re.compile(r"^((?=.*\|)[ >|:]*+-[ |:-]*+\n)((?:.*\|.*+\n?)++)", re.M)
+END_OF_CODE = re.compile(r" *(?:```|~~~)| {4}| *\t")  # a fence, or an indented line
 BAR = re.compile(r"(?<!\\)\|")
 TAG = re.compile(r"<(/?)([a-zA-Z][\w:.-]*+)[^<>]*>")
 BLOCK_END = re.compile(r"</(?:p|li|h\d)>\n|</t[dh]>")
@@ -45,6 +47,9 @@ def read(passages: Iterator[Passage], flow: Flow) -> Iterator[Excerpt | None]:
     flow.fields = {"title": None, **settings}
     body = TABLE.sub(_with_spare_cells_joined, _with_open_blocks_escaped(source[length:]))
     page = FOOTNOTE_LABEL.sub(_in_place_of_label, pyromark.html(body, options=EXTENSIONS))
+    last_line = body.rstrip().rpartition("\n")[2]
+    if page.endswith("</code></pre>\n") and not END_OF_CODE.match(last_line):
+        flow.notify("a block of code is never closed, so the rest of the file is left out.")
     return read_page(_with_bare_tags_escaped(page) if "<" in body else page, flow, source)
 
 
@@ -69,11 +74,16 @@ def _with_spare_cells_joined(table: re.Match[str]) -> str:
 
 
 def _with_open_blocks_escaped(source: str) -> str:
-    """Make text of a `<script>` or the like that starts a line, if nothing closes it."""
+    """Make text of a `<script>` or the like that starts a line, unless a closer comes next."""
     for opener, closer in RAW_BLOCKS.items() if "<" in source else ():
-        closed = max((found.end() for found in re.finditer(closer, source, re.I)), default=0)
-        pattern = rf"(?im)^[ >*+\d.-]*+(?={opener})"
-        source = source[:closed] + re.sub(pattern, r"\g<0>\\", source[closed:])
+        pattern = rf"(?P<lead>^[ >*+\d.-]*+)?{opener}|(?P<closer>{closer})"
+        marks = [*re.finditer(pattern, source, re.I | re.M), None]
+        cuts = [
+            mark.end("lead")
+            for mark, following in pairwise(marks)
+            if mark and mark["lead"] is not None and not (following and following["closer"])
+        ]
+        source = "\\".join(source[start:end] for start, end in pairwise([0, *cuts, len(source)]))
     return source
 
 

@@ -22,15 +22,15 @@ DAMAGED_TIMES = re.compile(rf"-?{FULL_TIME}\s*[-–—]+ ?>|\S*\s*-->\s*{FULL_TI
 NOT_SPEECH = re.compile(r"WEBVTT(?:\s|$)|NOTE(?:\s|$)|(?:STYLE|REGION)$")  # blocks of WebVTT
 STYLING = re.compile(
     r"""</?(?:[biusc]|em|strong|ruby|rb|span|font|lang|v|br)(?:\.[^\s<>]*)?\s*/?>
-    | <(?:v|lang)[ \t.][^<>]*> | <[a-z]+\s+[\w-]+\s*=[^<>]*> | </[a-z]+>
+    | (?<!\w)<v[ \t.][^<>]*> | <lang[ \t.][^<>]*> | <[a-z]+\s+[\w-]+\s*=[^<>]*> | </[a-z]+>
     | <\d+:[\d:.,]+> | \{\\[^{}]*\} | \{[yY]:[^{}]*\}""",
     re.I | re.X,
 )
 RUBY_NOTE = re.compile(r"<r[tp]\b[^<>]*>(?:[^<]|<(?!/?r[tpbu]))*+", re.I)
-LINE_BREAK = re.compile(r"<br\s*/?>|\\N", re.I)
+LINE_BREAK = re.compile(r"(?i:<br\s*/?>)|\\N")
 # A dash before a digit is a minus sign.
 NEW_SPEAKER = re.compile(r"(?:[-–](?![-\d]|[.,]\d)|—|>>+)\s*")
-VOICE = re.compile(r"<v(?:\.[^\s<>]*)?[ \t]+([^<>]*)>")
+VOICE = re.compile(r"(?<!\w)<v(?:\.[^\s<>]*)?[ \t]+([^<>]*)>")
 
 
 class Cue(NamedTuple):

@@ -42,11 +42,12 @@ XML_BLOCKS = PARAGRAPHS | _names("""
     abstract listitem list-item itemizedlist orderedlist blockquote ul ol dl tr speech verse-group
 """)
 # Pointers to a source or a note, which editors set hard against the word before.
-CITATIONS = _names("xref ref ptr citation footnoteref")
+CITATIONS = _names("xref ptr citation footnoteref")
+LINKS = _names("ref")  # likewise, but the word may go on after one, as in <ref>dog</ref>s
 XML_INLINE = _names("""
     hi emph emphasis em strong b i italic bold span sub sup subscript superscript sc foreign
     supplied unclear add c g ex choice corr reg expan sic orig abbr am app lem rdg rdggrp subst
-    persname placename orgname rs mw phr anchor
+    persname placename orgname rs mw phr anchor ruby rb
 """)
 WORDS = _names("w pc tok token word")
 BREAKS = _names("lb pb cb br gap space break milestone")  # empty; break="no" puts one within a word
@@ -56,9 +57,9 @@ NOTES = _names("note footnote fn")
 DIRECTIONS = _names("stage")  # blocks between sentences, and notes within one
 XML_LEFT_OUT = _names("""
     teiheader facsimile fw del script style programlisting screen pre preformat eg egxml math
-    tex-math formula binaryobject wit witdetail
+    tex-math formula binaryobject wit witdetail rt
 """)
-WITHIN_WORDS = XML_INLINE | _names("fw del")  # if one is left out, the letters beside it join
+WITHIN_WORDS = XML_INLINE | _names("fw del rt")  # if one is left out, the letters beside it join
 # One alternative of a choice is read: the first that is no variant, or else the first variant.
 CHOICES = _names("choice app rdggrp")
 VARIANTS = _names("sic orig abbr am rdg rdggrp")

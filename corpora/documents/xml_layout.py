@@ -54,7 +54,7 @@ class Layout:
             flow.join_words()
         elif name in names.SPACED or (sibling and sibling.guessed):
             flow.part_words()
-        elif name in names.CITATIONS:
+        elif name in names.CITATIONS or name in names.LINKS:
             flow.keep_apart()
         flow.line = self._flow.line
         flow.open(tag, attributes.items(), element.role)

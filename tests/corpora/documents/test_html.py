@@ -18,13 +18,15 @@ from corpora.documents.html_repair import repaired
         ("a <svg><title>b</title><g><path/></g></svg>c", ["a c"]),
         ("café<sup>12</sup> said<sup><a>3</a></sup>", ["café 12 said 3"]),
         ("5 km<sup>2</sup> on the 1<sup>st</sup>", ["5 km2 on the 1st"]),
+        ("<sup>3</sup>And <sup>14</sup>C", ["3 And 14C"]),
+        ("<a href=a/>Home</a><a>About</a>", ["Home About"]),
         ("<a>Home</a><a>About</a> un<wbr>broken", ["Home About unbroken"]),
         ("R&amp;D &lt;b&gt; caf&eacute; &#8217; 1 < 2 & 3", ["R&D <b> café ’ 1 < 2 & 3"]),
         ("<b><p>one</b> two</p></i></div>three", ["one two", "three"]),
         ("<![if x]>a<![odd b]> <a href='cut", ["a"]),
         ("<p>a<svg><text>x</text><path d=''><section>b</section><p>c", ["a", "b", "c"]),
         ("a<math><mi>x</mi>b", ["a b"]),
-        ("<script src='x'/><title/>a<iframe>b<textarea>c", ["a b c"]),
+        ("<script src='x'/><title/><canvas/><pre/>a<iframe>b<textarea>c", ["a b c"]),
         ("<td>a</td><td>b</td>", ["a", "b"]),
         ("<table>a<tr><td>c</td></tr>b</table>", ["a b", "c"]),
         ("<p title='<script>'>a<script>'<!--'</script> b", ["a b"]),
@@ -47,7 +49,7 @@ def test_tags_that_are_never_closed_lose_no_word_and_build_no_deep_tree(files, u
     assert len(LexborHTMLParser(repaired(page, print)).css("*")) < 11 * 1100
 
 
-@pytest.mark.parametrize("opener", ["<script>", "<!--", "<select>", "<pre>"])
+@pytest.mark.parametrize("opener", ["<script>", "<!--", "<select>", "<pre>", "<math><mi>"])
 def test_text_that_an_open_tag_hides_gets_a_note(files, opener):
     assert files.sentences(f"<p>a{opener}b", "html") == [["a"]]
     assert ["never closed" in note for note in files.notes] == [True]

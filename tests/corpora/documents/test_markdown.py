@@ -22,6 +22,8 @@ from corpora import DataError
         ("It ran.[^1]\n\n[^1]: Fast.", ["It ran.", "Fast."]),
         ("[^n]: One\n\n    Two\n\nA[^n] [^a-z] `[^n]`", ["One", "Two", "A [^a-z] [^n]"]),
         ("<script> is bad\n\n- <pre> too\n\n<!-- so", ["<script> is bad", "<pre> too", "<!-- so"]),
+        ("<script> is bad\n\n```\n<script>a</script>\n```", ["<script> is bad"]),
+        ("---\nNote: no stop\n\n---", ["Note: no stop"]),
         ("A <style> tag\n\nends in </style>", ["A <style> tag", "ends in </style>"]),
         ("A List<T>, a <title>, <kbd>F1</kbd><br>", ["A List<T>, a <title>, F1"]),
         ("<Tabs>\n\nA <script>b</script>\n\n</Tabs>\n\n<!--\n\nc\n-->", ["A"]),
@@ -33,6 +35,12 @@ from corpora import DataError
 def test_the_text_is_what_the_page_would_show(files, source, blocks, ending):
     found = files.documents(source.replace("\n", ending), "markdown")
     assert found == [(None, "\n\n".join(blocks))]
+
+
+@pytest.mark.parametrize(("code", "notes"), [("```\nb", 1), ("```\nb\n```", 0), ("    b", 0)])
+def test_code_that_is_never_closed_gets_a_note(files, code, notes):
+    assert files.sentences(f"A\n\n{code}\n", "markdown") == [["A"]]
+    assert len(files.notes) == notes
 
 
 def test_deep_nesting_loses_nothing(files):

@@ -23,6 +23,7 @@ def srt(*cues):
         (srt((1, '{\\an8}<i>R&amp;D</i> <font color="red">3 < 4 > 2</font>')), ["R&D 3 < 4 > 2"]),
         (srt((1, "<ruby>東<rt>とう</rt>京<rt>きょう</ruby>へ")), ["東京へ"]),
         (srt((1, "a<b and c>d<br>R&not <laughs>")), ["a<b and c>d R&not <laughs>"]),
+        (srt((1, "u<v and v>w in C:\\new")), ["u<v and v>w in C:\\new"]),
         (srt((1, "From 9:30 --> 10:30\n-.5 left")), ["From 9:30 --> 10:30 -.5 left"]),
         (srt((1, "One\n\nmore"), (3, "\n12")), ["One more 12"]),
         (srt((1, "One")) + srt((9, "Two")) + srt((1, "Three")), ["One", "Two", "Three"]),

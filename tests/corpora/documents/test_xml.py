@@ -21,6 +21,8 @@ from corpora import DataError
         ("<p>a <app><note>N</note><lem>b</lem></app></p>", ["a b", "N"]),
         ("<app><title>Appendix</title><p>A</p><p>B</p></app>", ["Appendix", "A", "B"]),
         ("<p>it<xref>1</xref>is<xref>2</xref>, 5 km<sup>2</sup></p>", ["it 1 is 2, 5 km2"]),
+        ("<p><ref>dog</ref>s ran<ref>1</ref></p>", ["dogs ran 1"]),
+        ("<p><ruby><rb>東</rb><rt>とう</rt></ruby>京</p>", ["東京"]),
         ("<p>one<formula>x</formula>two<note>N</note>three</p>", ["one two three", "N"]),
         ("<p>wa<pb break='no'/>\n<fw>12</fw>\nter</p>", ["water"]),
         ("<lg><l>a</l><pb/><l>b</l></lg><lg><l>c</l></lg>", ["a b", "c"]),
