@@ -22,15 +22,18 @@ FLAGS = ["-O2", "-g0", "-w", "-fno-math-errno", "-ffp-contract=off"]
 SHARED = "corpora._cython"
 # More flags, by the first of these that a module's name starts with. Long loops gain from
 # unrolling. Those over a lattice's columns are so short that vectorising them only adds branches.
-# A loop that weighs edges at order 3 or 4 gains from being one function.
+# Viterbi, and the loop that weighs edges at order 3 or 4, each gain from being one function.
 TUNING = {
     SHARED: "-O1",
+    "corpora.tokenizer": "-O3",
+    "tagger.models.segmenter": "-O3",
+    "tagger.training": "-O3",
     "tagger.trellis.dense": "-O3 -funroll-loops",
     "tagger.models.morphology": "-O3",
     "tagger.models.perceptron.features": "-O3 -funroll-loops",
-    "tagger.models.refined.packed_bigram": "-O3 -funroll-loops",
+    "tagger.models.refined.bigram_linker": "-O3 -funroll-loops",
     "tagger.models.refined.higher.packed": "-finline-limit=4000 -fno-tree-slp-vectorize",
-    "tagger.trellis": "-fno-tree-vectorize",
+    "tagger.trellis": "-fno-tree-vectorize -finline-limit=400",
 }
 # Most of the C that Cython writes only calls Python. Optimising that gains nothing, and would
 # double the time to compile. So it gets no fast paths, and what Cython or `mark_cold_functions`

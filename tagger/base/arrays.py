@@ -1,12 +1,9 @@
-# cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
 """The types of arrays, and small operations that numpy lacks."""
 
 from collections.abc import Sequence
 from typing import Any
 
-import cython
 import numpy as np
-from cython.cimports.tagger.base.native import Index, Ints, OutInts
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
@@ -15,16 +12,8 @@ FloatArray = NDArray[np.float64]
 
 
 def take(values: IntArray, ids: IntArray) -> IntArray:
-    """`values[ids]`, but -1 where an id is. Unlike numpy's, it makes no wider copy of the ids."""
-    result = np.empty(ids.shape, np.int32)
-    table: Ints = values.data
-    places: Ints = ids.ravel().data
-    found: OutInts = result.reshape(-1).data
-    i: Index
-    with cython.nogil:
-        for i in range(len(places)):
-            found[i] = table[max(places[i], 0)] | places[i] >> 31
-    return result
+    """`values[ids]`, but -1 where an id is."""
+    return np.append(values, np.int32(-1)).take(ids)
 
 
 def ranges(starts: Array, sizes: Array) -> Array:

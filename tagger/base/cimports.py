@@ -24,7 +24,7 @@ class Redirect:
 
 
 def redirect_if_uncompiled() -> None:
-    kernel = PathFinder.find_spec("arrays", [os.path.dirname(__file__)])
+    kernel = PathFinder.find_spec("tokens", [os.path.dirname(__file__)])
     if kernel and str(kernel.origin).endswith(".py"):
         import_module("cython")
         sys.modules["cython.cimports"].__spec__ = None  # Cython's mock of a package lacks one

@@ -7,6 +7,7 @@ ctypedef const unsigned char[::1] Bytes
 ctypedef const signed char[::1] Chars
 ctypedef const int[::1] Ints
 ctypedef const long long[::1] Longs
+ctypedef const unsigned long long[::1] Hashes
 ctypedef const float[::1] Floats
 ctypedef const double[::1] Doubles
 ctypedef unsigned char[::1] OutBytes

@@ -7,7 +7,7 @@ wrap around as numpy's do.
 import math
 
 Index = Hash = int
-Bytes = Chars = Ints = Longs = Floats = Doubles = memoryview
+Bytes = Chars = Ints = Longs = Hashes = Floats = Doubles = memoryview
 OutBytes = OutShorts = OutInts = OutLongs = OutHashes = OutFloats = OutDoubles = memoryview
 
 IMPOSSIBLE = -math.inf  # log 0

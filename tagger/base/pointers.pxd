@@ -67,10 +67,6 @@ cdef inline void prefetch_all(const void *array, Index size) noexcept nogil:
         hmm_prefetch(<const char *>array + size - 1)  # as the array need not start a line
 
 
-cdef inline void prefetch_double(DoublePtr array, Index i) noexcept nogil:
-    hmm_prefetch(array + i)
-
-
 cdef inline void prefetch_key(LongPtr slots, Index mask, long long key) noexcept nogil:
     hmm_prefetch(slots + 2 * (key & mask))
 

@@ -22,7 +22,7 @@ def prefetch_long(array: memoryview, i: int) -> None:
     """Hint that `array[i]` will be read soon."""
 
 
-prefetch_char = prefetch_int = prefetch_double = prefetch_long
+prefetch_char = prefetch_int = prefetch_long
 
 
 def prefetch_all(array: memoryview, size: int) -> None:

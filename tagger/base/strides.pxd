@@ -5,9 +5,6 @@ from tagger.base.pointers cimport CharPtr, DoublePtr, FloatPtr, IntPtr, ShortPtr
 
 cdef extern from *:
     """
-    #ifdef __SSE2__
-    #include <emmintrin.h>
-    #endif
     /* Sums columns from j on, `n` at a time, with their totals in registers. */
     #define HMM_SUM_COLUMNS(n) for (; j + n <= width; j += n) { \\
         short totals[n] = {0}; \\
@@ -53,36 +50,12 @@ cdef extern from *:
         }
         return total;
     }
-
-    static inline Py_ssize_t hmm_list_at_least(
-        const short *numbers, Py_ssize_t size, Py_ssize_t least, int *out
-    ) {
-        Py_ssize_t i = 0, count = 0;
-    #ifdef __SSE2__
-        while (i + 16 <= size && least > -32768 && least <= 32767) {
-            __m128i bar = _mm_set1_epi16(least - 1);
-            unsigned long long found = 0; /* a bit for each of up to 64, to spare branches */
-            Py_ssize_t first = i;
-            for (; i + 16 <= size && i < first + 64; i += 16) {
-                __m128i low = _mm_cmpgt_epi16(_mm_loadu_si128((const __m128i *)(numbers + i)), bar);
-                __m128i high = _mm_cmpgt_epi16(_mm_loadu_si128((const __m128i *)(numbers + i + 8)), bar);
-                found |= (unsigned long long)_mm_movemask_epi8(_mm_packs_epi16(low, high)) << (i - first);
-            }
-            for (; found; found &= found - 1) out[count++] = first + __builtin_ctzll(found);
-        }
-    #endif
-        for (; i < size; i++) if (numbers[i] >= least) out[count++] = i;
-        return count;
-    }
     """
     void sum_rows "hmm_sum_rows"(
         CharPtr table, IntPtr rows, Index count, Index width, ShortPtr sums
     ) noexcept nogil
     void add_scaled "hmm_add_scaled"(DoublePtr row, double scale, Index width, DoublePtr sums) noexcept nogil
     double dot "hmm_dot"(DoublePtr a, DoublePtr b, Index width) noexcept nogil
-    Index list_at_least "hmm_list_at_least"(
-        ShortPtr numbers, Index size, Index least, IntPtr out
-    ) noexcept nogil
 
 cdef enum:
     STRIDE = 4

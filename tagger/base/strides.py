@@ -33,11 +33,3 @@ def add_scaled(row: memoryview, scale: float, width: int, sums: memoryview) -> N
 
 def dot(a: memoryview, b: memoryview, width: int) -> float:
     return sum(a[i] * b[i] for i in range(width))
-
-
-def list_at_least(numbers: memoryview, size: int, least: int, out: memoryview) -> int:
-    """Write the places of those of the first `size` that are at least so much. Returns how many."""
-    places = [place for place in range(size) if numbers[place] >= least]
-    for i, place in enumerate(places):
-        out[i] = place
-    return len(places)

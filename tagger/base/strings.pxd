@@ -1,9 +1,9 @@
 # cython: boundscheck=False, wraparound=False, initializedcheck=False
-# Between Python's strings and lists, and bytes. strings.py is the plain version.
+# Between Python's strings and lists, and bytes. strings.py is the uncompiled version.
 
 from cpython.ref cimport PyObject
 
-from tagger.base.native cimport Bytes, Index, Ints, OutBytes, hmm_prefetch
+from tagger.base.native cimport Index, Ints, OutBytes
 
 cdef extern from *:
     """
@@ -67,13 +67,3 @@ cdef inline void untrack(object value) noexcept:
 cdef inline void track(object value) noexcept:
     if not PyObject_GC_IsTracked(value):
         PyObject_GC_Track(<void *>value)
-
-
-cdef inline void prefetch_byte(Bytes text, Index i) noexcept nogil:
-    hmm_prefetch(&text[i])
-
-
-cdef inline void prefetch_item(list values, Index i) noexcept:
-    cdef char *item = <char *>PyList_GET_ITEM(values, i)
-    hmm_prefetch(item)
-    hmm_prefetch(item + 56)  # a short string's letters are often in the next cache line

@@ -22,12 +22,4 @@ def untrack(value: list | tuple) -> None:
 
 
 def track(value: list) -> None:
-    """Compiled, show it to the collector again."""
-
-
-def prefetch_byte(text: bytes, i: int) -> None:
-    """Hint that `text[i]` will be read soon."""
-
-
-def prefetch_item(values: list, i: int) -> None:
-    """The same for the string in a list, which must have that place."""
+    """Compiled, show a container that `untrack` hid to the collector again."""

@@ -6,11 +6,10 @@ import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
-import cython
 import numpy as np
 from cython.cimports.tagger.base.native import Bytes, Index, Ints, OutBytes, OutInts
 from cython.cimports.tagger.base.pointers import int_pointer
-from cython.cimports.tagger.base.strings import pick, prefetch_item, put, track, untrack
+from cython.cimports.tagger.base.strings import pick, put, track, untrack
 
 from corpora.batch import Batch
 from tagger.base.arrays import Array, IntArray, offsets
@@ -26,9 +25,6 @@ _TIDY: dict[int, str] = {
     **dict.fromkeys([*range(0x202A, 0x202F), *range(0x2066, 0x206A)], ""),
 }
 _UNTIDY = re.compile(f"[{''.join(map(chr, _TIDY))}]")
-
-# A caller's strings may lie anywhere in memory, so this many are asked for before they are read.
-AHEAD = cython.declare(cython.const[cython.int], 96)
 
 
 class Tokens:
@@ -65,7 +61,6 @@ class Tokens:
             self.ids = int_pointer(ids)
         at: Index = 0
         token: Index
-        _ask_for_first(words)
         try:
             for token in range(count):
                 self.ends[token] = at = put(words[token], self._buffer, at)
@@ -96,7 +91,7 @@ def split(joined: str) -> Batch:
 
 
 def split_encoded(encoded: bytes) -> Batch:
-    """The same for words in UTF-8."""
+    """Words in UTF-8 that each end in a NUL, as one sentence."""
     text: Bytes = encoded
     count: Index = len(text) - np.count_nonzero(np.frombuffer(encoded, np.uint8))
     at: Index
@@ -147,8 +142,6 @@ def tidy(words: str) -> str:
     """
     if words.isascii():
         return words
-    if 0 < (cut := words.find("\0", len(words) // 2)) < len(words) - 500:  # most parts are ASCII
-        return tidy(words[:cut]) + "\0" + tidy(words[cut + 1 :])
     words = unicodedata.normalize("NFC", words)
     if not _UNTIDY.search(words):
         return words
@@ -182,24 +175,12 @@ def _fill(sentences: Sequence[Sequence[str]], text: OutBytes, edges: OutInts) ->
         words: list = sentence if type(sentence) is list else list(sentence)
         if token + len(words) > len(edges) or at >= 0x3FFF0000:
             raise ValueError("a sentence is longer than it said, or the text is over 1 GB")
-        _ask_for_first(words)
         for place in range(len(words)):
-            if place + AHEAD < len(words):
-                prefetch_item(words, place + AHEAD)
             edges[token] = at = put(words[place], text, at)
             token += 1
     if at >= 0x7FFF0000:
         raise ValueError("the text is over 2 GB")
     return at
-
-
-@cython.cfunc
-@cython.inline
-def _ask_for_first(words: list) -> cython.void:
-    """Ask memory for the strings that a sentence starts with."""
-    place: Index
-    for place in range(min(len(words), AHEAD)):
-        prefetch_item(words, place)
 
 
 def unpack(names: list, ids: IntArray, bounds: IntArray, words: Any = None) -> list[list[Any]]:

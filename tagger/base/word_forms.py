@@ -1,13 +1,21 @@
 # cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
-"""The three forms of a word that the models look at: as written, in lower case, and its shape."""
+"""A token's three forms (as written, in lower case, and its shape), and its number as a word."""
 
 import unicodedata
 
 import cython
 import numpy as np
-from cython.cimports.tagger.base.native import Bytes, Index, OutBytes
-from cython.cimports.tagger.base.pointers import LongPtr, char_pointer, long_pointer
+from cython.cimports.tagger.base.native import Bytes, Index, OutBytes, fingerprint
+from cython.cimports.tagger.base.pointers import (
+    long_pointer,
+    place_of,
+    prefetch_key,
+)
+from cython.cimports.tagger.base.tokens import Tokens
 
+from corpora.batch import Batch
+from tagger.base.arrays import IntArray
+from tagger.base.hashing import KeyIndex
 from tagger.base.tokens import tidy
 
 UNSEEN = cython.declare(cython.const[cython.int], 0)
@@ -15,6 +23,7 @@ IN_CONTEXT = cython.declare(cython.const[cython.int], -1)  # its forms depend on
 # For each character below U+10000, its three forms in 16 bits each. An entry is filled when the
 # character is first met, and every thread would fill it alike.
 _CHARACTERS = np.zeros(0x10000, np.int64)
+CHUNK = cython.declare(cython.const[cython.int], 256)  # tokens whose slots are fetched together
 
 
 def shape_of(word: str) -> str:
@@ -67,13 +76,12 @@ class WordForms:
         memoryview(self.shape)[: len(shape)] = shape
 
     def _read_by_table(self, text: Bytes, start: Index, end: Index) -> cython.bint:
-        """The same with no Python object, a character at a time. False if that cannot be done."""
+        """`read` with no Python object, a character at a time. False if that cannot be done."""
         if 3 * (end - start) + 8 > len(self.written):
             return False
-        shape: Index = self._read_ascii(text, start, end)
-        written: Index = shape
-        lower: Index = shape
-        start += shape
+        written: Index = 0
+        lower: Index = 0
+        shape: Index = 0
         while start < end:
             code: Index = text[start]
             size: Index = 1
@@ -95,26 +103,56 @@ class WordForms:
         self.written_size, self.lower_size, self.shape_size = written, lower, shape
         return True
 
-    def _read_ascii(self, text: Bytes, start: Index, end: Index) -> Index:
-        """Read as far as each form of a character is one byte. Returns how many characters."""
-        characters: LongPtr = self._characters
-        written, lower, shape = self._written_bytes, self._lower_bytes, self._shape_bytes
-        i: Index
-        for i in range(end - start):
-            code: Index = text[start + i]
-            if code >= 0x80:
-                return i
-            entry: cython.longlong = characters[code]
-            written[i], lower[i], shape[i] = entry & 0x7F, entry >> 16 & 0x7F, entry >> 32
-        return end - start
-
     def _allocate(self, size: int) -> None:
         self._forms = bytearray(3 * size)
         forms = np.frombuffer(self._forms, np.uint8).reshape(3, size)
         self.written, self.lower, self.shape = forms[0].data, forms[1].data, forms[2].data
-        self._written_bytes = char_pointer(forms[0].view(np.int8))
-        self._lower_bytes = char_pointer(forms[1].view(np.int8))
-        self._shape_bytes = char_pointer(forms[2].view(np.int8))
+
+
+class WordFinder:
+    """Looks tokens up in an index of words, as written or else tidied, in one thread."""
+
+    def __init__(self, index: KeyIndex) -> None:
+        self._arrays = table, keys = index.table, np.empty(CHUNK, np.int64)
+        self.slots, self.mask = long_pointer(table), len(table) // 2 - 1
+        self.keys, self.forms = long_pointer(keys), WordForms()
+
+    def ids(self, batch: Batch) -> IntArray:
+        result = np.empty(len(batch.starts), np.int32)
+        tokens: Tokens = Tokens()
+        tokens.look_at(batch, result)
+        count: Index = len(result)
+        with cython.nogil:
+            self.find(tokens, 0, count)
+        return result
+
+    def find(self, tokens: Tokens, first: Index, last: Index) -> cython.int:
+        """Fill `tokens.ids` from `first` to `last`."""
+        starts, ends, ids = tokens.starts, tokens.ends, tokens.ids
+        slots, keys = self.slots, self.keys
+        mask: Index = self.mask
+        token: Index
+        while first < last:
+            end: Index = min(first + CHUNK, last)
+            for token in range(first, end):
+                keys[token - first] = fingerprint(tokens.text, starts[token], ends[token])
+                prefetch_key(slots, mask, keys[token - first])
+            for token in range(first, end):
+                word: Index = place_of(slots, mask, keys[token - first])
+                ids[token] = word if word >= 0 else self._find_tidied(tokens, token)
+            first = end
+        return 0
+
+    def _find_tidied(self, tokens: Tokens, token: Index) -> Index:
+        bits: Index = 0
+        at: Index
+        for at in range(tokens.starts[token], tokens.ends[token]):
+            bits |= tokens.text[at]
+        if bits < 0x80:  # ASCII is tidy already
+            return -1
+        self.forms.read(tokens.text, tokens.starts[token], tokens.ends[token])
+        key: cython.longlong = fingerprint(self.forms.written, 0, self.forms.written_size)
+        return place_of(self.slots, self.mask, key)
 
 
 def _entry(character: str) -> int:

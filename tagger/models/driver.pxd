@@ -1,7 +1,7 @@
 from tagger.base.native cimport Index
 from tagger.base.pointers cimport DoublePtr, IntPtr
 from tagger.base.tokens cimport Tokens
-from tagger.models.vocabulary cimport WordFinder
+from tagger.base.word_forms cimport WordFinder
 from tagger.trellis.workspace cimport Workspace
 
 cdef class Driver:

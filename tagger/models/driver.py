@@ -19,9 +19,9 @@ from cython.cimports.tagger.base.pointers import (
     int_pointer,
 )
 from cython.cimports.tagger.base.tokens import Tokens
-from cython.cimports.tagger.models.vocabulary import WordFinder
+from cython.cimports.tagger.base.word_forms import WordFinder
 from cython.cimports.tagger.trellis.backward import clear_counts, find_posteriors
-from cython.cimports.tagger.trellis.forward import leave_logs, sum_of_steps, sum_paths
+from cython.cimports.tagger.trellis.forward import exponentiate_weights, sum_of_steps, sum_paths
 from cython.cimports.tagger.trellis.viterbi import best_path
 from cython.cimports.tagger.trellis.workspace import Workspace
 
@@ -34,7 +34,7 @@ LARGEST_KEPT = 1_000_000  # nodes and edges; a workspace that has grown past thi
 
 
 class Driver:
-    """One thread's means of running a model. A kind of model subclasses it, and supplies `fill`."""
+    """Runs a model in one thread. A kind of model subclasses it, and supplies `fill`."""
 
     def __init__(self, finder: WordFinder, lattice: Workspace) -> None:
         self.tokens, self.finder, self.lattice = Tokens(), finder, lattice
@@ -64,7 +64,7 @@ class Driver:
     def fill_to_sum(self, bounds: IntPtr, count: Index) -> Index:
         """`fill_group`, with the weights as probabilities too."""
         count = self.fill_group(bounds, count)
-        leave_logs(self.lattice)
+        exponentiate_weights(self.lattice)
         return count
 
     def sum(self, start: Index, end: Index) -> cython.int:
@@ -193,7 +193,7 @@ class Driver:
         return result
 
     def _find_states(self, first: Index, last: Index, start: Index, states: IntPtr) -> cython.bint:
-        """Of the sentence that starts from a column of the lattice. False if it is impossible."""
+        """Write the best states of the sentence from column `start`. False if it is impossible."""
         if not best_path(self.lattice, start, start + last - first + 1) > IMPOSSIBLE:
             return False
         path, node_states = self.lattice.path, self.lattice.states
@@ -223,40 +223,30 @@ class Driver:
                         posteriors[token] = self._tag_posterior(token - first + 1, state_tags)
         return result
 
-    def log_steps(self, bounds: Ints, spelling: cython.bint) -> FloatArray:
-        """log P(each token, and each sentence's end | what comes before it in the sentence)."""
-        result = np.empty(bounds[len(bounds) - 1] + len(bounds) - 1)
-        steps: DoublePtr = double_pointer(result)
+    def log_steps(self, bounds: Ints, spelt: cython.bint, unspelt: cython.bint) -> FloatArray:
+        """log P(a token or an end | all before it): a row with spellings, and a row without.
+
+        A row that is not asked for is not filled.
+        """
+        result = np.empty((2, bounds[len(bounds) - 1] + len(bounds) - 1))
+        spelt_steps: DoublePtr = double_pointer(result[0])
+        unspelt_steps: DoublePtr = double_pointer(result[1])
         sentence: Index = 0
         every: IntPtr = int_pointer(bounds)
-        if spelling:
+        if spelt:
             self.find_spellings()
         with cython.nogil:
             while sentence < len(bounds) - 1:
-                at: Index = bounds[sentence] + sentence
-                sentence += self.score(
-                    int_at(every, sentence), len(bounds) - 1 - sentence, spelling
-                )
-                self._copy_steps(steps, at)
-        return result
-
-    def both_log_steps(self, bounds: Ints) -> tuple[FloatArray, FloatArray]:
-        """`log_steps` with spellings and without, from one set of lattices."""
-        result = np.empty((2, bounds[len(bounds) - 1] + len(bounds) - 1))
-        spelt: DoublePtr = double_pointer(result[0])
-        unspelt: DoublePtr = double_pointer(result[1])
-        sentence: Index = 0
-        every: IntPtr = int_pointer(bounds)
-        self.find_spellings()
-        with cython.nogil:
-            while sentence < len(bounds) - 1:
                 rest: IntPtr = int_at(every, sentence)
-                count: Index = self.score(rest, len(bounds) - 1 - sentence, False)
-                self._copy_steps(unspelt, rest[0] + sentence)
-                self._score_again_with_spellings(rest, count)
-                self._copy_steps(spelt, rest[0] + sentence)
+                count: Index = self.score(rest, len(bounds) - 1 - sentence, not unspelt)
+                if unspelt:
+                    self._copy_steps(unspelt_steps, rest[0] + sentence)
+                if spelt and unspelt:
+                    self._score_again_with_spellings(rest, count)
+                if spelt:
+                    self._copy_steps(spelt_steps, rest[0] + sentence)
                 sentence += count
-        return result[0], result[1]
+        return result
 
     def _copy_steps(self, steps: DoublePtr, at: Index) -> cython.void:
         step: Index
@@ -278,7 +268,7 @@ class Driver:
         return joined.lattice(np.subtract(bounds, bounds[0], dtype=np.int32))
 
     def _tag_posterior(self, column: Index, tags: IntPtr) -> cython.double:
-        """Of the best path's tag: the sum over the column's nodes that print as it."""
+        """The posterior of the best path's tag: that of all the column's nodes that print as it."""
         states: IntPtr = self.lattice.states
         tag: Index = tags[states[self.lattice.path[column]]]
         total: cython.double = 0.0

@@ -38,11 +38,14 @@ class DriverDecoder(Decoder):
 
     def log_steps(self, spelling: bool = False) -> FloatArray:
         with self._driver() as driver:
-            return driver.log_steps(self.text.bounds.data, spelling)
+            return driver.log_steps(self.text.bounds.data, spelling, not spelling)[
+                int(not spelling)
+            ]
 
     def both_log_steps(self) -> tuple[FloatArray, FloatArray]:
         with self._driver() as driver:
-            return driver.both_log_steps(self.text.bounds.data)
+            spelt, unspelt = driver.log_steps(self.text.bounds.data, True, True)
+        return spelt, unspelt
 
     @contextmanager
     def _driver(self) -> Iterator[Driver]:

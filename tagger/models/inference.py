@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,6 @@ from corpora.caching import cached_property
 from corpora.tagging import Paths, Values
 from tagger.base.arrays import Array, FloatArray, IntArray
 from tagger.base.errors import MAX_SIZE
-from tagger.base.frozen import frozen
 from tagger.base.tokens import word_at
 from tagger.models.decoder import Decoder, Narrow, Pruned
 from tagger.models.interface import LatticeModel, Purpose
@@ -24,7 +24,7 @@ THINNED_NOTE = (
 )
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Options:
     """How to decode. The fields are the flags of `hmmtag tag`."""
 

@@ -1,4 +1,3 @@
-# cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
 """Arrays of integers in as few bits as they need, for the model file. Nothing is lost.
 
 A model's arrays have the types that are fastest to read, and so are mostly empty bits. Each item is
@@ -15,20 +14,10 @@ A packed array is 64-bit words: the bitmap, if any, and then each lane's codes, 
 
 from typing import NamedTuple
 
-import cython
 import numpy as np
-from cython.cimports.corpora.native import lowest_bit
-from cython.cimports.tagger.base.native import Hash, Index, Longs, OutHashes
-from cython.cimports.tagger.base.pointers import (
-    CharPtr,
-    IntPtr,
-    LongPtr,
-    char_pointer,
-    int_pointer,
-    long_pointer,
-)
 
 from tagger.base.arrays import Array
+from tagger.base.bits import read_codes, write_codes
 from tagger.models.validation import require
 
 LANES = {"|i1": 1, "<i4": 1, "<i8": 2}  # the types that can be packed
@@ -37,9 +26,6 @@ BLANKS = (0, -1)
 FEWEST_BYTES = 4096  # a smaller array is not worth packing,
 MOST_SHARE = 0.8  # nor is one that would keep more of its size than this
 WIDEST = 34  # bits; the differences of two differences of int32
-
-# Uncompiled, this mask cuts Python's integers to 64 bits, as C's are.
-WHOLE = cython.declare(cython.const[cython.ulonglong], 0xFFFFFFFFFFFFFFFF)
 
 
 class Lane(NamedTuple):
@@ -90,7 +76,7 @@ def unpack(packing: Packing, words: Array, array: Array) -> None:
     coded = int(np.bitwise_count(bitmap).sum())
     require(at + sum(_words(coded, lane.width) for lane in lanes) == len(words), "arrays")
     for number, lane in enumerate(lanes):
-        _read(lane, words[at:], bitmap, array, number)
+        read_codes(words[at:].view(np.uint64), *lane, bitmap, array, number)
         at += _words(coded, lane.width)
 
 
@@ -102,7 +88,7 @@ def _full_bitmap(size: int) -> Array:
 
 
 def _places(array: Array, blank: int | None) -> Array:
-    """Of the items that have codes."""
+    """The places of the items that have codes."""
     return np.arange(len(array)) if blank is None else np.flatnonzero(array != blank)
 
 
@@ -143,59 +129,7 @@ def _words(codes: int, width: int) -> int:
     return codes * width // 64 + 2
 
 
-def _write(numbers: Array, width: Index) -> Array:
-    result = np.zeros(_words(len(numbers), width), np.uint64)
-    words: OutHashes = result.data
-    codes: Longs = numbers.data
-    i: Index
-    with cython.nogil:
-        for i in range(len(codes)):
-            code: Hash = codes[i]
-            word: Index = i * width >> 6
-            bit: Index = i * width & 63
-            words[word] |= code << bit & WHOLE
-            words[word + 1] |= code >> 1 >> (63 - bit)  # C cannot shift by 64 at once
-    return result.view(np.int64)
-
-
-def _read(lane: Lane, codes: Array, bitmap: Array, array: Array, number: Index) -> None:
-    """Fill the lane with this number, in the items that the bitmap marks."""
-    narrow: cython.bint = array.itemsize == 1
-    out_bytes: CharPtr = char_pointer(array.view(np.int8))
-    out_ints: IntPtr = int_pointer(np.zeros(1, np.int32) if narrow else array.view(np.int32))
-    lanes: Index = LANES[array.dtype.str]
-    words: LongPtr = long_pointer(codes)
-    marks: OutHashes = bitmap.data
-    low: Index = lane.low
-    scale: Index = 1 << lane.shift
-    width: Index = lane.width
-    mask: Hash = (1 << lane.width) - 1
-    by_place: Index = -(lane.trend == "place")  # all ones or all zeros, as a mask
-    by_previous: Index = -(lane.trend == "previous")
-    item: Index = 0
-    at: Index = 0  # the bit where the next code begins
-    group: Index
-    with cython.nogil:
-        for group in range(len(marks)):
-            left: Hash = marks[group]
-            while left:
-                i: Index = 64 * group + lowest_bit(left)
-                left &= left - 1
-                code: Index = _bits_from(words, at) & mask
-                at += width
-                item = (item & by_previous) + (i & by_place) + low + code * scale
-                if narrow:
-                    out_bytes[i] = item
-                else:
-                    out_ints[i * lanes + number] = item
-
-
-@cython.cfunc
-@cython.inline
-@cython.nogil
-@cython.exceptval(check=False)
-def _bits_from(words: LongPtr, at: Index) -> Hash:
-    """At least 64 bits, from bit `at` on."""
-    first: Hash = words[at >> 6] & WHOLE
-    second: Hash = words[(at >> 6) + 1]
-    return first >> (at & 63) | second << 1 << (63 - (at & 63))
+def _write(codes: Array, width: int) -> Array:
+    words = np.zeros(_words(len(codes), width), np.uint64)
+    write_codes(codes, width, words)
+    return words.view(np.int64)

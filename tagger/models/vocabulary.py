@@ -1,27 +1,20 @@
-# cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
 """A numbered list of words."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
-import cython
 import numpy as np
-from cython.cimports.tagger.base.native import Index, fingerprint
-from cython.cimports.tagger.base.pointers import long_pointer, place_of, prefetch_key
-from cython.cimports.tagger.base.tokens import Tokens
-from cython.cimports.tagger.base.word_forms import WordForms
 
 from corpora.batch import Batch
 from corpora.caching import cached_property
 from tagger.base.arrays import Array, IntArray
-from tagger.base.frozen import frozen
 from tagger.base.hashing import KeyIndex
 from tagger.base.tokens import join, join_words, keys_of, split, split_encoded, tidy
+from tagger.base.word_forms import WordFinder
 from tagger.models.validation import check, require
 
-CHUNK = cython.declare(cython.const[cython.int], 256)  # tokens whose slots are fetched together
 
-
-@frozen
+@dataclass(frozen=True, eq=False)
 class Vocabulary:
     letters: Array  # (bytes,) the words in UTF-8, each ending in a NUL
 
@@ -61,7 +54,7 @@ class Vocabulary:
 
     @cached_property
     def caseless_index(self) -> KeyIndex:
-        """Finds the first word that has a given one of those forms."""
+        """Finds the first word that has a given `caseless` form."""
         return KeyIndex(keys_of(self.caseless))
 
     @cached_property
@@ -70,55 +63,4 @@ class Vocabulary:
 
     def find(self, text: Batch) -> IntArray:
         """The number of each token, as written or else tidied; -1 for an unknown one."""
-        return WordFinder(self).ids(text)
-
-
-class WordFinder:
-    """One thread's means of looking tokens up in a `Vocabulary`."""
-
-    def __init__(self, vocabulary: Vocabulary) -> None:
-        self._arrays = table, keys = vocabulary.index.table, np.empty(CHUNK, np.int64)
-        self.slots, self.mask = long_pointer(table), len(table) // 2 - 1
-        self.keys, self.forms = long_pointer(keys), WordForms()
-
-    def ids(self, batch: Batch) -> IntArray:
-        result = np.empty(len(batch.starts), np.int32)
-        tokens: Tokens = Tokens()
-        tokens.look_at(batch, result)
-        count: Index = len(result)
-        with cython.nogil:
-            self.find(tokens, 0, count)
-        return result
-
-    def find(self, tokens: Tokens, first: Index, last: Index) -> cython.int:
-        """Fill `tokens.ids` from `first` to `last`."""
-        starts, ends, ids, slots, keys = (
-            tokens.starts,
-            tokens.ends,
-            tokens.ids,
-            self.slots,
-            self.keys,
-        )
-        mask: Index = self.mask
-        token: Index
-        while first < last:
-            end: Index = min(first + CHUNK, last)
-            for token in range(first, end):
-                keys[token - first] = fingerprint(tokens.text, starts[token], ends[token])
-                prefetch_key(slots, mask, keys[token - first])
-            for token in range(first, end):
-                word: Index = place_of(slots, mask, keys[token - first])
-                ids[token] = word if word >= 0 else self._find_tidied(tokens, token)
-            first = end
-        return 0
-
-    def _find_tidied(self, tokens: Tokens, token: Index) -> Index:
-        bits: Index = 0
-        at: Index
-        for at in range(tokens.starts[token], tokens.ends[token]):
-            bits |= tokens.text[at]
-        if bits < 0x80:  # ASCII is tidy already
-            return -1
-        self.forms.read(tokens.text, tokens.starts[token], tokens.ends[token])
-        key: cython.longlong = fingerprint(self.forms.written, 0, self.forms.written_size)
-        return place_of(self.slots, self.mask, key)
+        return WordFinder(self.index).ids(text)

@@ -14,7 +14,7 @@ import cython
 from cython.cimports.libc.math import exp
 from cython.cimports.tagger.base.native import IMPOSSIBLE, Index, Ints
 from cython.cimports.tagger.trellis.forward import (
-    leave_logs,
+    exponentiate_weights,
     log_add,
     log_forward,
     scaled_forward,
@@ -44,10 +44,34 @@ def log_backward(lattice: Workspace, start: Index, end: Index) -> cython.void:
                 log_betas[source] = log_add(log_betas[source], through)
 
 
+def find_gaps(lattice: Workspace, start: Index, end: Index) -> cython.void:
+    """Fill `gaps`: how far the best path through each node falls behind the best of all.
+
+    `best_path` comes first. With max in place of Σ, β is the best way on from a node to the end,
+    and that is left in `log_betas`. In logarithms, gap(node) = δ(end) − δ(node) − β(node).
+    """
+    columns, log_betas, log_deltas = lattice.columns, lattice.log_betas, lattice.log_deltas
+    log_best: cython.double = log_deltas[columns[end]]
+    column: Index
+    node: Index
+    edge: Index
+
+    for node in range(columns[start], columns[end]):
+        log_betas[node] = IMPOSSIBLE
+    log_betas[columns[end]] = 0.0
+    for column in range(end, start, -1):
+        for node in range(columns[column], columns[column + 1]):
+            onward: cython.double = lattice.log_emissions[node] + log_betas[node]
+            for edge in range(lattice.first_edges[node], lattice.last_edges[node]):
+                source: Index = columns[column - 1] + lattice.sources[edge]
+                log_betas[source] = max(log_betas[source], lattice.log_transitions[edge] + onward)
+            lattice.gaps[node] = log_best - log_deltas[node] - log_betas[node]
+
+
 def clear_counts(lattice: Workspace) -> cython.void:
     """Get ready for `find_posteriors` on each sentence."""
     i: Index
-    leave_logs(lattice)
+    exponentiate_weights(lattice)
     for i in range(lattice.columns[lattice.column_count]):
         lattice.posteriors[i] = 0.0
     for i in range(lattice.edge_count):
@@ -86,7 +110,7 @@ def _from_logs(
 
 
 def _from_shares(lattice: Workspace, start: Index, end: Index) -> cython.void:
-    """The same from the scaled α alone, with no exponential for a node or an edge.
+    """The two posteriors from the scaled α alone, with no exponential for a node or an edge.
 
     Each node hands its posterior back along its edges, in the shares that they gave to its α.
     """
@@ -97,7 +121,7 @@ def _from_shares(lattice: Workspace, start: Index, end: Index) -> cython.void:
 
     posteriors[columns[end]] = 1.0
     for column in range(end, start, -1):
-        scale: cython.double = exp(lattice.log_scales[column])
+        scale: cython.double = lattice.scales[column]
         for node in range(columns[column], columns[column + 1]):
             if posteriors[node] == 0.0:
                 continue

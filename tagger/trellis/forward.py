@@ -49,20 +49,21 @@ def log_forward(lattice: Workspace, start: Index, end: Index) -> cython.double:
 
 
 def scaled_forward(lattice: Workspace, start: Index, end: Index) -> cython.bint:
-    """Fill `alphas`, each as a share of its column, and `log_scales`. `leave_logs` comes first.
+    """Fill `alphas`, each as a share of its column, and `scales` and `log_scales`.
 
-    Returns False if the sentence is impossible, or if a node falls too far behind its column for a
-    float. Such a node may still win later, as under a model with absorbing states.
+    `exponentiate_weights` comes first. Returns False if the sentence is impossible, or if a node
+    falls too far behind its column for a float. Such a node may still win later, as under a model
+    with absorbing states.
     """
     lattice.alphas[lattice.columns[start]] = 1.0
     if not scaled_steps(lattice, start, end):
         return False
-    take_logs(lattice.log_scales, start + 1, end + 1)
+    log_the_scales(lattice, start, end)
     return True
 
 
 def scaled_steps(lattice: Workspace, start: Index, end: Index) -> cython.bint:
-    """Its recurrence, on from the α of column `start`. It leaves the scales' logs to be taken."""
+    """Run the scaled forward pass from the α of column `start`. Fills `alphas` and `scales`."""
     columns, alphas = lattice.columns, lattice.alphas
     column: Index
     node: Index
@@ -90,15 +91,23 @@ def normalise(lattice: Workspace, column: Index, mass: cython.double) -> cython.
     """Divide a column's α by their sum, which is its scale. False if that is too small."""
     if not mass >= SMALLEST:
         return False
-    lattice.log_scales[column] = mass
+    lattice.scales[column] = mass
     node: Index
     for node in range(lattice.columns[column], lattice.columns[column + 1]):
         lattice.alphas[node] = lattice.alphas[node] * (1.0 / mass)
     return True
 
 
+def log_the_scales(lattice: Workspace, start: Index, end: Index) -> cython.void:
+    """Fill `log_scales` from `scales`, after column `start`."""
+    column: Index
+    for column in range(start + 1, end + 1):
+        lattice.log_scales[column] = lattice.scales[column]
+    take_logs(lattice.log_scales, start + 1, end + 1)
+
+
 def sum_paths(lattice: Workspace, start: Index, end: Index) -> cython.double:
-    """The log probability of a sentence, the fast way if possible. `leave_logs` comes first."""
+    """log P(a sentence), the fast way if possible. `exponentiate_weights` comes first."""
     if scaled_forward(lattice, start, end):
         return sum_of_steps(lattice, start, end)
     return log_forward(lattice, start, end)
@@ -112,7 +121,7 @@ def sum_of_steps(lattice: Workspace, start: Index, end: Index) -> cython.double:
     return total
 
 
-def leave_logs(lattice: Workspace) -> cython.void:
+def exponentiate_weights(lattice: Workspace) -> cython.void:
     """Fill `emissions` and `transitions` from their logarithms."""
     exponentiate(lattice.log_emissions, lattice.emissions, 0, lattice.columns[lattice.column_count])
     exponentiate(lattice.log_transitions, lattice.transitions, 0, lattice.edge_count)
@@ -149,7 +158,7 @@ def forward(lattice: Lattice) -> Forward:
     boundaries: Ints = lattice.boundaries.data
     sentence: Index
     with cython.nogil:
-        leave_logs(workspace)
+        exponentiate_weights(workspace)
         workspace.log_scales[0] = 0.0
         for sentence in range(len(log_probs)):
             start: Index = boundaries[sentence]

@@ -40,9 +40,7 @@ UNASKED = cython.declare(cython.const[cython.int], -2)  # not worked out yet
 
 def k_best(lattice: Lattice, best: Best, tags: IntArray, k: int) -> Paths:
     """Up to k tag sequences for each sentence, weighed by their best paths. `tags` is (nodes,)."""
-    depth = min(
-        k, 16
-    )  # room for this many items per token; if that runs out, start again with more
+    depth = min(k, 16)  # items a token; if that room runs out, start again with more
     while (paths := _Search(lattice, best, tags, depth).run(min(k, MAX_SIZE))) is None:
         depth *= 4
     return paths

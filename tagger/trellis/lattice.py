@@ -1,13 +1,14 @@
 """The lattice: what every model builds and every algorithm reads."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from numpy.typing import NDArray
 
 from tagger.base.arrays import FloatArray, IntArray
-from tagger.base.frozen import frozen
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Lattice:
     """Some sentences, as columns of nodes with weighted edges between neighbouring columns.
 

@@ -6,14 +6,16 @@ import dataclasses
 import cython
 import numpy as np
 from cython.cimports.libc.math import exp
-from cython.cimports.tagger.base.native import (
-    IMPOSSIBLE,
-    Doubles,
-    Index,
-    Ints,
-    OutDoubles,
-    OutInts,
+from cython.cimports.tagger.base.native import IMPOSSIBLE, Index, Ints
+from cython.cimports.tagger.base.pointers import (
+    DoublePtr,
+    IntPtr,
+    double_at,
+    double_pointer,
+    int_pointer,
 )
+from cython.cimports.tagger.trellis.viterbi import best_step
+from cython.cimports.tagger.trellis.workspace import Workspace
 
 from tagger.trellis.lattice import Lattice
 
@@ -21,7 +23,7 @@ from tagger.trellis.lattice import Lattice
 def prune(
     lattice: Lattice, log_beam: cython.double, keep_mass: cython.double, max_states: Index
 ) -> Lattice:
-    """The same lattice, with the emissions of the pruned nodes made impossible.
+    """A copy of a lattice, with the emissions of the pruned nodes made impossible.
 
     A node's score is that of the best path that reaches it through survivors. In each column the
     best node survives, and then each next best, until one of these stops it:
@@ -34,58 +36,41 @@ def prune(
     """
     pruned = np.full(len(lattice.states), -np.inf)
     pruned[0] = 0.0
-    widest = int(np.diff(lattice.columns).max())
-    kept_emissions: OutDoubles = pruned.data
-    scores: OutDoubles = np.empty(widest).data  # of this column
-    kept_scores: OutDoubles = np.empty(widest).data  # of the last one; impossible where pruned
-    heap: OutInts = np.empty(widest, np.int32).data
-    survivors: OutInts = np.empty(widest, np.int32).data
+    places = np.empty((2, int(np.diff(lattice.columns).max())), np.int32)
+    kept_emissions: DoublePtr = double_pointer(pruned)
+    heap: IntPtr = int_pointer(places[0])
+    survivors: IntPtr = int_pointer(places[1])
     boundaries: Ints = lattice.boundaries.data
-    columns: Ints = lattice.columns.data
-    log_emissions: Doubles = lattice.log_emissions.data
-    first_edges: Ints = lattice.first_edges.data
-    last_edges: Ints = lattice.last_edges.data
-    sources: Ints = lattice.sources.data
-    log_transitions: Doubles = lattice.log_transitions.data
+    space: Workspace = Workspace(lattice)
+    columns, log_emissions, log_deltas = space.columns, space.log_emissions, space.log_deltas
     sentence: Index
     column: Index
-    place: Index
-    edge: Index
+    node: Index
     i: Index
 
     with cython.nogil:
         for sentence in range(len(boundaries) - 1):
+            start: Index = boundaries[sentence]
+            end: Index = boundaries[sentence + 1]
             kept: Index = 1
-            survivors[0] = 0
-            kept_scores[0] = 0.0
-            for column in range(boundaries[sentence] + 1, boundaries[sentence + 1] + 1):
+            survivors[0], log_deltas[columns[start]] = 0, 0.0
+            for column in range(start + 1, end + 1):
                 first: Index = columns[column]
-                width: Index = columns[column + 1] - first
-                for place in range(width):
-                    node: Index = first + place
-                    best: cython.double = IMPOSSIBLE
-                    if last_edges[node] - first_edges[node] == first - columns[column - 1]:
-                        # Every node before has an edge to this one, so edge i is node i's.
-                        for i in range(kept):
-                            edge = first_edges[node] + survivors[i]
-                            best = max(best, kept_scores[survivors[i]] + log_transitions[edge])
-                    else:
-                        for edge in range(first_edges[node], last_edges[node]):
-                            best = max(best, kept_scores[sources[edge]] + log_transitions[edge])
-                    scores[place] = best + log_emissions[node]
-
-                kept = _select(scores, width, log_beam, keep_mass, max_states, heap, survivors)
-                for place in range(width):
-                    kept_scores[place] = IMPOSSIBLE
+                last: Index = columns[column + 1]
+                if not _step_from_survivors(space, column, survivors, kept):
+                    best_step(space, columns[column - 1], first, last)
+                scores: DoublePtr = double_at(log_deltas, first)
+                kept = _select(
+                    scores, last - first, log_beam, keep_mass, max_states, heap, survivors
+                )
                 for i in range(kept):
-                    kept_scores[survivors[i]] = scores[survivors[i]]
                     kept_emissions[first + survivors[i]] = log_emissions[first + survivors[i]]
-
+                for node in range(first, last):
+                    if kept_emissions[node] == IMPOSSIBLE:
+                        log_deltas[node] = IMPOSSIBLE
             if kept == 0:  # no path survived, so put the sentence back
-                for i in range(
-                    columns[boundaries[sentence] + 1], columns[boundaries[sentence + 1] + 1]
-                ):
-                    kept_emissions[i] = log_emissions[i]
+                for node in range(columns[start + 1], columns[end + 1]):
+                    kept_emissions[node] = log_emissions[node]
     return dataclasses.replace(lattice, log_emissions=pruned)
 
 
@@ -93,14 +78,42 @@ def prune(
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
+def _step_from_survivors(
+    lattice: Workspace, column: Index, survivors: IntPtr, kept: Index
+) -> cython.bint:
+    """The δ that `best_step` would give, without reading the edges from pruned nodes.
+
+    Returns False unless every node before has an edge to every node here, so that edge i is from
+    place i.
+    """
+    before: Index = lattice.columns[column - 1]
+    first: Index = lattice.columns[column]
+    node: Index
+    i: Index
+    for node in range(first, lattice.columns[column + 1]):
+        edges: Index = lattice.first_edges[node]
+        if lattice.last_edges[node] - edges != first - before:
+            return False
+        best: cython.double = IMPOSSIBLE
+        for i in range(kept):
+            score: cython.double = lattice.log_deltas[before + survivors[i]]
+            best = max(best, score + lattice.log_transitions[edges + survivors[i]])
+        lattice.log_deltas[node] = best + lattice.log_emissions[node]
+    return True
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
 def _select(
-    scores: OutDoubles,
+    scores: DoublePtr,
     width: Index,
     log_beam: cython.double,
     keep_mass: cython.double,
     max_states: Index,
-    heap: OutInts,
-    survivors: OutInts,
+    heap: IntPtr,
+    survivors: IntPtr,
 ) -> Index:
     """List the places of a column that survive, best first, and return how many do."""
     place: Index
@@ -138,7 +151,7 @@ def _select(
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def _sift(heap: OutInts, size: Index, parent: Index, scores: OutDoubles) -> cython.void:
+def _sift(heap: IntPtr, size: Index, parent: Index, scores: DoublePtr) -> cython.void:
     """Move a place down a heap until neither of its children scores higher."""
     child: Index = 2 * parent + 1
     while child < size:

@@ -21,6 +21,28 @@ from tagger.trellis.lattice import Lattice
 COMPILED: bool = cython.compiled
 
 
+def best_step(lattice: Workspace, before: Index, first: Index, last: Index) -> cython.void:
+    """Fill `log_deltas` and `back` for one column, which is the nodes from `first` to `last`.
+
+    The column before it starts at node `before`.
+    """
+    log_deltas, back = lattice.log_deltas, lattice.back
+    node: Index
+    edge: Index
+
+    for node in range(first, last):
+        best: cython.double = IMPOSSIBLE
+        winner: Index = before
+        if lattice.log_emissions[node] > IMPOSSIBLE:
+            for edge in range(lattice.first_edges[node], lattice.last_edges[node]):
+                source: Index = before + lattice.sources[edge]
+                score: cython.double = log_deltas[source] + lattice.log_transitions[edge]
+                winner = source if score > best else winner
+                best = max(best, score)
+        log_deltas[node] = best + lattice.log_emissions[node]
+        back[node] = winner
+
+
 def best_path(lattice: Workspace, start: Index, end: Index) -> cython.double:
     """The log weight of the best path between two boundary columns.
 
@@ -28,25 +50,12 @@ def best_path(lattice: Workspace, start: Index, end: Index) -> cython.double:
     """
     columns, log_deltas, back = lattice.columns, lattice.log_deltas, lattice.back
     column: Index
-    node: Index
-    edge: Index
 
     log_deltas[columns[start]] = 0.0
     for column in range(start + 1, end + 1):
-        before: Index = columns[column - 1]
-        for node in range(columns[column], columns[column + 1]):
-            best: cython.double = IMPOSSIBLE
-            winner: Index = before
-            if lattice.log_emissions[node] > IMPOSSIBLE:
-                for edge in range(lattice.first_edges[node], lattice.last_edges[node]):
-                    source: Index = before + lattice.sources[edge]
-                    score: cython.double = log_deltas[source] + lattice.log_transitions[edge]
-                    winner = source if score > best else winner
-                    best = max(best, score)
-            log_deltas[node] = best + lattice.log_emissions[node]
-            back[node] = winner
+        best_step(lattice, columns[column - 1], columns[column], columns[column + 1])
 
-    node = columns[end]
+    node: Index = columns[end]
     for column in range(end - 1, start, -1):
         lattice.path[column] = node = back[node]
     return log_deltas[columns[end]]

@@ -13,13 +13,14 @@ from tagger.base.errors import MAX_SIZE, TooLargeError
 from tagger.trellis.lattice import Lattice
 
 # The arrays with an entry for each column, each node and each edge.
-BY_COLUMN = ("columns", "path", "log_scales")
+BY_COLUMN = ("columns", "path", "scales", "log_scales")
 BY_NODE = (
     *("states", "log_emissions", "first_edges", "last_edges"),
     *("log_deltas", "back", "emissions", "alphas", "log_alphas", "log_betas", "posteriors"),
+    *("gaps", "origins"),
 )
 BY_EDGE = ("sources", "log_transitions", "transitions", "edge_counts")
-INTEGERS = {"columns", "path", "states", "first_edges", "last_edges", "back", "sources"}
+INTEGERS = {"columns", "path", "states", "first_edges", "last_edges", "sources", "back", "origins"}
 SPARE = 16  # entries past the end, so that a kernel may write a few too many and need no branch
 
 
@@ -79,7 +80,6 @@ class Workspace:
             self.log_transitions[edge + i] = sentence.log_transitions[i]
         self.column_count = column + sentence.column_count
         self.edge_count += sentence.edge_count
-        self.approximate |= sentence.approximate
         return 0
 
     def lattice(self, bounds: IntArray) -> Lattice:
@@ -125,16 +125,20 @@ class Workspace:
         self.log_deltas = double_pointer(arrays["log_deltas"])
         self.back = int_pointer(arrays["back"])
         self.path = int_pointer(arrays["path"])
-        # Those of the forward algorithm.
+        # The forward algorithm's.
         self.emissions = double_pointer(arrays["emissions"])
         self.transitions = double_pointer(arrays["transitions"])
         self.alphas = double_pointer(arrays["alphas"])
         self.log_alphas = double_pointer(arrays["log_alphas"])
+        self.scales = double_pointer(arrays["scales"])
         self.log_scales = double_pointer(arrays["log_scales"])
-        # Those of the backward algorithm.
+        # The backward algorithm's.
         self.log_betas = double_pointer(arrays["log_betas"])
         self.posteriors = double_pointer(arrays["posteriors"])
         self.edge_counts = double_pointer(arrays["edge_counts"])
+        self.gaps = double_pointer(arrays["gaps"])
+        # For a model that copies some nodes to another lattice: the node that each copy was.
+        self.origins = int_pointer(arrays["origins"])
 
 
 def _empty(name: str, room: int) -> Array:

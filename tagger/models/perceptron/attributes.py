@@ -3,23 +3,35 @@
 
 import cython
 import numpy as np
-from cython.cimports.tagger.base.native import Hash, Index
+from cython.cimports.tagger.base.native import Hash, Index, fingerprint
 from cython.cimports.tagger.base.pointers import (
     IntPtr,
     int_at,
     int_pointer,
     long_pointer,
+    place_of,
     prefetch_char,
+    prefetch_int,
 )
+from cython.cimports.tagger.base.tokens import Tokens
+from cython.cimports.tagger.base.word_forms import WordForms
 from cython.cimports.tagger.models.perceptron.features import Features
+from cython.cimports.tagger.models.refined.guessing import (
+    FIRST_PREFIX,
+    FIRST_RELATIVE,
+    FIRST_SUFFIX,
+    SHAPE,
+    affix_features,
+)
 
 from tagger.base.arrays import Array, IntArray
+from tagger.models.refined.lexicon import Lexicon
 
 # Places in a row, as in `contexts.ATTRIBUTES`. The compiler needs them as constants.
 WORD = cython.declare(cython.const[cython.int], 0)
 INITIAL = cython.declare(cython.const[cython.int], 9)
 RARITY = cython.declare(cython.const[cython.int], 10)
-LABEL = cython.declare(cython.const[cython.int], 13)  # the first of the opinions
+LABEL = cython.declare(cython.const[cython.int], 13)  # the first of the HMM features
 TAG = cython.declare(cython.const[cython.int], 14)
 RIVAL = cython.declare(cython.const[cython.int], 15)
 STYLE = cython.declare(cython.const[cython.int], 20)
@@ -33,6 +45,13 @@ SHORT = cython.declare(cython.const[cython.int], 4)  # tokens in a short sentenc
 LABELS = cython.declare(cython.const[cython.int], 64)  # that are told apart as kin
 CAPITAL = cython.declare(cython.const[cython.int], ord("A"))
 SMALL = cython.declare(cython.const[cython.int], ord("a"))
+
+COUNT = cython.declare(cython.const[cython.int], 13)  # of the attributes in `contexts.OF_WORD`
+# A row of the memo holds them and then the word's id plus 1, in one cache line.
+ROW = cython.declare(cython.const[cython.int], 16)
+# This many of the commonest words have a row each, and the other known words share as many again.
+COMMON = cython.declare(cython.const[cython.int], 8192)
+BITS = cython.declare(cython.const[cython.int], 0x7FFFFFFF)  # of a hash that an attribute keeps
 
 
 class Attributes:
@@ -81,7 +100,7 @@ class Attributes:
         usual: Index,
         second: Index,
     ) -> cython.void:
-        """Record the HMM's opinions of a token."""
+        """Record a token's HMM features."""
         values = self.values
         at: Index = self.row(column) + LABEL
         values[at], values[at + 1], values[at + 2], values[at + 3] = label, tag, rival, rivals
@@ -153,6 +172,108 @@ class Attributes:
             hashes[i] = context
             prefetch_char(table, context & mask)
         features.hash_count += features.width
+
+
+class WordReader:
+    """A thread's cache of the attributes that a word has wherever it stands."""
+
+    def __init__(self, lexicon: Lexicon, casings: IntArray, usual_tags: IntArray) -> None:
+        """Both arrays are by word. `casings` has each one's commonest other casing, or -1."""
+        memo = np.zeros(ROW * (2 * COMMON + 2), np.int32)
+        memo = memo[-memo.ctypes.data // memo.itemsize % ROW :]  # starting on a cache line
+        keys = np.empty(FIRST_RELATIVE, np.int64)
+        self._vocabulary = lexicon.vocabulary
+        self._arrays = memo, keys, lexicon, casings, usual_tags
+        self._memo, self._keys = int_pointer(memo), long_pointer(keys)
+        self._counts, self._casings = int_pointer(lexicon.counts), int_pointer(casings)
+        self._usual_tags = int_pointer(usual_tags)
+        self._forms, self._caseless_mask = WordForms(), 0
+
+    def prefetch(self, tokens: Tokens, first: Index, last: Index) -> cython.void:
+        """Ask for the rows that `read` will need."""
+        token: Index
+        for token in range(first, last):
+            prefetch_int(self._memo, _row(tokens.ids[token]))
+
+    def read(self, tokens: Tokens, first: Index, last: Index, out: Attributes) -> cython.int:
+        """Begin the table of the sentence from `first` to `last`."""
+        out.begin(last - first)
+        memo, values, ids = self._memo, out.values, tokens.ids
+        token: Index
+        i: Index
+        for token in range(first, last):
+            row: Index = _row(ids[token])
+            if ids[token] < 0 or memo[row + COUNT] != ids[token] + 1:
+                self._spell(tokens, token, row)
+            at: Index = out.row(token - first + 1)
+            for i in range(COUNT):
+                values[at + i] = memo[row + i]
+        return 0
+
+    def _spell(self, tokens: Tokens, token: Index, row: Index) -> cython.int:
+        """Fill a row of the memo."""
+        memo, keys = self._memo, self._keys
+        word: Index = tokens.ids[token]
+        self._forms.read(tokens.text, tokens.starts[token], tokens.ends[token])
+        affix_features(self._forms, keys)
+        i: Index
+        memo[row] = fingerprint(self._forms.lower, 0, self._forms.lower_size) & BITS
+        for i in range(4):
+            memo[row + 1 + i] = keys[FIRST_SUFFIX + i] & BITS
+        for i in range(3):
+            memo[row + 5 + i] = keys[FIRST_PREFIX + i] & BITS
+        memo[row + 8] = keys[SHAPE] & BITS
+        memo[row + 9] = self._forms.shape[0] if self._forms.shape_size else 0
+
+        count: Index = self._counts[word] if word >= 0 else 0
+        casing: Index = self._casings[word] if word >= 0 else self._known_casing()
+        memo[row + 10] = _rarity(count)
+        memo[row + 11] = self._usual_tags[casing] if casing >= 0 else 0
+        memo[row + 12] = _odds(self._counts[casing] if casing >= 0 else 0, count)
+        memo[row + COUNT] = word + 1
+        return 0
+
+    def _known_casing(self) -> Index:
+        """The commonest known word that differs only in case from the one just read, or -1."""
+        if not self._caseless_mask:  # the index takes time to build, so it waits for a new word
+            with cython.gil:
+                table = self._vocabulary.caseless_index.table
+                self._caseless, self._caseless_mask = long_pointer(table), len(table) // 2 - 1
+        key: cython.longlong = fingerprint(self._forms.lower, 0, self._forms.lower_size)
+        return place_of(self._caseless, self._caseless_mask, key)
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _row(word: Index) -> Index:
+    """Where a word's row begins in the memo. All unknown words, whose id is -1, use the first."""
+    return ROW * (1 + min(word, COMMON + (word & (COMMON - 1))))
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _rarity(count: Index) -> Index:
+    """From 0 for an unknown word to 6 for a very common one."""
+    return (count > 0) + (count > 1) + (count > 3) + (count > 9) + (count > 49) + (count > 499)
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _odds(other: Index, count: Index) -> Index:
+    """log₃ of (other + ½) / (count + ½), rounded, and moved into the range from 0 to 8."""
+    odds: cython.double = (other + 0.5) / (count + 0.5)
+    threshold: cython.double = 0.0214  # 3^−3.5
+    steps: Index = 0
+    while steps < 8 and odds > threshold:
+        threshold *= 3
+        steps += 1
+    return steps
 
 
 @cython.cfunc

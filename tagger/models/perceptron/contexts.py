@@ -12,7 +12,7 @@ from tagger.base.hashing import combine
 from tagger.base.tokens import keys_of, split
 from tagger.models.validation import check_names, require
 
-# Of a word, wherever it stands. `words.py` fills them in this order.
+# Of a word, wherever it stands. `attributes.py` fills all the attributes, in this order.
 OF_WORD = (
     "word",  # in lower case, as its suffixes and prefixes are
     *("suffix1", "suffix2", "suffix3", "suffix4", "prefix1", "prefix2", "prefix3"),
@@ -22,8 +22,8 @@ OF_WORD = (
     "casing",  # the usual tag of its commonest other casing, such as "water" for "Water"
     "casing_odds",  # how much commoner that casing is, in steps
 )
-# What the HMM makes of a token in its sentence. `attributes.py` fills these and the rest.
-OPINIONS = (
+# What the HMM makes of a token in its sentence.
+HMM_FEATURES = (
     "label",  # on the HMM's best path
     "tag",
     "rival",  # the best other tag among its finalists
@@ -41,12 +41,12 @@ FAR = (
     "beyond",  # the tag past the neighbour's run of one label: "the" in "the bus stop sign"
     "beyond_word",
     "kin",  # the tag of the nearest token with this token's label
-    "rival_kin",  # the same for its rival's label
+    "rival_kin",  # the tag of the nearest with its rival's label
     "reach",  # how far away those two are, in steps
 )
 ATTRIBUTES = (
     *OF_WORD,
-    *OPINIONS,
+    *HMM_FEATURES,
     *OF_SENTENCE,
     *(f"{name}_{side}" for side in ("left", "right") for name in FAR),
     "nothing",
@@ -99,6 +99,6 @@ def _place(part: str) -> int:
     found = re.fullmatch(r"(\w+)([+-][0-9])?", part)
     name, offset = found.groups() if found else ("", "")
     steps = int(offset or 0)
-    reach = REACH if name in OF_WORD + OPINIONS else 0  # the rest are found only where needed
+    reach = REACH if name in OF_WORD + HMM_FEATURES else 0  # the rest are found only where needed
     require(name in ATTRIBUTES and abs(steps) <= reach, "contexts")
     return steps * len(ATTRIBUTES) + ATTRIBUTES.index(name)

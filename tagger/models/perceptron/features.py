@@ -144,7 +144,7 @@ class Features:
         return 4 + 2 * self.width
 
     def edge_slots(self, source: Index, node: Index, slots: IntPtr) -> Index:
-        """The same for an edge."""
+        """List the slots of an edge's features, before the mask. Returns how many there are."""
         slots[0] = _after(self.tags[source], self.tags[node])
         slots[1] = _after(self.labels[self.tags[source]], self.labels[self.tags[node]])
         return 2

@@ -18,7 +18,6 @@ from tagger.models.model import Model
 from tagger.models.perceptron.contexts import factors_of, places_of
 from tagger.models.perceptron.driver import PerceptronDriver
 from tagger.models.perceptron.features import Weighing
-from tagger.models.perceptron.words import other_casings
 from tagger.models.refined.model import RefinedModel
 from tagger.models.refined.packed_bigram import BigramTransitions
 from tagger.models.validation import check, require
@@ -126,7 +125,7 @@ class PerceptronModel(Model):
         """For each known word, its commonest other casing or -1, and its usual tag."""
         lexicon = self.hmm.lexicon
         usual_tags = self.classes.tags.take(lexicon.states.take(lexicon.starts[:-2]))
-        return other_casings(lexicon.guesser.relatives.next_casings), usual_tags
+        return _other_casings(lexicon.guesser.relatives.next_casings), usual_tags
 
     def require_probabilities(self) -> None:
         if isinstance(self.weights, Weights):
@@ -153,3 +152,12 @@ class PerceptronModel(Model):
 
     def walker(self, uniform: Callable[[], float]) -> Callable[[], Iterator[tuple[str, int]]]:
         return self.hmm.walker(uniform)
+
+
+def _other_casings(next_casings: IntArray) -> IntArray:
+    """For each known word, the commonest other that differs from it only in case, or -1."""
+    (linked,) = np.nonzero(next_casings >= 0)
+    heads = np.arange(len(next_casings), dtype=np.int32)
+    heads[next_casings[linked]] = linked
+    heads = heads[heads[heads]]  # a word has few casings, and these steps reach the fourth
+    return np.where(heads == np.arange(len(heads)), next_casings, heads)

@@ -1,49 +1,24 @@
-# cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
 """The spelling guesser: a multinomial logistic regression for q(tag | spelling)."""
 
-import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import groupby
 
-import cython
 import numpy as np
-from cython.cimports.libc.math import log
-from cython.cimports.tagger.base.native import Index
-from cython.cimports.tagger.base.pointers import (
-    ShortPtr,
-    char_pointer,
-    double_pointer,
-    float_pointer,
-    int_pointer,
-    long_pointer,
-    place_of,
-    prefetch_all,
-    prefetch_char,
-    prefetch_key,
-    short_pointer,
-)
-from cython.cimports.tagger.base.strides import list_at_least, sum_rows
-from cython.cimports.tagger.base.word_forms import WordForms
-from cython.cimports.tagger.models.refined.spelling import FeatureFinder
 
 from corpora.caching import cached_property
 from tagger.base.arrays import Array, IntArray
-from tagger.base.frozen import frozen
 from tagger.base.hashing import KeyIndex, Keys
 from tagger.base.tokens import split
 from tagger.base.word_forms import shape_of
-from tagger.models.refined.spelling import ending_sieve
+from tagger.models.refined.guessing import LAYOUT, STEP, FeatureFinder, ending_sieve
 from tagger.models.validation import check, check_names, require
 from tagger.models.vocabulary import Vocabulary
 
-STEP = 1.0 / 24  # a weight is a signed byte, in these units
-MOST_TAGS = 10  # that a guess may hold
-_STEP = cython.declare(cython.double, STEP)
-_MOST_TAGS = cython.declare(cython.int, MOST_TAGS)
-# q is raised to this power, since a new word's spelling says more than its sparse contexts do.
-SHARPNESS = cython.declare(cython.const[cython.double], 1.35)
-CAPITAL = cython.declare(cython.const[cython.int], ord("A"))  # the shape of one
+__all__ = ["STEP", "Guesser", "Relatives", "capitalised", "feature_names"]
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Relatives:
     """What the known words say of a new one."""
 
@@ -56,14 +31,14 @@ class Relatives:
     def __post_init__(self) -> None:
         words = len(self.vocabulary)
         check_names("endings", self.endings)
-        require(len(self.endings) <= 16, "endings")
+        require(len(self.endings) <= LAYOUT.most_endings, "endings")
         check("words' tags", self.first_tags, np.int32, words, -1)
         check("words' tags", self.second_tags, np.int32, words, -1)
         check("words' casings", self.next_casings, np.int32, words, -1, words)
 
     @cached_property
     def ending_sieve(self) -> Array:
-        size = len(self.vocabulary.caseless_index.sieve)
+        size = len(self.vocabulary.caseless_index.table) // 2
         return ending_sieve(self.vocabulary.caseless, self.endings, size)
 
     def features(self, words: str, ids: IntArray | None = None) -> Keys:
@@ -77,7 +52,7 @@ class Relatives:
         return [self.vocabulary.words[i] for i in FeatureFinder(self).known_casings(word)]
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Guesser:
     relatives: Relatives
     keys: Keys  # (features,)
@@ -101,102 +76,25 @@ class Guesser:
         return KeyIndex(self.keys)
 
 
-class Guessing:
-    """One thread's means of running a `Guesser`. It keeps the tags within `ratio` of the best."""
+def feature_names(word: str, endings: Sequence[str], casings: Sequence[str]) -> list[str]:
+    """A name for each column of features, given a tidy word's known casings.
 
-    def __init__(self, guesser: Guesser, ratio: float) -> None:
-        self.features = FeatureFinder(guesser.relatives)
-        self._classes, self._margin = guesser.classes, round(np.log(ratio) / STEP)
-        states, log_weights = np.empty(MOST_TAGS + 1, np.int32), np.empty(MOST_TAGS)
-        scores, rows = np.empty(self._classes, np.int16), np.empty(self.features.width, np.int32)
-        close = np.empty(self._classes, np.int32)
-        odds = np.array([math.exp(-behind * STEP) for behind in range(self._margin + 1)])
-        self._arrays = guesser, states, log_weights, scores, rows, close, odds
-        self._close, self._odds = int_pointer(close), double_pointer(odds)
-        self.states, self.log_weights = int_pointer(states), double_pointer(log_weights)
-        self._scores, self._rows = short_pointer(scores), int_pointer(rows)
-        table = guesser.index.table
-        self._slots, self._mask = long_pointer(table), len(table) // 2 - 1
-        self._weights, self._weight_count = char_pointer(guesser.weights), len(guesser.weights)
-        self._class_states = int_pointer(guesser.states)
-        self._log_sizes = float_pointer(guesser.log_sizes)
+    Columns that look at the same thing have the same name. The name of a feature that the word
+    lacks means nothing.
+    """
+    lower, strips = word.lower(), LAYOUT.strips
+    names = [f"shape {''.join(one for one, _ in groupby(shape_of(word)))}", f"length {len(word)}"]
+    for longest in LAYOUT.suffixes, LAYOUT.cased_suffixes:
+        names += [f"suffix -{lower[max(len(lower) - size, 0) :]}" for size in range(1, longest + 1)]
+    names += [f"prefix {lower[:size]}-" for size in range(1, LAYOUT.prefixes + 1)]
 
-    def warm_up(self) -> cython.void:
-        """Before many guesses, fetch the tables in order, which is far quicker than at random."""
-        self.features.warm_up()
-        prefetch_all(self._slots, 16 * self._mask)
-        prefetch_all(self._weights, self._weight_count)
-
-    def guess(self, word: WordForms) -> Index:
-        """Write a word's candidates in `states` and `log_weights`, and return how many there are.
-
-        Each is weighed as if the word had been seen once, shared among the states as q says.
-        `features.find_casings` comes first.
-        """
-        self._add_weights(word)
-        count: Index = self._choose_classes()
-        scores: ShortPtr = self._scores
-        best: Index = scores[self.states[0]]
-        total: cython.double = 0.0
-        i: Index
-        for i in range(count):
-            total += self._odds[best - scores[self.states[i]]]
-        log_total: cython.double = log(total)
-        capital: Index = word.shape_size > 0 and word.shape[0] == CAPITAL
-        for i in range(count):
-            place: Index = self.states[i] + capital * self._classes
-            log_q: cython.double = (scores[self.states[i]] - best) * _STEP - log_total
-            self.states[i] = self._class_states[place]
-            self.log_weights[i] = SHARPNESS * log_q - self._log_sizes[place]
-        return count
-
-    def _add_weights(self, word: WordForms) -> cython.void:
-        """Score each class: the sum of its weights over the word's features.
-
-        Affixes and relatives take turns, so that each is worked on while the other waits on memory.
-        """
-        self.features.cut_stems(word)
-        self.features.list_affixes(word)
-        affixes: Index = self.features.count
-        i: Index
-        for i in range(affixes):
-            prefetch_key(self._slots, self._mask, self.features.keys[i])
-        stems: Index = self.features.sift_stems(word)
-        known: Index = self._find_rows(0, 0)
-        self.features.list_relatives(word, stems, -1)
-        known = self._find_rows(affixes, known)
-        sum_rows(self._weights, self._rows, known, self._classes, self._scores)
-
-    def _find_rows(self, first: Index, known: Index) -> Index:
-        """Add to the `known` rows of weights those of the features from the `first` on."""
-        keys, rows, slots, weights = self.features.keys, self._rows, self._slots, self._weights
-        mask: Index = self._mask
-        classes: Index = self._classes
-        i: Index
-        for i in range(first, self.features.count):
-            row: Index = place_of(slots, mask, keys[i])
-            prefetch_char(weights, row * classes)
-            prefetch_char(weights, row * classes + classes - 1)
-            rows[known] = row
-            known += row >= 0
-        return known
-
-    def _choose_classes(self) -> Index:
-        """List the best classes in `states`, in order, and return how many there are."""
-        scores, close, chosen = self._scores, self._close, self.states
-        i: Index
-        best: cython.short = scores[0]
-        for i in range(self._classes):
-            best = max(best, scores[i])
-        count: Index = 0
-        for i in range(list_at_least(scores, self._classes, best - self._margin, close)):
-            place: Index = count  # insert it in order, the last dropping out if the list is full
-            while place > 0 and scores[chosen[place - 1]] < scores[close[i]]:
-                chosen[place] = chosen[place - 1]
-                place -= 1
-            chosen[place] = close[i]
-            count = min(count + 1, _MOST_TAGS)
-        return count
+    stems = [lower[: max(len(lower) - size, 0)] for size in range(1, strips + 1)]
+    stems += [lower[: len(lower) - size] + ending for size in range(strips) for ending in endings]
+    stems += [lower.rpartition("-")[2], lower.partition("-")[0]]
+    stems += [lower[size:] for size in range(1, LAYOUT.prefixes + 2)]
+    casings = [*casings, *[""] * LAYOUT.casings][: LAYOUT.casings - 1]
+    relatives = [*stems, *casings, *stems[: LAYOUT.second_tags], casings[0], *stems[:strips]]
+    return names + [f"known word {relative}" for relative in relatives]
 
 
 def capitalised(words: str) -> Array:

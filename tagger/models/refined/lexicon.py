@@ -1,12 +1,11 @@
 """The emissions of the refined model: which states each word may be in, and with what weight."""
 
-from dataclasses import field
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from corpora.caching import cached_property
 from tagger.base.arrays import Array, IntArray
-from tagger.base.frozen import frozen
 from tagger.base.tokens import split
 from tagger.models.interface import Purpose
 from tagger.models.refined.guesser import Guesser
@@ -14,7 +13,7 @@ from tagger.models.validation import check, check_names, check_offsets, require
 from tagger.models.vocabulary import Vocabulary
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Lexicon:
     """A row of candidates for each word, and a last one for the unknown-word event.
 

@@ -14,8 +14,7 @@ from tagger.models.driver import Driver
 from tagger.models.driver_decoder import DriverDecoder
 from tagger.models.interface import Listed, ListedRows, Purpose
 from tagger.models.model import Model
-from tagger.models.refined.bigram_scorer import BigramScorer
-from tagger.models.refined.driver import RefinedDriver
+from tagger.models.refined.driver import BigramScorer, RefinedDriver
 from tagger.models.refined.lexicon import Lexicon
 from tagger.models.refined.listed import listed_rows
 from tagger.models.refined.packed_bigram import BigramTransitions

@@ -21,7 +21,7 @@ cdef class Automaton:
 cdef class Speller:
     cdef Automaton automaton
     cdef object _arrays, results
-    cdef LongPtr _memo, _walks
+    cdef LongPtr _walks
     cdef CharPtr _unscored
     cdef IntPtr _going, places, heads
     cdef DoublePtr log_probs
@@ -31,8 +31,6 @@ cdef class Speller:
     cdef spell_unknown(self, Tokens tokens)
     cdef Index _list_unknown(self, IntPtr ids, Index last) noexcept nogil
     cdef void _spell(self, Tokens tokens) noexcept nogil
-    cdef void _ask_ahead(self, Tokens tokens, Index number) noexcept nogil
-    cdef void _begin(self, Tokens tokens, Index number, long long key, LongPtr walk) noexcept nogil
+    cdef void _begin(self, Tokens tokens, Index number, LongPtr walk) noexcept nogil
     cdef void _walk(self, Tokens tokens, Index count) noexcept nogil
     cdef void _finish(self, Index count) noexcept nogil
-    cdef void _note(self, Index number, LongPtr kept) noexcept nogil

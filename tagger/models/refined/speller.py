@@ -24,7 +24,6 @@ from cython.cimports.tagger.base.pointers import (
     long_pointer,
     prefetch_int,
 )
-from cython.cimports.tagger.base.strings import prefetch_byte
 from cython.cimports.tagger.base.tokens import Tokens
 from cython.cimports.tagger.trellis.workspace import Workspace
 
@@ -32,7 +31,6 @@ from corpora.batch import Batch
 from tagger.base.arrays import Array, FloatArray, IntArray, offsets
 from tagger.base.tokens import keys_of, pack
 from tagger.models.interface import UNKNOWN
-from tagger.models.validation import require
 
 # The symbols after the 256 bytes.
 END = cython.declare(cython.const[cython.int], 256)
@@ -56,21 +54,18 @@ UNITS_PER_NAT = UNITS
 
 WHOLE_EVENT = int(keys_of(pack([[UNKNOWN]]))[0])  # the token that is not charged for its spelling
 
-# A walk is one word's way through the automaton. The memo keeps its first three numbers.
-KEY = cython.declare(cython.const[cython.int], 0)  # of the word
-TOTAL = cython.declare(cython.const[cython.int], 1)  # of the costs so far
-LONGEST_HEAD = cython.declare(cython.const[cython.int], 2)
-BASE = cython.declare(cython.const[cython.int], 3)  # of the n-gram at which it stands
-START = cython.declare(cython.const[cython.int], 4)  # of the word, in the text
-PLACE = cython.declare(cython.const[cython.int], 5)  # in the text, to read next
-SYMBOL = cython.declare(cython.const[cython.int], 6)  # for that place
-SHAPE = cython.declare(cython.const[cython.int], 7)
-NUMBER = cython.declare(cython.const[cython.int], 8)  # of the word, in the list of unknown ones
-WALK = cython.declare(cython.const[cython.int], 9)
+# A walk is one word's way through the automaton.
+TOTAL = cython.declare(cython.const[cython.int], 0)  # of the costs so far
+LONGEST_HEAD = cython.declare(cython.const[cython.int], 1)
+BASE = cython.declare(cython.const[cython.int], 2)  # of the n-gram at which it stands
+START = cython.declare(cython.const[cython.int], 3)  # of the word, in the text
+PLACE = cython.declare(cython.const[cython.int], 4)  # in the text, to read next
+SYMBOL = cython.declare(cython.const[cython.int], 5)  # for that place
+SHAPE = cython.declare(cython.const[cython.int], 6)
+NUMBER = cython.declare(cython.const[cython.int], 7)  # of the word, in the list of unknown ones
+WALK = cython.declare(cython.const[cython.int], 8)
 
 WALKS = cython.declare(cython.const[cython.int], 64)  # at a time; enough to hide a trip to memory
-AHEAD = cython.declare(cython.const[cython.int], 4)  # unknown words
-MEMO = cython.declare(cython.const[cython.int], 4096)  # words; a power of two
 MANY = cython.declare(cython.const[cython.int], 1000)  # tokens, which repay giving up the GIL
 
 # Whether each character of one or two bytes is a capital.
@@ -84,34 +79,14 @@ class Automaton:
     interlocked by row displacement, so an n-gram is known by its row's base and an arc is one load.
     """
 
-    def __init__(self, model: Any) -> None:
-        from tagger.base.displacement import SHORT_LOOK_BACK, displace
-
-        nodes = len(model.symbols)
-        parents = np.flatnonzero(model.child_counts).astype(np.int32)
-        rows = np.arange(len(parents), dtype=np.int32).repeat(model.child_counts[parents])
-        columns = np.insert(model.symbols[1:], offsets(model.child_counts[parents])[1:], BACK_OFF)
-        bases = displace(offsets(model.child_counts[parents] + 1), columns, SHORT_LOOK_BACK)
-        node_bases, node_heads = np.full((2, nodes), -1, np.int32)
-        node_bases[parents], node_heads[model.heads] = bases, np.arange(len(model.heads))
-
-        arcs = np.full((bases.max() + BACK_OFF + 1, ARC), -1, np.int32)
-        places = bases[rows] + model.symbols[1:]
-        require(np.bincount(places).max() == 1, "spellings")  # no two children are alike
-        arcs[places] = np.transpose([bases[rows], model.costs[1:], node_bases[1:], node_heads[1:]])
-        arcs[bases + BACK_OFF, COST] = model.backoff_costs
-        self.state_count, self.width = int(model.states.max(initial=0)) + 1, len(model.states)
-        state_places = np.full(self.state_count, -1, np.int32)
-        state_places[model.states] = np.arange(self.width)
+    def __init__(self, arcs: IntArray, root: int, state_places: IntArray, model: Any) -> None:
+        """`arcs` is (slots · ARC,), and `state_places` each state's in `model.states` or -1."""
         self._arrays = arcs, state_places, model
-        self.arcs, self.root = int_pointer(arcs.ravel()), bases[0]
-        self.state_places, self.log_ratios = (
-            int_pointer(state_places),
-            float_pointer(model.log_ratios),
-        )
-        self._link_suffixes(bases[rows].data, model.symbols[1:].data)
+        self.arcs, self.root = int_pointer(arcs), root
+        self.state_places, self.state_count = int_pointer(state_places), len(state_places)
+        self.log_ratios, self.width = float_pointer(model.log_ratios), len(model.states)
 
-    def _link_suffixes(self, bases: Ints, symbols: Ints) -> None:
+    def link_suffixes(self, bases: Ints, symbols: Ints) -> None:
         """Find each n-gram's longest proper suffix that can grow, as Aho and Corasick do.
 
         The n-gram backs off to it, or if it has no children is replaced by it. The arcs are given
@@ -148,22 +123,21 @@ class Automaton:
 
 
 class Speller:
-    """One thread's means of spelling words.
+    """Spells unknown words. Each thread needs its own.
 
     `scored` says which known words need no spelling, and `free` is the key of a token that costs
     nothing.
 
     Each step of a walk waits on memory for the one before. So many words are spelt together, a
-    step of each in turn. New words recur, so a memo keeps the results.
+    step of each in turn.
     """
 
     def __init__(self, automaton: Automaton, scored: Array, free: int = -1) -> None:
-        memo, walks = np.full(3 * MEMO, -1, np.int64), np.empty(WALK * WALKS, np.int64)
+        walks = np.empty(WALK * WALKS, np.int64)
         going, unscored = np.empty(WALKS, np.int32), np.append(True, ~scored).view(np.int8)
-        self.automaton, self._arrays = automaton, (unscored, memo, walks, going)
+        self.automaton, self._arrays = automaton, (unscored, walks, going)
         self._unscored, self._going = char_pointer(unscored), int_pointer(going)
-        self._memo, self._walks = long_pointer(memo), long_pointer(walks)
-        self._free = free
+        self._walks, self._free = long_pointer(walks), free
         self.count = self._room = 0
 
     def spell_unknown(self, tokens: Tokens) -> None:
@@ -183,7 +157,7 @@ class Speller:
                 self._spell(tokens)
 
     def spell_all(self, words: Batch) -> tuple[FloatArray, IntArray]:
-        """Those two results for each token, known or not."""
+        """The `log_probs` and `heads` of each token, known or not."""
         tokens: Tokens = Tokens()
         tokens.look_at(words, np.full(len(words.starts), -1, np.int32))
         self.spell_unknown(tokens)
@@ -205,40 +179,25 @@ class Speller:
         walks: Index = 0
         i: Index
         for i in range(count):
-            self._ask_ahead(tokens, i)
-            token: Index = self.places[i]
-            key: cython.longlong = fingerprint(
-                tokens.text, tokens.starts[token], tokens.ends[token]
-            )
-            kept: LongPtr = long_at(self._memo, _slot(key))
-            if key == self._free:
+            start: Index = tokens.starts[self.places[i]]
+            end: Index = tokens.ends[self.places[i]]
+            if fingerprint(tokens.text, start, end) == self._free:
                 self.log_probs[i], self.heads[i] = 0.0, -1
-            elif kept[KEY] == key:
-                self._note(i, kept)
             else:
-                self._begin(tokens, i, key, long_at(self._walks, WALK * walks))
+                self._begin(tokens, i, long_at(self._walks, WALK * walks))
                 walks += 1
             if walks == WALKS or i == count - 1:
                 self._walk(tokens, walks)
                 self._finish(walks)
                 walks = 0
 
-    def _ask_ahead(self, tokens: Tokens, number: Index) -> cython.void:
-        """For the spans of a later token, and the letters of a nearer one."""
-        later: Index = self.places[min(number + 2 * AHEAD, self.count - 1)]
-        prefetch_int(tokens.starts, later)
-        prefetch_int(tokens.ends, later)
-        prefetch_byte(tokens.text, tokens.starts[self.places[min(number + AHEAD, self.count - 1)]])
-
-    def _begin(
-        self, tokens: Tokens, number: Index, key: cython.longlong, walk: LongPtr
-    ) -> cython.void:
+    def _begin(self, tokens: Tokens, number: Index, walk: LongPtr) -> cython.void:
         """Set a walk going for a listed token, with its word's shape read."""
         start: Index = tokens.starts[self.places[number]]
         end: Index = tokens.ends[self.places[number]]
         shape: Index = _shape(tokens.text, start, end)
         arc: Index = ARC * (self.automaton.root + shape)
-        walk[KEY], walk[TOTAL], walk[NUMBER] = key, 0, number
+        walk[TOTAL], walk[NUMBER] = 0, number
         walk[BASE] = self.automaton.arcs[arc + NEXT]
         walk[LONGEST_HEAD] = self.automaton.arcs[arc + HEAD]
         walk[START], walk[PLACE], walk[SHAPE] = start, end - 1, shape
@@ -273,17 +232,12 @@ class Speller:
             count = left
 
     def _finish(self, count: Index) -> cython.void:
-        """Give the results of so many walks to their tokens, and to the memo."""
+        """Give the results of so many walks to their tokens."""
         i: Index
         for i in range(count):
             walk: LongPtr = long_at(self._walks, WALK * i)
-            kept: LongPtr = long_at(self._memo, _slot(walk[KEY]))
-            kept[KEY], kept[TOTAL], kept[LONGEST_HEAD] = walk[KEY], walk[TOTAL], walk[LONGEST_HEAD]
-            self._note(walk[NUMBER], kept)
-
-    def _note(self, number: Index, kept: LongPtr) -> cython.void:
-        self.log_probs[number] = -kept[TOTAL] / cython.cast(cython.double, UNITS)
-        self.heads[number] = kept[LONGEST_HEAD]
+            self.log_probs[walk[NUMBER]] = -walk[TOTAL] / cython.cast(cython.double, UNITS)
+            self.heads[walk[NUMBER]] = walk[LONGEST_HEAD]
 
 
 def symbols_of(words: Batch) -> tuple[IntArray, IntArray]:
@@ -304,14 +258,6 @@ def symbols_of(words: Batch) -> tuple[IntArray, IntArray]:
             for i in range(1, bounds[word + 1] - bounds[word]):
                 symbols[bounds[word] + i] = _symbol(text, starts[word], ends[word] - i, shape)
     return result, bound_array
-
-
-@cython.cfunc
-@cython.inline
-@cython.nogil
-@cython.exceptval(check=False)
-def _slot(key: cython.longlong) -> Index:
-    return 3 * (key & (MEMO - 1))
 
 
 @cython.cfunc
@@ -342,7 +288,7 @@ def _shape(text: Bytes, start: Index, end: Index) -> Index:
 @cython.nogil
 @cython.exceptval(check=False)
 def _symbol(text: Bytes, start: Index, place: Index, shape: Index) -> Index:
-    """For the byte at a place in a word that begins at `start`; before that, the end."""
+    """The symbol of the byte at a place in a word that begins at `start`; before that, END."""
     if place < start:
         return END
     implied: cython.bint = shape == ALL_CAPITALS or (shape == CAPITAL and place == start)

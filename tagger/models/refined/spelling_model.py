@@ -14,18 +14,20 @@ beginnings that it has, such as `CAPITAL g n i`, and each state has its own dist
 Z(head) is what the n-gram model gives to all the unknown words with that head.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from corpora.batch import Batch
 from corpora.caching import cached_property
 from tagger.base.arrays import Array, FloatArray, IntArray, offsets
-from tagger.base.frozen import frozen
+from tagger.base.displacement import SHORT_LOOK_BACK, displace
 from tagger.base.tokens import keys_of
 from tagger.models.refined.speller import OUTCOMES, SYMBOLS, WHOLE_EVENT, Automaton, Speller
 from tagger.models.validation import check, require
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class SpellingModel:
     """The n-grams form a tree, in which a node's children add a symbol to it.
 
@@ -58,7 +60,26 @@ class SpellingModel:
 
     @cached_property
     def automaton(self) -> Automaton:
-        return Automaton(self)
+        """The tree's rows, interlocked. `speller.py` says what an arc's four numbers are."""
+        nodes, symbols, back_off = len(self.symbols), self.symbols[1:], SYMBOLS
+        parents = np.flatnonzero(self.child_counts)
+        degrees = self.child_counts[parents]
+        columns = np.insert(symbols, offsets(degrees)[1:], back_off)
+        bases = displace(offsets(degrees + 1), columns, SHORT_LOOK_BACK)
+        node_bases, node_heads = np.full((2, nodes), -1, np.int32)
+        node_bases[parents], node_heads[self.heads] = bases, np.arange(len(self.heads))
+
+        arcs, owners = np.full((bases.max() + back_off + 1, 4), -1, np.int32), bases.repeat(degrees)
+        require(np.bincount(owners + symbols).max() == 1, "spellings")  # no two children are alike
+        arcs[owners + symbols] = np.transpose(
+            [owners, self.costs[1:], node_bases[1:], node_heads[1:]]
+        )
+        arcs[bases + back_off, 1] = self.backoff_costs
+        state_places = np.full(self.states.max(initial=0) + 1, -1, np.int32)
+        state_places[self.states] = np.arange(len(self.states))
+        result = Automaton(arcs.ravel(), bases[0], state_places, self)
+        result.link_suffixes(owners.data, symbols.data)
+        return result
 
     def spell(self, words: Batch) -> tuple[FloatArray, IntArray]:
         """log P(word | shape) and the head, for each token."""

@@ -16,8 +16,9 @@ from corpora import tagsets
 from tagger.base.arrays import Array, IntArray, offsets
 from tagger.base.tokens import tidy
 from tagger.models.metadata import About, Tagset
+from tagger.models.refined.candidates import unusual
 from tagger.models.refined.model import CAPITAL, SMALL
-from tagger.models.refined.token_kinds import host_of, kind_of, unusual
+from tagger.models.refined.token_kinds import host_of, kind_of
 from tagger.training.counts import Counts
 from tagger.training.refined import borrowing_rules
 from tagger.training.refined.borrowing_rules import Choices, Like

@@ -26,11 +26,9 @@ from cython.cimports.tagger.base.pointers import (
 )
 from cython.cimports.tagger.trellis.dense.forward import Forward
 from cython.cimports.tagger.trellis.dense.steps import Matrix
-from cython.cimports.tagger.trellis.dense.vectors import sum_product
 
 from tagger.base.arrays import Array, FloatArray, IntArray
-from tagger.trellis.dense.steps import longest
-from tagger.trellis.dense.tables import Tables, aligned, padded
+from tagger.trellis.dense.tables import Tables, aligned, longest, padded
 
 WINDOW_CELLS = 1 << 22  # 32 MB of α; a longer sentence costs a second forward pass
 BATCH = cython.declare(cython.const[cython.int], 24)  # tokens whose edges are counted together
@@ -132,10 +130,7 @@ class _EdgeCounter:
             aheads: DoublePtr = self.aheads if self.matrix.whole else self._gather(block, width)
             for row in range(rows):
                 alphas: DoublePtr = double_at(self.alphas, self.matrix.rows[first + row] * BATCH)
-                ones: DoublePtr = self.matrix.ones
-                sum_product(
-                    self.matrix.instructions, alphas, aheads, self.waiting, width, ones, products
-                )
+                self.matrix.product(alphas, aheads, self.waiting, width, self.matrix.ones, products)
                 cells: DoublePtr = double_at(self.cells, self.matrix.starts[block] + row * width)
                 for j in range(width):
                     cells[j] += products[j]

@@ -20,8 +20,7 @@ from cython.cimports.tagger.base.pointers import DoublePtr, double_at, double_po
 from cython.cimports.tagger.trellis.dense.steps import Emitter, Matrix
 
 from tagger.base.arrays import Array, FloatArray, IntArray
-from tagger.trellis.dense.steps import longest
-from tagger.trellis.dense.tables import Tables, aligned, padded
+from tagger.trellis.dense.tables import Tables, aligned, longest, padded
 
 WINDOW_CELLS = 1 << 15  # of α, so that a window stays in the cache
 SMALL = cython.declare(cython.const[cython.double], 1e-50)  # a total under this is made 1 again

@@ -3,7 +3,7 @@
 cimport cython
 
 from tagger.base.native cimport Doubles, Index, Ints, Longs, OutDoubles
-from tagger.base.pointers cimport DoublePtr, IntPtr
+from tagger.base.pointers cimport DoublePtr
 
 
 @cython.final
@@ -18,10 +18,8 @@ cdef class Matrix:
     cdef object arrays
 
     cdef void step(self, DoublePtr vector, DoublePtr weights, DoublePtr result) noexcept nogil
-    cdef void steps(self, Emitter emitter, IntPtr symbols, Index count, DoublePtr rows) noexcept nogil
-    cdef inline double _from_two(self, double first, double second, Index node, DoublePtr weights) noexcept nogil
     cdef void _step_by_blocks(self, DoublePtr vector, DoublePtr weights, DoublePtr result) noexcept nogil
-    cdef inline void _product(self, DoublePtr vector, DoublePtr cells, Index rows, Index width, DoublePtr weights, DoublePtr result) noexcept nogil
+    cdef void product(self, DoublePtr vector, DoublePtr cells, Index rows, Index width, DoublePtr weights, DoublePtr result) noexcept nogil
     cdef void weigh(self, DoublePtr vector, DoublePtr weights, DoublePtr result) noexcept nogil
     cdef void copy(self, DoublePtr vector, DoublePtr result) noexcept nogil
 

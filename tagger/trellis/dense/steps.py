@@ -4,15 +4,13 @@
 Both classes hold scratch space, so threads cannot share them.
 """
 
-from __future__ import annotations
-
 import os
 
 import cython
 import numpy as np
 from cython.cimports.libc.math import log
 from cython.cimports.tagger.base.native import IMPOSSIBLE, Doubles, Index, Ints, OutDoubles
-from cython.cimports.tagger.base.pointers import DoublePtr, IntPtr, double_at, double_pointer
+from cython.cimports.tagger.base.pointers import DoublePtr, double_at, double_pointer
 from cython.cimports.tagger.trellis.dense.vectors import can_run, max_plus, sum_product
 
 from tagger.base.arrays import FloatArray, IntArray
@@ -35,16 +33,6 @@ def instruction_set() -> str:
             f"HMMTAG_VECTORS is {name!r}, which cannot run here. Choose from {', '.join(usable)}."
         )
     return name
-
-
-def longest(bounds: IntArray) -> int:
-    """The length of the longest sentence."""
-    edges: Ints = bounds.data
-    sentence: Index
-    most: Index = 0
-    for sentence in range(len(edges) - 1):
-        most = max(most, edges[sentence + 1] - edges[sentence])
-    return most
 
 
 def logarithms(probabilities: FloatArray) -> FloatArray:
@@ -83,47 +71,10 @@ class Matrix:
 
     def step(self, vector: DoublePtr, weights: DoublePtr, result: DoublePtr) -> cython.void:
         """result = (vector times the matrix), weighed node by node."""
-        if self.whole and self.nodes == 2:
-            result[0], result[1] = (
-                self._from_two(vector[0], vector[1], 0, weights),
-                self._from_two(vector[0], vector[1], 1, weights),
-            )
-        elif self.whole:
-            self._product(vector, self.cells, self.nodes, self.width, weights, result)
+        if self.whole:
+            self.product(vector, self.cells, self.nodes, self.width, weights, result)
         else:
             self._step_by_blocks(vector, weights, result)
-
-    def steps(
-        self, emitter: Emitter, symbols: IntPtr, count: Index, rows: DoublePtr
-    ) -> cython.void:
-        """After the first of `rows`, add one for each symbol: a `step` from the row before."""
-        width: Index = self.width
-        i: Index
-        if not (self.whole and self.nodes == 2):
-            for i in range(count):
-                self.step(rows, emitter.row(symbols[i]), double_at(rows, width))
-                rows = double_at(rows, width)
-            return
-        first: cython.double = rows[0]  # kept here, as reading them back is slower than a step
-        second: cython.double = rows[1]
-        for i in range(count):
-            weights: DoublePtr = emitter.row(symbols[i])
-            first, second = (
-                self._from_two(first, second, 0, weights),
-                self._from_two(first, second, 1, weights),
-            )
-            rows = double_at(rows, width)
-            rows[0], rows[1] = first, second
-
-    def _from_two(
-        self, first: cython.double, second: cython.double, node: Index, weights: DoublePtr
-    ) -> cython.double:
-        """One node's result, of two. Calling the vector code would take longer than this."""
-        top: cython.double = self.cells[node]
-        bottom: cython.double = self.cells[self.width + node]
-        if self.best:
-            return max(first + top, second + bottom) + weights[node]
-        return (first * top + second * bottom) * weights[node]
 
     def _step_by_blocks(
         self, vector: DoublePtr, weights: DoublePtr, result: DoublePtr
@@ -144,7 +95,7 @@ class Matrix:
                 continue
             width: Index = (self.starts[block + 1] - self.starts[block]) // rows
             cells: DoublePtr = double_at(self.cells, self.starts[block])
-            self._product(self.inputs, cells, rows, width, self.ones, self.outputs)
+            self.product(self.inputs, cells, rows, width, self.ones, self.outputs)
             first = self.column_bounds[block]
             for i in range(self.column_bounds[block + 1] - first):
                 node: Index = self.columns[first + i]
@@ -152,7 +103,7 @@ class Matrix:
                 result[node] = max(result[node], output) if self.best else result[node] + output
         self.weigh(result, weights, result)
 
-    def _product(
+    def product(
         self,
         vector: DoublePtr,
         cells: DoublePtr,
@@ -161,6 +112,7 @@ class Matrix:
         weights: DoublePtr,
         result: DoublePtr,
     ) -> cython.void:
+        """result = (vector times any matrix, which is `cells`), weighed column by column."""
         if self.best:
             max_plus(self.instructions, vector, cells, rows, width, weights, result)
         else:
@@ -193,8 +145,23 @@ class Emitter:
         self.defaults, self.weights = defaults.data, weights.data
         self.by_emitter = defaults.copy().data
 
+    def table(self, symbols: IntArray) -> FloatArray:
+        """The vector of each of some symbols: (symbols, nodes)."""
+        result = np.empty((len(symbols), len(self.emitters)))
+        cells: OutDoubles = result.reshape(-1).data
+        observed: Ints = symbols.data
+        nodes: Index = len(self.emitters)
+        token: Index
+        node: Index
+        with cython.nogil:
+            for token in range(len(observed)):
+                emissions: DoublePtr = self.row(observed[token])
+                for node in range(nodes):
+                    cells[token * nodes + node] = emissions[node]
+        return result
+
     def row(self, symbol: Index) -> DoublePtr:
-        """It may be overwritten by the next call."""
+        """A symbol's vector, which the next call may overwrite."""
         if self.spread:
             return double_at(self.rows, symbol * self.width)
         i: Index

@@ -31,6 +31,11 @@ def padded(size: int) -> int:
     return -(-size // LANES) * LANES
 
 
+def longest(bounds: IntArray) -> int:
+    """The length of the longest sentence."""
+    return int((bounds[1:] - bounds[:-1]).max(initial=0))
+
+
 def aligned(size: int, value: float | None = None) -> FloatArray:
     """An array that starts on a cache line, so that no vector instruction reads across two."""
     spare = np.empty(size + LANES) if value is None else np.full(size + LANES, value)

@@ -2,7 +2,7 @@
 
 cimport cython
 
-from tagger.base.native cimport Index, Ints, OutInts
+from tagger.base.native cimport Index, Ints
 from tagger.base.pointers cimport DoublePtr, IntPtr
 from tagger.trellis.dense.steps cimport Emitter, Matrix
 
@@ -15,14 +15,10 @@ cdef class _Search:
     cdef Emitter emitter
     cdef Ints states, edge_bounds, sources
     cdef IntPtr symbols, path
-    cdef OutInts exits, entries
     cdef DoublePtr log_transitions, initial, final, deltas, checkpoints
-    cdef Index width, window, look_ahead
-    cdef bint complete
+    cdef Index width, window
     cdef object arrays
 
-    cdef DoublePtr _fill(self, Index window, Index first, Index last) noexcept nogil
-    cdef void _trace(self, Index window, Index first, Index last, Index node) noexcept nogil
-    cdef Index _walk_back(self, Index first, Index start, Index end, Index node) noexcept nogil
+    cdef DoublePtr _fill(self, Index start, Index origin, Index window) noexcept nogil
     cdef inline Index _back_pointer(self, DoublePtr before, Index node) noexcept nogil
     cdef void sentence(self, Index start, Index end) noexcept nogil

@@ -12,7 +12,7 @@ import tagger
 from tagger.base.tokens import pack
 from tagger.models.inference import Options
 from tagger.models.language.scoring import score
-from tagger.models.refined import bigram_scorer
+from tagger.models.refined import driver
 
 KNOWN = ["the", "light", "saw", "that", "to", "."]
 
@@ -52,13 +52,13 @@ def test_a_model_with_no_spellings(toy_model):
     check_against_the_whole_lattice(replace(toy_model(), spelling=None), text(100))
 
 
-def test_more_new_words_than_the_speller_remembers(toy_model):
-    check_against_the_whole_lattice(toy_model(), text(5000, new_words=10_000))
+def test_more_new_words_than_are_spelt_at_a_time(toy_model):
+    check_against_the_whole_lattice(toy_model(), text(400, new_words=1000))
 
 
 @pytest.mark.parametrize("room", [1, 100])
 def test_rows_that_evict_each_other(toy_model, monkeypatch, room):
-    monkeypatch.setattr(bigram_scorer, "MOST_KEPT", room)
+    monkeypatch.setattr(driver, "MOST_KEPT", room)
     check_against_the_whole_lattice(replace(toy_model()), text(100))
 
 

@@ -6,7 +6,7 @@ import pytest
 import tagger
 from tagger.base.tokens import join_words, pack
 from tagger.models.refined.candidates import GUESS_RATIOS
-from tagger.models.refined.guesser import MOST_TAGS, STEP
+from tagger.models.refined.guessing import MOST_TAGS, STEP
 
 NEW = ["blicket", "Wugs", "zorped", "unfrobbing", "snarf-like", "éclairé", "q", "7x7", "Xylo"]
 

@@ -4,7 +4,8 @@ from hypothesis import strategies as st
 
 import tagger
 from tagger.base.tokens import join_words
-from tagger.models.refined.token_kinds import kind_of, substitute_for, unusual
+from tagger.models.refined.candidates import unusual
+from tagger.models.refined.token_kinds import kind_of, substitute_for
 from tagger.models.vocabulary import Vocabulary
 
 KINDS = {

@@ -88,13 +88,11 @@ def answers(plain, logs, symbols, bounds):
 
 @pytest.fixture(params=["roomy", "cramped"])
 def memory(request, monkeypatch):
-    """Cramped, a sentence takes many windows, most guesses are wrong, and emissions stay sparse."""
+    """Cramped, a sentence takes many windows, and emissions stay sparse."""
     if request.param == "cramped":
         for module in viterbi, forward, backward:
             monkeypatch.setattr(module, "WINDOW_CELLS", 1)
         monkeypatch.setattr(tables, "KEPT_CELLS", 1)
-        monkeypatch.setattr(viterbi, "SHORTEST_WINDOW", 1)
-        monkeypatch.setattr(viterbi, "LOOK_AHEAD", 1)
         monkeypatch.setattr(Tables, "emission_rows", None)
 
 

@@ -1,17 +1,20 @@
 # cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
-"""The guesser's features: a word's shape, its affixes, and the tags of related known words.
+"""Running the guesser: from a word's features to its candidates.
 
-A feature is a key, and a word has a row of them, with -1 for each that it lacks. Model files hold
-the keys, so how they are made cannot change.
+The features are its shape, its affixes, and the tags of related known words. A feature is a key,
+and a word has a row of them, with -1 for each that it lacks. Model files hold the keys, so how they
+are made cannot change.
 """
 
+import math
 from collections.abc import Sequence
-from itertools import groupby
+from types import SimpleNamespace
 from typing import Any
 
 import cython
 import numpy as np
 from cython.cimports.corpora.native import append, lowest_bit
+from cython.cimports.libc.math import log
 from cython.cimports.tagger.base.native import (
     Bytes,
     Hash,
@@ -25,21 +28,23 @@ from cython.cimports.tagger.base.native import (
 from cython.cimports.tagger.base.pointers import (
     IntPtr,
     LongPtr,
+    ShortPtr,
     char_pointer,
+    double_pointer,
+    float_pointer,
     int_pointer,
     long_pointer,
     place_of,
-    prefetch_all,
     prefetch_char,
     prefetch_key,
+    short_pointer,
 )
-from cython.cimports.tagger.base.sieve import may_hold, sifted_place_of
+from cython.cimports.tagger.base.strides import sum_rows
 from cython.cimports.tagger.base.word_forms import WordForms
 
 from corpora.batch import Batch
 from tagger.base.arrays import Array, IntArray, offsets
 from tagger.base.hashing import Keys
-from tagger.base.word_forms import shape_of
 
 CASINGS = 3  # of one word that are looked at, such as "us", "US" and "Us"
 SUFFIXES, PREFIXES = 6, 4  # the longest of each, in characters
@@ -48,35 +53,34 @@ STRIPS = cython.declare(cython.const[cython.int], 4)  # the most characters take
 SHORTEST = cython.declare(cython.const[cython.int], 3)  # a shorter stem is known only by chance
 LONGEST = cython.declare(cython.const[cython.int], 48)  # bytes; a longer word has no stems
 SECOND_TAGS = cython.declare(cython.const[cython.int], 3)  # stems whose second tag counts too
-MOST_ENDINGS = cython.declare(cython.const[cython.int], 16)  # as `Relatives` checks
+MOST_ENDINGS = cython.declare(cython.const[cython.int], 16)
 HYPHEN = cython.declare(cython.const[cython.int], ord("-"))
 
-# The columns of a row. `feature_names` says what each one is.
+# The columns of a row. `guesser.feature_names` says what each one is.
 SHAPE, LENGTH, FIRST_SUFFIX = 0, 1, 2
 FIRST_CASED_SUFFIX = FIRST_SUFFIX + SUFFIXES
 FIRST_PREFIX = FIRST_CASED_SUFFIX + CASED_SUFFIXES
 FIRST_RELATIVE = FIRST_PREFIX + PREFIXES
 
+STEP = 1.0 / 24  # a weight is a signed byte, in these units
+MOST_TAGS = 10  # that a guess may hold
+_STEP = cython.declare(cython.double, STEP)
+_MOST_TAGS = cython.declare(cython.int, MOST_TAGS)
+# q is raised to this power, since a new word's spelling says more than its sparse contexts do.
+SHARPNESS = cython.declare(cython.const[cython.double], 1.35)
+CAPITAL = cython.declare(cython.const[cython.int], ord("A"))  # the shape of one
 
-def feature_names(word: str, endings: Sequence[str], casings: Sequence[str]) -> list[str]:
-    """A name for each column, given a tidy word's known casings.
 
-    Columns that look at the same thing have the same name. The name of a feature that the word
-    lacks means nothing.
-    """
-    lower = word.lower()
-    names = [f"shape {''.join(one for one, _ in groupby(shape_of(word)))}", f"length {len(word)}"]
-    for longest in SUFFIXES, CASED_SUFFIXES:
-        names += [f"suffix -{lower[max(len(lower) - size, 0) :]}" for size in range(1, longest + 1)]
-    names += [f"prefix {lower[:size]}-" for size in range(1, PREFIXES + 1)]
-
-    stems = [lower[: max(len(lower) - size, 0)] for size in range(1, STRIPS + 1)]
-    stems += [lower[: len(lower) - size] + ending for size in range(STRIPS) for ending in endings]
-    stems += [lower.rpartition("-")[2], lower.partition("-")[0]]
-    stems += [lower[size:] for size in range(1, PREFIXES + 2)]
-    casings = [*casings, *[""] * CASINGS][: CASINGS - 1]
-    relatives = [*stems, *casings, *stems[:SECOND_TAGS], casings[0], *stems[:STRIPS]]
-    return names + [f"known word {relative}" for relative in relatives]
+# The constants that shape a row, for Python, which cannot see those of C.
+LAYOUT = SimpleNamespace(
+    casings=CASINGS,
+    suffixes=SUFFIXES,
+    cased_suffixes=CASED_SUFFIXES,
+    prefixes=PREFIXES,
+    strips=STRIPS,
+    second_tags=SECOND_TAGS,
+    most_endings=MOST_ENDINGS,
+)
 
 
 def affix_features(word: WordForms, keys: LongPtr) -> cython.void:
@@ -137,27 +141,24 @@ def ending_sieve(words: Batch, endings: Sequence[str], size: Index) -> Array:
 
 
 class FeatureFinder:
-    """One thread's means of finding features, for one word at a time.
+    """Finds the features of one word at a time. Each thread needs its own.
 
     A word has few of them, so its row is a list: `count` of `keys`, each with its column.
     """
 
     def __init__(self, relatives: Any) -> None:
         endings = [ending.encode() for ending in relatives.endings]
-        self._endings, self._words = len(endings), len(relatives.first_tags)
+        self._endings = len(endings)
         self._ending_text = b"".join(endings) + bytes(16)  # padded, for the fast copy
         self._stem_count = STRIPS * (1 + len(endings)) + 3 + PREFIXES
         self.width = FIRST_RELATIVE + self._stem_count + CASINGS + SECOND_TAGS + STRIPS
         self._buffer = np.zeros(LONGEST + len(self._ending_text), np.uint8).data
-        index = relatives.vocabulary.caseless_index
-        table, self._sieve = index.table, char_pointer(index.sieve)
+        table = relatives.vocabulary.caseless_index.table
         self._ending_sieve = char_pointer(relatives.ending_sieve)
         keys, stems = np.empty((2, self.width), np.int64)
         casings, places, stem_columns = np.empty((3, max(self.width, LONGEST + 1)), np.int32)
-        columns, ending_bounds = (
-            np.arange(self.width, dtype=np.int32),
-            offsets([*map(len, endings)]),
-        )
+        columns = np.arange(self.width, dtype=np.int32)
+        ending_bounds = offsets([*map(len, endings)])
         self._arrays = relatives, keys, casings, columns, ending_bounds
         self.slots, self.mask = long_pointer(table), len(table) // 2 - 1
         self.keys, self._columns = long_pointer(keys), int_pointer(columns)
@@ -183,9 +184,7 @@ class FeatureFinder:
             for row in range(len(hidden)):
                 word.read(text, starts[row], ends[row])
                 self.find_casings(word)
-                self.cut_stems(word)
-                self.list_affixes(word)
-                self.list_relatives(word, self.sift_stems(word), hidden[row])
+                self.list_features(word, hidden[row])
                 for i in range(self.count):
                     keys[row * self.width + self._columns[i]] = self.keys[i]
         return result
@@ -197,34 +196,32 @@ class FeatureFinder:
         self.find_casings(forms)
         return [self.casings[i] for i in range(CASINGS) if self.casings[i] >= 0]
 
-    def warm_up(self) -> cython.void:
-        prefetch_all(self._sieve, self.mask)
-        prefetch_all(self._ending_sieve, self.mask)
-        prefetch_all(self.first_tags, 4 * self._words)
-        prefetch_all(self.second_tags, 4 * self._words)
-
     def find_casings(self, word: WordForms) -> cython.void:
         """Fill `casings` with the known words that have this word's lower-case form, or -1."""
         self._key = fingerprint(word.lower, 0, word.lower_size)
-        known: Index = sifted_place_of(self._sieve, self.slots, self.mask, self._key)
+        known: Index = place_of(self.slots, self.mask, self._key)
         i: Index
         for i in range(CASINGS):
             self.casings[i] = known
             known = self.next_casings[known] if known >= 0 else -1
 
-    def list_affixes(self, word: WordForms) -> cython.void:
-        """Begin a word's list of features."""
+    def list_features(self, word: WordForms, itself: Index) -> cython.void:
+        """List a word's features. `find_casings` comes first.
+
+        Training gives the word's own id, to hide it; `itself` is otherwise -1.
+        """
+        self._list_stems(word)  # first, so that their slots come from memory during the next step
         affix_features(word, self.keys)
         self.count = FIRST_RELATIVE
+        self._list_relatives(word, itself)
 
-    def list_relatives(self, word: WordForms, stems: Index, itself: Index) -> cython.void:
-        """End it, after `sift_stems`. Training gives the word's own id, to hide it."""
+    def _list_relatives(self, word: WordForms, itself: Index) -> cython.void:
         i: Index
         initial: Index = word.shape[0] if word.shape_size else 0
         seconds: Index = self._stem_count + CASINGS - 1  # the first column of second tags
         hidden: Index = self.casings[0] if itself >= 0 else -1
 
-        for i in range(stems):
+        for i in range(self._listed):
             column: Index = self._stem_columns[i]
             known: Index = place_of(self.slots, self.mask, self._stems[i])
             if known >= 0 and known != hidden:
@@ -259,17 +256,17 @@ class FeatureFinder:
         self.keys[self.count], self._columns[self.count] = key, column
         self.count += 1
 
-    def cut_stems(self, word: WordForms) -> cython.void:
-        """Begin a list of the words that this one might derive from. `find_casings` comes first.
+    def _list_stems(self, word: WordForms) -> cython.void:
+        """List the words that this one might derive from.
 
-        They are the word less a suffix, the parts after and before its hyphens, and the word less
-        a prefix. It asks memory for what `sift_stems` will need.
+        They are the word less a suffix, the parts after and before its hyphens, the word less a
+        prefix, and the word or one of its stems with a common ending added.
         """
         places: IntPtr = self._places
         size: Index = word.lower_size
         i: Index
         taken: Index
-        self._cut = self._length = 0
+        self._listed = 0
         if size > LONGEST:
             return
         length: Index = 0  # in characters; `places` has where each begins
@@ -280,67 +277,126 @@ class FeatureFinder:
             length += not _continues(word.lower[i])
             if word.lower[i] == HYPHEN:
                 first_hyphen, last_hyphen = min(first_hyphen, i), i
-        places[length], self._length = size, length
+        places[length] = size
 
-        prefetch_char(self._ending_sieve, self._key & self.mask)
-        for taken in range(min(STRIPS, length - SHORTEST + 1)):
-            self._cut_stem(taken, fingerprint(word.lower, 0, places[length - taken - 1]))
-            prefetch_char(self._ending_sieve, self._stems[taken] & self.mask)
-        column: Index = STRIPS * (1 + self._endings)
-        if last_hyphen < size:
-            self._cut_stem(column, fingerprint(word.lower, last_hyphen + 1, size))
-            self._cut_stem(column + 1, fingerprint(word.lower, 0, first_hyphen))
-        for taken in range(1, min(PREFIXES + 1, length - SHORTEST - 1) + 1):
-            self._cut_stem(column + 1 + taken, fingerprint(word.lower, places[taken], size))
-
-    def _cut_stem(self, column: Index, key: cython.longlong) -> cython.void:
-        self._stems[self._cut], self._stem_columns[self._cut] = key, column
-        self._cut += 1
-        prefetch_char(self._sieve, key & self.mask)
-
-    def sift_stems(self, word: WordForms) -> Index:
-        """End that list, and return its length.
-
-        It gains the word and its stems with common endings added, and loses most unknown words.
-        """
-        i: Index
         endings: Hash = 0
         key: cython.longlong = self._key
-        for i in range(min(STRIPS, self._length - SHORTEST + 1)):
-            endings |= self._possible_endings(key) << MOST_ENDINGS * i
-            key = self._stems[i]
-        count: Index = 0
-        for i in range(self._cut):
-            count = self._list_stem(count, self._stem_columns[i], self._stems[i])
+        for taken in range(min(STRIPS, length - SHORTEST + 1)):
+            endings |= self._possible_endings(key) << MOST_ENDINGS * taken
+            key = fingerprint(word.lower, 0, places[length - taken - 1])
+            self._list_stem(taken, key)
+        column: Index = STRIPS * (1 + self._endings)
+        if last_hyphen < size:
+            self._list_stem(column, fingerprint(word.lower, last_hyphen + 1, size))
+            self._list_stem(column + 1, fingerprint(word.lower, 0, first_hyphen))
+        for taken in range(1, min(PREFIXES + 1, length - SHORTEST - 1) + 1):
+            self._list_stem(column + 1 + taken, fingerprint(word.lower, places[taken], size))
         if endings:
-            count = self._list_endings(count, word, endings)
-        for i in range(count):
-            prefetch_key(self.slots, self.mask, self._stems[i])
-        return count
+            self._list_endings(word, length, endings)
 
     def _possible_endings(self, stem: cython.longlong) -> Hash:
         """A bit for each ending that may make a known word of the stem with this key."""
         bits: Hash = self._ending_sieve[stem & self.mask] & 0xFF
         return (bits | bits << 8) & (1 << self._endings) - 1
 
-    def _list_endings(self, count: Index, word: WordForms, endings: Hash) -> Index:
-        """The word with ending e in place of its last n characters, if bit 16·n + e is set."""
+    def _list_endings(self, word: WordForms, length: Index, endings: Hash) -> cython.void:
+        """List the word with ending e in place of its last n characters, if bit 16·n + e is set."""
         bounds: IntPtr = self._ending_bounds
         append(self._buffer, 0, word.lower, 0, word.lower_size)
         while endings:  # the stems get shorter, so each is still whole in the buffer
             taken: Index = lowest_bit(endings) // MOST_ENDINGS
             i: Index = lowest_bit(endings) % MOST_ENDINGS
             endings &= endings - 1
-            size: Index = self._places[self._length - taken]
+            size: Index = self._places[length - taken]
             end: Index = append(self._buffer, size, self._ending_text, bounds[i], bounds[i + 1])
             column: Index = STRIPS + taken * self._endings + i
-            count = self._list_stem(count, column, fingerprint(self._buffer, 0, end))
+            self._list_stem(column, fingerprint(self._buffer, 0, end))
+
+    def _list_stem(self, column: Index, key: cython.longlong) -> cython.void:
+        self._stems[self._listed], self._stem_columns[self._listed] = key, column
+        self._listed += 1
+        prefetch_key(self.slots, self.mask, key)
+
+
+class Guessing:
+    """Runs a `Guesser` in one thread. It keeps the tags within `ratio` of the best."""
+
+    def __init__(self, guesser: Any, ratio: float) -> None:
+        self.features = FeatureFinder(guesser.relatives)
+        self._classes, self._margin = guesser.classes, round(np.log(ratio) / STEP)
+        states, log_weights = np.empty(MOST_TAGS + 1, np.int32), np.empty(MOST_TAGS)
+        scores, rows = np.empty(self._classes, np.int16), np.empty(self.features.width, np.int32)
+        odds = np.array(list(map(math.exp, -np.arange(self._margin + 1) * STEP)))
+        self._arrays = guesser, states, log_weights, scores, rows, odds
+        self._odds = double_pointer(odds)
+        self.states, self.log_weights = int_pointer(states), double_pointer(log_weights)
+        self._scores, self._rows = short_pointer(scores), int_pointer(rows)
+        table = guesser.index.table
+        self._slots, self._mask = long_pointer(table), len(table) // 2 - 1
+        self._weights = char_pointer(guesser.weights)
+        self._class_states = int_pointer(guesser.states)
+        self._log_sizes = float_pointer(guesser.log_sizes)
+
+    def guess(self, word: WordForms) -> Index:
+        """Write a word's candidates in `states` and `log_weights`, and return how many there are.
+
+        Each is weighed as if the word had been seen once, shared among the states as q says.
+        `features.find_casings` comes first.
+        """
+        self._add_weights(word)
+        count: Index = self._choose_classes()
+        scores: ShortPtr = self._scores
+        best: Index = scores[self.states[0]]
+        total: cython.double = 0.0
+        i: Index
+        for i in range(count):
+            total += self._odds[best - scores[self.states[i]]]
+        log_total: cython.double = log(total)
+        capital: Index = word.shape_size > 0 and word.shape[0] == CAPITAL
+        for i in range(count):
+            place: Index = self.states[i] + capital * self._classes
+            log_q: cython.double = (scores[self.states[i]] - best) * _STEP - log_total
+            self.states[i] = self._class_states[place]
+            self.log_weights[i] = SHARPNESS * log_q - self._log_sizes[place]
         return count
 
-    def _list_stem(self, count: Index, column: Index, key: cython.longlong) -> Index:
-        """Put a stem after the `count` that are listed, unless it is surely unknown."""
-        self._stems[count], self._stem_columns[count] = key, column
-        return count + may_hold(self._sieve, self.mask, key)
+    def _add_weights(self, word: WordForms) -> cython.void:
+        """Score each class: the sum of its weights over the word's features."""
+        self.features.list_features(word, -1)
+        keys, rows, slots, weights = self.features.keys, self._rows, self._slots, self._weights
+        mask: Index = self._mask
+        classes: Index = self._classes
+        known: Index = 0
+        i: Index
+        for i in range(self.features.count):
+            prefetch_key(slots, mask, keys[i])
+        for i in range(self.features.count):
+            row: Index = place_of(slots, mask, keys[i])
+            prefetch_char(weights, row * classes)
+            prefetch_char(weights, row * classes + classes - 1)
+            rows[known] = row
+            known += row >= 0
+        sum_rows(weights, rows, known, classes, self._scores)
+
+    def _choose_classes(self) -> Index:
+        """List the best classes in `states`, in order, and return how many there are."""
+        scores, chosen = self._scores, self.states
+        i: Index
+        best: cython.short = scores[0]
+        for i in range(self._classes):
+            best = max(best, scores[i])
+        count: Index = 0
+        least: Index = best - self._margin
+        for i in range(self._classes):
+            if scores[i] < least:
+                continue
+            place: Index = count  # insert it in order, the last dropping out if the list is full
+            while place > 0 and scores[chosen[place - 1]] < scores[i]:
+                chosen[place] = chosen[place - 1]
+                place -= 1
+            chosen[place] = i
+            count = min(count + 1, _MOST_TAGS)
+        return count
 
 
 @cython.cfunc

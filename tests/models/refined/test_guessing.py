@@ -6,8 +6,7 @@ import pytest
 
 import tagger
 from tagger.base.tokens import join_words
-from tagger.models.refined.guesser import Relatives
-from tagger.models.refined.spelling import feature_names
+from tagger.models.refined.guesser import Relatives, feature_names
 from tagger.models.vocabulary import Vocabulary
 
 KNOWN = "walk walks walked walking talk talks talked Bill bill BILL well made do done".split()  # noqa: SIM905
