@@ -11,9 +11,8 @@ from tagger.models.metadata import Tagset
 from tagger.models.model import Model
 from tagger.models.perceptron.model import PerceptronModel
 from tagger.models.refined.candidates import Gatherer
-from tagger.models.refined.guesser import STEP, capitalised
+from tagger.models.refined.guesser import STEP, capitalised, feature_names
 from tagger.models.refined.model import RefinedModel
-from tagger.models.refined.spelling import feature_names
 
 MOST_FEATURES = 4
 
