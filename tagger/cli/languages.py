@@ -32,8 +32,8 @@ def command(as_json: bool, jobs: int | None) -> None:
     if as_json:
         click.echo(json.dumps(entries, indent=2))
         return
-    rows = [("Treebank", "Also named", "Words", "Lemmas", "Features", "Trained", "Licence")]
-    rows += [
+    header = ("Treebank", "Also named", "Words", "Lemmas", "Features", "Trained", "Licence")
+    rows = [
         (
             one["name"],
             " ".join(one["also_named"]),
@@ -43,7 +43,7 @@ def command(as_json: bool, jobs: int | None) -> None:
         )
         for one in entries
     ]
-    click.echo(table(rows, "<<><<<<"))
+    click.echo(table([header, *rows], "<<><<<<"))
     note("-m english, or -m en, is the bundled model, which needs no download.")
 
 

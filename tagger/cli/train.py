@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 import click
+from click.core import ParameterSource
 
 import corpora
 from corpora.formats.plain import TOKENIZATIONS
@@ -16,10 +17,12 @@ from corpora.wording import counted
 from tagger.cli import options
 from tagger.cli.messages import note, steady_progress
 from tagger.cli.saving import model_writer
+from tagger.models.metadata import About
 from tagger.models.model import Model
 from tagger.training.train import ESTIMATORS, GOLD_WEIGHT, MOST_GOLD_WEIGHT, Progress, train
 
 TOKENIZATION_OF: dict[str | None, str] = {"tokens": "spaces", "chars": "chars"}  # by format
+WITH_BASE = ("base", "split", "from_format", "encoding", "tag_column", "tagset", "seed")
 UNITS = {"": 1, "k": 10**3, "m": 10**6, "g": 10**9}
 
 
@@ -48,6 +51,12 @@ def _bytes(context: click.Context, option: click.Parameter, size: str | None) ->
     default=options.DEFAULT_MODEL,
     show_default=True,
     help="The model file to write.",
+)
+@click.option(
+    "--base",
+    type=options.PATH,
+    metavar="MODEL",
+    help="Improve this model by CORPUS, in which a blank tag means not checked.",
 )
 @click.option("--estimator", type=click.Choice(ESTIMATORS), default="refined", show_default=True)
 @click.option(
@@ -118,19 +127,23 @@ def _bytes(context: click.Context, option: click.Parameter, size: str | None) ->
 def command(sources: tuple[str, ...], output: str, jobs: int | None, **flags: Any) -> None:
     """Train a model on a tagged corpus, or with --untagged on plain text.
 
-    A CORPUS is brown (the default), treebank, ptb, nltk:NAME, a file or a folder. Of a named one,
-    the train split is used.
+    A CORPUS is brown (the default), treebank, ptb, nltk:NAME, a language as in ud:german, a file or
+    a folder. Of a named one, the train split is used.
 
     \b
     Examples:
       hmmtag train
       hmmtag train treebank --estimator textbook --add-k 0.5 -o textbook.hmm
       hmmtag train gold.conllu --model-labelled more/ --max-size 15MB
+      hmmtag train --base english corrections.csv -o mine.hmm
       hmmtag train --untagged novels/ --order 3
     """
     _check(flags, output)
+    if flags["base"] and not sources:
+        raise click.UsageError("--base needs a CORPUS of corrections.")
     options.warn_if_uncompiled()
-    work = _untagged if flags.pop("untagged") else _tagged
+    work = _untagged if flags.pop("untagged") else _corrected if flags["base"] else _tagged
+    flags["base"] = flags["base"] and options.load_model(flags["base"])
     given = {name: value for name, value in flags.items() if _is_given(value)}
     with (
         model_writer(output) as save,
@@ -140,21 +153,31 @@ def command(sources: tuple[str, ...], output: str, jobs: int | None, **flags: An
         warnings.showwarning = lambda message, *_, **__: note(str(message))
         model, summary = work(sources or ("brown",), update, **given)
         save(model)
-    about = model.about
-    note(
-        f"Wrote {output}: {about.estimator}, order {about.order}, "
-        f"from {counted(about.sentences, 'sentence')}, {counted(about.tokens, 'token')} "
-        f"and {summary}"
-    )
+    note(f"Wrote {output}: {summary}")
+
+
+def _size(about: About) -> str:
+    sizes = f"{counted(about.sentences, 'sentence')}, {counted(about.tokens, 'token')}"
+    return f"{about.estimator}, order {about.order}, from {sizes}"
 
 
 def _is_given(value: object) -> bool:
     return value is not None and value is not False and value != ()
 
 
+def _flag(name: str) -> str:
+    return next(one.opts[-1] for one in command.params if one.name == name)
+
+
 def _check(flags: dict[str, Any], output: str) -> None:
     """Refuse a flag that would have no effect."""
     estimator, untagged = flags["estimator"], flags["untagged"]
+    source_of = click.get_current_context().get_parameter_source
+    for name in sorted(set(flags) - set(WITH_BASE)) if flags["base"] else ():
+        if source_of(name) is ParameterSource.COMMANDLINE:
+            raise click.UsageError(
+                f"{_flag(name)} is not for --base, which keeps its own settings."
+            )
     uses = {
         "add_k": (estimator == "textbook", "--estimator textbook"),
         "gold_weight": (flags["model_labelled"], "--model-labelled"),
@@ -167,8 +190,7 @@ def _check(flags: dict[str, Any], output: str) -> None:
     }
     for name, (applies, use) in uses.items():
         if _is_given(flags[name]) and not applies:
-            flag = {"tokenization": "tokenize"}.get(name, name.replace("_", "-"))
-            raise click.UsageError(f"--{flag} is for {use}.")
+            raise click.UsageError(f"{_flag(name)} is for {use}.")
     if estimator == "perceptron" and flags["order"] != 2:
         raise click.UsageError("the perceptron has only --order 2.")
     if untagged and estimator != "refined":
@@ -190,7 +212,7 @@ def _tagged(
     model_labelled: Sequence[str] = (),
     **settings: Any,
 ) -> tuple[Model, str]:
-    """The model, and the end of the note about it."""
+    """The model, and the note about it."""
 
     def load(names: Sequence[str]) -> corpora.Corpus:
         corpus = corpora.load(names, split, from_format, encoding, note, tag_column=tag_column)
@@ -202,7 +224,37 @@ def _tagged(
     labelled = load(model_labelled) if model_labelled else None
     model = train(corpus, progress=progress, model_labelled=labelled, **settings)
     tags = len({*corpus.fine_tags, *(labelled.fine_tags if labelled else ())})
-    return model, f"{counted(tags, 'tag')}. It gives {model.about.tagset} tags."
+    return (
+        model,
+        f"{_size(model.about)} and {counted(tags, 'tag')}. It gives {model.about.tagset} tags.",
+    )
+
+
+def _corrected(
+    sources: Sequence[str],
+    progress: Progress,
+    split: str = "train",
+    from_format: str | None = None,
+    encoding: str | None = None,
+    tag_column: int | None = None,
+    **settings: Any,
+) -> tuple[Model, str]:
+    corpus = corpora.load(sources, split, from_format, encoding, note, tag_column, unchecked=True)
+    model = train(corpus, progress=progress, **settings)
+    figures = {key.removeprefix("corrections_"): one for key, one in model.about.settings.items()}
+    checked, changed = figures["checked"], figures["changed"]
+    summary = (
+        f"the base, corrected. {changed:,} of {counted(checked, 'checked tag')} "
+        f"({figures['tagsets']}) differed from the base's"
+    )
+    summary += f", and {counted(figures['lemmas'], 'lemma')}." if "lemmas" in figures else "."
+    if "wrong_held_out" not in figures:
+        return model, f"{summary} They are too few to hold some out, and say what gain to expect."
+    before, after = 1 - changed / checked, 1 - figures["wrong_held_out"] / checked
+    return model, (
+        f"{summary} On held-out corrections, accuracy goes from {before:.1%} to {after:.1%}: "
+        f"expect a gain of {100 * (after - before):.1f} points on tokens like those checked."
+    )
 
 
 def _untagged(
@@ -228,4 +280,7 @@ def _untagged(
     model = train_untagged(corpus, conventions=conventions, progress=progress, **settings)
     model = replace(model, about=replace(model.about, tokenization=tokenization))
     classes = counted(model.about.settings["classes"], "word class", "word classes")
-    return model, f"{classes}, which are its tags. `hmmtag score` and `hmmtag next` use it."
+    return model, (
+        f"{_size(model.about)} and {classes}, which are its tags. "
+        "`hmmtag score` and `hmmtag next` use it."
+    )

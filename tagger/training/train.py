@@ -42,6 +42,7 @@ def train(
     max_size: int | None = None,
     model_labelled: Sentences | None = None,
     gold_weight: int = GOLD_WEIGHT,
+    base: Model | None = None,
 ) -> Model:
     """Train on a `Corpus`, or on any lists of (word, tag) pairs.
 
@@ -49,7 +50,14 @@ def train(
     for the perceptron. A word seen fewer than `min_count` times is unknown in perplexity.
     The model is pruned until its file has at most `max_size` bytes. `model_labelled` are further
     sentences that a tagger labelled; each of `sentences` then counts `gold_weight` times.
+
+    With a `base`, the sentences are corrections to that model, and a tag of None is not checked.
+    The result keeps the base's estimator, and its `about.settings` say what it should gain.
     """
+    if base is not None:
+        if (estimator, order, min_count, max_size, model_labelled) != ("refined", 2, 1, None, None):
+            raise ValueError("a base keeps its own settings, so only the tagset can be chosen")
+        return _corrected(sentences, base, tagset, progress)
     if estimator not in ESTIMATORS:
         raise ValueError(f"the estimator is one of {', '.join(ESTIMATORS)}, not {estimator!r}")
     if order not in ORDERS:
@@ -113,6 +121,19 @@ def terms_of(corpus: Corpus) -> str:
     if corpus.name in found:
         return found[corpus.name]
     return "; ".join(f"{name}: {one}" for name, one in found.items())
+
+
+def _corrected(
+    sentences: Sentences, base: Model, tagset: str | None, progress: Progress | None
+) -> Model:
+    from tagger.training.corrected.train import train_corrected
+
+    if not isinstance(base, Model):
+        raise TypeError(f"the base is a tagger, such as tagger.load gives, not {base!r:.60}")
+    corpus = without_traces(Corpus.of(sentences, unchecked=True))
+    model = train_corrected(corpus, base, tagset, progress)
+    both = dict.fromkeys([base.about.terms or terms(base.about.corpus), terms_of(corpus)])
+    return replace(model, about=replace(model.about, terms="; ".join(filter(None, both))))
 
 
 def _weighted(gold: Corpus, labelled: Corpus, gold_weight: int) -> tuple[Corpus, IntArray]:

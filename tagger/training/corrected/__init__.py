@@ -1,0 +1,1 @@
+"""Improving a model with a user's corrections to its tags."""
