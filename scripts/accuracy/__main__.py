@@ -11,7 +11,7 @@ from collections import Counter
 import click
 
 from scripts import sections
-from scripts.accuracy import bundled, language, tagging
+from scripts.accuracy import bundled, corrections, language, tagging
 
 SECTIONS = {
     "english": bundled.english,
@@ -20,6 +20,7 @@ SECTIONS = {
     "perceptron": tagging.perceptron,
     "textbook": tagging.textbook,
     "raw-text": tagging.from_raw_text,
+    "corrections": corrections.corrections,
     "language": language.language_model,
 }
 

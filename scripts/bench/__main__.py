@@ -22,7 +22,7 @@ import corpora
 import tagger
 from corpora.io.atomic import atomic
 from scripts import sections
-from scripts.bench import algorithms, calls, chart, commands, earlier, standings
+from scripts.bench import algorithms, calls, chart, commands, corrections, earlier, standings
 from scripts.bench.data import Data
 from scripts.bench.timing import ROOT
 from scripts.figures import Figure
@@ -36,6 +36,7 @@ RATIOS: dict[str, Callable[[Data], Iterable[Figure]]] = {
     "k-best": commands.k_best,
     "hmmlearn": algorithms.against_hmmlearn,
     "training": commands.training,
+    "corrections": corrections.corrections,
     "memory": commands.memory,
 }
 LIBRARIES = ("hmmlearn", "nltk", "numpy", "python-crfsuite", "rustling")

@@ -12,6 +12,7 @@ from corpora import DataError
 from tagger.base.arrays import Array
 from tagger.base.tokens import pack
 from tagger.evaluation.unknown_words import Clues, clues, refined_part
+from tagger.models.corrected.model import CorrectedModel
 from tagger.models.inference import THINNED_NOTE, Options, decode, prepare_to_tag
 from tagger.models.model import Model
 from tagger.models.table.machine import END, START
@@ -78,7 +79,7 @@ class Explanation:
     @property
     def plain_weights(self) -> bool:
         """Whether its figures are weights that add, and not probabilities that multiply."""
-        return self.model.about.estimator == "perceptron"
+        return self.model.about.estimator == "perceptron" or isinstance(self.model, CorrectedModel)
 
 
 def explain(

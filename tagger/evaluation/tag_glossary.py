@@ -8,6 +8,7 @@ from corpora import tagsets
 from corpora.tagsets.meanings import meaning
 from tagger.base.arrays import Array
 from tagger.evaluation.unknown_words import refined_part
+from tagger.models.corrected.model import uncorrected
 from tagger.models.model import Model
 from tagger.models.refined.model import RefinedModel
 from tagger.models.table.model import TableModel
@@ -27,8 +28,9 @@ def tag_glossary(model: Model, tagset: str | None = None) -> list[dict[str, Any]
     if hmm := refined_part(model):
         vocabulary, (words, states) = hmm.lexicon.vocabulary, _refined_pairs(hmm)
     else:
-        assert isinstance(model, TableModel)
-        vocabulary, (words, states) = model.vocabulary, _table_pairs(model)
+        table = uncorrected(model)
+        assert isinstance(table, TableModel)
+        vocabulary, (words, states) = table.vocabulary, _table_pairs(table)
     tags = printed.tags[states]
 
     def entry(tag: int, name: str) -> dict[str, Any]:

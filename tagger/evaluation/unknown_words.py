@@ -7,6 +7,7 @@ import numpy as np
 
 from corpora.batch import Batch
 from tagger.base.tokens import join, tidy
+from tagger.models.corrected.model import uncorrected
 from tagger.models.metadata import Tagset
 from tagger.models.model import Model
 from tagger.models.perceptron.model import PerceptronModel
@@ -32,7 +33,8 @@ class Clues(NamedTuple):
 
 
 def refined_part(model: Model) -> RefinedModel | None:
-    """The model itself if it is refined, or the HMM inside a perceptron."""
+    """The model itself if it is refined, or the HMM inside a perceptron or a corrected model."""
+    model = uncorrected(model)
     hmm = model.hmm if isinstance(model, PerceptronModel) else model
     return hmm if isinstance(hmm, RefinedModel) else None
 

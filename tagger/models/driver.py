@@ -259,11 +259,11 @@ class Driver:
         joined.limit = limit
         count: Index = bounds[len(bounds) - 1] - bounds[0] + len(bounds)
         joined.reserve(count, min(2 * count, limit), min(4 * count, limit))
-        sentence: Index
+        every: IntPtr = int_pointer(bounds)
+        sentence: Index = 0
         with cython.nogil:
-            for sentence in range(len(bounds) - 1):
-                self.fill(bounds[sentence], bounds[sentence + 1])
-                self.approximated += self.lattice.approximate
+            while sentence < len(bounds) - 1:
+                sentence += self.fill_group(int_at(every, sentence), len(bounds) - 1 - sentence)
                 joined.append(self.lattice)
         return joined.lattice(np.subtract(bounds, bounds[0], dtype=np.int32))
 

@@ -51,6 +51,7 @@ _LARGE_ARRAY = 800_000  # bytes; one this large is worth a thread
 _DTYPES = ("|b1", "|i1", "|u1", "<i2", "<u2", "<i4", "<u4", "<i8", "<u8", "<f2", "<f4", "<f8")
 # The only classes that a file can name, by their modules here.
 _PARTS = {
+    "corrected.model": ("CorrectedModel", "Corrections", "LabelWeights", "Reach"),
     "metadata": ("About", "Tagset"),
     "morphology.entries": ("Entries",),
     "morphology.model": ("Morphology",),
