@@ -249,7 +249,7 @@ def _corrected(
     )
     summary += f", and {counted(figures['lemmas'], 'lemma')}." if "lemmas" in figures else "."
     if "wrong_held_out" not in figures:
-        return model, f"{summary} They are too few to hold some out, and say what gain to expect."
+        return model, f"{summary} With so few, no gain can be estimated."
     before, after = 1 - changed / checked, 1 - figures["wrong_held_out"] / checked
     return model, (
         f"{summary} On held-out corrections, accuracy goes from {before:.1%} to {after:.1%}: "
