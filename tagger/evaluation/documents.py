@@ -22,6 +22,8 @@ from tagger.models.language.scoring import Scored
 # A document that comes in parts is searched for repeats a stretch at a time, to bound the memory.
 # A stretch ends with the sentence that brings it to this many tokens.
 STRETCH_TOKENS = 1 << 17
+# About what the bundled models give to the end of a sentence that has no stop.
+LOG_ABRUPT_END = math.log(2**-8)
 REPEAT_FIGURES = ("unrepeated_bits_per_byte", "repeated_share")
 DIFFERENCES = ("bits_difference", "unrepeated_bits_difference")  # against another model
 
@@ -71,37 +73,65 @@ def find_repeats(scored: ScoredTokens, documents: IntArray) -> Repeats:
     is_repeat, starts_run = _marks(scored, places, bounds, documents)
 
     # A token that is one run, such as a rule, is the start of a run. One that only holds a run is
-    # charged in full, but the run's bytes do not count.
-    partial = np.flatnonzero(scored.run_bytes)
-    is_whole = scored.run_bytes[partial] >= scored.bytes[partial]
-    starts_run[partial[is_whole]] = True
-    partial = partial[~(is_repeat | starts_run)[partial]]
+    # charged in full, but the run's bytes never count.
+    is_run = scored.run_bytes >= np.maximum(scored.bytes, 1)
+    starts_run |= is_run
+    holders = np.flatnonzero((scored.run_bytes > 0) & ~is_run)
+    held_bytes = np.bincount(_groups(first_tokens, holders), scored.run_bytes[holders], count)
+    sizes = scored.bytes.copy()
+    sizes[holders] -= scored.run_bytes[holders]
 
-    tokens = np.flatnonzero(is_repeat | starts_run)
-    sentences = bounds.searchsorted(tokens, "right") - 1
-    owners = first_tokens.searchsorted(tokens, "right") - 1
-    sizes, costs = scored.bytes[tokens], _finite(scored.log_steps[:, tokens + sentences])
-    partial_owners = first_tokens.searchsorted(partial, "right") - 1
-    partial_bytes = np.bincount(partial_owners, scored.run_bytes[partial], count)
+    def left_out(tokens: Array) -> tuple[Array, Array]:
+        """The bytes and the log probabilities that each document loses with some tokens."""
+        lost = np.bincount(_groups(first_tokens, tokens), sizes[tokens], count)
+        sentences, log_probs = _lost_steps(scored, bounds, tokens)
+        owners = _groups(documents, sentences)
+        return held_bytes + lost, np.array([np.bincount(owners, row, count) for row in log_probs])
+
+    marked = np.flatnonzero(is_repeat | starts_run)
     log_probs = _document_sums(scored, bounds, documents)
+    repeated_bytes, repeated_log_probs = left_out(marked)
+    if not len(starts := marked[~is_repeat[marked]]):
+        return Repeats(repeated_bytes, repeated_bytes, log_probs, repeated_log_probs)
 
-    def left_out(chosen: Array) -> tuple[Array, Array]:
-        """The bytes and log probabilities of those tokens, and of the sentences that they empty."""
-        lost = np.bincount(sentences[chosen], minlength=len(scored.lengths))
-        emptied = np.flatnonzero((lost == scored.lengths) & (lost > 0))
-        ends = _finite(scored.log_steps[:, bounds[emptied + 1] + emptied])
-        whose = np.append(owners[chosen], documents.searchsorted(emptied, "right") - 1)
-        rows = [np.bincount(whose, row, count) for row in np.hstack([costs[:, chosen], ends])]
-        return partial_bytes + np.bincount(owners[chosen], sizes[chosen], count), np.array(rows)
+    # The start of a run counts if it costs more for each byte than the rest does, or junk could
+    # hide by repeating. Where there is no rest, a phrase counts and a single token does not.
+    rest = np.diff(places[first_tokens]) - repeated_bytes
+    rates = (log_probs[0] - repeated_log_probs[0]) / np.maximum(rest, 1)
+    owners = _groups(first_tokens, starts)
+    is_apart = (
+        (np.diff(starts) > 1) | (np.diff(owners) > 0) | is_run[starts[1:]] | is_run[starts[:-1]]
+    )
+    runs = np.append(0, is_apart).cumsum()
+    steps = _finite(scored.log_steps[0, starts + _groups(bounds, starts)])
+    run_rates = np.bincount(runs, steps) / np.maximum(np.bincount(runs, sizes[starts]), 1)
+    is_phrase = np.bincount(runs) > 1
+    counts = np.where(rest[owners] > 0, run_rates[runs] < rates[owners], is_phrase[runs])
+    uncounted_bytes, uncounted_log_probs = left_out(np.setdiff1d(marked, starts[counts], True))
+    return Repeats(repeated_bytes, uncounted_bytes, log_probs, uncounted_log_probs)
 
-    repeated, uncounted = left_out(np.ones(len(tokens), bool))
-    # The start of a run counts if it costs more than the rest, or junk could hide by repeating.
-    rest = np.diff(places[first_tokens]) - repeated
-    rate = (log_probs[0] - uncounted[0]) / np.where(rest > 0, rest, np.nan)
-    with np.errstate(invalid="ignore"):
-        counts = ~is_repeat[tokens] & (costs[0] < rate[owners] * sizes)
-    uncounted_bytes, uncounted = left_out(~counts) if counts.any() else (repeated, uncounted)
-    return Repeats(repeated, uncounted_bytes, log_probs, uncounted)
+
+def _groups(bounds: Array, items: Array) -> Array:
+    """The group of each item, where group g is items `bounds[g]` to `bounds[g + 1]`."""
+    return bounds.searchsorted(items, "right") - 1
+
+
+def _lost_steps(scored: ScoredTokens, bounds: IntArray, tokens: Array) -> tuple[Array, FloatArray]:
+    """What goes with some tokens: the sentence of each loss, and its log probability to each model.
+
+    A sentence that loses every token loses its end. One that loses only its last few now ends
+    unexpectedly, and that is charged for, lest padding supply a cheap end.
+    """
+    sentences = _groups(bounds, tokens)
+    endless = sentences[tokens == bounds[sentences + 1] - 1]
+    is_emptied = np.bincount(sentences, minlength=len(bounds))[endless] == scored.lengths[endless]
+    ends = _finite(scored.log_steps[:, bounds[endless + 1] + endless])
+    surcharges = np.where(ends < 0, np.maximum(ends - LOG_ABRUPT_END, 0), 0)  # 0: no end is scored
+    losses = (
+        _finite(scored.log_steps[:, tokens + sentences]),
+        np.where(is_emptied, ends, surcharges),
+    )
+    return np.append(sentences, endless), np.hstack(losses)
 
 
 def _marks(scored: ScoredTokens, places: Array, bounds: IntArray, documents: IntArray) -> Array:

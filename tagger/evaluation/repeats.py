@@ -21,7 +21,7 @@ from cython.cimports.tagger.base.native import (
 COPIES = cython.declare(cython.const[cython.int], 3)  # the fewest that make a run
 RUN_BYTES = cython.declare(cython.const[cython.int], 8)  # a shorter run is ordinary: "...", "www"
 UNIT_BYTES = cython.declare(cython.const[cython.int], 32)  # the longest unit within a token
-UNIT_TOKENS = cython.declare(cython.const[cython.int], 4)  # a longer unit is found as a phrase
+UNIT_TOKENS = cython.declare(cython.const[cython.int], 12)  # a longer unit is found as a phrase
 # The least phrase that counts when it comes again. Prose often repeats shorter ones, such as names.
 PHRASE_TOKENS = cython.declare(cython.const[cython.int], 5)
 PHRASE_BYTES = cython.declare(cython.const[cython.int], 24)
@@ -61,7 +61,7 @@ def mark_tokens(
     is_repeat: OutBytes,
     starts_run: OutBytes,
 ) -> None:
-    """Mark each token that repeats earlier ones of its document, or starts a run of one token.
+    """Mark each token that repeats earlier ones of its document, or is in the first copy of a run.
 
     Token i has the fingerprint `keys[i]`, and `places[i]` bytes come before it. Sentence s is
     tokens `bounds[s]` to `bounds[s + 1]`, and document d is sentences `documents[d]` to
@@ -96,28 +96,27 @@ def mark_tokens(
 @cython.nogil
 @cython.exceptval(check=False)
 def _mark_runs(
-    keys: Longs,
-    places: Longs,
-    start: Index,
-    end: Index,
-    is_repeat: OutBytes,
-    starts_run: OutBytes,
+    keys: Longs, places: Longs, first: Index, end: Index, is_repeat: OutBytes, starts_run: OutBytes
 ) -> cython.void:
+    """A run's first copy is searched too, as it may hold a shorter run."""
+    start: Index
     unit: Index
     at: Index
-    while start < end:
-        step: Index = 1
-        for unit in range(1, UNIT_TOKENS + 1):
+    for start in range(first, end):
+        if is_repeat[start]:
+            continue
+        for unit in range(1, min((end - start) // COPIES, UNIT_TOKENS) + 1):
+            if keys[start + 2 * unit] != keys[start]:  # as nearly always
+                continue
             stop: Index = start + unit
             while stop < end and keys[stop] == keys[stop - unit]:
                 stop += 1
-            if COPIES * unit <= stop - start and places[stop] - places[start] >= RUN_BYTES:
-                starts_run[start] = unit == 1
+            if stop - start >= COPIES * unit and places[stop] - places[start] >= RUN_BYTES:
+                for at in range(start, start + unit):
+                    starts_run[at] = 1
                 for at in range(start + unit, stop):
                     is_repeat[at] = 1
-                step = stop - start
                 break
-        start += step
 
 
 @cython.cfunc

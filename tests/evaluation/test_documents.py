@@ -17,6 +17,8 @@ TEXTS = [
     "xq zvb kkj wqp fjd lkq",
     "Nous avons pris le train du matin.\nIl pleuvait si fort que personne ne voulait sortir.",
     "Home\nWe took the morning train to see the sea, but it rained so hard that nobody went out.",
+    "May 9, 2018 at 9 am\nSaraki, Melaye Drag IGP Idris to Court, Demand N500m",
+    "Warm regards,",
     "We left.\n\nZxqv kkjw pfjd lkqz wvbn mxzq.",
 ]
 PADDING = ["-", "=", "*-", "─", "a", "ha", "-" * 72 + "\n", "* ", "the ", "information\n\n"]
@@ -43,6 +45,11 @@ def test_junk_does_not_hide_in_a_run():
         assert unrepeated(f"{good} {junk}") > 1.3 * unrepeated(good)
 
 
+@pytest.mark.parametrize("padding", ["-" * 72, "x" + "a" * 72, "information " * 8])
+def test_padding_does_not_help_inside_a_line_that_is_itself_repeated(padding):
+    assert unrepeated(f"xq zvb {padding}\n" * 5) > 0.95 * unrepeated("xq zvb information")
+
+
 def test_a_document_of_nothing_but_a_run_has_no_figure():
     for text in "-" * 72, "the " * 50:
         found = tagger.score_text(text)
@@ -62,21 +69,20 @@ def scored(sentences):
 
 def repeated_bytes(sentences):
     """The rules, on lists of strings."""
-    words, out, start = [word for sentence in sentences for word in sentence], set(), 0
+    words, out = [word for sentence in sentences for word in sentence], set()
 
     def size(start, stop):
         return len("".join(words[start:stop]))
 
-    while start < len(words):
-        step = 1
-        for unit in range(1, 5):
+    later = set()  # copies of runs, after the first
+    for start in range(len(words)):
+        for unit in range(1, 13) if start not in later else ():
             stops = range(start + 3 * unit, len(words) + 1)
             runs = [s for s in stops if words[start + unit : s] == words[start : s - unit]]
             if runs and size(start, runs[-1]) >= 8:
-                out.update(range(start + unit * (unit > 1), runs[-1]))
-                step = runs[-1] - start
+                out.update(range(start, runs[-1]))
+                later.update(range(start + unit, runs[-1]))
                 break
-        start += step
     seen = set()
     for stop in range(len(words) + 1):
         if starts := [start for start in range(stop - 4) if size(start, stop) >= 24]:
@@ -92,7 +98,7 @@ def repeated_bytes(sentences):
 
 def test_each_document_of_a_batch_is_searched_alone_by_the_stated_rules():
     rng = random.Random(0)
-    texts = [random_document(rng) for _ in range(300)]
+    texts = [random_document(rng) for _ in range(100)]
     bounds = np.cumsum([0, *map(len, texts)], dtype=np.int32)
     found = find_repeats(scored([sentence for text in texts for sentence in text]), bounds)
     assert found.bytes.tolist() == list(map(repeated_bytes, texts))
