@@ -1,7 +1,7 @@
 """`parquet`: a document a row, read a part of a row group at a time, and written likewise."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from functools import partial
 from io import RawIOBase
@@ -25,7 +25,10 @@ from corpora.limits import MAX_RECORD_BYTES, too_large
 pa = require("pyarrow", "parquet", "reading Parquet")
 pq = require("pyarrow.parquet", "parquet", "reading Parquet")
 
-MAX_PAGE_BYTES = 4 * MAX_RECORD_BYTES  # unpacked; writers aim at 1 MB, and DuckDB at 100 MB
+# A page may be larger than any one row, as when it holds a thousand books. It is refused only if it
+# is also packed far more tightly than text can be.
+MOST_PACKING = 16
+BATCH_BYTES = 4 * MAX_RECORD_BYTES  # the most that a dictionary's values may swell to at once
 MOST_ROWS = 8192  # in a piece
 GROUP_BYTES = 32 << 20  # the most that waits to be written as one row group
 WRITTEN_CODECS = ("SNAPPY", "GZIP", "BROTLI", "LZ4", "ZSTD")
@@ -116,21 +119,23 @@ def _chunks(group: Any, columns: list[str] | None) -> list[Any]:
     return [one for one in chunks if not columns or f"{one.path_in_schema}.".startswith(prefixes)]
 
 
-def _rows_at_once(file: BinaryIO, chunks: list[Any], rows: int, error: Any) -> int:
+def _rows_at_once(
+    file: BinaryIO, chunks: list[Any], rows: int, error: Callable[[str], DataError]
+) -> int:
     """How many rows of a group make about a block. A group past the limits is refused unread."""
     size = sum(chunk.total_uncompressed_size for chunk in chunks)
     if size > rows * MAX_RECORD_BYTES:
         raise error(too_large("a row", MAX_RECORD_BYTES))
-    most = min(MOST_ROWS, rows * streams.BLOCK_BYTES // max(size, 1))
+    most = min(MOST_ROWS, rows * streams.BLOCK_BYTES // max(size, 1)) or 1
     for chunk in chunks:
-        if chunk.total_uncompressed_size * most <= MAX_PAGE_BYTES:
+        if chunk.total_uncompressed_size * most <= MAX_RECORD_BYTES:
             continue
         for page in pages(file, chunk):
-            if page.unpacked_bytes > MAX_PAGE_BYTES:
-                raise error(too_large("a page of its row group", MAX_PAGE_BYTES))
+            if page.unpacked_bytes > max(MAX_RECORD_BYTES, MOST_PACKING * page.packed_bytes):
+                raise error(too_large("a page of the row group that starts here", MAX_RECORD_BYTES))
             if page.is_dictionary:  # every row could repeat one value that fills it
-                most = min(most, MAX_PAGE_BYTES // max(page.unpacked_bytes, 1))
-    return max(most, 1)
+                most = min(most, BATCH_BYTES // max(page.unpacked_bytes, 1)) or 1
+    return most
 
 
 def _in_blocks(batches: Iterator[Any]) -> Iterator[Any]:

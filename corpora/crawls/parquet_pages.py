@@ -17,6 +17,7 @@ STOP, TRUE, FALSE, INT32, INT64, BINARY, STRUCT = 0, 1, 2, 5, 6, 8, 12
 class Page(NamedTuple):
     is_dictionary: bool
     unpacked_bytes: int
+    packed_bytes: int
 
 
 def pages(file: BinaryIO, chunk: Any) -> Iterator[Page]:
@@ -32,7 +33,7 @@ def pages(file: BinaryIO, chunk: Any) -> Iterator[Page]:
             kind, unpacked, packed, *_ = _numbers_of_struct(header)
         except (ValueError, IndexError, RecursionError):
             return
-        yield Page(kind == DICTIONARY_PAGE, unpacked)
+        yield Page(kind == DICTIONARY_PAGE, unpacked, packed)
         at += header.tell() + max(packed, 0)
 
 

@@ -58,6 +58,11 @@ class Guard:
         if path.startswith(tuple(os.path.join(os.path.realpath(one), "") for one in self._folders)):
             self._watched[path] = self._stamp(path)
 
+    @property
+    def outputs_among_inputs(self) -> list[str]:
+        """The outputs checked so far that lie in a folder that is read, and are not to be read."""
+        return list(self._watched)
+
     def record(self) -> None:
         """Leave a record beside each output that has been written into a folder that is read."""
         for path, before in self._watched.items():

@@ -13,7 +13,7 @@ RULE, WORD = "-" * 72 + "\n", "the "
 
 
 def pages(main: bool) -> list[str]:
-    """The articles of `boilerplate`, or the other text of the same pages. Empty if it is missing."""
+    """The articles of `boilerplate`, or its pages' other text; empty if it is missing."""
     if not (folder := gold.data("boilerplate")):
         return []
     records = map(json.loads, gold.read_text(folder / "pages.jsonl.gz").rstrip("\n").split("\n"))

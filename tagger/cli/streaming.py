@@ -111,7 +111,8 @@ def _to_one_output(
     if _is_folder(rejected):
         raise click.UsageError("--rejected is a folder, so the output must be too: -o FOLDER/.")
     to_stdout = output in (None, "-") or rejected == "-"
-    files = input_files(named, [output, rejected, "/dev/stdout" * to_stdout], note) or ["-"]
+    written = [output, rejected, "/dev/stdout" * to_stdout, *current_guard().outputs_among_inputs]
+    files = input_files(named, written, note) or ["-"]
     size = sum(map(os.path.getsize, files)) if all(map(os.path.isfile, files)) else None
     done, is_twice = 0, bool(job.keep and job.keep.best)
     with ExitStack() as stack:

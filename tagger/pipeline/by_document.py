@@ -124,7 +124,8 @@ def _excerpts(batch: Batch, bounds: Array | Sequence[int]) -> list[str]:
     def text(first: int, last: int, most: int) -> str:
         stop = min(ends[last - 1], starts[first] + most)
         shown = batch.text[starts[first] : stop].decode(errors="ignore")
-        return " ".join(shown.split()) + " …" * int(stop < ends[last - 1])
+        lines = filter(None, (" ".join(line.split()) for line in shown.splitlines()))
+        return " ¶ ".join(lines) + " …" * int(stop < ends[last - 1])
 
     def excerpt(first: int, last: int) -> str:
         if first == last:

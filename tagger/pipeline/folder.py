@@ -125,15 +125,14 @@ def plan(
     """An output's name is its input's path below the folder common to all, and a suffix."""
     for name in folder, rejected or "":
         refuse_url(name)
-    files = input_files(paths, [folder, rejected], notify)
+    guard = guard or Guard()
+    files = input_files(paths, [folder, rejected, *guard.outputs_among_inputs], notify)
     sources = [_absolute(file) for file in files]
     # A mistyped path must not move the outputs of the others.
     present = [source for source in sources if os.path.isfile(source)]
     roots = [_absolute(path) for path in paths if os.path.isdir(path)]
     common = common_folder([*roots, *(source.parent for source in present or sources)])
     folders = Path(folder).resolve(), Path(rejected).resolve() if rejected else None
-    if job.same_names and folders[0] == folders[1]:
-        raise DataError("with --same-names, --rejected needs another folder than the output's.")
     suffix = "" if job.same_names else f".{_suffix(job)}"
     targets = [
         Target(
@@ -141,9 +140,11 @@ def plan(
         )
         for file, source in zip(files, sources, strict=True)
     ]
-    guard = guard or Guard()
     guard.add(map(str, present), "an input")
-    for output in (output for target in targets for output in target.outputs):
+    outputs = [output for target in dict.fromkeys(targets) for output in target.outputs]
+    if len(set(outputs)) < len(outputs):
+        raise DataError("with --same-names, --rejected needs another folder than the output's.")
+    for output in outputs:
         guard.check(str(output), is_own=not job.same_names)  # a suffix shows whose it is
     for name in filter(None, [folder, rejected]):
         try:

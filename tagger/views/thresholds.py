@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from corpora.wording import counted
-from tagger.evaluation.survey import BINS_PER_BIT, SAMPLES, Bin, Sample, Survey
+from tagger.evaluation.survey import BINS_PER_BIT, MOST_BITS, SAMPLES, Bin, Sample, Survey
 from tagger.views.pages import render
 
 STEPS = (1, 2, 5, 10, 20, 25, 50, 100, 200, 500)  # between thresholds, in bins
@@ -56,7 +56,8 @@ def _rows(bins: Bins, total: int) -> list[Row]:
     low, high = _quantile(bins, TAIL), _quantile(bins, 1 - TAIL)
     step = next(step for step in STEPS if (high - low) / step < MOST_ROWS)
     edges: list[float] = [step * at for at in range(-(-low // step), -(-high // step) + 1)]
-    edges += [math.inf] * (bins[-1][0] > edges[-1])
+    edges = [edge for edge in edges if edge < MOST_BITS * BINS_PER_BIT]  # that bin has all beyond
+    edges += [math.inf] * (not edges or bins[-1][0] > edges[-1])
     places = 1 if step % 10 == 0 else 2
     all_bytes = sum(bin.bytes for _, bin in bins)
     rows, before = [], 0

@@ -97,15 +97,17 @@ def test_a_bad_row_is_named_or_skipped(cli, jsonl):
 
 @pytest.mark.parametrize("version", ["1.0", "2.0"])
 def test_a_page_past_the_limit_is_refused_before_it_is_unpacked(cli, monkeypatch, version):
-    texts = pa.table({"text": [f"Line {n}" for n in range(3000)] + ["a " * 30_000]})
+    texts = pa.table({"text": [f"Line {n}" for n in range(3000)] + ["a " * 150_000]})
     settings = {"data_page_size": 2000, "dictionary_pagesize_limit": 2000, "compression": "zstd"}
     pq.write_table(texts, "in.parquet", data_page_version=version, **settings)
     chunk = pq.read_metadata("in.parquet").row_group(0).column(0)
     with open("in.parquet", "rb") as file:
         sizes = [page.unpacked_bytes for page in parquet_pages.pages(file, chunk)]
     assert len(sizes) > 2 and sum(sizes) == approx(chunk.total_uncompressed_size, rel=0.02)
-    monkeypatch.setattr(parquet, "MAX_PAGE_BYTES", 50_000)
-    assert "a page of its row group is larger" in cli("tag in.parquet", code=1).stderr
+    monkeypatch.setattr(parquet, "MAX_RECORD_BYTES", 50_000)
+    assert (
+        "a page of the row group that starts here is larger" in cli("tag in.parquet", code=1).stderr
+    )
 
 
 @pytest.mark.parametrize(

@@ -80,7 +80,7 @@ def test_a_file_on_standard_input_is_an_input_too(spawn):
     [
         "tag e -o e/out",
         "score e -o e/out",
-        "filter e --max-bits 99 -o e/out --rejected e/other",
+        "filter e --max-bits 99 -o e/out --rejected e/other --report e/page.html",
         "reestimate e --states 2 --iterations 1 -o e/out",
     ],
 )

@@ -12,11 +12,12 @@ from pathlib import Path
 
 import pytest
 
+import tagger
 from corpora import DataError
 from tagger.integrations.dask import distribute
 from tagger.pipeline import Job, Tally, run
 from tagger.pipeline.folder import run_each
-from tagger.pipeline.selection import Keep
+from tagger.pipeline.selection import Best, Keep
 from tagger.version import VERSION
 
 pytest.importorskip("distributed")
@@ -158,6 +159,21 @@ def test_filtering_divides_each_file_as_a_local_run_does(model, files, address):
     assert 0 < found.kept < found.documents == 150
     for folder, name in ("out", "0.txt.kept"), ("bad", "2.txt.rejected"):
         assert Path(folder, name).read_bytes() == Path("local", name).read_bytes()
+
+
+def test_the_best_of_all_shards_are_kept_as_a_local_run_keeps_them(model, gold, files, address):
+    other = tagger.train(gold, "textbook", add_k=1)
+    keep = Keep(best=Best(10, is_percent=True))
+    job = Job(
+        scoring=True, from_format="lines", keep=keep, against=other, survey=True, same_names=True
+    )
+    expected = Tally()
+    run_each(model, job, ["a", "b"], "local", tally=expected)
+    for _ in "made", "skipped":
+        distribute(model, job, ["a", "b"], "out", address, tally=(found := Tally()))
+        assert found == expected
+    assert (found.kept, found.documents) == (30, 300)
+    assert all(Path("out", one).read_bytes() == Path("local", one).read_bytes() for one in files)
 
 
 def test_killing_every_worker_in_mid_file_loses_nothing(model, files, address, client):
