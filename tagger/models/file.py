@@ -9,7 +9,8 @@
     arrays    each at a multiple of 64 bytes after the header
 
 Numbers are little-endian. Since version 2 an array may also have a "packing" (see `packing.py`).
-In version 1, an array stored as int16 is one of int32.
+In version 1, an array stored as int16 is one of int32. Since version 3 a large array of a field
+that asks for it is "mapped": it is used where it lies in the file (see `mapping.py`).
 
 A part of a model is a dataclass that checks its own arrays when made. A field that an older version
 lacks has a default, which gives the older behaviour.
@@ -19,9 +20,9 @@ import dataclasses
 import importlib
 import io
 import json
-import mmap
 import os
 import struct
+import sys
 import zlib
 from collections.abc import Iterator
 from contextlib import suppress
@@ -48,21 +49,26 @@ _CHECKED_FROM = 16
 _ALIGNMENT = 64  # a cache line
 _HUGE_PAGE = 2 << 20
 _LARGE_ARRAY = 800_000  # bytes; one this large is worth a thread
+_MAPPED_ARRAY = 4_000_000  # bytes; a smaller one is copied, and its file may then be rewritten
 _DTYPES = ("|b1", "|i1", "|u1", "<i2", "<u2", "<i4", "<u4", "<i8", "<u8", "<f2", "<f4", "<f8")
 # The only classes that a file can name, by their modules here.
 _PARTS = {
     "corrected.model": ("CorrectedModel", "Corrections", "LabelWeights", "Reach"),
+    "legacy.backoff": ("BackoffTransitions", "Level"),
+    "legacy.ngrams": ("NGramTransitions",),
     "metadata": ("About", "Tagset"),
     "morphology.entries": ("Entries",),
     "morphology.model": ("Morphology",),
     "perceptron.model": ("Classes", "Perceptron", "PerceptronModel", "Weights"),
-    "refined.backoff": ("BackoffTransitions", "Level", "Views"),
     "refined.guesser": ("Guesser", "Relatives"),
-    "refined.higher.ngrams": ("NGramTransitions", "Recipe"),
+    "refined.higher.compressed": ("CompressedTransitions",),
+    "refined.higher.trie": ("TrieTransitions",),
     "refined.lexicon": ("Lexicon",),
     "refined.model": ("RefinedModel",),
     "refined.packed_bigram": ("BigramTransitions",),
+    "refined.smoothing": ("Recipe",),
     "refined.spelling_model": ("SpellingModel",),
+    "refined.tables": ("Views",),
     "segmenter.classifier": ("Classifier",),
     "segmenter.model": ("Segmenter",),
     "segmenter.multiwords": ("Multiwords",),
@@ -135,37 +141,59 @@ def serialise(model: Model, path: str) -> bytes:
 
 def stored_size(part: object) -> int:
     """The bytes that a model takes in its file, or about what a part of one would."""
-    return _PREAMBLE.size + sum(map(len, _header_and_body(part)))
+    return _PREAMBLE.size + sum(map(len, _pieces(part)))
 
 
 def dumps(model: Model) -> bytes:
-    header, body = _header_and_body(model)
-    lengths = struct.pack("<QQ", len(header), _PREAMBLE.size + len(header) + len(body))
-    checksum = zlib.crc32(body, zlib.crc32(lengths + header, VERSION))
-    return b"".join([MAGIC, struct.pack("<II", VERSION, checksum), lengths, header, body])
+    pieces = _pieces(model)
+    lengths = struct.pack("<QQ", len(pieces[0]), _PREAMBLE.size + sum(map(len, pieces)))
+    checksum = zlib.crc32(lengths, VERSION)
+    for piece in pieces:
+        checksum = zlib.crc32(piece, checksum)
+    data = b"".join([MAGIC, struct.pack("<II", VERSION, checksum), lengths, *pieces])
+    for piece in pieces:
+        _check_unchanged(piece)
+    return data
 
 
-def _header_and_body(part: object) -> tuple[bytes, bytearray]:
-    body = bytearray()
+def _pieces(part: object) -> list[Any]:
+    """The header, and then the bytes of each array and of the gap before it."""
+    body: list[Any] = []
+    end = 0
 
-    def array(value: Array) -> dict[str, Any]:
+    def array(value: Array, may_map: bool = False) -> dict[str, Any]:
+        nonlocal end
         assert value.ndim == 1
-        body.extend(bytes(-len(body) % _ALIGNMENT))
-        entry = {"$": "array", "dtype": value.dtype.str, "offset": len(body), "size": len(value)}
-        if packed := pack(value):
+        gap = bytes(-end % _ALIGNMENT)
+        end += len(gap)
+        entry = {"$": "array", "dtype": value.dtype.str, "offset": end, "size": len(value)}
+        if may_map and value.nbytes >= _MAPPED_ARRAY:
+            entry["mapped"] = True
+        elif packed := pack(value):
             entry["packing"], value = packed[0]._asdict(), packed[1]
-        body.extend(np.ascontiguousarray(value).data)
+        body.extend([gap, np.ascontiguousarray(value).view(np.uint8)])
+        end += value.nbytes
         return entry
 
     def flat(value: Any) -> Any:
         if isinstance(value, np.ndarray):
             return array(value)
         stored_as = _STORED_AS.get(name := type(value).__name__, {})
-        fields = [field.name for field in dataclasses.fields(value)]
-        return {"$": name, **{stored_as.get(one, one): getattr(value, one) for one in fields}}
+        fields: dict[str, Any] = {"$": name}
+        for field in dataclasses.fields(value):
+            item = getattr(value, field.name)
+            may_map = field.metadata.get("mapped")
+            fields[stored_as.get(field.name, field.name)] = array(item, True) if may_map else item
+        return fields
 
     header = json.dumps(part, default=flat, separators=(",", ":")).encode()
-    return header + b" " * (-(_PREAMBLE.size + len(header)) % _ALIGNMENT), body
+    return [header + b" " * (-(_PREAMBLE.size + len(header)) % _ALIGNMENT), *body]
+
+
+def _check_unchanged(data: object) -> None:
+    """Raise an error if some bytes lie in a mapped file that has since been written to."""
+    if (mapping := sys.modules.get(f"{__package__}.mapping")) and (file := mapping.file_of(data)):
+        file.check()
 
 
 def _preamble(data: bytes | memoryview) -> tuple[int, int]:
@@ -244,9 +272,11 @@ def _arrays_in_place(entries: list[dict[str, Any]], body: memoryview) -> Iterato
 
 
 def _arrays_unpacked(entries: list[dict[str, Any]], body: memoryview) -> Iterator[Array]:
-    """All in one new block, so that they share its huge pages and the file's bytes can be freed."""
+    """Copied into one new block, whose huge pages they share, but for those that are mapped."""
     require(all(one["dtype"] in _DTYPES and one["size"] >= 0 for one in entries), "arrays")
+    in_place = [bool(one.get("mapped")) for one in entries]
     sizes = [one["size"] * np.dtype(one["dtype"]).itemsize for one in entries]
+    sizes = [0 if stays else size for size, stays in zip(sizes, in_place, strict=True)]
     require(sum(sizes) <= 64 * len(body), "arrays")  # at best, an int64 is packed into one bit
     spare = _HUGE_PAGE if sum(sizes) > _HUGE_PAGE else 1  # so that it lies in whole ones
     block = np.empty(sum(sizes) + _ALIGNMENT * len(sizes) + 2 * spare, np.uint8)
@@ -259,7 +289,9 @@ def _arrays_unpacked(entries: list[dict[str, Any]], body: memoryview) -> Iterato
 
     def fill(number: int) -> None:
         entry, array = entries[number], arrays[number]
-        if "packing" in entry:
+        if in_place[number]:
+            arrays[number] = _stored(body, entry["dtype"], entry["size"], entry["offset"])
+        elif "packing" in entry:
             packing = Packing(**entry["packing"])
             unpack(packing, _stored(body, "<i8", packing.words, entry["offset"]), array)
         else:
@@ -267,21 +299,27 @@ def _arrays_unpacked(entries: list[dict[str, Any]], body: memoryview) -> Iterato
 
     # A large array is filled on another core, while this one imports and checks the other parts.
     early = {i: begin(partial(fill, i)) for i, size in enumerate(sizes) if size > _LARGE_ARRAY}
-    for number, array in enumerate(arrays):
+    for number in range(len(arrays)):
         early.get(number, partial(fill, number))()
-        yield array
+        yield arrays[number]
 
 
 def _contents(file: io.BufferedReader) -> bytes | memoryview:
-    """Mapped, if the arrays will be copied out anyway.
+    """Mapped, if the header says so of an array and the system allows it.
 
-    Those of version 1 are used where they lie. So they go in numpy's memory, for which it asks for
-    huge pages: these make lookups a good deal faster.
+    Otherwise they go in numpy's memory, for which it asks for huge pages. These make lookups a good
+    deal faster in the arrays that are used where they lie.
     """
     size = os.fstat(file.fileno()).st_size
-    if size and not file.peek().startswith(MAGIC + struct.pack("<I", 1)):
-        with suppress(OSError):  # some file systems cannot
-            return memoryview(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
+    if size > _MAPPED_ARRAY and (start := file.peek()[: _PREAMBLE.size]).startswith(MAGIC):
+        header_size = min(int.from_bytes(start[_CHECKED_FROM:][:8], "little"), size)
+        has_mapped = b'"mapped":true' in file.read(_PREAMBLE.size + header_size)
+        file.seek(0)
+        if has_mapped:
+            from tagger.models.mapping import mapped
+
+            with suppress(OSError, ValueError):  # ValueError if it has just been emptied
+                return mapped(file.fileno(), file.name)
     buffer = np.empty(size, np.uint8).data
     return buffer[: file.readinto(buffer)] if buffer else file.read()
 

@@ -1,21 +1,38 @@
 """A corpus counted: its words, its (word, tag) pairs, and the refined states that they make."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from corpora import Corpus
+from corpora.caching import cached_property
 from tagger.base.arrays import Array, FloatArray, IntArray, offsets
 from tagger.base.hashing import combine, intern
 from tagger.base.tokens import keys_of, split, tidy
 from tagger.models.refined.guesser import capitalised
 from tagger.models.refined.model import CAPITAL, SMALL
+from tagger.models.refined.smoothing import NGrams
 from tagger.models.vocabulary import Vocabulary
 
 OWN_COUNT = 10  # a word seen this often has states of its own: sharper contexts, a larger model
 FEWEST_RARE = 20  # words that count as rare however common they are, so that some states are open
 OPEN_CLASS_RATE = 0.15  # a tag is closed if it takes new words at under this share of the mean rate
+
+
+class Tally(NamedTuple):
+    """How often a text has each (word, tag) pair. Every word is in one."""
+
+    words: list[str]
+    tags: list[str]
+    pair_words: Array  # (pairs,)
+    pair_tags: Array
+    pair_counts: Array
+    pair_weights: FloatArray  # the same, with each token counted as often as its sentence weighs
+    first_counts: Array  # (tags,) how many sentences begin with each
+    # (words,) bool: a sample of the rare words that there was no room for. Their weights stand for
+    # all of those. They teach what an unknown word is like, and stay out of the lexicon.
+    stand_ins: Array
 
 
 @dataclass(frozen=True)
@@ -35,8 +52,9 @@ class Counts:
     pair_states: IntArray
     state_tags: IntArray  # (states,) the open ones first
     state_owners: IntArray
-    token_states: IntArray  # (tokens,)
-    bounds: IntArray  # (sentences + 1,)
+    tally_states: IntArray  # (pairs,) the state of each pair, in the order of the `Tally`
+    first_counts: Array  # (tags,) how many sentences begin with each
+    stand_ins: Array  # (words,) bool, as in the `Tally`
 
     def rare(self, most: int) -> Array:
         """Whether each word was seen at most so often, or is among the very rarest."""
@@ -88,20 +106,38 @@ def number_pairs(corpus: Corpus) -> tuple[IntArray, IntArray]:
     return intern(combine(corpus.word_ids.astype(np.int64) << 16, corpus.tag_ids))
 
 
-def count(corpus: Corpus, own_count: int = OWN_COUNT, weights: Array | None = None) -> Counts:
-    """A word seen `own_count` times gets states of its own. `weights` has one for each sentence."""
+def tally(corpus: Corpus, weights: Array | None = None) -> tuple[Tally, IntArray]:
+    """A corpus's tally, and the pair of each token. `weights` has one for each sentence."""
     token_pairs, firsts = number_pairs(corpus)
-    pair_counts = np.bincount(token_pairs).astype(np.int32)
     token_weights = _repeated(weights, np.diff(corpus.bounds))
-    pair_weights = np.bincount(token_pairs, token_weights).astype(np.float64)
-    word_counts = np.bincount(corpus.word_ids[firsts], pair_counts).astype(np.int32)
+    return Tally(
+        corpus.words,
+        corpus.fine_tags,
+        corpus.word_ids[firsts],
+        corpus.tag_ids[firsts],
+        np.bincount(token_pairs),
+        np.bincount(token_pairs, token_weights).astype(np.float64),
+        np.bincount(corpus.tag_ids[corpus.bounds[:-1]], minlength=len(corpus.fine_tags)),
+        np.zeros(len(corpus.words), bool),
+    ), token_pairs
+
+
+def count(corpus: Corpus, own_count: int = OWN_COUNT, weights: Array | None = None) -> Counts:
+    """`counts_of` a corpus's tally."""
+    return counts_of(tally(corpus, weights)[0], own_count)
+
+
+def counts_of(seen: Tally, own_count: int) -> Counts:
+    """A word seen `own_count` times gets states of its own."""
+    pair_counts, pair_weights = _capped(seen.pair_counts), seen.pair_weights
+    word_counts = _capped(np.bincount(seen.pair_words, pair_counts))
     word_order, word_ranks = ranks(word_counts)
-    tag_order, tag_ranks = ranks(np.bincount(corpus.tag_ids[firsts], pair_counts))
+    tag_order, tag_ranks = ranks(np.bincount(seen.pair_tags, pair_counts))
     word_counts = word_counts[word_order]
-    vocabulary = Vocabulary.of([corpus.words[word] for word in word_order.tolist()])
+    vocabulary = Vocabulary.of([seen.words[word] for word in word_order.tolist()])
     capitals = capitalised(vocabulary.joined)
 
-    words, tags = word_ranks[corpus.word_ids[firsts]], tag_ranks[corpus.tag_ids[firsts]] + 1
+    words, tags = word_ranks[seen.pair_words], tag_ranks[seen.pair_tags] + 1
     pair_order = np.lexsort((-pair_weights, words))
     words, tags, pair_counts = words[pair_order], tags[pair_order], pair_counts[pair_order]
 
@@ -111,7 +147,7 @@ def count(corpus: Corpus, own_count: int = OWN_COUNT, weights: Array | None = No
     pair_states = 1 + np.concatenate([len(kinds) + np.arange(own), open_states], dtype=np.int32)
     return Counts(
         vocabulary=vocabulary,
-        tags=["", *(corpus.fine_tags[tag] for tag in tag_order.tolist())],
+        tags=["", *(seen.tags[tag] for tag in tag_order.tolist())],
         word_counts=word_counts,
         capitals=capitals,
         lower_ids=intern(keys_of(split(tidy(vocabulary.joined).lower())))[0],
@@ -125,28 +161,39 @@ def count(corpus: Corpus, own_count: int = OWN_COUNT, weights: Array | None = No
         state_owners=np.concatenate(
             [[SMALL], np.where(kinds % 2, CAPITAL, SMALL), words[:own]], dtype=np.int32
         ),
-        token_states=pair_states[np.argsort(pair_order)][token_pairs],
-        bounds=corpus.bounds,
+        tally_states=pair_states[np.argsort(pair_order)],
+        first_counts=np.append(0, seen.first_counts[tag_order[: tags.max()]]),
+        stand_ins=seen.stand_ins[word_order],
     )
 
 
-def ngrams(
-    states: IntArray, bounds: IntArray, order: int, weights: Array | None = None
-) -> tuple[list[IntArray], Array]:
-    """The distinct n-grams of states, padded with 0 and ended by it: a column each, and counts."""
-    sentences = len(bounds) - 1
-    stream = np.insert(states, np.repeat(bounds, order - 1), 0)
-    columns = [stream[i : len(stream) - order + 1 + i] for i in range(order)]
+def ngrams(states: IntArray, bounds: IntArray, order: int, weights: Array | None = None) -> NGrams:
+    """The distinct n-grams of states, with each sentence padded by 0 and ended by it."""
+    columns = windows(np.insert(states, np.repeat(bounds, order - 1), 0), order)
     if order > 2:  # between two sentences, only the first 0 is predicted
         predicted = np.flatnonzero(columns[-1] | columns[-2])
         columns = [column[predicted] for column in columns]
-    assert len(columns[0]) == len(states) + sentences
+    return distinct(columns, _repeated(weights, np.diff(bounds) + 1))
+
+
+def windows(stream: IntArray, order: int) -> list[IntArray]:
+    """Every run of so many states in a stream: a column for each position."""
+    return [stream[i : len(stream) - order + 1 + i] for i in range(order)]
+
+
+def distinct(columns: list[IntArray], weights: Array | None = None) -> NGrams:
+    """Each n-gram once, with how often it occurs or with the sum of its weights."""
     keys = columns[0].astype(np.int64) << 32
     for column in columns[1:]:
         keys = combine(keys, column)
     ids, firsts = intern(keys)
-    counts = np.bincount(ids, _repeated(weights, np.diff(bounds) + 1)).astype(np.int64, copy=False)
-    return [column[firsts] for column in columns], counts
+    counts = np.bincount(ids, weights).astype(np.int64, copy=False)
+    return NGrams([column[firsts] for column in columns], counts)
+
+
+def _capped(counts: Array) -> IntArray:
+    """Counts as int32. They only decide what is rare, so it does no harm to cap the largest."""
+    return np.minimum(counts, 2**31 - 1).astype(np.int32)
 
 
 def _repeated(weights: Array | None, lengths: Array) -> Array | None:

@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from corpora import Corpus
-from tagger.training.counts import count, ngrams
+from tagger.training.counts import count, ngrams, tally
 from tests.reference import toy_corpus
 
 
@@ -23,6 +23,7 @@ def test_weights_count_as_repeats_except_in_deciding_what_is_rare():
 
     states = dict(zip(pairs, counts.pair_states, strict=True))
     paths = [[0, *map(states.get, one), 0] for one in repeated]
-    grams, seen = ngrams(counts.token_states, counts.bounds, 2, weights)
+    corpus = Corpus.of(sentences)
+    grams, seen = ngrams(counts.tally_states[tally(corpus)[1]], corpus.bounds, 2, weights)
     found = dict(zip(zip(*grams, strict=True), seen, strict=True))
     assert found == Counter(gram for path in paths for gram in pairwise(path))

@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from corpora import DataError
-from tagger.base.arrays import FloatArray
+from tagger.base.arrays import Array, FloatArray
 from tagger.models.file import stored_size
 from tagger.models.refined.model import RefinedModel
 
@@ -18,7 +18,7 @@ TRIES = 4  # and after this many, so is any that fits
 
 
 class Prunable(Protocol):
-    def entries(self) -> list[tuple[FloatArray, int]]: ...
+    def savings(self, thresholds: FloatArray) -> Array: ...
     def model(self, least_worth: float) -> RefinedModel: ...
 
 
@@ -64,5 +64,5 @@ def _prune(draft: Prunable, max_bytes: int, most_worth: float) -> tuple[RefinedM
 def _savings(draft: Prunable, most_worth: float) -> tuple[FloatArray, FloatArray]:
     """Thresholds of worth, rising to `most_worth`, and the bytes that each should save."""
     worths = np.array([float(f"{one:.3g}") for one in np.geomspace(1e-4, 1, 1000) * most_worth])
-    saved = sum(size * np.sort(some).searchsorted(worths) for some, size in draft.entries())
+    saved = draft.savings(worths)
     return worths, saved + np.arange(len(worths)) / len(worths)  # no two are equal

@@ -1,11 +1,6 @@
-"""The recipes for smoothing transitions, and the two forms that the result takes."""
+"""The recipes for smoothing transitions."""
 
-import numpy as np
-
-from tagger.base.arrays import Array, IntArray
-from tagger.models.refined.backoff import BackoffTransitions, Level
-from tagger.models.refined.higher.ngrams import NGramTransitions
-from tagger.models.refined.smoothing import Estimate, Recipe, Views, estimate, keys_of
+from tagger.models.refined.smoothing import Level, Recipe, Recipes
 
 # By pattern, each after those that it backs off to. A model takes those that its order can see.
 # The numbers were tuned on the dev splits, for accuracy and perplexity together. Full trust in the
@@ -34,37 +29,10 @@ STATE_RECIPES = {
 }
 
 
-def smooth(views: Views, grams: list[IntArray], counts: Array) -> BackoffTransitions:
-    """From the distinct n-grams of states, a column for each position, and their counts."""
-    factors = []
-    for recipes, of_states in (TAG_RECIPES, False), (STATE_RECIPES, True):
-        levels = estimate(views, grams, counts, _within(len(grams), recipes), of_states)
-        factors.append([_hashed(views, grams, *item, of_states) for item in levels.items()])
-    return BackoffTransitions(views, *factors)
-
-
-def higher_order(views: Views, grams: list[IntArray], counts: Array) -> NGramTransitions:
-    """The same probabilities at order 3 or 4, in a form that is a tenth of the size."""
-    order = np.lexsort(grams[::-1])  # sorted columns pack smaller, and are smoothed faster
-    return NGramTransitions(
-        views,
-        [column[order] for column in grams],
-        counts[order].astype(np.int32),
-        _within(len(grams), TAG_RECIPES),
-        _within(len(grams), STATE_RECIPES),
-    )
-
-
-def _within(order: int, recipes: dict[str, Recipe]) -> dict[str, Recipe]:
-    return {pattern: recipe for pattern, recipe in recipes.items() if len(pattern) < order}
-
-
-def _hashed(
-    views: Views, grams: list[IntArray], pattern: str, level: Estimate, of_states: bool
-) -> Level:
-    examples = [column[level.event_examples] for column in grams]
-    contexts, events = keys_of(views, pattern, examples, of_states)
-    distinct = np.empty(len(level.gammas), np.int64)
-    distinct[level.event_contexts] = contexts
-    gammas, alphas = np.append(level.gammas, np.float32(1)), np.append(level.alphas, np.float32(0))
-    return Level(pattern, level.backoff, distinct, gammas, events, alphas)
+def recipes_for(order: int) -> Recipes:
+    return {
+        Level(of_states, pattern): recipe
+        for of_states, recipes in ((False, TAG_RECIPES), (True, STATE_RECIPES))
+        for pattern, recipe in recipes.items()
+        if len(pattern) < order
+    }

@@ -1,4 +1,4 @@
-"""Bigram transitions, from their levels to the layout that tags fastest.
+"""Bigram transitions, from their tables to the layout that tags fastest.
 
 With t and t′ the tags of s and s′, and γ the mass that a context leaves to the level below it,
 
@@ -14,10 +14,9 @@ import numpy as np
 
 from tagger.base.arrays import Array, FloatArray, IntArray, offsets, ranges
 from tagger.base.displacement import by_row, displace
-from tagger.base.hashing import Keys, combine, intern
-from tagger.models.refined.backoff import BackoffTransitions, Level
+from tagger.base.hashing import KeyIndex, Keys, combine
 from tagger.models.refined.packed_bigram import BigramTransitions
-from tagger.models.refined.smoothing import Views
+from tagger.models.refined.tables import Table, Tables, Views, gammas
 
 # Weights are rounded to multiples of this many units. That changes a probability by at most two
 # millionths of itself, and spares the model file six bits for each.
@@ -25,122 +24,106 @@ GRAIN = 64
 
 
 class _Entries(NamedTuple):
-    """Of some sparse rows."""
+    """Entries of sparse rows, each with its log weight in units."""
 
     rows: Array
     columns: Array
-    weights: Array
+    weights: IntArray
 
 
-class _Factor:
-    """P(t′ | s) or P(s′ | t′, s). Its methods take a level's pattern, and pairs of states."""
+class _Lookup:
+    """Finds the weights of a table whose histories are one state, form or tag."""
 
-    def __init__(self, views: Views, levels: list[Level], of_states: bool) -> None:
-        self.views, self.of_states = views, of_states
-        self.levels = {level.pattern: level for level in levels}
+    def __init__(self, table: Table, history_count: int) -> None:
+        self.table = table
+        self.tag_histories = table.histories[0].repeat(table.tag_sizes)  # (tags,) of each
+        self.state_histories = self.tag_histories.repeat(table.state_sizes)  # (states,)
+        self.gammas = np.ones(history_count)
+        self.gammas[table.histories[0]] = gammas(table.tag_sizes, table.tag_ratios)
+        self._index = KeyIndex(_keys(self.tag_histories, table.tags))
 
-    def probability(self, pattern: str, before: Array, after: Array) -> FloatArray:
-        level = self.levels[pattern]
-        lower = {one: self.probability(one, before, after) for one in level.backoff}
-        return level.probability(self._contexts(pattern, before, after), self._next(after), lower)
+    def tag_probability(self, histories: Array, tags: Array, lower: FloatArray) -> FloatArray:
+        ratios = np.append(self.table.tag_ratios, 0)[self._index.find(_keys(histories, tags))]
+        return self.gammas[histories] * (ratios + lower)
 
-    def gamma(self, pattern: str, before: Array, after: Array) -> Array:
-        level = self.levels[pattern]
-        return level.gammas[level.context_index.find(self._contexts(pattern, before, after))]
+    def state_gamma(self, histories: Array, tags: Array) -> FloatArray:
+        every = np.append(gammas(self.table.state_sizes, self.table.state_ratios), 1)
+        return every[self._index.find(_keys(histories, tags))]
 
-    def has_event(self, pattern: str, before: Array, after: Array) -> Array:
-        events = combine(self._contexts(pattern, before, after), self._next(after))
-        return self.levels[pattern].event_index.find(events) >= 0
-
-    def _contexts(self, pattern: str, before: Array, after: Array) -> Keys:
-        contexts = self.views.context(pattern, [self.views.states])[before]
-        return combine(contexts, self.views.tags[after]) if self.of_states else contexts
-
-    def _next(self, after: Array) -> Array:
-        return after if self.of_states else self.views.tags[after]
+    def state_ratio(self, histories: Array, states: Array) -> FloatArray:
+        index = KeyIndex(_keys(self.state_histories, self.table.states))
+        return np.append(self.table.state_ratios, 0)[index.find(_keys(histories, states))]
 
 
-def flatten(
-    smoothed: BackoffTransitions, sources: IntArray, targets: IntArray
-) -> BigramTransitions:
-    """The same probabilities. `sources` and `targets` are the pairs of states that were seen."""
-    views = smoothed.views
-    tag = _Factor(views, smoothed.tag_levels, of_states=False)
-    state = _Factor(views, smoothed.state_levels, of_states=True)
-    states = np.arange(views.states.max() + 1)  # without the copied ones, which come last
-    tags, tag_count = views.tags[states], int(views.tags.max()) + 1
+def flatten(views: Views, tables: Tables) -> BigramTransitions:
+    """The same probabilities as tables of order 2 give."""
+    count, tag_count = int(views.states.max()) + 1, views.tag_count  # copied states come last
+    tags, forms, shares = views.tags[:count], views.forms[:count], tables.state_shares[:count]
+    by_tag, by_form, by_state = (_Lookup(tables.by_pattern[one], count) for one in "tfs")
 
-    a_state = np.zeros(tag_count, np.intp)  # of each tag
-    a_state[tags] = states
-    after, before = a_state.repeat(tag_count), np.tile(a_state, tag_count)
-    by_tags = tag.probability("t", before, after) * state.gamma("t", before, after)
+    # Dense, by t′ and then t.
+    after, before = np.divmod(np.arange(tag_count**2), tag_count)
+    p_t = by_tag.tag_probability(before, after, tables.tag_shares[after]).reshape(tag_count, -1)
+    gamma_t = by_tag.state_gamma(before, after).reshape(tag_count, -1)
 
-    # The four rows of each state, in the order of its record: pairs in, pairs out, `out` and `in`.
-    pairs = _pairs(tag, state, sources, targets)
-    kinds = *pairs, _outs(tag, state, sources, targets), _ins(state, sources, targets)
-    rows = np.concatenate(
-        [kind.rows + i * len(states) for i, kind in enumerate(kinds)], dtype=np.int32
+    def out(sources: Array, next_tags: Array) -> FloatArray:
+        lower = p_t[next_tags, tags[sources]]
+        p_f = by_form.tag_probability(forms[sources], next_tags, lower)
+        p_s = by_state.tag_probability(sources, next_tags, p_f)
+        return p_s / lower * by_state.state_gamma(sources, next_tags)
+
+    def pairs() -> tuple[_Entries, _Entries]:
+        """Each pair with an event, in a row of its rarer state: those into it, and out of it."""
+        sources, targets = by_state.state_histories, by_state.table.states
+        cells = tags[targets], tags[sources]
+        q_t = gamma_t[cells] * (by_tag.state_ratio(tags[sources], targets) + shares[targets])
+        weights = p_t[cells] * out(sources, tags[targets]) * (by_state.table.state_ratios + q_t)
+        into, units = sources < targets, _units(weights)
+        return (
+            _Entries(targets[into], sources[into], units[into]),
+            _Entries(sources[~into], targets[~into], units[~into]),
+        )
+
+    outs = _out_cells(forms, tag_count, by_form, by_state)
+    ins = by_tag.table.states, by_tag.state_histories
+    # The four rows of each state, in the order of its record.
+    kinds = (
+        *pairs(),
+        _Entries(*outs, _units(out(*outs))),
+        _Entries(*ins, _units(by_tag.table.state_ratios + shares[ins[0]])),
     )
+    rows = np.concatenate([kind.rows + i * count for i, kind in enumerate(kinds)], dtype=np.int32)
     columns = np.concatenate([kind.columns for kind in kinds], dtype=np.int32)
-    weights = _units(np.concatenate([kind.weights for kind in kinds])).astype(np.int64)
-    bases = displace(*by_row(rows, columns, 4 * len(states)))
-    slots = np.full(bases.max() + max(len(states), tag_count), -1, np.int64)
+    bases = displace(*by_row(rows, columns, 4 * count))
+    slots = np.full(bases.max() + max(count, tag_count), -1, np.int64)
+    weights = np.concatenate([kind.weights for kind in kinds], dtype=np.int64)
     slots[bases[rows] + columns] = weights << 32 | bases[rows]
 
-    out_defaults = _units(tag.gamma("s", states, states) * tag.gamma("f", states, states))
-    in_defaults = _units(state.probability("", states, states))
-    records = np.stack([tags, states, *bases.reshape(4, -1), out_defaults, in_defaults], axis=1)
+    defaults = _units(by_state.gammas * by_form.gammas[forms]), _units(shares)
+    records = np.stack([tags, np.arange(count), *bases.reshape(4, -1), *defaults], axis=1)
     records = records[views.states].astype(np.int32).ravel()
-    return BigramTransitions(tag_count, records, slots, _units(by_tags))
+    return BigramTransitions(tag_count, records, slots, _units(p_t * gamma_t).ravel())
+
+
+def _out_cells(
+    forms: IntArray, tag_count: int, by_form: _Lookup, by_state: _Lookup
+) -> tuple[Array, Array]:
+    """Each state and next tag that the state's table has, or its form's."""
+    table = by_form.table
+    starts, sizes = np.zeros((2, len(forms)), np.intp)
+    starts[table.histories[0]], sizes[table.histories[0]] = (
+        offsets(table.tag_sizes)[:-1],
+        table.tag_sizes,
+    )
+    sources = np.append(np.arange(len(forms)).repeat(sizes[forms]), by_state.tag_histories)
+    tags = np.append(table.tags[ranges(starts[forms], sizes[forms])], by_state.table.tags)
+    cells = np.sort(sources * tag_count + tags)
+    return np.divmod(cells[np.diff(cells, prepend=-1) > 0], tag_count)
+
+
+def _keys(histories: Array, outcomes: Array) -> Keys:
+    return combine(histories.astype(np.int64) << 32, outcomes)
 
 
 def _units(probabilities: Array) -> IntArray:
     return (BigramTransitions.units(probabilities) + GRAIN // 2) // GRAIN * GRAIN
-
-
-def _pairs(
-    tag: _Factor, state: _Factor, sources: Array, targets: Array
-) -> tuple[_Entries, _Entries]:
-    """Each pair with an event, in a row of its rarer state: pairs into it, and pairs out of it."""
-    kept = state.has_event("s", sources, targets)
-    sources, targets = sources[kept], targets[kept]
-    weights = tag.probability("s", sources, targets) * state.probability("s", sources, targets)
-    into = sources < targets
-    return (
-        _Entries(targets[into], sources[into], weights[into]),
-        _Entries(sources[~into], targets[~into], weights[~into]),
-    )
-
-
-def _outs(tag: _Factor, state: _Factor, sources: Array, targets: Array) -> _Entries:
-    """For each state, the tags that were seen after any state of its form and not pruned."""
-    views = tag.views
-    forms = views.forms[: views.states.max() + 1]
-    seen = _distinct(forms[sources], views.tags[targets])
-    seen = seen[np.argsort(forms[sources[seen]], kind="stable")]
-    by_form = offsets(np.bincount(forms[sources[seen]], minlength=forms.max() + 1))
-    sizes = np.diff(by_form)[forms]
-    before, after = (
-        np.arange(len(forms)).repeat(sizes),
-        targets[seen[ranges(by_form[forms], sizes)]],
-    )
-
-    gammas = state.gamma("s", before, after)
-    kept = (gammas != 1) | tag.has_event("s", before, after) | tag.has_event("f", before, after)
-    before, after = before[kept], after[kept]
-    ratios = tag.probability("s", before, after) / tag.probability("t", before, after)
-    return _Entries(before, views.tags[after], ratios * gammas[kept])
-
-
-def _ins(state: _Factor, sources: Array, targets: Array) -> _Entries:
-    """For each state, the tags that were seen before it and not pruned."""
-    seen = _distinct(targets, state.views.tags[sources])
-    seen = seen[state.has_event("t", sources[seen], targets[seen])]
-    before, after = sources[seen], targets[seen]
-    weights = state.probability("t", before, after) / state.gamma("t", before, after)
-    return _Entries(after, state.views.tags[before], weights)
-
-
-def _distinct(firsts: Array, seconds: Array) -> IntArray:
-    """The first place of each distinct pair."""
-    return intern(combine(firsts.astype(np.int64) << 32, seconds))[1]

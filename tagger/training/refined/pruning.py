@@ -4,18 +4,19 @@ An entry's worth is the log probability, in nats, that as much new text as the c
 without it, for each byte that it takes.
 """
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
-from tagger.base.arrays import Array, FloatArray, IntArray
-from tagger.models.refined.backoff import BackoffTransitions, Level
-from tagger.models.refined.smoothing import Views, keys_of
+from tagger.base.arrays import Array, FloatArray
+from tagger.models.refined.smoothing import Level, Shard, Smoother, with_ratios
+from tagger.models.refined.tables import Table, Tables, gammas, narrowed, owners
 from tagger.training.counts import Counts
 from tagger.training.refined.emissions import DISCOUNT
 
-WORD_BYTES, EVENT_BYTES = 32, 5  # about what each takes in the file
+# About what each takes in the file: a word; an event of order 2; one of a higher order, compressed.
+WORD_BYTES, BIGRAM_BYTES, COMPRESSED_BYTES = 32, 5, 2
 # A dropped word costs its tag's surprisal under the guesser, and this for having to be spelt out.
 SPELLING_NATS = 0.5
 WORD_FACTOR = 5.0  # a nat about a word's tag is worth this many about its neighbours, to a tagger
@@ -27,7 +28,7 @@ def word_worths(counts: Counts, seen_q: FloatArray) -> FloatArray:
     nats = (counts.pair_weights - DISCOUNT) * (SPELLING_NATS - np.log(seen_q))
     worths = np.bincount(counts.pair_words, nats) * WORD_FACTOR / WORD_BYTES
     worths[: max(counts.state_owners.max() + 1, COMMONEST)] = np.inf
-    return worths
+    return np.where(counts.stand_ins, -np.inf, worths)
 
 
 class Events:
@@ -36,55 +37,87 @@ class Events:
     A dropped event gives its mass α to its context's γ, so each distribution still sums to 1.
     """
 
-    def __init__(self, smoothed: BackoffTransitions, grams: list[IntArray], counts: Array) -> None:
-        self.factors = [
-            list(_weighed(smoothed.views, levels, of_states, grams, counts))
-            for levels, of_states in ((smoothed.tag_levels, False), (smoothed.state_levels, True))
-        ]
+    def __init__(self, smoother: Smoother, order: int) -> None:
+        self.smoother = smoother
+        self.size = BIGRAM_BYTES if order == 2 else COMPRESSED_BYTES  # of each
 
-    @property
-    def worths(self) -> FloatArray:
-        return np.concatenate([worths for factor in self.factors for _, _, worths in factor])
+    def count_below(self, thresholds: FloatArray) -> Array:
+        """How many events are worth less than each of some thresholds, which rise."""
+        counts = np.zeros(len(thresholds), np.int64)
+        for shard in self.smoother.shards:
+            for _, _, worths in self._weighed(shard):
+                counts += np.sort(worths).searchsorted(thresholds)
+        return counts
 
-    def pruned(self, least_worth: float) -> list[list[Level]]:
-        """The levels of each factor."""
-        return [
-            [_keeping(level, contexts, worths >= least_worth) for level, contexts, worths in factor]
-            for factor in self.factors
-        ]
+    def tables(self, least_worth: float, rounded: Callable[[Array], Array] = np.asarray) -> Tables:
+        """With only the events that are worth this much, and with their ratios `rounded`."""
+        return self.smoother.tables(partial(self._pruned, least_worth, rounded))
+
+    def _pruned(
+        self, least_worth: float, rounded: Callable[[Array], Array], shard: Shard
+    ) -> dict[str, Table]:
+        if least_worth:
+            ratios = {
+                level: _keeping(shard.levels[level].sizes, whole, worths >= least_worth)
+                for level, whole, worths in self._weighed(shard)
+            }
+        else:
+            ratios = {one: self.smoother.ratios(one, shard.levels[one]) for one in shard.levels}
+        tables = with_ratios(shard.tables, ratios)
+        # Which pairs of tags were seen decides what a history remembers, so all of those stay.
+        needed = {name: np.full(len(one.tag_sizes), name == "tt") for name, one in tables.items()}
+        for pattern in sorted(tables, key=lambda name: (-len(name), -name.count("s"))):
+            table = tables[pattern]
+            table = table._replace(
+                tag_ratios=rounded(table.tag_ratios), state_ratios=rounded(table.state_ratios)
+            )
+            tables[pattern], kept = _without_zeros(table, needed[pattern])
+            for (longer, shorter), places in shard.needs.items():
+                if longer == pattern:
+                    needed[shorter][places[kept]] = True
+        return tables
+
+    def _weighed(self, shard: Shard) -> Iterator[tuple[Level, FloatArray, FloatArray]]:
+        """Each level of a shard, with its events' ratios and their worths."""
+        smoother = self.smoother
+        probabilities = {Level(bool(i), ""): one for i, one in enumerate(smoother.shares)}
+        for level, counted in shard.levels.items():
+            weights = [smoother.recipes[level].backoff.get(one, 1) for one in counted.lowers]
+            lower = sum(
+                weight / sum(weights) * probabilities[level._replace(pattern=pattern)][places]
+                for weight, (pattern, places) in zip(weights, counted.lowers.items(), strict=True)
+            )
+            ratios = smoother.ratios(level, counted)
+            gamma = gammas(counted.sizes, ratios).repeat(counted.sizes)
+            probabilities[level] = gamma * (ratios + lower)
+            uses = counted.tokens.repeat(counted.sizes) * gamma * ratios
+            worths = uses * np.log((ratios + lower) / ((ratios + 1) * lower)) / self.size
+            is_dense = level == Level(False, "t")  # so dropping one would save nothing
+            yield level, ratios, np.full(len(ratios), np.inf) if is_dense else worths
 
 
-def _weighed(
-    views: Views, levels: list[Level], of_states: bool, grams: list[IntArray], counts: Array
-) -> Iterator[tuple[Level, IntArray, FloatArray]]:
-    """Each level, with the place of each event's context and the event's worth."""
-    outcomes = grams[-1] if of_states else views.tags[grams[-1]]
-    probabilities: dict[str, FloatArray] = {}  # of each n-gram, by level
-    for level in levels:
-        keys, events = keys_of(views, level.pattern, grams, of_states)
-        probabilities[level.pattern] = level.probability(keys, outcomes, probabilities)
-        examples = np.empty(len(level.events), np.intp)  # an n-gram of each event
-        examples[level.event_index.find(events)] = np.arange(len(keys))
-        gram_contexts = level.context_index.find(keys)
-        contexts = gram_contexts[examples]
-        if level.pattern == "" or (level.pattern == "t" and not of_states):
-            yield level, contexts, np.full(len(examples), np.inf)  # these are stored densely
-            continue
-        alphas, kept = level.alphas[:-1], probabilities[level.pattern][examples]
-        lower = sum(w * probabilities[pattern][examples] for pattern, w in level.backoff.items())
-        dropped = (level.gammas[contexts] + alphas) * lower
-        uses = np.bincount(gram_contexts, counts)[contexts] * alphas
-        yield level, contexts, uses * np.log(kept / dropped) / EVENT_BYTES
+def _keeping(sizes: Array, ratios: FloatArray, kept: Array) -> FloatArray:
+    """The ratios that leave each kept event its α, once γ has that of the others."""
+    return ratios * kept * gammas(sizes, ratios * ~kept).repeat(sizes)
 
 
-def _keeping(level: Level, contexts: IntArray, kept: Array) -> Level:
-    alphas = level.alphas[:-1]
-    gammas = level.gammas[:-1] + np.bincount(contexts, alphas * ~kept)
-    used = np.bincount(contexts, kept) > 0
-    return replace(
-        level,
-        contexts=level.contexts[used],
-        gammas=np.append(gammas[used], 1).astype(np.float32),
-        events=level.events[kept],
-        alphas=np.append(alphas[kept], 0).astype(np.float32),
-    )
+def _without_zeros(table: Table, needed: Array) -> tuple[Table, Array]:
+    """A table less what changes no probability, and the mask of the histories that it keeps."""
+
+    def kept_of_each(sizes: Array, kept: Array) -> Array:
+        return np.bincount(owners(sizes)[kept], minlength=len(sizes))
+
+    states = table.state_ratios > 0
+    state_sizes = kept_of_each(table.state_sizes, states)
+    tags = (table.tag_ratios > 0) | (state_sizes > 0)
+    tag_sizes = kept_of_each(table.tag_sizes, tags)
+    histories = needed | (tag_sizes > 0)
+    return Table(
+        [column[histories] for column in table.histories],
+        narrowed(tag_sizes[histories]),
+        table.tags[tags],
+        table.tag_ratios[tags],
+        narrowed(state_sizes[tags]),
+        table.states[states],
+        table.state_ratios[states],
+    ), histories

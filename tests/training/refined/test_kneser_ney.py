@@ -1,7 +1,7 @@
-"""Kneser-Ney against a plain version in dictionaries, and the flat bigram against its levels."""
+"""Kneser-Ney against a plain version in dictionaries, in each layout."""
 
 from collections import Counter, defaultdict
-from functools import cache
+from functools import cache, partial
 from itertools import product
 
 import numpy as np
@@ -9,11 +9,15 @@ import pytest
 from pytest import approx
 
 from tagger.base.arrays import offsets
-from tagger.base.hashing import combine
-from tagger.models.refined.backoff import Views
+from tagger.models.refined import smoothing
+from tagger.models.refined.higher.compressed import CompressedTransitions
+from tagger.models.refined.higher.packing import pack
+from tagger.models.refined.higher.trie import codes_of
+from tagger.models.refined.tables import Views
 from tagger.training.counts import ngrams
-from tagger.training.refined.kneser_ney import STATE_RECIPES, TAG_RECIPES, higher_order, smooth
+from tagger.training.refined.kneser_ney import recipes_for
 from tagger.training.refined.pack_bigram import flatten
+from tagger.training.refined.pruning import Events
 
 
 def random_states(seed, count, sentences):
@@ -32,6 +36,15 @@ def counted(sentences, order):
     return ngrams(stream, offsets(list(map(len, sentences))), order)
 
 
+def events_of(views, sentences, order):
+    sharder = partial(smoothing.sharded, views, counted(sentences, order))
+    return Events(smoothing.Smoother(views, recipes_for(order), sharder), order)
+
+
+def laid_out(views, order, tables):
+    return flatten(views, tables) if order == 2 else pack(views, order, tables)
+
+
 def plain_grams(sentences, order):
     padded = [[0] * (order - 1) + sentence + [0] for sentence in sentences]
     return Counter(tuple(s[i : i + order]) for s in padded for i in range(len(s) - order + 1))
@@ -39,7 +52,6 @@ def plain_grams(sentences, order):
 
 def kneser_ney(recipes, grams, event):
     """P(last state's outcome | the others). `event(pattern, gram)` is a (context, outcome)."""
-    recipes = {name: one for name, one in recipes.items() if len(name) < len(next(iter(grams)))}
 
     @cache
     def events(pattern):
@@ -60,9 +72,9 @@ def kneser_ney(recipes, grams, event):
         for (context, outcome), count in counts.items():
             c, y = min(count, 3), n[1] / (n[1] + 2 * n[2])
             discount = min(max(c - (c + 1) * y * n[c + 1] / n[c], 0.3), c - 0.05)
-            discount += recipe.caution * (c - discount)
+            discount = max(discount + recipe.caution * (c - discount), 0.1)
             kept = recipe.trust * (count - discount) if recipe.backoff else count
-            rows[context][outcome] = count, kept
+            rows[context][outcome] = count + recipe.novelty, kept
         return rows
 
     def probability(gram, pattern):
@@ -76,18 +88,42 @@ def kneser_ney(recipes, grams, event):
     return lambda gram: probability(gram, list(recipes)[-1])
 
 
-def bigram_matrix(smoothed):
-    """P(s′ | s) for every pair of states, from the hashed levels of order 2: (s, s′)."""
-    views, size = smoothed.views, len(smoothed)
-    before, after = np.divmod(np.arange(size**2), size)
-    tags, of_tags, of_states = views.tags[after], {}, {}
-    for level in smoothed.tag_levels:
-        contexts = views.context(level.pattern, [before])
-        of_tags[level.pattern] = level.probability(contexts, tags, of_tags)
-    for level in smoothed.state_levels:
-        contexts = combine(views.context(level.pattern, [before]), tags)
-        of_states[level.pattern] = level.probability(contexts, after, of_states)
-    return (of_tags["s"] * of_states["s"]).reshape(size, size)
+def plain_transitions(views, sentences, order):
+    """P(the last state of an n-gram | the others). An unknown state is None."""
+    seen = {"s": views.states, "f": views.forms, "t": views.tags, "-": 0 * views.tags}
+    grams, tags = plain_grams(sentences, order), views.tags
+
+    def context(pattern, gram):
+        history = gram[len(gram) - 1 - len(pattern) : -1]
+        pairs = zip(pattern, history, strict=True)
+        return tuple(
+            "?" if s is None and letter != "-" else seen[letter][s or 0] for letter, s in pairs
+        )
+
+    runs = {context("t" * length, gram) for gram in grams for length in range(order)}
+
+    def remembered(gram):
+        """A history forgets the states that make its sequence of tags one never seen."""
+        for length in range(2, order):
+            if context("t" * length, gram) not in runs:
+                return (None,) * (order - length) + gram[-length:]
+        return gram
+
+    of_tags, of_states = (
+        {level.pattern: one for level, one in recipes_for(order).items() if level.of_states == side}
+        for side in (False, True)
+    )
+    tag = kneser_ney(of_tags, grams, lambda p, g: (context(p, g), tags[g[-1]]))
+    state = kneser_ney(of_states, grams, lambda p, g: ((context(p, g), tags[g[-1]]), g[-1]))
+    return lambda gram: tag(remembered(gram)) * state(remembered(gram))
+
+
+def steps_of(sentences, order):
+    return list(plain_grams(sentences, order))
+
+
+def probabilities(transitions, grams):
+    return [transitions.following(gram[:-1], np.int32(gram[-1:]))[0] for gram in grams]
 
 
 @pytest.mark.parametrize("order", [2, 3, 4])
@@ -99,43 +135,47 @@ def test_ngrams_are_padded_at_the_start_and_ended_once(order):
 
 
 @pytest.mark.parametrize("sentences", [0, 10, 300])
-@pytest.mark.parametrize(("order", "form"), [(2, smooth), *product([3, 4], [smooth, higher_order])])
-def test_transitions_equal_plain_kneser_ney(order, form, sentences):
+@pytest.mark.parametrize("order", [2, 3, 4])
+@pytest.mark.parametrize("shard", [1, 10**6])
+def test_transitions_equal_plain_kneser_ney(order, sentences, shard, monkeypatch):
+    monkeypatch.setattr(smoothing, "SHARD", shard)
     views, corpus = random_states(sentences, 14, sentences)
-    seen = {"s": views.states, "f": views.forms, "t": views.tags, "-": 0 * views.tags}
-
-    def context(pattern, gram):
-        history = gram[len(gram) - 1 - len(pattern) : -1]
-        pairs = zip(pattern, history, strict=True)
-        return tuple(
-            "?" if s is None and letter != "-" else seen[letter][s or 0] for letter, s in pairs
-        )
-
-    def remembered(gram):
-        """A history forgets the states that make its sequence of tags one never seen."""
-        for length in range(2, order):
-            if context("t" * length, gram) not in {context("t" * length, one) for one in grams}:
-                return (None,) * (order - length) + gram[-length:]
-        return gram
-
-    grams, tags = plain_grams(corpus, order), views.tags
-    tag = kneser_ney(TAG_RECIPES, grams, lambda p, g: (context(p, g), tags[g[-1]]))
-    state = kneser_ney(STATE_RECIPES, grams, lambda p, g: ((context(p, g), tags[g[-1]]), g[-1]))
-    smoothed = form(views, *counted(corpus, order))
-    if order == 2:
-        smoothed = flatten(smoothed, *counted(corpus, 2)[0])
-    for sentence in corpus[:5] + random_states(99, 14, 25)[1]:
-        padded = (0,) * (order - 1) + (*sentence, 0)
-        steps = [padded[i : i + order] for i in range(len(sentence) + 1)]
-        found = [smoothed.following(gram[:-1], np.int32(gram[-1:]))[0] for gram in steps]
-        assert found == approx([tag(gram) * state(gram) for gram in map(remembered, steps)], 1e-5)
+    transitions = laid_out(views, order, events_of(views, corpus, order).tables(0))
+    steps = steps_of(corpus[:5] + random_states(99, 14, 25)[1], order)
+    expected = list(map(plain_transitions(views, corpus, order), steps))
+    assert probabilities(transitions, steps) == approx(expected, 1e-5)
 
 
-@pytest.mark.parametrize(("states", "sentences"), [*product([2, 9, 150], [0, 30, 1000])])
-def test_the_flattened_bigram_equals_its_levels(states, sentences):
+@pytest.mark.parametrize(("states", "sentences"), [*product([2, 9, 60], [0, 30, 1000])])
+def test_every_pair_of_the_flat_bigram_equals_plain_kneser_ney(states, sentences):
     views, corpus = random_states(states, states, sentences)
-    grams, counts = counted(corpus, 2)
-    smoothed = smooth(views, grams, counts)
-    flat, everyone = flatten(smoothed, *grams), np.arange(states, dtype=np.int32)
-    found = [flat.following((state,), everyone) for state in range(states)]
-    np.testing.assert_allclose(found, bigram_matrix(smoothed), rtol=1e-5)
+    flat, plain = (
+        flatten(views, events_of(views, corpus, 2).tables(0)),
+        plain_transitions(views, corpus, 2),
+    )
+    found = [flat.following((state,), views.states) for state in range(states)]
+    expected = [[plain((a, b)) for b in range(states)] for a in range(states)]
+    np.testing.assert_allclose(found, expected, rtol=1e-5)
+
+
+@pytest.mark.parametrize("order", [3, 4])
+def test_a_short_history_backs_off_as_if_nothing_came_before_it(order):
+    views, corpus = random_states(0, 14, 300)
+    transitions = pack(views, order, events_of(views, corpus, order).tables(0))
+    steps = [gram for size in range(2, order) for gram in steps_of(corpus, size) if gram[0]]
+    plain = plain_transitions(views, corpus, order)
+    expected = [plain((None,) * (order - len(gram)) + gram) for gram in steps]
+    assert probabilities(transitions, steps) == approx(expected, 1e-5)
+
+
+@pytest.mark.parametrize("order", [3, 4])
+@pytest.mark.parametrize("least_worth", [0, 0.05, 1e9])
+def test_rounding_changes_little_and_compressing_less(order, least_worth):
+    views, corpus = random_states(1, 300, 400)
+    events, steps = events_of(views, corpus, order), steps_of(corpus, order)[::5]
+    exact = np.log(probabilities(pack(views, order, events.tables(least_worth)), steps))
+    rounded = probabilities(pack(views, order, events.tables(least_worth, codes_of)), steps)
+    compressed = CompressedTransitions.of(views, order, events.tables(least_worth, codes_of))
+    assert 0 < np.abs(np.log(rounded) - exact).max() < 0.15
+    assert np.log(rounded).mean() == approx(exact.mean(), abs=0.02)
+    assert probabilities(compressed, steps) == approx(rounded, 0.012)

@@ -5,43 +5,56 @@ import pytest
 from pytest import approx
 
 from corpora import Corpus
-from tagger.models.refined.backoff import BackoffTransitions
-from tagger.training.counts import count, ngrams
-from tagger.training.refined.kneser_ney import smooth
-from tagger.training.refined.pack_bigram import flatten
-from tagger.training.refined.pruning import Events, word_worths
-from tagger.training.refined.train import views_of
+from tagger.models.refined.higher.compressed import CompressedTransitions
+from tagger.models.refined.higher.trie import codes_of
+from tagger.training.counts import count
+from tagger.training.refined.pruning import word_worths
 from tests.reference import toy_corpus
-from tests.training.refined.test_kneser_ney import bigram_matrix
+from tests.training.refined.test_kneser_ney import (
+    events_of,
+    laid_out,
+    plain_grams,
+    probabilities,
+    random_states,
+)
 
 COUNTS = count(Corpus.of(toy_corpus(0, 300)), own_count=2)
-GRAMS, SEEN = ngrams(COUNTS.token_states, COUNTS.bounds, 2)
-VIEWS = views_of(COUNTS)
-EVENTS = Events(smooth(VIEWS, GRAMS, SEEN), GRAMS, SEEN)
+VIEWS, SENTENCES = random_states(0, 40, 400)
+each_order = pytest.mark.parametrize("order", [2, 3, 4])
 
 
-def matrix(packed):
-    """P(s′ | s) for every pair of states: (s, s′)."""
-    return np.array([packed.following((state,), VIEWS.states) for state in VIEWS.states.tolist()])
+def size(tables):
+    """How many events can still be dropped."""
+    tables = tables.by_pattern
+    tags = sum(np.count_nonzero(one.tag_ratios) for name, one in tables.items() if name != "t")
+    return tags + sum(len(one.states) for one in tables.values())
 
 
-def pruned(least_worth):
-    return BackoffTransitions(VIEWS, *EVENTS.pruned(least_worth))
-
-
+@each_order
 @pytest.mark.parametrize("least_worth", [0, 0.01, 0.1, 1, 1e9])
-def test_pruned_transitions_sum_to_one_and_pack_to_the_same(least_worth):
-    levels = pruned(least_worth)
-    assert bigram_matrix(levels).sum(axis=1) == approx(1, abs=1e-6)
-    assert matrix(flatten(levels, *GRAMS)) == approx(bigram_matrix(levels), rel=1e-5)
+def test_pruned_transitions_sum_to_one(order, least_worth):
+    events = events_of(VIEWS, SENTENCES, order)
+    forms = [laid_out(VIEWS, order, events.tables(least_worth))]
+    if order > 2:
+        coarse = events.tables(least_worth, lambda ratios: codes_of(ratios, 4))
+        forms.append(CompressedTransitions.of(VIEWS, order, coarse))
+    histories = [gram[1:] for gram in plain_grams(SENTENCES[:40], order)]
+    for transitions in forms:
+        sums = [transitions.following(history, VIEWS.states).sum() for history in histories]
+        assert sums == approx([1] * len(sums), abs=2e-6)
 
 
-def test_more_pruning_leaves_fewer_entries_and_a_lower_likelihood():
-    packed = [flatten(pruned(worth), *GRAMS) for worth in (0, 0.05, 0.3, 1e9)]
-    entries = [np.count_nonzero(one.slots != -1) for one in packed]
-    likelihoods = [SEEN @ np.log(matrix(one)[tuple(GRAMS)]) for one in packed]
-    assert entries == sorted(set(entries), reverse=True)
-    assert entries[-1] == 0
+@each_order
+def test_more_pruning_leaves_fewer_events_and_a_lower_likelihood(order):
+    events, grams = events_of(VIEWS, SENTENCES, order), plain_grams(SENTENCES, order)
+    thresholds = np.array([0.01, 0.05, 0.3, 1e9])
+    sizes = [size(events.tables(one)) for one in (0, *thresholds)]
+    assert sizes == sorted(set(sizes), reverse=True) and sizes[-1] == 0
+    assert events.count_below(thresholds).tolist() == [sizes[0] - one for one in sizes[1:]]
+    likelihoods = [
+        np.log(probabilities(laid_out(VIEWS, order, events.tables(one)), grams)) @ [*grams.values()]
+        for one in thresholds
+    ]
     assert likelihoods == sorted(set(likelihoods), reverse=True)
 
 

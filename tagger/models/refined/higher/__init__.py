@@ -1,1 +1,1 @@
-"""Refined transitions of orders 3 and 4: stored as n-grams, and packed when first used."""
+"""Refined transitions of orders 3 and 4: a trie of finished weights, and its lattice."""

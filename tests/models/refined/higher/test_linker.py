@@ -14,7 +14,6 @@ from corpora.batch import Batch
 from tagger.base.tokens import pack
 from tagger.models.language.scoring import score
 from tagger.models.refined.higher import linker
-from tagger.models.refined.higher.linker import Budget
 
 TAGS = "ABCDEFGH"
 ORDERS = pytest.mark.parametrize("order", [3, 4])
@@ -79,7 +78,7 @@ def with_budget(monkeypatch):
     """A fresh copy of a model, which thins every sentence to so many edges per token."""
 
     def with_budget(order, per_token):
-        budgets = Budget(0, 0), Budget(0, per_token)
+        budgets = (0, 0), (0, per_token)
         monkeypatch.setitem(linker.FULL_BUDGETS, order, budgets)
         monkeypatch.setattr(linker, "SHORTLIST_BUDGETS", budgets)
         return tagger.train(corpus(), order=order)
@@ -132,7 +131,7 @@ def test_a_thinned_lattice_keeps_the_models_weights(order, with_budget):
             weights.insert(0, lattice.log_transitions[edge])
             node = before + lattice.sources[edge]
         steps = [
-            model.transitions.following(states[:i], np.int32(states[i : i + 1]))[0]
+            model.transitions.following([0, *states[:i]], np.int32(states[i : i + 1]))[0]
             for i in range(len(states))
         ]
         assert weights == approx(np.log(steps))
@@ -157,7 +156,9 @@ def test_every_history_sums_to_one(order):
     model, rng = trained(order), random.Random(0)
     states = np.arange(model.real_states, dtype=np.int32)
     for _ in range(200):
-        history = rng.choices(range(1, len(states)), k=rng.randrange(order))
+        history = [0] * rng.randrange(2) + rng.choices(
+            range(1, len(states)), k=rng.randrange(order)
+        )
         assert model.transitions.following(history, states).sum() == approx(1, abs=1e-6)
     with pytest.raises(IndexError):
         model.transitions.following([model.state_count], states)

@@ -8,10 +8,19 @@ import numpy as np
 
 from tagger.base.arrays import Array, IntArray, ranges
 from tagger.base.hashing import Keys, combine
-from tagger.models.refined.smoothing import Views
+from tagger.models.refined.tables import Views
 
 # The inverses, modulo 2⁶⁴, of the two multipliers in `native.mix`, the last first.
 _INVERSES = [np.uint64(pow(odd, -1, 2**64)) for odd in (0xD6E8FEB86659FD93, 0x9E3779B97F4A7C15)]
+
+
+def context_keys(views: Views, pattern: str, history: list[Array]) -> Keys:
+    """The key of each history under a pattern. `history` has a column for each position."""
+    keys = np.zeros(len(history[0]), np.int64)
+    for letter, states in zip(pattern, history[len(history) - len(pattern) :], strict=True):
+        if letter != "-":
+            keys = combine(keys, views.of(letter).take(states))
+    return keys
 
 
 def recover_grams(views: Views, levels: list[tuple[Keys, Keys]]) -> list[IntArray]:
@@ -22,7 +31,9 @@ def recover_grams(views: Views, levels: list[tuple[Keys, Keys]]) -> list[IntArra
     grams = [np.unique(views.states)]
     for contexts, events in levels:
         start = [np.append(0, column).astype(np.int32) for column in grams]  # all padding
-        histories, firsts = np.unique(views.context("s" * len(grams), start), return_index=True)
+        histories, firsts = np.unique(
+            context_keys(views, "s" * len(grams), start), return_index=True
+        )
         in_history, tags = _split(contexts, histories, int(views.tags.max()) + 1)
         known = combine(histories[in_history], tags)
         in_context, states = _split(events, known, len(views.states))

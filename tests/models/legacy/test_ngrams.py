@@ -4,12 +4,22 @@ import numpy as np
 import pytest
 
 from tagger import ModelError
+from tagger.models.legacy.ngrams import NGramTransitions
 from tagger.models.refined.smoothing import Recipe
-from tagger.training.refined.kneser_ney import higher_order
+from tagger.training.refined.kneser_ney import STATE_RECIPES, TAG_RECIPES
 from tests.training.refined.test_kneser_ney import counted, random_states
 
 VIEWS, CORPUS = random_states(0, 14, 60)
-WHOLE = higher_order(VIEWS, *counted(CORPUS, 3))
+
+
+def stored(order):
+    grams, counts = counted(CORPUS, order)
+    factors = TAG_RECIPES, STATE_RECIPES
+    recipes = ({name: one for name, one in some.items() if len(name) < order} for some in factors)
+    return NGramTransitions(VIEWS, grams, counts.astype(np.int32), *recipes)
+
+
+WHOLE = stored(3)
 
 
 @pytest.mark.parametrize(
@@ -32,7 +42,7 @@ def test_damaged_transitions_are_refused(change):
 @pytest.mark.parametrize("seed", range(10))
 def test_ngrams_that_no_text_could_give_are_refused_or_still_sum_to_one(order, seed):
     rng = np.random.default_rng(seed)
-    whole = higher_order(VIEWS, *counted(CORPUS, order))
+    whole = stored(order)
     grams = [column.copy() for column in whole.grams]
     grams[rng.integers(order - 1)][rng.integers(len(whole.counts))] = rng.integers(14)
     changed, states = replace(whole, grams=grams), np.arange(14, dtype=np.int32)

@@ -1,0 +1,10 @@
+cimport cython
+
+@cython.final
+cdef class MappedFile:
+    cdef object name
+    cdef readonly int place
+    cdef int descriptor
+    cdef long long stamp
+
+    cpdef int check(self) except -1 nogil
