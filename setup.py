@@ -32,7 +32,7 @@ TUNING = {
     "tagger.models.morphology": "-O3",
     "tagger.models.perceptron.features": "-O3 -funroll-loops",
     "tagger.models.refined.bigram_linker": "-O3 -funroll-loops",
-    "tagger.models.refined.higher.packed": "-finline-limit=4000 -fno-tree-slp-vectorize",
+    "tagger.models.refined.higher.linker": "-finline-limit=4000 -fno-tree-slp-vectorize",
     "tagger.trellis": "-fno-tree-vectorize -finline-limit=400",
 }
 # Most of the C that Cython writes only calls Python. Optimising that gains nothing, and would

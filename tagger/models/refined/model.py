@@ -23,7 +23,7 @@ from tagger.models.validation import check, require
 from tagger.trellis.lattice import Lattice
 
 if TYPE_CHECKING:
-    from tagger.models.refined.higher.packing import HigherOrder
+    from tagger.models.refined.higher.trie import HigherOrder
     from tagger.models.refined.prediction import Predictor
 
 SMALL, CAPITAL = -1, -2  # the owners of open states

@@ -8,28 +8,30 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import cache, partial
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from corpora import Corpus
-from corpora.caching import cached_property
 from tagger.base.arrays import Array, FloatArray, offsets
 from tagger.base.hashing import combine, intern
+from tagger.models.file import stored_size
 from tagger.models.metadata import About
-from tagger.models.refined.backoff import BackoffTransitions
-from tagger.models.refined.higher.ngrams import NGramTransitions
+from tagger.models.refined.higher.compressed import CompressedTransitions
+from tagger.models.refined.higher.packing import pack
+from tagger.models.refined.higher.trie import HigherOrder, codes_of
 from tagger.models.refined.lexicon import Lexicon
 from tagger.models.refined.model import RefinedModel
 from tagger.models.refined.packed_bigram import BigramTransitions
-from tagger.models.refined.smoothing import Views
+from tagger.models.refined.smoothing import Smoother, sharded
 from tagger.models.refined.spelling_model import SpellingModel
-from tagger.training.counts import OWN_COUNT, Counts, count, ngrams
+from tagger.models.refined.tables import Views
+from tagger.training.counts import OWN_COUNT, Counts, Tally, counts_of, ngrams, tally
 from tagger.training.output_tags import printed, tags_that_matter
 from tagger.training.refined import budget, guesser, pruning
 from tagger.training.refined.borrowing import Borrowed, Lender, borrow
 from tagger.training.refined.emissions import Rows, estimate_emissions
-from tagger.training.refined.kneser_ney import higher_order, smooth
+from tagger.training.refined.kneser_ney import recipes_for
 from tagger.training.refined.pack_bigram import flatten
 from tagger.training.refined.strays import without_strays
 from tagger.training.refined.unseen_tags import Pairs, fit_singles, unseen_pairs
@@ -37,6 +39,27 @@ from tagger.training.spelling_model import SpellingDraft
 
 STEPS = 3  # the counts, the guesses and the model
 SPELLING_ROOM = 2  # times the share of a size budget that the spelling model would take by itself
+COMPRESSED_STEP = 4  # between the codes that compressed transitions use: each is 41% above the last
+
+
+class Text(Protocol):
+    """Tagged text, which need not be in memory."""
+
+    tally: Tally
+
+    def events(self, counts: Counts, views: Views, order: int) -> pruning.Events:
+        """The events of its n-grams, when its tokens are in these states."""
+
+
+class _Corpus:
+    def __init__(self, corpus: Corpus, weights: Array | None) -> None:
+        self.tally, self.token_pairs = tally(corpus, weights)
+        self.bounds, self.weights = corpus.bounds, weights
+
+    def events(self, counts: Counts, views: Views, order: int) -> pruning.Events:
+        grams = ngrams(counts.tally_states[self.token_pairs], self.bounds, order, self.weights)
+        smoother = Smoother(views, recipes_for(order), partial(sharded, views, grams))
+        return pruning.Events(smoother, order)
 
 
 def train_refined(
@@ -47,7 +70,19 @@ def train_refined(
     weights: Array | None = None,
     spelling: bool = True,
 ) -> RefinedModel:
-    """`weights` says how many times each sentence counts. Only scoring needs `spelling`.
+    """`weights` says how many times each sentence counts. The rest is as for `estimate`."""
+    text = _Corpus(without_strays(corpus, about), weights)
+    return estimate(text, about, progress, max_bytes, spelling)
+
+
+def estimate(
+    text: Text,
+    about: About,
+    progress: Callable[[int, int], None] | None = None,
+    max_bytes: int | None = None,
+    spelling: bool = True,
+) -> RefinedModel:
+    """The refined model of a text. Only scoring needs `spelling`.
 
     With `max_bytes`, the model is pruned until its file fits, and `about.settings` records how.
     Without, it is pruned as those settings say, so that another corpus can be treated alike.
@@ -55,16 +90,15 @@ def train_refined(
     report = progress or (lambda done, total: None)
     report(0, STEPS)
     own_count = max(about.settings.get("own_count", OWN_COUNT), about.min_count)
-    corpus = without_strays(corpus, about)
-    counts = count(corpus, own_count, weights)
+    counts = counts_of(text.tally, own_count)
     report(1, STEPS)
     guesses = _guess(counts, spelling)
     report(2, STEPS)
 
     def draft(count_needed: int) -> Draft:
-        recounted = counts if count_needed == own_count else count(corpus, count_needed, weights)
+        recounted = counts if count_needed == own_count else counts_of(text.tally, count_needed)
         limit = max_bytes or about.settings.get("max_size")
-        return Draft(about, recounted, guesses, weights, count_needed, limit)
+        return Draft(about, text, recounted, guesses, count_needed, limit)
 
     if max_bytes is None:
         model = draft(own_count).model(about.settings.get("least_worth", 0.0))
@@ -102,16 +136,16 @@ class Draft:
     def __init__(
         self,
         about: About,
+        text: Text,
         counts: Counts,
         guesses: Guesses,
-        weights: Array | None,
         own_count: int,
         max_bytes: int | None,
     ) -> None:
         self.about, self.counts, self.guesses = about, counts, guesses
         self.own_count, self.max_bytes = own_count, max_bytes
         self.views = views_of(counts)
-        self.grams, self.seen = ngrams(counts.token_states, counts.bounds, about.order, weights)
+        self.events = text.events(counts, self.views, about.order)
         self.word_worths = pruning.word_worths(counts, guesses.seen_q)
         words = counts.vocabulary.words
         self.tagsets = printed(
@@ -120,33 +154,40 @@ class Draft:
             [words[owner] if owner >= 0 else None for owner in counts.state_owners[1:].tolist()],
         )
 
-    def entries(self) -> list[tuple[FloatArray, int]]:
-        """For each kind of entry that can be dropped, their worths and the bytes of one."""
-        words = [(self.word_worths, pruning.WORD_BYTES)]
-        if self.about.order > 2:
-            return words
-        return [*words, (self._events.worths, pruning.EVENT_BYTES)]
+    def savings(self, thresholds: FloatArray) -> Array:
+        """About how many bytes the entries take that are worth less than each threshold."""
+        words = np.sort(self.word_worths[~self.counts.stand_ins]).searchsorted(thresholds)
+        return pruning.WORD_BYTES * words + self.events.size * self.events.count_below(thresholds)
 
     def model(self, least_worth: float) -> RefinedModel:
         """Without the entries that are worth less than this."""
         about, limit = self.about, None
-        if least_worth or self.own_count > max(OWN_COUNT, about.min_count):
-            limit = self.max_bytes
-            pruned = {"max_size": limit, "own_count": self.own_count, "least_worth": least_worth}
-            about = replace(about, settings=about.settings | pruned)
-        with ThreadPoolExecutor(1) as helper:
-            if about.order == 2:
-                helper.submit(lambda: self._smoothed)  # beside the lexicon, which does not need it
-            lexicon, borrowed = self._lexicon(self.word_worths >= least_worth)
-        return RefinedModel(
+        pruned = {
+            "max_size": self.max_bytes,
+            "own_count": self.own_count,
+            "least_worth": least_worth,
+        }
+        if self.max_bytes and (least_worth or self.own_count > max(OWN_COUNT, about.min_count)):
+            about, limit = replace(about, settings=about.settings | pruned), self.max_bytes
+        lexicon, borrowed = self._lexicon(self.word_worths >= least_worth)
+        states = np.append(self.views.states, borrowed.originals)
+        views = Views(states, self.views.forms[states], self.views.tags[states])
+        model = RefinedModel(
             about,
             borrowed.tagsets,
             lexicon,
-            self._transitions(least_worth, borrowed.originals),
+            self._transitions(views, least_worth, compressed=limit is not None),
             np.append(self.counts.state_owners, borrowed.owners),
             len(self.counts.state_owners),
             self._spelling(limit, lexicon),
         )
+        if about.order > 2 and self.max_bytes and not limit and stored_size(model) > self.max_bytes:
+            return replace(
+                model,
+                about=replace(about, settings=about.settings | pruned),
+                transitions=self._transitions(views, least_worth, compressed=True),
+            )
+        return model
 
     def _spelling(self, limit: int | None, lexicon: Lexicon) -> SpellingModel | None:
         if not self.guesses.spelling:
@@ -181,25 +222,15 @@ class Draft:
         return lexicon, borrowed
 
     def _transitions(
-        self, least_worth: float, originals: Array
-    ) -> BigramTransitions | NGramTransitions:
-        """`originals` are the states that the copied ones behave as."""
-        states = np.append(self.views.states, originals)
-        views = Views(states, self.views.forms[states], self.views.tags[states])
-        if self.about.order > 2:
-            return higher_order(views, self.grams, self.seen)
-        levels = [self._smoothed.tag_levels, self._smoothed.state_levels]
-        if least_worth:
-            levels = self._events.pruned(least_worth)
-        return flatten(BackoffTransitions(views, *levels), *self.grams)
-
-    @cached_property
-    def _smoothed(self) -> BackoffTransitions:
-        return smooth(self.views, self.grams, self.seen)
-
-    @cached_property
-    def _events(self) -> pruning.Events:
-        return pruning.Events(self._smoothed, self.grams, self.seen)
+        self, views: Views, least_worth: float, compressed: bool
+    ) -> BigramTransitions | HigherOrder:
+        """`views` has the copied states too."""
+        if (order := self.about.order) == 2:
+            return flatten(views, self.events.tables(least_worth))
+        if compressed:
+            tables = self.events.tables(least_worth, partial(codes_of, step=COMPRESSED_STEP))
+            return CompressedTransitions.of(views, order, tables)
+        return pack(views, order, self.events.tables(least_worth, codes_of))
 
 
 def views_of(counts: Counts) -> Views:

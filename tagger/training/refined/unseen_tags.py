@@ -156,8 +156,7 @@ def _from_lower_case(counts: Counts) -> Pairs:
     tags = counts.pair_tags[pairs]
 
     tokens = np.bincount(counts.pair_tags, counts.pair_counts)
-    firsts = counts.state_tags[counts.token_states[counts.bounds[:-1]]]
-    rates = np.bincount(firsts, minlength=len(tokens)) / (tokens + 1) + INNER_CAPITALS
+    rates = counts.first_counts / (tokens + 1) + INNER_CAPITALS
     expected = 1 / (1 / (counts.pair_weights[pairs] * rates[tags]) + 1 / MOST_FROM_LOWER)
     both_open = counts.open_class_words[words] & counts.open_class[tags]
     expected = np.maximum(expected, SUGGESTED * both_open)
