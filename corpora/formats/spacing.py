@@ -8,6 +8,9 @@ from corpora.kernels import columns
 
 RUNNING_TEXT = ("text", "lines")
 CLITICS = {f"{mark}{end}".encode() for mark in "'’" for end in ("s", "m", "d", "re", "ve", "ll")}
+# By a byte of UTF-8.
+IS_LETTER = np.array([bytes([code]).isalpha() for code in range(256)])
+OPENS_CLITIC = np.isin(np.arange(256), [clitic[0] for clitic in CLITICS])
 
 Flags = NDArray[np.bool_]
 
@@ -43,18 +46,18 @@ def share_a_span(batch: Batch) -> Flags:
 
 
 def joined_words(batch: Batch) -> Flags:
-    """Whether each word and the next are parts of one multiword token."""
+    """Whether each word and the next are parts of one multiword token.
+
+    They are if they share a span, if letters touch as in "do" "n't", or if the second is a clitic.
+    """
     joined = within_sentences(touching(batch), batch)
-    apart = np.flatnonzero(joined & ~share_a_span(batch))
-    words = columns.words(batch)
-    joined[apart] = list(
-        map(_is_one_word, words.take(apart).cells(), words.take(apart + 1).cells())
-    )
+    lefts = np.flatnonzero(joined & ~share_a_span(batch))
+    codes, words = np.frombuffer(batch.text, np.uint8), columns.words(batch)
+    lasts, firsts = codes[batch.ends[lefts] - 1], codes[batch.starts[lefts + 1]]
+    joined[lefts] = IS_LETTER[lasts] & IS_LETTER[firsts]
+    lefts = lefts[OPENS_CLITIC[firsts]]
+    pairs = zip(words.take(lefts).cells(), words.take(lefts + 1).cells(), strict=True)
+    joined[lefts] = [
+        right.lower() in CLITICS and left.decode()[-1].isalnum() for left, right in pairs
+    ]
     return joined
-
-
-def _is_one_word(left: bytes, right: bytes) -> bool:
-    """Whether two touching tokens are a multiword token, as "do" "n't" and "gon" "na" are."""
-    if (left[-1:] + right[:1]).isalpha():
-        return True
-    return right.lower() in CLITICS and left.decode()[-1].isalnum()

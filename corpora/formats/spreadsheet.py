@@ -44,12 +44,13 @@ def _fit(lines: list[bytes], delimiter: str) -> Sheet | None:
 
 def _fit_spaces(rows: list[list[bytes]]) -> Sheet | None:
     """As in CoNLL-2000. Unlike prose, the rows are of one width, with the tags in capitals."""
-    is_conll = bool(rows) and rows[0][0] == DOCSTART  # and then any tags will do
-    rows = [row for row in rows if row[0] != DOCSTART]
+    if rows and rows[0][0] == DOCSTART:  # which leaves no doubt
+        widths = [len(row) for row in rows if row[0] != DOCSTART] or [len(rows[0])]
+        return Sheet(" ", max(widths, key=widths.count)) if max(widths) > 1 else None
     if len(rows) < 2 or len(set(map(len, rows))) > 1 or len(rows[0]) < 2:
         return None
     tags = b" ".join(row[1] for row in rows[bool(header_columns(_tsv_row(rows[0]))) :])
-    return Sheet(" ", len(rows[0])) if is_conll or tags.isupper() else None
+    return Sheet(" ", len(rows[0])) if tags.isupper() else None
 
 
 def tabbed(lines: list[bytes], sheet: Sheet) -> list[bytes]:

@@ -15,6 +15,7 @@ from corpora.kernels import spans
 Ints = NDArray[np.int32]
 NO_INTS = np.empty(0, np.int32)
 PADDING = 16  # bytes that a kernel's `append` may touch past the end of a buffer
+SHORT_LABEL = 64  # bytes; if none is longer, the room for labels is bounded and not counted
 
 
 class Column(NamedTuple):
@@ -120,14 +121,16 @@ def join_labelled(
         raise ValueError("each token needs a tag: -1, or an index into the names")
     column = column or Column(bytes(PADDING), *np.zeros((2, count), np.int32))
     labels = [label + separator for label in labels]
-    room = count * max(map(len, labels)) + len(bounds) * len(closing)
+    edges, longest = _edges(labels), max(map(len, labels))
+    room = count * longest if longest <= SHORT_LABEL else int(np.diff(edges)[ids + 1].sum())
+    room += len(bounds) * len(closing)
+    table = b"".join(labels) + bytes(PADDING), edges.data
     if firsts is None:
         firsts, room = bounds, room + column.total_bytes()
     else:
         before = np.append(0, (column.ends - column.starts).cumsum())
         room += int((before[firsts + np.diff(bounds)] - before[firsts]).sum())
     out, edges = _buffers(room, len(bounds) - 1)
-    table = b"".join(labels) + bytes(PADDING), _edges(labels).data
     groups = ints(ids).data, ints(bounds).data, ints(firsts).data, len(separator), closing
     spans.join(*_views(column), *table, *groups, out.data, edges.data)
     return _packed(out, edges)

@@ -146,3 +146,10 @@ def test_numbers_are_json_within_their_rounding(values):
         pytest.approx(x, abs=5.1e-7, rel=1e-15) if math.isfinite(x) else None for x in values
     ]
     assert written == expected
+
+
+def test_one_long_lemma_needs_no_room_for_every_token():
+    batch, ids = Batch.of([["a"] * 40_000]), np.zeros(40_000, np.int32)
+    lemmas = Labels(np.int32(np.arange(40_000) == 0), ["a", "b" * 60_000])
+    line = render("jsonl", batch, Tagging(ids, NAMES, {"lemma": lemmas}, ["lemma"]))
+    assert json.loads(line)["lemmas"][:2] == ["b" * 60_000, "a"]

@@ -109,6 +109,8 @@ def test_docstart_is_no_token_of_a_corpus(files, data):
     assert list(map(len, files.sentences(path.read_bytes()))) == [1, 3, 4]
     dutch = "-DOCSTART- -DOCSTART- O O\nDe Art O\n-DOCSTART- -DOCSTART- O\ntekst N O\n"
     assert list(corpora.load(files.holding(dutch))) == [[("De", "Art")], [("tekst", "N")]]
+    with pytest.raises(corpora.DataError, match="line 6: expected 3 cells"):
+        files.sentences(dutch + "a N O\nDen Haag N O\n")
 
 
 @pytest.mark.parametrize("block", [1, 1000])
