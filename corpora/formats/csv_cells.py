@@ -10,7 +10,7 @@ from corpora.kernels.columns import Column
 # A spreadsheet runs a cell that starts with one of these. An apostrophe before it makes it text.
 FORMULA_SIGNS = "=+-@\t\r\n＝＋－＠"
 FORMULA = re.compile(f"'* *[{re.escape(FORMULA_SIGNS)}]")
-GUARD = re.compile(r"'(?<![^\t\r\n]')(?='* *(?:[-=+@]|＝|＋|－|＠))".encode())
+GUARD = re.compile(r"(?<![^\t\r\n]) *'(?='* *(?:[-=+@]|＝|＋|－|＠))".encode())
 _MAY_BE_FORMULA = np.zeros(256, bool)
 _MAY_BE_FORMULA[[sign.encode()[0] for sign in FORMULA_SIGNS + "' "]] = True
 
@@ -31,4 +31,4 @@ def cells(column: Column) -> Column:
 
 def unguarded(text: bytes) -> bytes:
     """Tab-separated cells that `cells` wrote, without the apostrophes that it added."""
-    return GUARD.sub(b"", text)
+    return GUARD.sub(b"", text) if b"'" in text else text

@@ -10,7 +10,10 @@ from corpora.io.chunking import after_last_line, cut, excerpt
 
 DELIMITERS = {"\t": "tab", ",": "comma", ";": "semicolon", " ": "space"}
 SAMPLE_ROWS = 20
-QUOTING = 'Quote a cell that holds the separator or a quotation mark, as in "," and """".'
+QUOTING = (
+    'Quote a cell that holds the separator or a quotation mark, as in "," and """". '
+    "No cell may hold a line break."
+)
 
 
 class Sheet(NamedTuple):

@@ -29,6 +29,7 @@ NO_TAGS = (
 )
 MAX_NUMBERED_BYTES = 1 << 30  # of a table that is read whole, to be put in order
 SAMPLED_ROWS = 500  # by which columns with no header row are told apart
+MARKS = {"slash": b"/", "underscore": b"_"}
 JUDGED_ROWS = 200  # by which a table of documents is told from a corpus
 
 
@@ -175,7 +176,13 @@ def _corpus_verdict(
     from corpora.formats.detection.annotations import annotation_columns
     from corpora.formats.detection.columns import format_of_corpus
 
-    format = format or format_of_corpus(sample, format_of_name(file.name))
+    if format is None:
+        format = format_of_corpus(sample, format_of_name(file.name))
+        if format in MARKS and _has_more_after_tags(sample, MARKS[format]):
+            raise DataError(
+                f"{file.name}: its tags seem to be followed by lemmas or other columns, which "
+                f"{format} cannot hold. Make it with --to tsv, or add --from {format}."
+            )
     sheet = spreadsheet.survey(sample.lines()) if format in (None, "tsv") else None
     if (format := "tsv" if sheet else format) is None:
         return None
@@ -192,6 +199,13 @@ def _corpus_verdict(
     return Verdict(
         format, tag_column=column, sheet=sheet, others=others, ends_at_sent=ends_at_sent(lines)
     )
+
+
+def _has_more_after_tags(sample: Sample, mark: bytes) -> bool:
+    """Whether most tokens are as in word/TAG/lemma, with a known tag that is not the last part."""
+    tokens = [token.split(mark) for token in sample.text.split()[:SAMPLED_ROWS]]
+    found = sum(len(parts) > 2 and tsv.is_known_tag(parts[1]) for parts in tokens)
+    return 2 * found > len(tokens)
 
 
 def _past_lemmas(lines: list[bytes], file: TextFile) -> int | None:

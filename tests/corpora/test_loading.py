@@ -225,3 +225,9 @@ def test_corrections_may_leave_tags_blank_and_know_their_lines(files, text, tags
 def test_sentences_from_python_may_leave_tags_blank_too():
     corpus = corpora.Corpus.of([[("a", "X")], [("b", None), ["c", ""]]], unchecked=True)
     assert (corpus[1], corpus.where(2)) == ([("b", ""), ("c", "")], "sentence 2")
+
+
+def test_a_lemma_after_a_slash_is_not_learnt_as_a_tag(files):
+    with pytest.raises(corpora.DataError, match="followed by lemmas"):
+        corpora.load(files.holding("Dogs/NOUN/dog ran/VERB/run\n"))
+    assert corpora.load(files.holding("1/2/CD and/or/CC\n")).words == ["1/2", "and/or"]
