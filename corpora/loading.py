@@ -13,7 +13,7 @@ from corpora.blanks import with_blanks_read
 from corpora.corpus import PLACE, Corpus, checked, concatenated, merge_types
 from corpora.errors import DataError
 from corpora.formats.annotated import Annotated, Need
-from corpora.formats.tagged import read_tagged
+from corpora.formats.corpus_file import read_tagged
 from corpora.io.chunking import Passage
 from corpora.io.folders import files_under, left_out_note
 from corpora.kernels import columns, spans

@@ -3,20 +3,18 @@
 import re
 import unicodedata
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from corpora.batch import Batch
+from corpora.corpus import Range, Written
 from corpora.formats.annotated import Annotated, Need
 from corpora.formats.grid import Grid, tidied
 from corpora.io.chunking import Passage, after_last_blank_line, cut, excerpt
 from corpora.kernels import columns
 from corpora.kernels.columns import Column, Ints, equal_to, ints
-
-if TYPE_CHECKING:
-    from corpora.corpus import Range, Written
 
 STANDARD = ("ID", "FORM", "LEMMA", "UPOS", "XPOS", "FEATS", "HEAD", "DEPREL", "DEPS", "MISC")
 NAMED_COLUMNS = {"lemma": "LEMMA", "feats": "FEATS"}  # ours, and their fields
@@ -179,10 +177,8 @@ def _tags(passage: Passage, lines: Lines, need: Need) -> Column:
     return columns.concat(upos, b"\t", xpos, columns.either(xpos.starts == xpos.ends, b"_"))
 
 
-def _written(lines: Lines, bounds: Ints) -> "tuple[Written, ...] | None":
+def _written(lines: Lines, bounds: Ints) -> tuple[Written, ...] | None:
     """The `# text` and the ranges of each sentence; None if there are none."""
-    from corpora.corpus import Written
-
     text, starts, _ = lines.all.lines
 
     def groups(positions: ArrayLike) -> list[int]:
@@ -201,10 +197,8 @@ def _written(lines: Lines, bounds: Ints) -> "tuple[Written, ...] | None":
     return written if any(map(any, written)) else None
 
 
-def _ranges(lines: Lines, bounds: Ints) -> "Iterator[tuple[int, Range]]":
+def _ranges(lines: Lines, bounds: Ints) -> Iterator[tuple[int, Range]]:
     """With its sentence, each range that covers two or more words and overlaps no earlier one."""
-    from corpora.corpus import Range
-
     ids, heads = lines.field("ID", lines.words), lines.field("HEAD", lines.words)
     forms = lines.all.column(lines.fields.index("FORM"))
     done = 0

@@ -10,6 +10,7 @@ import numpy as np
 
 from corpora.batch import NO_FIELDS, Batch, Fields, Id
 from corpora.errors import DataError
+from corpora.formats.carried import as_text, free_names
 from corpora.formats.conllu import NAMED_COLUMNS, NO_SPACE, STANDARD, Lines, is_blank
 from corpora.formats.delimited import LINE_BREAKERS, safe_words, spaced
 from corpora.formats.sources import on_one_line
@@ -110,8 +111,6 @@ def _comment(key: str, value: str) -> bytes:
 def _comments(fields: Fields) -> bytes:
     if not fields:
         return b""
-    from corpora.formats.carried import as_text, free_names
-
     keys = free_names(
         fields,
         lambda key: not key or bool(OWN_COMMENT.match(key)),

@@ -8,6 +8,7 @@ import numpy as np
 from corpora.batch import Batch, Fields
 from corpora.errors import DataError
 from corpora.formats import headings
+from corpora.formats.carried import as_text, free_names
 from corpora.formats.csv_cells import cells
 from corpora.formats.delimited import between, printed
 from corpora.formats.sources import sentence_labels
@@ -59,8 +60,6 @@ class CsvWriter(Writer):
         self._fields = [name for name in fields if name != "id" or "id" not in self._labels]
         shown: list[str] = []
         if self._fields:
-            from corpora.formats.carried import as_text, free_names
-
             taken = {*map(headings.stem, (*TAKEN, *headings.OTHERS, *self._labels, *self._columns))}
             shown += free_names(
                 self._fields, lambda name: headings.stem(name) in taken, as_text
@@ -72,8 +71,6 @@ class CsvWriter(Writer):
         """For each sentence, the cells of its fields, each with its comma."""
         if not fields:
             return []
-        from corpora.formats.carried import as_text
-
         distinct = {id(one): one for one in fields}
         names = self._fields or []
         if extra := {name for one in distinct.values() for name in one} - {*names, "id"}:

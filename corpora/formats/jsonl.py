@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from corpora.batch import Batch, Fields
+from corpora.formats.carried import as_json, each, free_names
 from corpora.formats.sources import JSON_ESCAPES, LINE_SEPARATORS, json_value, sentence_labels
 from corpora.kernels import columns
 from corpora.kernels.columns import Column, Ints
@@ -72,7 +73,6 @@ def _joined(labels: Labels, bounds: Ints) -> Column:
 
 def _carried(batch: Batch, taken: set[str], has_id: bool) -> Column:
     """The members that hold each sentence's fields."""
-    from corpora.formats.carried import as_json, each, free_names
 
     def members(fields: Fields) -> bytes:
         keys = free_names(

@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 import numpy as np
 
 from corpora.batch import Batch, Id
+from corpora.formats.csv_cells import cells
 from corpora.kernels.columns import Column
 
 JSON_ESCAPES = {chr(code): f"\\u{code:04x}" for code in range(32)} | {'"': '\\"', "\\": "\\\\"}
@@ -28,7 +29,7 @@ def labels(
 
 
 def sentence_labels(batch: Batch, format: str, names: Collection[str] = ()) -> dict[str, Column]:
-    """The same with a cell for each sentence of a batch."""
+    """The columns "file" and "id", with a cell for each sentence of a batch."""
     ids, bounds = ([batch.id], [0, len(batch.bounds) - 1])
     if batch.documents:
         ids, bounds = batch.documents[:2]  # type: ignore[assignment]
@@ -43,8 +44,6 @@ def _cells(values: Sequence[Id | None], format: str) -> Column:
         return Column.of(list(map(json_value, values)))
     texts = ["" if one is None else str(one) for one in values]
     if format == "csv":
-        from corpora.formats.csv_cells import cells
-
         return cells(Column.of([text.encode() for text in texts]))
     return Column.of([on_one_line(text).encode() for text in texts])
 

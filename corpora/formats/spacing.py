@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from corpora.batch import Batch
+from corpora.formats import conllu, vertical
 from corpora.kernels import columns
 
 RUNNING_TEXT = ("text", "lines")
@@ -22,12 +23,8 @@ def touching(batch: Batch) -> Flags:
         starts, ends = batch.spans()
         found[:-1] = ends[:-1] >= starts[1:]
     elif batch.format == "vertical":
-        from corpora.formats import vertical
-
         found = vertical.Lines.of(batch.text).glued()
     elif batch.format == "conllu":
-        from corpora.formats import conllu
-
         found = conllu.Lines.of(batch.text).glued()
     return found
 

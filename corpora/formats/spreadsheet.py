@@ -46,7 +46,7 @@ def _fit(lines: list[bytes], delimiter: str) -> Sheet | None:
 
 
 def _fit_spaces(rows: list[list[bytes]]) -> Sheet | None:
-    """As in CoNLL-2000. Unlike prose, the rows are of one width, with the tags in capitals."""
+    """The sheet of CoNLL-2000 or 2003. Unlike prose, it has rows of one width, and capital tags."""
     if rows and rows[0][0] == DOCSTART:  # which leaves no doubt
         widths = [len(row) for row in rows if row[0] != DOCSTART] or [len(rows[0])]
         return Sheet(" ", max(widths, key=widths.count)) if max(widths) > 1 else None
@@ -65,7 +65,7 @@ def tabbed(lines: list[bytes], sheet: Sheet) -> list[bytes]:
 def as_tsv(
     blocks: Iterator[bytes], name: str, sheet: Sheet, notify: Callable[[str], None]
 ) -> Iterator[bytes]:
-    """The same lines, with tabs between their cells and the title left blank."""
+    """A sheet's lines, with tabs between their cells and the title left blank."""
     kind = DELIMITERS.get(sheet.delimiter, sheet.delimiter)
     if sheet.delimiter != "\t":
         notify(f"read as {kind}-separated columns.")

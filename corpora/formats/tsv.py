@@ -11,8 +11,10 @@ from corpora.batch import Batch
 from corpora.errors import DataError
 from corpora.formats import headings, sentence_ends
 from corpora.formats.annotated import Annotated, Need
+from corpora.formats.csv_cells import unguarded
 from corpora.formats.delimited import LINE_BREAKERS, Style
 from corpora.formats.headings import header_columns
+from corpora.formats.ordering import text_order
 from corpora.io.chunking import Passage, count_lines, excerpt
 from corpora.kernels import columns, spans
 from corpora.kernels.columns import Column, Ints
@@ -145,8 +147,6 @@ def _plain_cells(text: bytes, layout: Layout, need: Need) -> bytes:
     if b'"' in text:
         text = re.sub(QUOTED_CELL, unquote, re.sub(CELL_WITH_TAB, without_tabs, text))
     if layout.is_numbered:  # as `--to csv` writes, with guards against formulas
-        from corpora.formats.csv_cells import unguarded
-
         text = unguarded(text)
     if need is not Need.WORDS and sentence_ends.DOCSTART in text:
         text = re.sub(rb"(?<![^\r\n]) *%b(?!\S)[^\r\n]*" % sentence_ends.DOCSTART, b" ", text)
@@ -159,8 +159,6 @@ def _text_order(
     error: Callable[[int, str], DataError],
     notify: Callable[[str], None],
 ) -> tuple[Ints, Ints]:
-    from corpora.formats.ordering import text_order
-
     names = headings.SENTENCE, headings.POSITION, ("file",), ("id",)
     found = [index for index in map(layout.column, names) if index is not None]
     sentences, positions, *sources = (column(index).cells() for index in found)

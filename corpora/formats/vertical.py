@@ -6,11 +6,12 @@ It is the input of the Corpus Workbench and of Sketch Engine.
 import re
 from collections.abc import Mapping
 from html import unescape
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from corpora.batch import Batch
+from corpora.corpus import Written
 from corpora.documents.vocabularies import SENTENCES, XML_BLOCKS
 from corpora.formats.annotated import Annotated, Need
 from corpora.formats.delimited import LINE_BREAKERS, spaced
@@ -19,9 +20,6 @@ from corpora.formats.sentence_ends import SENT, after_sents
 from corpora.io.chunking import Passage, excerpt
 from corpora.kernels import columns
 from corpora.kernels.columns import Column, Ints, ints
-
-if TYPE_CHECKING:
-    from corpora.corpus import Written
 
 # A name may have letters of any script, but not the punctuation that starts with the byte E2.
 TAG_LINE = re.compile(
@@ -132,10 +130,8 @@ def _bounds(lines: Lines, words: Column, tags: Column) -> Ints:
     return ints(bounds)
 
 
-def _written(batch: Batch, lines: Lines) -> "tuple[Written, ...] | None":
+def _written(batch: Batch, lines: Lines) -> tuple[Written, ...] | None:
     """The text of each sentence, if glue shows how the words were spaced."""
-    from corpora.corpus import Written
-
     if not len(lines.glues):
         return None
     return tuple(map(Written, spaced(columns.words(batch), lines.glued(), batch.bounds)))

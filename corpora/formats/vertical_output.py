@@ -9,6 +9,7 @@ import numpy as np
 
 from corpora.batch import NO_FIELDS, Batch, Fields, Id
 from corpora.elements import ESCAPES, Edge, Element, Mark, Role, escape_attribute
+from corpora.formats.carried import as_text, free_names
 from corpora.formats.delimited import LINE_BREAKERS, between, printed, safe_words
 from corpora.formats.spacing import share_a_span, touching, within_sentences
 from corpora.formats.vertical import Lines
@@ -64,7 +65,6 @@ def _attributes(fields: Fields) -> str:
     """Fields as they are written in a tag. Those with no value are left out."""
     if not fields:
         return ""
-    from corpora.formats.carried import as_text, free_names
 
     def is_taken(name: str) -> bool:
         return name in ("id", "file", "xmlns") or not name[:1].isidentifier()

@@ -112,7 +112,7 @@ def join_labelled(
     closing: bytes = b"",
     firsts: Ints | None = None,
 ) -> Column:
-    """As `join`, with `labels[ids[i] + 1]` after cell i, or alone if there is no column.
+    """A cell for each group of cells, in which `labels[ids[i] + 1]` follows cell i, if any.
 
     With `firsts`, group g takes its cells from `firsts[g]` on, so that groups can share cells.
     """

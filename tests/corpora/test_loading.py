@@ -8,7 +8,7 @@ import pytest
 
 import corpora
 from corpora import DataError, named
-from corpora.formats import tagged
+from corpora.formats import corpus_file
 from corpora.io import streams
 
 RECIPE = [
@@ -94,7 +94,7 @@ def test_composed_and_decomposed_words_are_one_type(files):
 @pytest.mark.parametrize("passage", [5_000, 1 << 20])
 def test_types_are_numbered_as_a_dict_would(files, monkeypatch, passage):
     monkeypatch.setattr(streams, "BLOCK_BYTES", passage)
-    monkeypatch.setattr(tagged, "CORPUS_PASSAGE_BYTES", passage)
+    monkeypatch.setattr(corpus_file, "CORPUS_PASSAGE_BYTES", passage)
     rng = random.Random(0)
     sentences = [
         [("".join(rng.choices("aé", k=rng.randint(1, 18))), rng.choice("AB")) for _ in range(10)]

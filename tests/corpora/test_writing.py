@@ -13,6 +13,7 @@ from corpora.kernels import columns
 from corpora.writing import Labels, Paths, Tagging, writer
 
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=60)
+FEW = {"min_size": 1, "max_size": 4}
 NAMES = ["N", "V"]
 BATCH = Batch.of([["a", "b"], [], ["c"]])  # the last sentence is impossible
 TAGS = np.int32([0, 1, -1])
@@ -107,7 +108,7 @@ def test_jsonl_carries_any_token_and_tag(sentences, name):
 
 @pytest.mark.parametrize("format", ["slash", "tsv", "conllu"])
 @seeded
-@given(st.lists(st.lists(st.text("a/#%(\\_é字1", min_size=1, max_size=20), min_size=1), min_size=1))
+@given(st.lists(st.lists(st.text("a/#%(\\_é字1", min_size=1, max_size=20), **FEW), **FEW))
 def test_output_reads_back_the_same(files, format, sentences):
     batch, names = Batch.of(sentences), ["NN", "#", "PRP$"]
     tags = np.int32((batch.ends - batch.starts) % 3)

@@ -7,6 +7,7 @@ from itertools import chain, islice
 
 from corpora.documents.tables import Header, find_header
 from corpora.formats import headings
+from corpora.formats.detection.markup import is_vertical_corpus
 from corpora.formats.detection.verdict import Verdict
 from corpora.formats.headings import header_columns
 from corpora.formats.sentence_ends import DOCSTART, ends_at_sent
@@ -205,8 +206,6 @@ def _attached_tags(rows: list[bytes]) -> str | None:
 
 def format_of_corpus(sample: Sample, named: str | None = None) -> str | None:
     """The tagged format that most of the first lines fit, or None if there are no tags."""
-    from corpora.formats.detection.markup import is_vertical_corpus
-
     rows = list(islice((line.strip() for line in sample.lines() if _is_row(line)), CORPUS_LINES))
     if not rows:
         return "tsv"  # which finds no sentences

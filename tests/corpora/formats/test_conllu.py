@@ -60,12 +60,12 @@ def test_raw_text_gets_ids_text_spacing_and_ranges():
     assert out.finish(rendered).decode() == "# sent_id = 2\n" + body
 
 
-@pytest.mark.parametrize("format", ["text", "lines", "tokens", "chars"])
-def test_output_passes_level_one_of_the_official_validator(files, data, format):
+def test_output_passes_level_one_of_the_official_validator(files, data):
     pytest.importorskip("udtools")
     text = (data / "inputs/wrapped.txt").read_text(encoding="utf-8")
     text += "\nA cafe\u0301 can't_ pay\t10\xa0\xa0000 \xa0 #1 =\u0338 (x).\r\n"
-    path = files.holding(files.tagged("conllu", text, format, block=50))
+    formats = "text", "lines", "tokens", "chars"
+    path = files.holding("".join(files.tagged("conllu", text, one, block=50) for one in formats))
     validate = "import sys; from udtools.cli import main; sys.exit(main())"
     command = [sys.executable, "-c", validate, "--lang", "ud", "--level", "1", path]
     result = subprocess.run(command, capture_output=True, text=True)
