@@ -170,3 +170,14 @@ def test_a_play_has_its_speakers_and_one_text(cli):
     (speaker,) = (one.get("speaker") for one in text.iter("s"))
     assert speaker == "ANNA" == json.loads(cli(f"{line} jsonl").stdout)["speaker"]
     assert "# speaker = ANNA\n# text = The old horses walk home.\n" in cli(f"{line} conllu").stdout
+
+
+@pytest.mark.parametrize("to", ["csv", "conllu", "vertical"])
+def test_threads_and_held_back_parts_change_nothing(tag, folder, monkeypatch, to):
+    speeches = "".join(f"<sp who='#{n % 3}'><p>{TEXT} Il voit {n}.</p></sp>\n" for n in range(12))
+    (folder / "play.xml").write_text(f"<TEI><text>{speeches}</text></TEI>", "utf-8")
+    flags = f"play.xml --lemmas --carry all --to {to}"
+    whole = tag(f"{flags} -j 1")
+    monkeypatch.setattr("corpora.io.streams.BLOCK_BYTES", 100)
+    assert tag(f"{flags} -j 3 --skip-bad") == whole
+    assert whole.count("voir") == 12
