@@ -8,12 +8,9 @@ import numpy as np
 from corpora.batch import Batch
 from corpora.tagging import Labels
 from tagger.base.arrays import IntArray
-from tagger.base.hashing import intern
-from tagger.base.tokens import join, keys_of
 from tagger.models.metadata import Tagset
 from tagger.models.morphology.entries import NONE
-from tagger.models.morphology.spellings import Spellings
-from tagger.models.morphology.tagged import Tagged
+from tagger.models.morphology.words import Tagged
 
 if TYPE_CHECKING:
     from tagger.models.model import Model
@@ -27,10 +24,9 @@ def analysed(
     entries = morphology.entries
     if not len(states):
         return {name: Labels(np.zeros(0, np.int32), []) for name in columns}
-    ids, firsts = intern(keys_of(words))
     labels = _renumbered(model.tagset(morphology.label_tagset), entries.label_names, states)
     tags = _renumbered(model.tagset("native"), entries.tag_names, states)
-    text = Tagged(Spellings(join(words, firsts)), ids, labels, tags, words.bounds)
+    text = Tagged.of(words, labels, tags)
     feats = np.full(len(states), -1, np.int32)
     result = {}
     if morphology.feature_weights is not None:

@@ -2,17 +2,14 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from corpora.batch import Batch
 from tagger.base.arrays import IntArray
-from tagger.base.hashing import Keys
+from tagger.base.tokens import split_encoded
 from tagger.models.validation import check, check_names, require
 from tagger.models.vocabulary import Vocabulary
-
-if TYPE_CHECKING:
-    from tagger.models.morphology.spellings import Spellings
 
 NONE = 0  # the number of the empty feature set, and of the script that changes nothing
 
@@ -55,14 +52,9 @@ class Entries:
         require(((self.scripts < 0) == (self.lemma_ids < 0)).all(), "lemmas")
 
     @cached_property
-    def spellings(self) -> "Spellings":
-        from tagger.models.morphology.spellings import Spellings
-
-        return Spellings(self.words.joined)
+    def spans(self) -> Batch:
+        return split_encoded(self.words.letters.tobytes())
 
     @cached_property
-    def lemma_keys(self) -> Keys:
-        """The key of each lemma in lower case."""
-        from tagger.models.morphology.spellings import Spellings
-
-        return Spellings(self.lemmas.joined).keys
+    def lemma_spans(self) -> Batch:
+        return split_encoded(self.lemmas.letters.tobytes())

@@ -1,10 +1,11 @@
 """Choosing each token's feature set, once its tags are chosen.
 
-1. A token's candidates are the sets that training saw with its word and label, and, unless the word
-   is common, with its ending and label.
-2. A linear model scores them by the token's spelling and its neighbours, to pick finalists.
-3. Viterbi chooses among the finalists, with a weight for each pair of neighbouring features, so
-   that words agree. Tokens that can have no features are left out of this chain.
+1. A word's candidates are the sets that training saw with it and its label, and, unless the word is
+   common, with its ending and label.
+2. A linear model scores them by the word's spelling, to make a shortlist.
+3. It scores those again by each token's neighbours, to pick finalists.
+4. Viterbi chooses among the finalists, with a weight for each pair of neighbouring features, so
+   that words agree. Tokens that have no features are left out of this chain.
 """
 
 from typing import NamedTuple
@@ -13,70 +14,103 @@ import numpy as np
 
 from tagger.base.arrays import Array, FloatArray, IntArray, offsets, ranges
 from tagger.models.morphology.entries import NONE, Entries
-from tagger.models.morphology.linear import DENSE, Choices, Contexts, Parts
-from tagger.models.morphology.loops import leaders
-from tagger.models.morphology.spellings import Spellings
-from tagger.models.morphology.tagged import Tagged, joint
-from tagger.models.morphology.tally import Tally
+from tagger.models.morphology.linear import (
+    NO_TABLE,
+    UNIT,
+    Choices,
+    Contexts,
+    Items,
+    leaders,
+    parts_of,
+)
+from tagger.models.morphology.memo import Memo
+from tagger.models.morphology.tally import Lookup, Lookups, Tally
+from tagger.models.morphology.words import Layout, Tagged
 from tagger.trellis.lattice import Lattice
 from tagger.trellis.viterbi import viterbi
 
-COMMON = 10  # a word seen this often with a label has only the sets that it was seen with
-CANDIDATES = 24
-FINALISTS, GAP = 4, 5.0  # at most so many, and so far behind the best
-ENDINGS = [5, 4, 3, 2, 1]  # letters, by which candidates are looked up
-AGREEING = 8  # the commonest features, such as Case, whose values the chain weighs one by one
-PADDING = 2  # rows around each sentence, for contexts to read
+CANDIDATES = 16
+# At most so many are kept, and none so far behind the best, in natural logarithms.
+SHORTLIST, SHORTLIST_GAP = 4, 4.0
+FINALISTS, FINALIST_GAP = 3, 3.0
+AGREEING = 5  # the commonest features, such as Case, whose values the chain weighs one by one
 
+WORD = Layout(
+    {
+        "word": slice(None),
+        **{f"end{n}": slice(-n, None) for n in range(1, 7)},
+        **{f"start{n}": slice(n) for n in (2, 4)},
+        **{f"stem#{n}": slice(-n) for n in range(1, 4)},
+        **{f"inner#{n}": slice(-n - 3, -n) for n in range(1, 7)},
+    },
+    ["label", "tag", "usual"],
+)
+LOOKUPS = Lookups(
+    [
+        Lookup("word label tag", CANDIDATES, closing=10),
+        Lookup("word label", CANDIDATES, closing=30),
+        *(Lookup(f"end{n} label", CANDIDATES) for n in (4, 3, 2, 1)),
+        Lookup("label tag", CANDIDATES),
+        Lookup("label", CANDIDATES),
+    ],
+    WORD,
+)
+OF_WORD = Contexts(
+    [
+        *("tag label", "word label", "shape label", "usual label", "end2", "end3", "end4"),
+        *(f"end{n} label" for n in range(1, 7)),
+        *("start2 label", "start4 label", "stem#1", "stem#2", "stem#3"),
+        *(f"inner#{n} label" for n in range(1, 7)),
+    ],
+    WORD,
+)
+# What a token's neighbours see of it, and after that its shortlist.
+KIND = ["word", "end2", "label", "tag", "usual", "size", "sets", "scores"]
+# A token's views. The last is the nearest word on the left with no features, such as a preposition.
+VIEWS = ["0", "-1", "+1", "-2", "+2", "plain"]
 OF_TOKEN = Contexts(
     [
-        *("label", "tag label", "word label", "shape label", "usual label"),
-        *("end1", "end2", "end3", "end4"),
-        *("end1 label", "end2 label", "end3 label", "end4 label", "end5 label", "end6 label"),
-        *(
-            "start1 label",
-            "start2 label",
-            "start3 label",
-            "start4 label",
-            "stem1",
-            "stem2",
-            "stem3",
-        ),
-        *("word-1 label", "word+1 label", "word-2 label", "word+2 label"),
-        *("tag-1 tag", "tag+1 tag", "label-2 label-1 label", "label+2 label+1 label"),
-        *("end2-1 label-1 label", "end2+1 label+1 label", "usual-1 label", "usual+1 label"),
-        *("usual-2 label", "usual+2 label", "word label-1", "word label+1"),
-        *("usual word-1", "usual label-1 label+1", "governor label", "governor usual"),
-    ]
+        *("word@-1 label@0", "word@+1 label@0", "word@-2 label@0", "word@+2 label@0"),
+        *("tag@-1 tag@0", "tag@+1 tag@0", "label@-2 label@-1 label@0", "label@+2 label@+1 label@0"),
+        *("end2@-1 label@-1 label@0", "end2@+1 label@+1 label@0"),
+        *("usual@-1 label@0", "usual@+1 label@0", "usual@-2 label@0", "usual@+2 label@0"),
+        *("word@0 label@-1", "word@0 label@+1", "usual@0 word@-1", "usual@0 label@-1 label@+1"),
+        *("word@plain label@0", "word@plain usual@0"),
+    ],
+    views=VIEWS,
+    shared=KIND,
 )
-OF_CANDIDATE = Contexts(["evidence", "evidence label"])
+SET = ["set", *(f"value#{n}" for n in range(AGREEING))]
 OF_LINK = Contexts(
-    [
-        *(f"value{n}_ label before" for n in range(AGREEING)),
-        *("set label before", "set before between"),
-    ]
+    [*(f"{name}@set labels" for name in SET), "set@set between"],
+    ["labels", "between"],
+    ["set"],
+    SET,
 )
 
 
-class Offered(NamedTuple):
-    """Some sentences as rows, with padding around each, and the candidates of the rows."""
+class Shortlists(NamedTuple):
+    """For some kinds of word."""
 
-    rows: Array  # (tokens,) the row of each token
-    labels: IntArray  # (rows,)
-    usual: IntArray  # (rows,) the first candidate
-    chain: Array  # the rows that have a choice, and those beside them that have features
-    is_open: Array  # (chain,) whether the row has a choice
-    choices: Choices  # of the open rows
-    evidence: Choices  # of their candidates
-
-    def scores(self, weights: Array) -> FloatArray:
-        return self.choices.scores(weights) + self.evidence.scores(weights)
+    table: Array  # (kinds, attributes) by `KIND`
+    scores: FloatArray  # of all their candidates
+    places: IntArray  # (kinds, `SHORTLIST`) of the shortlisted ones, among those
 
 
 class Chain(NamedTuple):
+    """Some sentences as a line of places, with two empty ones around each."""
+
+    token_places: Array  # (tokens,)
+    best: IntArray  # (places,) the best set by spelling alone
+    open_places: Array  # those with a shortlist of more than one
+    shortlisted: Array  # their candidates, as places in the flattened `Shortlists.places`
+    tokens: Choices  # the same candidates
+    token_scores: FloatArray
+    finalists: IntArray  # places among those
+    places: Array  # (columns,) of the lattice
+    open_nodes: Array  # (finalists,)
+    links: Choices  # the lattice's edges: each node's choice among the nodes before it
     lattice: Lattice  # all the sentences as one, with a feature set as each node's state
-    links: Choices  # its edges: each node's choice among the nodes before it
-    open_nodes: Array  # those of the finalists
 
 
 class FeatureChooser:
@@ -84,133 +118,139 @@ class FeatureChooser:
         """`counts` replace those of the entries, to hold some of the corpus out."""
         counts = entries.counts if counts is None else counts
         (seen,) = np.nonzero((entries.feats >= 0) & (counts > 0))
-        labels, tags = entries.labels[seen], entries.tags[seen]
-        keys = _lookups(entries.spellings, entries.word_ids[seen], labels, tags)
+        table, _ = WORD.spelt(entries.spans, entries.word_ids[seen])
+        WORD.fill(table, label=entries.labels[seen] + 1, tag=entries.tags[seen] + 1)
+        keys = LOOKUPS.keys(table)
         weights = np.ones(keys.shape)  # an ending counts types, since it serves for rare words
-        weights[:2] = counts[seen]
-        self._tally = Tally(keys.ravel(), np.tile(entries.feats[seen], len(keys)), weights.ravel())
-        sets = [[one for one in name.split("|") if one != "_"] for name in entries.feature_sets]
-        self._parts = Parts.of([[*one, n] for n, one in enumerate(sets)], DENSE)
-        self._values = _values(sets)
+        weights[:, :2] = counts[seen, None]
+        feats = entries.feats[seen].repeat(keys.shape[1])
+        self._tally = Tally(LOOKUPS, keys.ravel(), feats, weights.ravel())
+        sets = [name.split("|") for name in entries.feature_sets]
+        self._parts, self._sets = parts_of(sets), _set_table(sets)
+        self._memo = Memo((np.int64, len(KIND)))
 
     def choose(self, text: Tagged, weights: Array) -> IntArray:
         """The number of each token's feature set."""
-        offered = self.offer(text)
-        chosen = offered.usual.copy()
-        if offered.is_open.any():
-            scores = offered.scores(weights)
-            finalists = leaders(scores, offered.choices.starts, FINALISTS, GAP)
-            lattice = self.chain(offered, finalists, scores, weights).lattice
-            chosen[offered.chain[1:-1]] = lattice.states[viterbi(lattice).path]
-        return chosen[offered.rows]
+        table = self._memo.values(
+            text.keys, lambda kinds: shortlists(self.offer(text, kinds), weights).table
+        )
+        chain = self.chain(text, table, weights)
+        chain.best[chain.places[1:-1]] = chain.lattice.states.take(viterbi(chain.lattice).path)
+        return chain.best.take(chain.token_places)
 
-    def offer(self, text: Tagged) -> Offered:
-        kinds, firsts = text.distinct()
-        words, labels, tags = text.words[firsts], text.labels[firsts], text.tags[firsts]
-        found = self._tally.index.find(_lookups(text.spellings, words, labels, tags))
-        found[2:, self._tally.totals[found[1]] >= COMMON] = -1
-        starts, classes, evidence = self._tally.candidates(found, CANDIDATES)
-        sizes = np.append(np.diff(starts), 0)
-        usual = np.where(sizes, np.append(classes, NONE)[starts], NONE).astype(np.int32)
+    def offer(self, text: Tagged, kinds: Array) -> Choices:
+        """The candidates of some kinds of word."""
+        table, _ = WORD.spelt(text.words, text.firsts.take(kinds))
+        WORD.fill(table, label=text.labels.take(kinds) + 1, tag=text.tags.take(kinds) + 1)
+        found = self._tally.candidates(table)
+        WORD.fill(table, usual=found.firsts(NONE))
+        return Choices(
+            Items.of(OF_WORD, table), found.starts, found.classes, self._parts, found.evidence
+        )
 
-        by_word = _attributes(text.spellings)
-        by_kind = {name: np.append(values[words], 0) for name, values in by_word.items()}
-        by_kind |= {"label": np.append(labels + 1, 0), "tag": np.append(tags + 1, 0)}
-        by_kind |= {"usual": usual, "governor": usual}
-        lengths = np.diff(text.bounds)
-        rows = np.arange(len(kinds)) + PADDING * np.arange(1, len(lengths) + 1).repeat(lengths)
-        row_kinds = np.full(len(kinds) + PADDING * (len(lengths) + 1), len(firsts))
-        row_kinds[rows] = kinds
-        table = OF_TOKEN.table(by_kind).take(row_kinds, axis=0)
-        usual, sizes, labels = usual[row_kinds], sizes[row_kinds], by_kind["label"][row_kinds]
+    def chain(self, text: Tagged, table: Array, weights: Array) -> Chain:
+        """`table` is that of the `Shortlists` of all the text's kinds."""
+        table = np.vstack([table, np.zeros(len(KIND), np.int64)])  # for an empty place
+        lengths = np.diff(text.words.bounds)
+        token_places = np.arange(len(text.kinds)) + 2 * np.arange(1, len(lengths) + 1).repeat(
+            lengths
+        )
+        kinds = np.full(len(token_places) + 2 * len(lengths) + 2, len(table) - 1)
+        kinds[token_places] = text.kinds
+        labels, usual, sizes = (
+            table[:, KIND.index(name)].astype(np.int32).take(kinds)
+            for name in ("label", "usual", "size")
+        )
+        sets, word_scores = (_unpacked(table, name) for name in ("sets", "scores"))
+        best = sets[::SHORTLIST].astype(np.int32).take(kinds)
 
-        # The nearest word on the left that has no features, such as a preposition.
-        plain = np.maximum.accumulate(np.where(usual == NONE, np.arange(len(usual)), 0))
-        table[1:, OF_TOKEN.names.index("governor")] = table[
-            plain[:-1], OF_TOKEN.names.index("word")
-        ]
+        (open_places,) = np.nonzero(sizes > 1)
+        plain = np.maximum.accumulate(np.arange(len(kinds)) * (usual == NONE)).take(open_places - 1)
+        rows = kinds.take(np.column_stack([*(open_places + int(n) for n in VIEWS[:-1]), plain]))
+        counts = sizes.take(open_places)
+        shortlisted = ranges(SHORTLIST * rows[:, 0], counts)
+        items = Items(OF_TOKEN, NO_TABLE, table, rows)
+        tokens = Choices(
+            items, offsets(counts), sets.take(shortlisted).astype(np.int32), self._parts
+        )
+        token_scores = tokens.scores(weights) - UNIT * word_scores.take(shortlisted)
+        starts, finalists = leaders(token_scores, tokens.starts, FINALISTS, FINALIST_GAP)
 
-        (chain,) = np.nonzero((sizes > 1) | (usual != NONE) | (labels == 0))
-        is_open = sizes[chain] > 1
+        # The chain has the tokens with a choice, and next to them those that have features.
+        (places,) = np.nonzero((sizes > 1) | (best != NONE) | (labels == 0))
+        is_open = sizes.take(places) > 1
         is_needed = is_open | np.append(is_open[1:], True) | np.append(True, is_open[:-1])
-        chain, is_open = chain[is_needed], is_open[is_needed]
-        items = chain[is_open]
-        places = ranges(starts[row_kinds[items]], sizes[items])
-        own = {"evidence": evidence[places], "label": labels[items].repeat(sizes[items])}
-        choices = OF_TOKEN.choices(
-            table, items, offsets(sizes[items]), classes[places], self._parts
-        )
-        return Offered(
-            rows, labels, usual, chain, is_open, choices, OF_CANDIDATE.of_candidates(own)
-        )
-
-    def chain(
-        self, offered: Offered, finalists: IntArray, scores: FloatArray, weights: Array
-    ) -> Chain:
-        """`finalists` are some of the candidates of each open row, row by row."""
-        rows, is_open = offered.chain, offered.is_open
-        widths = np.ones(len(rows), np.int32)
-        is_finalist = np.zeros(len(scores), np.int32)
-        is_finalist[finalists] = 1
-        widths[is_open] = np.add.reduceat(is_finalist, offered.choices.starts[:-1])
-        columns = offsets(widths)
+        places, is_open = places[is_needed], is_open[is_needed]
+        widths = np.ones(len(places), np.int32)
+        widths[is_open] = np.diff(starts)
         (open_nodes,) = np.nonzero(is_open.repeat(widths))
-        states, emissions = offered.usual[rows].repeat(widths), np.zeros(columns[-1])
-        states[open_nodes] = offered.choices.classes[finalists]
-        emissions[open_nodes] = scores[finalists]
+        states, emissions = best.take(places).repeat(widths), np.zeros(widths.sum())
+        states[open_nodes] = tokens.classes.take(finalists)
+        emissions[open_nodes] = token_scores.take(finalists)
+        links, lattice = self._linked(labels, places, widths, states, emissions, weights)
+        return Chain(
+            *(token_places, best, open_places, shortlisted, tokens, token_scores, finalists),
+            *(places, open_nodes, links, lattice),
+        )
 
-        previous = np.arange(-1, len(rows) - 1).repeat(widths)  # each node's column, less 1
-        fans = np.append(widths, 0)[previous]
+    def _linked(
+        self,
+        labels: Array,
+        places: Array,
+        widths: IntArray,
+        states: IntArray,
+        emissions: FloatArray,
+        weights: Array,
+    ) -> tuple[Choices, Lattice]:
+        columns = offsets(widths)
+        column_of = np.arange(len(places)).repeat(widths)
+        fans = np.append(np.int32(0), widths).take(column_of)
         edges = offsets(fans)
         sources = np.arange(edges[-1], dtype=np.int32) - edges[:-1].repeat(fans)
-        attributes = {f"value{n}_": values[states] for n, values in enumerate(self._values)}
-        attributes |= {"set": states, "label": offered.labels[rows].repeat(widths)}
-        attributes["before"] = offered.labels[rows[previous]]
-        attributes["between"] = offered.labels[rows - 1].repeat(widths)
-        before = states[columns[previous].repeat(fans) + sources]
-        nodes = np.arange(len(states))
-        links = OF_LINK.choices(OF_LINK.table(attributes), nodes, edges, before, self._parts)
-        bounds = np.array([0, len(rows) - 2], np.int32)
-        lattice = Lattice(
-            bounds,
-            columns,
-            states,
-            emissions,
-            edges[:-1],
-            edges[1:],
-            sources,
-            links.scores(weights),
+        before = states.take(columns.take(column_of - 1).repeat(fans) + sources)
+        own = labels.take(places)
+        pairs = np.roll(own, 1) << 16
+        by_column = np.column_stack([pairs | own, pairs | labels.take(places - 1)])
+        items = Items(OF_LINK, by_column.take(column_of, axis=0), self._sets, states[:, None])
+        links = Choices(items, edges, before, self._parts, fewest=1)
+        bounds = np.array([0, len(places) - 2], np.int32)
+        transitions = links.scores(weights)
+        return links, Lattice(
+            bounds, columns, states, emissions, edges[:-1], edges[1:], sources, transitions
         )
-        return Chain(lattice, links, open_nodes)
 
 
-def _lookups(spellings: Spellings, words: IntArray, labels: IntArray, tags: IntArray) -> Array:
-    """The keys of some words' candidates, most specific first: (lookups, words)."""
-    whole, none = spellings.keys[words] >> 1, np.zeros(len(words), np.int64)
-    endings = spellings.endings[ENDINGS].take(words, axis=1) + np.array(ENDINGS)[:, None] >> 1
-    keys = np.vstack([joint(whole, tags), whole, endings & ~(-1 << 62), joint(none, tags), none])
-    return joint(keys, labels)
+def shortlists(words: Choices, weights: Array) -> Shortlists:
+    scores = words.scores(weights)
+    starts, kept = leaders(scores, words.starts, SHORTLIST, SHORTLIST_GAP)
+    sizes = np.diff(starts)
+    # Past the end of a shortlist is a candidate with no features.
+    places = np.full((len(sizes), SHORTLIST), len(scores), np.int32)
+    places[np.arange(SHORTLIST) < sizes[:, None]] = kept
+    sets, own = np.append(words.classes, NONE).take(places), np.append(scores, 0).take(places)
+    shown = words.items.own[:, [WORD.index(name) for name in KIND[:-3]]]
+    behind = (own[:, :1] - own) / UNIT
+    return Shortlists(
+        np.column_stack([shown, sizes, _packed(sets), _packed(behind)]), scores, places
+    )
 
 
-def _attributes(spellings: Spellings) -> dict[str, Array]:
-    starts = spellings.beginnings(np.arange(1, 5)[:, None])
-    stems = spellings.beginnings(spellings.lengths - np.arange(1, 4)[:, None])
-    return {
-        "word": spellings.keys,
-        "shape": spellings.shapes,
-        **{f"end{n}": spellings.endings[n] for n in range(1, 7)},
-        **{f"start{n}": keys for n, keys in enumerate(starts, 1)},
-        **{f"stem{n}": keys for n, keys in enumerate(stems, 1)},
-    }
+def _packed(numbers: Array) -> Array:
+    return numbers.astype(np.int64).astype(np.uint16).view(np.int64)
 
 
-def _values(sets: list[list[str]]) -> IntArray:
-    """A number for the value that each set has for each of the first features, or 0 for none."""
-    values = np.zeros((AGREEING, len(sets)), np.int32)
+def _unpacked(table: Array, name: str) -> Array:
+    return table[:, KIND.index(name)].copy().view(np.uint16)
+
+
+def _set_table(sets: list[list[str]]) -> Array:
+    """The attributes of each set, by `SET`: its number, and one for its value of some features."""
+    table = np.zeros((len(sets), len(SET)), np.int64)
+    table[:, 0], table[:, 1:] = np.arange(len(sets)), np.arange(AGREEING)  # for no value
     names: dict[str, int] = {}
     numbers: dict[str, int] = {}
-    for number, features in enumerate(sets):
+    for number, features in enumerate(sets[1:], 1):
         for feature in features:
             if (name := names.setdefault(feature.partition("=")[0], len(names))) < AGREEING:
-                values[name, number] = numbers.setdefault(feature, len(numbers) + 1)
-    return values
+                table[number, 1 + name] = numbers.setdefault(feature, AGREEING + len(numbers))
+    return table

@@ -1,62 +1,116 @@
 """Choosing each token's lemma, once its tags and features are chosen.
 
-A word that training saw with its label takes the lemma that it had there. For another, the scripts
-that words with its ending had are candidates, and a linear model scores them: by the word's
-spelling and tags, and by whether the result is a lemma that training saw.
+A word that training saw with its label takes the lemma that it had there. For another, the
+candidates are the lemmas of words that begin as it does, and what the scripts of words that end as
+it does make of it. A linear model scores them: by the word's spelling and tags, by the letters that
+change, and by whether the result is a lemma that training saw. The same model then picks a casing.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from corpora.batch import Batch
 from corpora.tagging import Labels
-from tagger.base.arrays import Array, FloatArray, IntArray, offsets
-from tagger.base.hashing import KeyIndex, fingerprints
-from tagger.base.tokens import keys_of
+from tagger.base.arrays import Array, IntArray
+from tagger.base.hashing import Keys, combine, intern
+from tagger.base.tokens import join, keys_of, tidy
 from tagger.models.morphology.entries import NONE, Entries
-from tagger.models.morphology.linear import Choices, Contexts, Parts
-from tagger.models.morphology.loops import leaders
-from tagger.models.morphology.scripts import CASINGS, LOWER, Scripts, cased
-from tagger.models.morphology.spellings import CAPITALS, Spellings
-from tagger.models.morphology.tagged import Tagged, joint
-from tagger.models.morphology.tally import Tally
+from tagger.models.morphology.linear import Choices, Contexts, Items, leaders, parts_of
+from tagger.models.morphology.memo import Memo
+from tagger.models.morphology.scripts import CASINGS, LOWER, OF_RESULT, Scripts, cased
+from tagger.models.morphology.tally import Lookup, Lookups, Tally
+from tagger.models.morphology.words import CAPITALS, Layout, Tagged
 
-CANDIDATES = 12
-# How candidates are looked up, in order: by so many last letters, and whether by features too.
-LOOKUPS = [(8, 0), (6, 0), (5, 1), (5, 0), (4, 1), (3, 1), (4, 0), (2, 1), (3, 0), (1, 1), (2, 0)]
-LOOKUPS += [(0, 1), (1, 0), (0, 0)]
+RELATIVES, CANDIDATES = 2, 9
+STEMS = range(10)  # so many letters are cut from a word, to find its relatives
+STEM_OF_RELATIVE, SHORTEST_STEM = 3, 2  # letters cut from the relative, at most; and letters left
 
-OF_WORD = Contexts(
+TAGS = ["label", "tag", "set", "tags", "first"]
+WORD = Layout(
+    {
+        **{f"stem#{n}": slice(-n or None) for n in STEMS},
+        **{f"end{n}": slice(-n, None) for n in (1, 2, 3, 4, 5, 6, 8)},
+        "end0": slice(0),
+        **{f"start{n}": slice(n) for n in (2, 3)},
+    },
+    [*TAGS, "seen"],
+)
+ENTRIES = Lookups(
     [
-        *("label", "tag label", "set label", "shape label", "length label"),
-        *("end1 label", "end2 label", "end3 label", "end4 label", "end5 label", "end6 label"),
-        *("end2 set", "end3 set", "end4 set", "start2 label"),
-    ]
+        Lookup(one, 1)
+        for one in ("written tags set", "stem#0 tags set", "written label", "stem#0 label")
+    ],
+    WORD,
+)
+# By so many last letters, and with the label or the features.
+ENDINGS = [(8, "label"), (6, "label"), (5, "label"), (4, "set"), (3, "set"), (4, "label")]
+ENDINGS += [
+    (2, "set"),
+    (3, "label"),
+    (1, "set"),
+    (2, "label"),
+    (0, "set"),
+    (1, "label"),
+    (0, "label"),
+]
+LOOKUPS = Lookups(
+    [
+        *(Lookup(f"stem#{n} label", RELATIVES) for n in STEMS),
+        Lookup("stem#0", RELATIVES + 1),
+        Lookup("start3 end2 label", RELATIVES + 2),
+        *(Lookup(f"end{n} label {by}", CANDIDATES - 1) for n, by in ENDINGS),
+        Lookup("end0", CANDIDATES),
+    ],
+    WORD,
+)
+LEMMA = [*OF_RESULT, "label", "evidence", "known"]
+KNOWN_AS = Lookups(
+    [Lookup(one, 1) for one in ("lemma label", "lemma", "lemma lemma dropped")][:2], LEMMA
 )
 OF_LEMMA = Contexts(
     [
-        *("evidence", "known", "known label", "known unchanged label", "known size"),
-        *("known unchanged set", "last2 label", "last3 label", "last4 label", "last6 label"),
-    ]
+        *(
+            "evidence",
+            "known label",
+            "known cut kept",
+            "known dropped label",
+            "known dropped added",
+        ),
+        *(
+            "dropped added label",
+            "dropped added set@word",
+            "dropped added tag@word",
+            "dropped set@word",
+        ),
+        *("dropped added end3@word", "dropped added end4@word", "dropped added end5@word"),
+        *("cut added set@word", "cut shape@word label", "cut kept label", "added label"),
+        *("last2 label", "last4 label", "last4 dropped", "last2 dropped label", "last2 set@word"),
+        *("prefix start3@word label", "prefix set@word"),
+    ],
+    LEMMA,
+    ["word"],
+    WORD,
 )
 OF_CAPITALS = Contexts(
     [
-        *("label", "tag label", "shape label", "shape tag first", "shape label length"),
-        *("shape set label", "end2 label", "end3 label", "word", "seen label", "seen shape label"),
-    ]
+        *("label", "tags", "shape label", "shape tags first", "shape label length"),
+        *("shape set label", "end2 label", "end3 label", "stem#0", "seen shape label"),
+    ],
+    WORD,
 )
-CASING_PARTS = Parts.of([[casing] for casing in CASINGS])
+CASING_PARTS = parts_of([[casing] for casing in CASINGS])
 
 
 class Unknown(NamedTuple):
     """Some tokens that have no entry, and the candidates for their lemmas."""
 
-    scripts: Choices
-    lemmas: Choices  # what each of those scripts makes
-    made: Array  # (candidates,) the key of that, in lower case
-
-    def scores(self, weights: Array) -> FloatArray:
-        return self.scripts.scores(weights) + self.lemmas.scores(weights)
+    starts: IntArray  # (tokens + 1,)
+    lemmas: Batch  # of the candidates, in lower case
+    items: Items  # the candidates
+    capitals: Array  # which of the tokens have any
+    casings: Choices  # of those
 
 
 class Lemmatiser:
@@ -64,156 +118,108 @@ class Lemmatiser:
         """`counts` replace those of the entries, to hold some of the corpus out."""
         counts = entries.counts if counts is None else counts
         (seen,) = np.nonzero((entries.lemma_ids >= 0) & (counts > 0))
-        words, lemmas, scripts = (
-            entries.word_ids[seen],
-            entries.lemma_ids[seen],
-            entries.scripts[seen],
-        )
-        labels, tags, feats = entries.labels[seen], entries.tags[seen], entries.feats[seen]
-        spellings = entries.spellings
+        lemmas, labels = entries.lemma_ids[seen], entries.labels[seen]
+        tags = _tags(labels, entries.tags[seen], entries.feats[seen])
         self._names = np.array(entries.lemmas.words, object)
-        self._scripts = Scripts(entries.script_parts)
-        self._parts = Parts.of([[n] for n in range(len(entries.script_parts) // 4)])
+        self._scripts, self._memo = Scripts(entries), Memo(object)
 
-        keys = _entry_keys(spellings, words, labels, tags, feats)
+        table, _ = WORD.spelt(entries.spans, entries.word_ids[seen])
+        WORD.fill(table, **tags)
+        keys = ENTRIES.keys(table)
+        times = keys.shape[1]
         self._entries = Tally(
-            keys.ravel(), np.tile(lemmas, len(keys)), np.tile(counts[seen], len(keys))
+            ENTRIES, keys.ravel(), lemmas.repeat(times), counts[seen].repeat(times)
         )
 
-        keys = _lookups(spellings, words, labels, feats)
-        is_kept = (
-            np.array([[np.inf], *([n] for n, _ in LOOKUPS)])
-            >= self._scripts.suffix_lengths[scripts]
-        )
-        is_kept[1:] &= (self._scripts.prefix_lengths[scripts] == 0) | (
-            np.bincount(scripts)[scripts] > 2
-        )
-        scripts = np.broadcast_to(scripts, keys.shape)[is_kept]
-        keys = np.append(keys[is_kept], 0)
-        self._endings = Tally(keys, np.append(scripts, NONE), np.ones(len(keys)))
+        bases, lower = WORD.spelt(entries.lemma_spans, lemmas)
+        WORD.fill(bases, **tags)
+        self._candidates = self._tally(table, bases, lemmas, entries.scripts[seen])
 
-        # What is known of a string: that it is a lemma with a label, a lemma, or a word.
-        lemma_keys = entries.lemma_keys[lemmas]
-        (others,) = np.nonzero(counts > 0)
-        self._as_lemma = Tally(
-            np.append(joint(lemma_keys, labels), lemma_keys),
-            np.zeros(2 * len(seen), int),
-            np.ones(2 * len(seen)),
+        table = np.zeros((len(seen), len(LEMMA)), np.int64)
+        table[:, 0], table[:, LEMMA.index("label")] = keys_of(lower), labels
+        keys = KNOWN_AS.keys(table).ravel()
+        self._known = Tally(KNOWN_AS, keys, np.zeros(len(keys), np.int32), np.ones(len(keys)))
+
+    def _tally(self, words: Array, bases: Array, lemmas: Array, scripts: Array) -> Tally:
+        """Relatives under their stems, and scripts under the endings that they were seen with."""
+        keys, whole = LOOKUPS.keys(words), lemmas + self._scripts.first_whole
+        parts = [(keys[:, len(STEMS)], whole), (keys[:1, -1], np.full(len(keys[:1]), NONE))]
+        for table, own, most in (words, keys, STEM_OF_RELATIVE), (bases, LOOKUPS.keys(bases), 2):
+            for cut in range(most + 1):
+                is_long = table[:, WORD.index("length")] >= SHORTEST_STEM + cut + (cut > 0)
+                parts.append((own[is_long, cut], whole[is_long]))
+        sizes, has_prefix = (
+            self._scripts.old_suffix_lengths[scripts],
+            self._scripts.changes_prefix[scripts],
         )
-        self._as_word = KeyIndex(spellings.keys[entries.word_ids[others]])
-        self._written = KeyIndex(spellings.written_keys[entries.word_ids[others]])
+        fits = has_prefix & (sizes <= 2)
+        parts.append((keys[fits, len(STEMS) + 1], scripts[fits]))
+        is_regular = ~has_prefix | (np.bincount(scripts)[scripts] > 2)
+        for lookup, (size, _) in enumerate(ENDINGS, len(STEMS) + 2):
+            fits = is_regular & (sizes <= size)
+            parts.append((keys[fits, lookup], scripts[fits]))
+        keys, classes = (np.concatenate(some) for some in zip(*parts, strict=True))
+        return Tally(LOOKUPS, keys, classes, np.ones(len(keys)))
 
     def lemmatise(self, text: Tagged, feats: IntArray, weights: Array) -> Labels:
-        kinds, tokens = text.distinct(feats, _is_first(text))
-        found = self.look_up(text, feats, tokens)
-        names = self._names[found]
-        if len(unknown := np.flatnonzero(found < 0)):
-            names[unknown] = self._guess(text, feats, tokens[unknown], weights)
-        return Labels(kinds, names.tolist())
+        keys = token_keys(text, feats)
+        ids, tokens = intern(keys)
+        names = self._memo.values(
+            keys.take(tokens), lambda new: self._lemmas(text, feats, tokens.take(new), weights)
+        )
+        return Labels(ids, names.tolist())
 
-    def look_up(self, text: Tagged, feats: IntArray, tokens: Array) -> IntArray:
-        """The number of each token's lemma, or -1 if it has no entry."""
-        some = text.words[tokens], text.labels[tokens], text.tags[tokens], feats[tokens]
-        found = self._entries.commonest(_entry_keys(text.spellings, *some))
-        return found[(found >= 0).argmax(axis=0), np.arange(len(tokens))]
+    def _lemmas(self, text: Tagged, feats: IntArray, tokens: Array, weights: Array) -> Array:
+        found, (starts, made, items, capitals, casings) = self.offer(text, feats, tokens)
+        guesses = join(made, leaders(items.scores(weights), starts).places).split("\0")[:-1]
+        chosen = casings.classes.take(leaders(casings.scores(weights), casings.starts).places)
+        capitals, chosen = capitals[chosen != LOWER], chosen[chosen != LOWER]
+        written = tidy(join(text.words, tokens[found < 0][capitals])).split("\0")
+        for place, word, casing in zip(capitals.tolist(), written, chosen.tolist(), strict=False):
+            guesses[place] = cased(guesses[place], word, casing)
+        names = self._names.take(found)
+        names[found < 0] = guesses
+        return names
 
-    def _guess(self, text: Tagged, feats: IntArray, tokens: Array, weights: Array) -> list[str]:
-        unknown, words = self.offer(text, feats, tokens), text.words[tokens]
-        scripts = _best(unknown.scripts, unknown.scores(weights))
-        lemmas = self._scripts.apply(text.spellings, words, scripts).text.decode().split("\0")[:-1]
-        (capitals,) = np.nonzero(text.spellings.shapes[words] & CAPITALS)
-        choices = self.casings(text, feats, tokens[capitals])
-        casings = _best(choices, choices.scores(weights))
-        capitals, casings = capitals[casings != LOWER], casings[casings != LOWER]
-        written = text.spellings.written(words[capitals])
-        for place, word, casing in zip(capitals.tolist(), written, casings.tolist(), strict=True):
-            lemmas[place] = cased(lemmas[place], word, casing)
-        return lemmas
+    def offer(self, text: Tagged, feats: IntArray, tokens: Array) -> tuple[IntArray, Unknown]:
+        """The number of each token's lemma, or -1 if it has no entry; and those that have none."""
+        words, lower = WORD.spelt(text.words, tokens)
+        kinds = text.kinds.take(tokens)
+        tags = _tags(text.labels.take(kinds), text.tags.take(kinds), feats.take(tokens))
+        WORD.fill(words, **tags, first=_is_first(text).take(tokens))
+        found = self._entries.candidates(words).firsts(-1)
+        (new,) = np.nonzero(found < 0)
+        lower = replace(lower, starts=lower.starts.take(new), ends=lower.ends.take(new))
+        return found, self._unknown(words.take(new, axis=0), lower)
 
-    def offer(self, text: Tagged, feats: IntArray, tokens: Array) -> Unknown:
-        spellings, words, labels = text.spellings, text.words[tokens], text.labels[tokens]
-        keys = _lookups(spellings, words, labels, feats[tokens])
-        unchanged = np.zeros((1, len(tokens)), np.int64)
-        rows = self._endings.index.find(np.vstack([unchanged, keys]))
-        starts, scripts, evidence = self._endings.candidates(np.roll(rows, -1, axis=0), CANDIDATES)
-        items = np.arange(len(tokens)).repeat(np.diff(starts))
-        fits = self._scripts.fit(spellings, words[items], scripts) | (scripts == NONE)
-        # Should nothing fit, the word stays as it is.
-        firsts = starts[:-1][~np.logical_or.reduceat(fits, starts[:-1])]
-        scripts[firsts], fits[firsts] = NONE, True
-        items, scripts, evidence = items[fits], scripts[fits], evidence[fits]
+    def _unknown(self, words: Array, lower: Batch) -> Unknown:
+        found = self._candidates.candidates(words)
+        rows = np.arange(len(words), dtype=np.int32).repeat(np.diff(found.starts))
+        table = np.empty((len(rows), len(LEMMA)), np.int64)
+        lemmas = self._scripts.apply(lower, found, table)
+        table[:, -3], table[:, -2] = words[:, WORD.index("label")].take(rows), found.evidence
+        table[:, -1] = self._known.candidates(table).first_evidence()
+        items = Items(OF_LEMMA, table, words, rows[:, None])
 
-        lemmas = self._scripts.apply(spellings, words[items], scripts)
-        made, totals = keys_of(lemmas), self._as_lemma.totals
-        with_label = totals[self._as_lemma.index.find(joint(made, labels[items]))]
-        known = np.minimum(with_label, 2) + 3 * (self._as_lemma.index.find(made) >= 0)
-        known += 6 * (self._as_word.find(made) >= 0)
-        own = {"evidence": evidence, "known": known, "unchanged": scripts == NONE}
-        own |= {"label": labels[items], "set": feats[tokens][items]}
-        own["size"] = np.minimum(lemmas.ends - lemmas.starts, 12)
-        for n in 2, 3, 4, 6:
-            own[f"last{n}"] = fingerprints(
-                lemmas.text, np.maximum(lemmas.ends - n, lemmas.starts), lemmas.ends
-            )
-        table = OF_WORD.table(_attributes(text, feats, tokens))
-        starts = offsets(np.bincount(items, minlength=len(tokens)))
-        choices = OF_WORD.choices(table, np.arange(len(tokens)), starts, scripts, self._parts)
-        return Unknown(choices, OF_LEMMA.of_candidates(own), made)
-
-    def casings(self, text: Tagged, feats: IntArray, tokens: Array) -> Choices:
-        """The choices of some tokens that have capitals."""
-        spellings, words = text.spellings, text.words[tokens]
-        seen = 2 * (self._written.find(spellings.keys[words]) >= 0)
-        seen += self._written.find(spellings.written_keys[words]) >= 0
-        attributes = _attributes(text, feats, tokens)
-        attributes |= {
-            "first": _is_first(text)[tokens],
-            "word": spellings.keys[words],
-            "seen": seen,
-        }
-        starts = len(CASINGS) * np.arange(len(tokens) + 1, dtype=np.int32)
-        classes = np.tile(np.array(CASINGS, np.int32), len(tokens))
-        table = OF_CAPITALS.table(attributes)
-        return OF_CAPITALS.choices(table, np.arange(len(tokens)), starts, classes, CASING_PARTS)
+        (capitals,) = np.nonzero(words[:, WORD.index("shape")] & CAPITALS)
+        words[:, WORD.index("seen")] = found.first_evidence() >> 7
+        starts = len(CASINGS) * np.arange(len(capitals) + 1, dtype=np.int32)
+        classes = np.tile(np.array(CASINGS, np.int32), len(capitals))
+        casings = Choices(Items.of(OF_CAPITALS, words[capitals]), starts, classes, CASING_PARTS)
+        return Unknown(found.starts, lemmas, items, capitals, casings)
 
 
-def _best(choices: Choices, scores: FloatArray) -> IntArray:
-    return choices.classes[leaders(scores, choices.starts, 1, 0.0)]
+def token_keys(text: Tagged, feats: IntArray) -> Keys:
+    """A key for all that each token's lemma depends on."""
+    return combine(text.keys.take(text.kinds), 2 * feats + _is_first(text))
 
 
 def _is_first(text: Tagged) -> Array:
     """Whether each token starts its sentence."""
-    flags = np.zeros(len(text.words) + 1, bool)
-    flags[text.bounds] = True
+    flags = np.zeros(len(text.kinds) + 1, bool)
+    flags[text.words.bounds] = True
     return flags[:-1]
 
 
-def _entry_keys(
-    spellings: Spellings, words: Array, labels: Array, tags: Array, feats: Array
-) -> Array:
-    """The keys of some words' entries, most specific first: (lookups, words)."""
-    forms = joint(np.vstack([spellings.written_keys[words], spellings.keys[words] >> 1]), labels)
-    full = joint(forms, tags, feats)
-    return np.vstack([full[0], full[1], forms[0], forms[1]])
-
-
-def _lookups(spellings: Spellings, words: Array, labels: Array, feats: Array) -> Array:
-    """The keys of some words' scripts: the whole word with any label, and then `LOOKUPS`."""
-    lengths, by_feats = np.array(LOOKUPS).T
-    keys = joint(spellings.endings[lengths].take(words, axis=1) ^ lengths[:, None], labels)
-    keys[by_feats > 0] = joint(keys[by_feats > 0], feats, labels)
-    return np.vstack([spellings.keys[words], keys])
-
-
-def _attributes(text: Tagged, feats: IntArray, tokens: Array) -> dict[str, Array]:
-    spellings, words = text.spellings, text.words[tokens]
-    lengths = spellings.lengths[words]
-    return {
-        "label": text.labels[tokens],
-        "tag": text.tags[tokens],
-        "set": feats[tokens],
-        "shape": spellings.shapes[words],
-        "length": np.minimum(lengths, 10),
-        "start2": spellings.prefixes(words, np.minimum(lengths, 2)),
-        **{f"end{n}": spellings.endings[n][words] for n in range(1, 7)},
-    }
+def _tags(labels: Array, tags: Array, feats: Array) -> dict[str, Array]:
+    return {"label": labels, "tag": tags, "tags": labels << 16 | tags, "set": feats + 1}

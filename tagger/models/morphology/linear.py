@@ -6,88 +6,120 @@ a class, which has *parts*: those of a feature set are its features. Then
     score(candidate) = Σ over the item's contexts, Σ over the class's parts, w[context, part]
 
 so classes with a common part share its weights. A context's weights lie side by side, part after
-part, and those of the first parts are summed as vectors, once for all of an item's candidates.
+part, and are summed as vectors, once for all of an item's candidates.
 """
 
 import zlib
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from tagger.base.arrays import Array, FloatArray, IntArray, offsets
-from tagger.models.morphology.loops import Scorer
+from tagger.base.arrays import Array, FloatArray, IntArray
+from tagger.base.hashing import Keys
+from tagger.models.morphology.loops import Hasher, lead
 
 UNIT = 1 / 32  # of a weight, which is a signed byte; a power of two, so that sums are exact
-DENSE = 128  # parts that may be summed as vectors; a table has as many slots past a power of two
+PARTS = 64  # weights that a context has; a table has as many slots past a power of two
+NO_TABLE = np.zeros((1, 1), np.int64)
 
 
-class Parts(NamedTuple):
-    """Class c has the parts `ids[starts[c]:starts[c + 1]]`."""
+class Contexts:
+    """Contexts by name, such as "word tag@next": an item's word, with the tag of its next token.
 
-    starts: IntArray
-    ids: IntArray
-    size: int  # how many parts there are
-    dense: int  # how many of the parts are summed as vectors
+    A plain term is one of the item's `own` attributes. After @ comes a *view*: one of the rows that
+    the item looks at in a `shared` table. Terms that differ only after a # share their weights.
+    """
+
+    def __init__(
+        self,
+        names: Sequence[str],
+        own: Sequence[str] = (),
+        views: Sequence[str] = (),
+        shared: Sequence[str] = (),
+    ) -> None:
+        self.names = names
+        numbers: dict[str, int] = {}
+        padded = [[*name.split(), *name.split()[:1] * 2][:3] for name in names]
+        sums = [numbers.setdefault(term, len(numbers)) for terms in padded for term in terms]
+        terms = []  # for each, its view or -1, its column, and a salt for its hash
+        for term in numbers:
+            attribute, _, view = term.partition("@")
+            salt = zlib.crc32(f"{attribute.partition('#')[0]}@{view}".encode()) >> 1
+            if view:
+                terms += [views.index(view), shared.index(attribute), salt]
+            else:
+                terms += [-1, own.index(attribute), salt]
+        self.terms, self.sums = np.array(terms, np.int32), np.array(sums, np.int32)
+
+
+class Items(NamedTuple):
+    contexts: Contexts
+    own: Array  # (items, attributes) int64, none negative
+    shared: Array  # (rows, attributes) likewise
+    rows: IntArray  # (items, views)
 
     @classmethod
-    def of(cls, classes: Sequence[Sequence[Hashable]], dense: int = 0) -> "Parts":
-        """Parts are numbered as they appear, so that a new class changes no earlier number."""
-        numbers: dict[Hashable, int] = {}
-        ids = [numbers.setdefault(part, len(numbers)) for parts in classes for part in parts]
-        starts = offsets([len(parts) for parts in classes])
-        return cls(starts, np.array(ids, np.int32), len(numbers), dense)
+    def of(cls, contexts: Contexts, own: Array) -> "Items":
+        return cls(contexts, own, NO_TABLE, np.zeros((len(own), 0), np.int32))
+
+    def hasher(self) -> Hasher:
+        own, shared = (np.ascontiguousarray(one, np.int64) for one in (self.own, self.shared))
+        items = Items(self.contexts, own, shared, np.ascontiguousarray(self.rows, np.int32))
+        return Hasher(items, np.empty(len(self.contexts.terms) + len(self.contexts.sums), np.int64))
+
+    def keys(self) -> Keys:
+        """(items, contexts)"""
+        keys = np.empty((len(self.rows), len(self.contexts.names)), np.int64)
+        self.hasher().keys(keys.reshape(-1))
+        return keys
+
+    def scores(self, weights: Array) -> FloatArray:
+        """Where each item is a candidate, with contexts of its own and one part: (items,)."""
+        result = np.empty(len(self.rows))
+        self.hasher().score_items(weights, result)
+        return UNIT * result
 
 
-ONE_PART = Parts.of([[0]])
+def parts_of(classes: Sequence[Sequence[Hashable]]) -> Array:
+    """How many times each class has each part: (classes, `PARTS`) int16.
+
+    Parts are numbered as they appear, so that a new class changes no earlier number. Those that
+    come too late for a number of their own, which are rare, share the later numbers.
+    """
+    numbers: dict[Hashable, int] = {}
+    table = np.zeros((len(classes), PARTS), np.int16)
+    for row, parts in enumerate(classes):
+        for part in parts:
+            number = numbers.setdefault(part, len(numbers))
+            table[row, min(number, PARTS // 2 + number % (PARTS // 2))] += 1
+    return table
 
 
 class Choices(NamedTuple):
     """Some items, and the candidates of each."""
 
-    attributes: IntArray  # (rows, attributes), none negative
-    contexts: IntArray  # from `Contexts`
-    rows: IntArray  # (items,) where each item's row starts in the flattened attributes
+    items: Items
     starts: IntArray  # (items + 1,) item i has candidates starts[i] to starts[i + 1]
     classes: IntArray  # (candidates,)
-    parts: Parts
+    parts: Array  # from `parts_of`
+    evidence: IntArray = np.zeros(0, np.int32)  # (candidates,) or none; a code with its own weight
+    fewest: int = 2  # an item with fewer candidates has no choice to make, and scores 0
 
-    def scores(self, table: Array) -> FloatArray:
-        return Scorer(table, self).scores(UNIT)
-
-
-class Contexts:
-    """Contexts by name: "word tag-1" is an item's word, with the tag in the row before its own."""
-
-    def __init__(self, contexts: Iterable[str]) -> None:
-        parsed = {name: [_term(term) for term in name.split()] for name in contexts}
-        self.names = sorted({name for terms in parsed.values() for name, _ in terms})
-        self.hashing = np.empty((len(parsed), 4), np.int32)  # three places, and the name's hash
-        for row, (name, terms) in zip(self.hashing, parsed.items(), strict=True):
-            places = [self.names.index(one) + shift * len(self.names) for one, shift in terms]
-            row[:] = *(places * 3)[:3], zlib.crc32(name.encode()) >> 1
-
-    def table(self, attributes: dict[str, Array]) -> IntArray:
-        """The attributes that these contexts read, cut to 31 bits: (rows, attributes)."""
-        columns = [attributes[name] for name in self.names]
-        table = np.empty((len(columns[0]), len(columns)), np.int32)
-        for number, column in enumerate(columns):
-            table[:, number] = column
-        table &= 0x7FFFFFFF
-        return table
-
-    def choices(
-        self, table: IntArray, rows: Array, starts: IntArray, classes: IntArray, parts: Parts
-    ) -> Choices:
-        places = (rows * len(self.names)).astype(np.int32)
-        return Choices(table, self.hashing, places, starts, classes, parts)
-
-    def of_candidates(self, attributes: dict[str, Array]) -> Choices:
-        """For attributes that each candidate has of its own, and that need no part."""
-        table = self.table(attributes)
-        starts = np.arange(len(table) + 1, dtype=np.int32)
-        return self.choices(table, starts[:-1], starts, np.zeros(len(table), np.int32), ONE_PART)
+    def scores(self, weights: Array) -> FloatArray:
+        """(candidates,)"""
+        result = np.zeros(len(self.classes))
+        self.items.hasher().score(self, weights, result)
+        return UNIT * result
 
 
-def _term(term: str) -> tuple[str, int]:
-    return (term[:-2], int(term[-2:])) if term[-2] in "+-" else (term, 0)
+class Leaders(NamedTuple):
+    starts: IntArray  # (items + 1,)
+    places: IntArray  # among all the candidates
+
+
+def leaders(scores: FloatArray, starts: IntArray, most: int = 1, gap: float = 0.0) -> Leaders:
+    """The `most` best candidates of each item, best first, but none more than `gap` behind."""
+    found = Leaders(np.zeros(len(starts), np.int32), np.empty(len(scores) + 1, np.int32))
+    lead(scores, starts, most, gap, found)
+    return Leaders(found.starts, found.places[: found.starts[-1]])

@@ -1,243 +1,402 @@
 # cython: boundscheck=False, wraparound=False, initializedcheck=False, cdivision=True
-"""The compiled loops behind `tally.py`, `linear.py` and `scripts.py`, which explain them."""
+"""The compiled loops of lemmas and features. Each names the module that explains its arrays."""
 
 from typing import Any
 
 import cython
-import numpy as np
 from cython.cimports.libc.math import floor, sqrt
-from cython.cimports.tagger.base.native import Bytes, Hash, Index, OutBytes, mix
+from cython.cimports.tagger.base.native import Bytes, Hash, Index, OutBytes, fingerprint, mix
 from cython.cimports.tagger.base.pointers import (
-    CharPtr,
-    DoublePtr,
     FloatPtr,
     IntPtr,
-    ShortPtr,
+    LongPtr,
     char_pointer,
     double_pointer,
     float_pointer,
     int_pointer,
+    long_pointer,
+    place_of,
+    prefetch_key,
     short_pointer,
 )
+from cython.cimports.tagger.base.word_forms import WordForms
 
-from tagger.base.arrays import Array, FloatArray, IntArray
+from tagger.base.arrays import Array
 
-NEGLIGIBLE = cython.declare(cython.const[cython.double], 0.02)  # a gradient that moves no weight
+PARTS = cython.declare(cython.const[cython.int], 64)  # as in `linear.py`
+EVIDENCE_FACTOR = cython.declare(cython.const[cython.int], 2)  # a byte alone has too little range
+NEGLIGIBLE = cython.declare(cython.const[cython.double], 0.03)  # a gradient that moves no weight
+BASE = cython.declare(cython.const[cython.ulonglong], 0x1E3779B97F4A7C15)  # of a rolling hash
+KEY_BITS = cython.declare(cython.const[cython.ulonglong], 0x7FFFFFFFFFFFFFFF)
 
 
-def gather(tally: Any, found: IntArray, most: Index) -> tuple[IntArray, IntArray, IntArray]:
-    """For each item, the first `most` different classes in its rows of a tally.
-
-    `found` is (lookups, items): rows, or -1. Returns where each item's candidates start, and for
-    each candidate its cell of the tally and the lookup that found it.
-    """
-    lookups: Index = found.shape[0]
-    items: Index = found.shape[1]
-    result = np.zeros(items + 1, np.int32), *np.empty((2, items * most), np.int32)
-    last_items = np.full(tally.class_count, -1, np.int32)
-    starts: IntPtr = int_pointer(result[0])
-    cells: IntPtr = int_pointer(result[1])
-    sources: IntPtr = int_pointer(result[2])
-    offered_to: IntPtr = int_pointer(last_items)
-    rows: IntPtr = int_pointer(found.reshape(-1))
-    row_starts: IntPtr = int_pointer(tally.starts)
-    classes: IntPtr = int_pointer(tally.classes)
-    count: Index = 0
-    item: Index
-    lookup: Index
+def spell(words: Any, slices: Array, table: Array, lower: Any, scratch: Array) -> None:
+    """Write some words in lower case, and fill the first columns of their rows: see `words.py`."""
+    text: Bytes = words.text
+    out: OutBytes = lower.text
+    starts, ends = int_pointer(words.starts), int_pointer(words.ends)
+    out_starts, out_ends = int_pointer(lower.starts), int_pointer(lower.ends)
+    places, values = int_pointer(slices), long_pointer(table.reshape(-1))
+    # For each place between letters, the bytes before it and their rolling hash; and BASE ** n.
+    sizes, hashes = long_pointer(scratch[0]), long_pointer(scratch[1])
+    powers: LongPtr = long_pointer(scratch[2])
+    count: Index = len(words.starts)
+    width: Index = table.shape[1]
+    slice_count: Index = len(slices) // 2
+    forms: WordForms = WordForms()
+    end: Index = 0
+    word: Index
+    i: Index
+    power: Hash = 1
+    for i in range(scratch.shape[1]):
+        powers[i], power = power, power * BASE & KEY_BITS
     with cython.nogil:
-        for item in range(items):
-            for lookup in range(lookups):
-                row: Index = rows[lookup * items + item]
-                if row < 0:
-                    continue
-                cell: Index = row_starts[row]
-                while cell < row_starts[row + 1] and count < starts[item] + most:
-                    cells[count], sources[count] = cell, lookup
-                    count += offered_to[classes[cell]] != item
-                    offered_to[classes[cell]] = item
-                    cell += 1
-            starts[item + 1] = count
-    return result[0], result[1][:count], result[2][:count]
+        for word in range(count):
+            forms.read(text, starts[word], ends[word])
+            start: Index = end
+            for i in range(forms.lower_size):
+                out[end] = forms.lower[i]
+                end += 1
+                if out[end - 1] == 0x87 and i > 1 and out[end - 2] == 0xCC and out[end - 3] == 0x69:
+                    end -= 2  # the dot that İ leaves above an i
+            out_starts[word], out_ends[word] = start, end
+            letters: Index = 0
+            rolled: Hash = 0
+            for i in range(start, end):
+                sizes[letters], hashes[letters] = i - start, rolled
+                letters += out[i] >> 6 != 2  # unless the byte is inside a letter
+                rolled = rolled * BASE + out[i] + 1 & KEY_BITS
+            sizes[letters], hashes[letters] = end - start, rolled
+            shape: Index = 0
+            for i in range(forms.shape_size):
+                shape |= _shape_bit(forms.shape[i], i)
+            row: Index = word * width
+            values[row] = fingerprint(forms.written, 0, forms.written_size)
+            values[row + 1], values[row + 2] = shape, min(letters, 10)
+            for i in range(slice_count):
+                first: Index = _clamped(places[2 * i], letters)
+                last: Index = max(first, _clamped(places[2 * i + 1], letters))
+                before: Hash = hashes[first]
+                values[row + 3 + i] = (
+                    hashes[last] - before * powers[sizes[last] - sizes[first]] & KEY_BITS
+                )
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _clamped(place: Index, length: Index) -> Index:
+    """An end of a slice, as Python reads it."""
+    return max(0, min(place + length * (place < 0), length))
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _shape_bit(shape: Index, place: Index) -> Index:
+    """For a capital that is first or later, a later small letter, a digit, a hyphen or a sign."""
+    if shape == 0x61 or shape == 0x78:  # a, x
+        return 4 * (place > 0)
+    if shape == 0x41:  # A
+        return 1 + (place > 0)
+    return 8 if shape == 0x30 else 16 if shape == 0x2D else 32
+
+
+def rewrite(words: Any, found: Any, scripts: Any, made: Any, table: Array) -> None:
+    """Write each candidate's lemma in `made`, and describe it in `table`: see `scripts.py`."""
+    text: Bytes = words.text
+    parts: Bytes = scripts.text
+    out: OutBytes = made.text
+    lemmas: Bytes = made.text
+    starts, ends = int_pointer(words.starts), int_pointer(words.ends)
+    out_starts, out_ends = int_pointer(made.starts), int_pointer(made.ends)
+    bounds, classes = int_pointer(found.starts), int_pointer(found.classes)
+    edges: IntPtr = int_pointer(scripts.edges)
+    values: LongPtr = long_pointer(table.reshape(-1))
+    count: Index = len(words.starts)
+    width: Index = table.shape[1]
+    first_whole: Index = scripts.first_whole
+    end: Index = 0
+    word: Index
+    candidate: Index
+    with cython.nogil:
+        for word in range(count):
+            for candidate in range(bounds[word], bounds[word + 1]):
+                at: Index = 4 * classes[candidate]
+                first: Index = starts[word] + edges[at + 1] - edges[at]  # of the stem
+                last: Index = ends[word] - (edges[at + 3] - edges[at + 2])
+                if classes[candidate] >= first_whole:
+                    last = first
+                elif first >= last or not _starts(
+                    text, starts[word], parts, edges[at], edges[at + 1]
+                ):
+                    at, first, last = 0, starts[word], ends[word]
+                start: Index = end
+                end = _copy(parts, edges[at + 1], edges[at + 2], out, end)
+                stem: Index = end
+                end = _copy(text, first, last, out, end)
+                stem += last - first
+                end = _copy(parts, edges[at + 3], edges[at + 4], out, end)
+                while last < ends[word] and stem < end and text[last] == out[stem]:
+                    last, stem = last + 1, stem + 1
+                out_starts[candidate], out_ends[candidate] = start, end
+                row: Index = candidate * width
+                values[row] = fingerprint(lemmas, start, end)
+                values[row + 1] = fingerprint(text, last, ends[word])
+                values[row + 2] = fingerprint(lemmas, stem, end)
+                values[row + 3] = fingerprint(parts, edges[at], edges[at + 2])
+                values[row + 4] = fingerprint(lemmas, max(start, end - 2), end)
+                values[row + 5] = fingerprint(lemmas, max(start, end - 4), end)
+                values[row + 6], values[row + 7] = min(last - first, 12), min(ends[word] - last, 12)
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _starts(text: Bytes, at: Index, other: Bytes, start: Index, end: Index) -> cython.bint:
+    """Whether `text[at:]` starts with `other[start:end]`."""
+    while start < end and text[at] == other[start]:
+        at, start = at + 1, start + 1
+    return start == end
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _copy(text: Bytes, start: Index, end: Index, out: OutBytes, at: Index) -> Index:
+    """Write `text[start:end]` at a place, and return where it ends."""
+    while start < end:
+        out[at] = text[start]
+        at, start = at + 1, start + 1
+    return at
 
 
 @cython.final
 @cython.cclass
-class Scorer:
-    """Some `Choices`, and a table of weights for them."""
+class Hasher:
+    """Hashes the contexts of some `linear.Items`, one item at a time, and puts them to use."""
 
     _arrays: Any
-    _table: CharPtr
-    _attributes: IntPtr
+    _own: LongPtr
+    _shared: LongPtr
     _rows: IntPtr
+    _terms: IntPtr
     _contexts: IntPtr
-    _starts: IntPtr
-    _classes: IntPtr
-    _part_starts: IntPtr
-    _parts: IntPtr
-    _slots: IntPtr
-    _mask: Index
+    _term_keys: LongPtr
+    _keys: LongPtr
     _items: Index
-    _candidates: Index
-    _context_count: Index
-    _part_count: Index
-    _dense: Index
+    _own_width: Index
+    _shared_width: Index
+    _views: Index
+    _term_count: Index
+    _count: Index
 
-    def __init__(self, table: Array, choices: Any) -> None:
-        slots, parts = np.empty(len(choices.contexts), np.int32), choices.parts
-        self._arrays = table, choices, slots
-        self._table, self._slots = char_pointer(table), int_pointer(slots)
-        self._mask = (1 << len(table).bit_length() - 1) - 1
-        self._attributes = int_pointer(choices.attributes.reshape(-1))
-        self._contexts = int_pointer(choices.contexts.reshape(-1))
-        self._rows, self._starts = int_pointer(choices.rows), int_pointer(choices.starts)
-        self._classes = int_pointer(choices.classes)
-        self._part_starts, self._parts = int_pointer(parts.starts), int_pointer(parts.ids)
-        self._items, self._candidates = len(choices.rows), len(choices.classes)
-        self._context_count, self._part_count, self._dense = len(slots), parts.size, parts.dense
+    def __init__(self, items: Any, scratch: Array) -> None:
+        contexts, own, shared, rows = items
+        self._arrays = items, scratch
+        self._own, self._shared = long_pointer(own.reshape(-1)), long_pointer(shared.reshape(-1))
+        self._rows = int_pointer(rows.reshape(-1))
+        self._terms, self._contexts = int_pointer(contexts.terms), int_pointer(contexts.sums)
+        self._items, self._views = rows.shape
+        self._own_width, self._shared_width = own.shape[1], shared.shape[1]
+        self._term_count, self._count = len(contexts.terms) // 3, len(contexts.sums) // 3
+        self._keys, self._term_keys = long_pointer(scratch), long_pointer(scratch[self._count :])
 
-    def scores(self, unit: cython.double) -> FloatArray:
-        """For each candidate, the sum of the weights of every context with every part."""
-        result, dense_sums = np.zeros(self._candidates), np.zeros(self._dense + 1, np.int16)
-        scores: DoublePtr = double_pointer(result)
-        sums: ShortPtr = short_pointer(dense_sums)
-        table, slots, parts = self._table, self._slots, self._parts
-        dense, contexts, mask = self._dense, self._context_count, self._mask
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _hash(self, item: Index) -> cython.void:
+        """Fill `_keys`. A context's key is the sum of the keys of its three terms."""
+        terms, contexts, term_keys, keys = self._terms, self._contexts, self._term_keys, self._keys
+        i: Index
+        for i in range(self._term_count):
+            view: Index = terms[3 * i]
+            if view < 0:
+                value: Hash = self._own[item * self._own_width + terms[3 * i + 1]]
+            else:
+                row: Index = self._rows[item * self._views + view]
+                value = self._shared[row * self._shared_width + terms[3 * i + 1]]
+            salt: Hash = terms[3 * i + 2]
+            term_keys[i] = mix(value, salt << 32)
+        for i in range(self._count):
+            key: Hash = term_keys[contexts[3 * i]]
+            key += term_keys[contexts[3 * i + 1]]
+            key += term_keys[contexts[3 * i + 2]]
+            keys[i] = key & KEY_BITS
+
+    def keys(self, result: Array) -> None:
+        """Fill (items * contexts,) with the key of each context of each item."""
+        out: LongPtr = long_pointer(result)
+        item: Index
+        i: Index
+        with cython.nogil:
+            for item in range(self._items):
+                self._hash(item)
+                for i in range(self._count):
+                    out[item * self._count + i] = self._keys[i]
+
+    def gather(self, tally: Any, lookups: Any, found: Any, scratch: Array) -> None:
+        """Fill `found` with the candidates of each item: see `tally.py`."""
+        starts, classes = int_pointer(found.starts), int_pointer(found.classes)
+        evidence, offered_to = int_pointer(found.evidence), int_pointer(scratch)
+        limits, closing = int_pointer(lookups.limits), int_pointer(lookups.closing)
+        slots, cells = long_pointer(tally.index.table), int_pointer(tally.cells)
+        mask: Index = len(tally.index.table) // 2 - 1
+        count: Index = 0
+        item: Index
+        i: Index
+        cell: Index
+        with cython.nogil:
+            for item in range(self._items):
+                self._hash(item)
+                for i in range(self._count):
+                    prefetch_key(slots, mask, self._keys[i])
+                for i in range(self._count):
+                    limit: Index = starts[item] + limits[i]
+                    if count >= limit:
+                        continue
+                    cell = place_of(slots, mask, self._keys[i])
+                    if cell < 0:
+                        continue
+                    is_closed: cython.bint = cells[2 * cell + 1] >> 4 & 7 >= closing[i]
+                    while count < limit:
+                        kind: Index = cells[2 * cell]
+                        classes[count], evidence[count] = (
+                            kind,
+                            128 * i + (cells[2 * cell + 1] & 127),
+                        )
+                        count += offered_to[kind] != item
+                        offered_to[kind] = item
+                        if cells[2 * cell + 1] & 128:  # the last of its row
+                            break
+                        cell += 1
+                    if is_closed:
+                        break
+                starts[item + 1] = count
+
+    def score(self, choices: Any, weights: Array, result: Array) -> None:
+        """Fill in the score of each candidate."""
+        table, scores = char_pointer(weights), double_pointer(result)
+        starts, classes = int_pointer(choices.starts), int_pointer(choices.classes)
+        has, evidence = short_pointer(choices.parts.reshape(-1)), int_pointer(choices.evidence)
+        has_evidence: cython.bint = len(choices.evidence) > 0
+        mask: Index = len(weights) - PARTS - 1
+        fewest: Index = choices.fewest
+        sums = cython.declare(cython.short[64])  # by part; local, so that it stays in registers
         item: Index
         context: Index
         part: Index
         candidate: Index
-        i: Index
         with cython.nogil:
             for item in range(self._items):
-                if self._starts[item] == self._starts[item + 1]:
+                if starts[item + 1] - starts[item] < fewest:
                     continue
-                self._find_slots(item)
-                for part in range(dense):
+                self._hash(item)
+                for part in range(PARTS):
                     sums[part] = 0
-                for context in range(contexts):
-                    slot: Index = slots[context]
-                    for part in range(dense):
+                for context in range(self._count):
+                    slot: Index = self._keys[context] & mask
+                    for part in range(PARTS):
                         sums[part] += table[slot + part]
-                for candidate in range(self._starts[item], self._starts[item + 1]):
-                    kind: Index = self._classes[candidate]
-                    total: Index = 0
-                    for i in range(self._part_starts[kind], self._part_starts[kind + 1]):
-                        part = parts[i]
-                        if part < dense:
-                            total += sums[part]
-                        else:
-                            for context in range(contexts):
-                                total += table[slots[context] + part & mask]
-                    scores[candidate] = unit * total
-        return result
+                for candidate in range(starts[item], starts[item + 1]):
+                    total: cython.short = table[evidence[candidate] & mask] if has_evidence else 0
+                    total *= EVIDENCE_FACTOR
+                    row: Index = classes[candidate]
+                    for part in range(PARTS):
+                        total += sums[part] * has[PARTS * row + part]
+                    scores[candidate] = total
 
-    def update(self, by_candidate: FloatArray, state: Array, step: cython.double) -> None:
-        """Move the weights along the candidates' gradients, by Adagrad.
-
-        `state` has two float32 for each slot: the weight before it is rounded, and the sum of the
-        squares of its gradients.
-        """
-        by_part = np.zeros(self._part_count)
-        gradients: DoublePtr = double_pointer(by_candidate)
-        sums: DoublePtr = double_pointer(by_part)
-        fields: FloatPtr = float_pointer(state)
+    def score_items(self, weights: Array, result: Array) -> None:
+        """Fill in the score of each item, as a candidate whose only part is the first."""
+        table, scores = char_pointer(weights), double_pointer(result)
+        mask: Index = len(weights) - PARTS - 1
         item: Index
-        candidate: Index
-        i: Index
+        context: Index
         with cython.nogil:
             for item in range(self._items):
-                self._find_slots(item)
-                for candidate in range(self._starts[item], self._starts[item + 1]):
-                    kind: Index = self._classes[candidate]
-                    for i in range(self._part_starts[kind], self._part_starts[kind + 1]):
-                        sums[self._parts[i]] += gradients[candidate]
-                for candidate in range(self._starts[item], self._starts[item + 1]):
-                    kind = self._classes[candidate]
-                    for i in range(self._part_starts[kind], self._part_starts[kind + 1]):
-                        part: Index = self._parts[i]
-                        if abs(sums[part]) > NEGLIGIBLE:
-                            self._move(part, sums[part], fields, step)
-                        sums[part] = 0.0
+                self._hash(item)
+                total: Index = 0
+                for context in range(self._count):
+                    total += table[self._keys[context] & mask]
+                scores[item] = total
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _find_slots(self, item: Index) -> cython.void:
-        """Hash each context's three attributes, to where its weight for part 0 is."""
-        values, places = self._attributes, self._contexts
-        row: Index = self._rows[item]
-        i: Index
-        for i in range(self._context_count):
-            first: Hash = values[row + places[4 * i]]
-            second: Hash = values[row + places[4 * i + 1]]
-            third: Hash = values[row + places[4 * i + 2]]
-            name: Hash = places[4 * i + 3]
-            self._slots[i] = (
-                mix(first * 0x1F3D5B79 + second + (name << 32), third << 20) & self._mask
-            )
+    def update(self, choices: Any, by_candidate: Array, learner: Any) -> None:
+        """Move the weights along some gradients: see `training/morphology/learner.py`."""
+        table, fields = char_pointer(learner.weights), float_pointer(learner.state)
+        gradients = double_pointer(by_candidate)
+        starts, classes = int_pointer(choices.starts), int_pointer(choices.classes)
+        has, evidence = short_pointer(choices.parts.reshape(-1)), int_pointer(choices.evidence)
+        has_evidence: cython.bint = len(choices.evidence) > 0
+        mask: Index = len(learner.weights) - PARTS - 1
+        parts: Index = choices.parts.shape[1]
+        step: cython.double = learner.step
+        sums = cython.declare(cython.float[64])
+        item: Index
+        context: Index
+        part: Index
+        candidate: Index
+        with cython.nogil:
+            for item in range(self._items):
+                is_hashed: cython.bint = False
+                for part in range(parts):
+                    sums[part] = 0.0
+                for candidate in range(starts[item], starts[item + 1]):
+                    gradient: cython.float = gradients[candidate]
+                    if abs(gradient) < NEGLIGIBLE / 10:
+                        continue
+                    row: Index = classes[candidate]
+                    for part in range(parts):
+                        sums[part] += gradient * has[parts * row + part]
+                    if has_evidence:
+                        slot: Index = evidence[candidate] & mask
+                        table[slot] = _stepped(fields, 2 * slot, gradient, step)
+                    if not is_hashed:
+                        self._hash(item)
+                        is_hashed = True
+                for part in range(parts * is_hashed):
+                    if abs(sums[part]) >= NEGLIGIBLE:
+                        for context in range(self._count):
+                            slot = (self._keys[context] & mask) + part
+                            table[slot] = _stepped(fields, 2 * slot, sums[part], step)
 
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _move(
-        self, part: Index, gradient: cython.double, fields: FloatPtr, step: cython.double
-    ) -> cython.void:
-        i: Index
-        for i in range(self._context_count):
-            slot: Index = self._slots[i] + part
-            if part >= self._dense:
-                slot &= self._mask
-            fields[2 * slot + 1] += gradient * gradient
-            weight: cython.double = fields[2 * slot] + step * gradient / sqrt(fields[2 * slot + 1])
-            fields[2 * slot] = weight = min(max(weight, -127.0), 127.0)
-            self._table[slot] = cython.cast(cython.int, floor(weight + 0.5))
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _stepped(fields: FloatPtr, at: Index, gradient: cython.double, step: cython.double) -> Index:
+    """Take Adagrad's step for one weight, and return the weight rounded."""
+    fields[at + 1] += gradient * gradient
+    weight: cython.double = fields[at] + step * gradient / sqrt(fields[at + 1])
+    fields[at] = weight = min(max(weight, -127.0), 127.0)
+    return cython.cast(cython.int, floor(weight + 0.5))
 
 
-def leaders(
-    by_candidate: FloatArray, bounds: IntArray, most: Index, gap: cython.double
-) -> IntArray:
-    """The `most` best candidates of each item, best first, but none more than `gap` behind."""
-    result, left = np.empty(len(by_candidate), np.int32), by_candidate.copy()
-    kept: IntPtr = int_pointer(result)
-    scores: DoublePtr = double_pointer(left)
-    starts: IntPtr = int_pointer(bounds)
+def lead(by_candidate: Array, bounds: Array, most: Index, gap: cython.double, found: Any) -> None:
+    """Fill `found` with the best candidates of each item, best first: see `linear.leaders`."""
+    scores, starts = double_pointer(by_candidate), int_pointer(bounds)
+    kept, kept_starts = int_pointer(found.places), int_pointer(found.starts)
     items: Index = len(bounds) - 1
     count: Index = 0
     item: Index
-    rank: Index
-    other: Index
+    candidate: Index
     with cython.nogil:
         for item in range(items):
-            lowest: cython.double = 0.0
-            for rank in range(min(most, starts[item + 1] - starts[item])):
-                best: Index = starts[item]
-                top: cython.double = scores[best]
-                for other in range(starts[item] + 1, starts[item + 1]):
-                    best = other if scores[other] > top else best
-                    top = max(top, scores[other])
-                if rank == 0:
-                    lowest = top - gap
-                elif top < lowest:
-                    break
-                kept[count], scores[best] = best, -1e300
-                count += 1
-    return result[:count]
-
-
-def splice(text: Bytes, first_bytes: IntArray, last_bytes: IntArray) -> bytes:
-    """Some spans of a text, end to end."""
-    result = bytearray(int(last_bytes.sum() - first_bytes.sum()))
-    joined: OutBytes = result
-    starts: IntPtr = int_pointer(first_bytes)
-    ends: IntPtr = int_pointer(last_bytes)
-    spans: Index = len(first_bytes)
-    size: Index = 0
-    span: Index
-    at: Index
-    with cython.nogil:
-        for span in range(spans):
-            for at in range(starts[span], ends[span]):
-                joined[size] = text[at]
-                size += 1
-    return bytes(result)
+            first: Index = count
+            top: cython.double = -1e300
+            for candidate in range(starts[item], starts[item + 1]):
+                top = max(top, scores[candidate])
+            for candidate in range(starts[item], starts[item + 1]):
+                if scores[candidate] < top - gap:
+                    continue
+                place: Index = count  # by insertion, past the last place if it is too low
+                while place > first and scores[kept[place - 1]] < scores[candidate]:
+                    kept[place] = kept[place - 1]
+                    place -= 1
+                kept[place] = candidate
+                count = min(count + 1, first + most)
+            kept_starts[item + 1] = count

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from tagger.models.morphology.features import FeatureChooser
     from tagger.models.morphology.lemmas import Lemmatiser
 
-SPARE = 128  # slots that a table of weights has past a power of two, so that no vector wraps round
+SPARE = 64  # slots that a table of weights has past a power of two, so that no vector wraps round
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -6,11 +6,16 @@ import numpy as np
 
 from corpora.batch import Batch
 from tagger.base.arrays import Array, offsets
-from tagger.models.morphology.loops import splice
-from tagger.models.morphology.spellings import Spellings, lower
-from tagger.models.vocabulary import Vocabulary
+from tagger.base.tokens import split, tidy
+from tagger.models.morphology.entries import Entries
+from tagger.models.morphology.loops import rewrite
+from tagger.models.morphology.tally import Candidates
+from tagger.models.morphology.words import lower
 
 LOWER, AS_WRITTEN, CAPITALISED = CASINGS = range(3)
+# What `Scripts.apply` says of a lemma: keys for the whole, the word's letters that it drops, those
+# that it adds, its change of prefix, and its last bytes; then the bytes that it keeps and drops.
+OF_RESULT = ["lemma", "dropped", "added", "prefix", "last2", "last4", "kept", "cut"]
 
 
 class Script(NamedTuple):
@@ -35,36 +40,34 @@ class Script(NamedTuple):
 
 
 class Scripts:
-    """A numbered list of scripts, to apply many at a time."""
+    """The scripts of some entries, and then one for each lemma, which makes it of any word."""
 
-    def __init__(self, parts: Vocabulary) -> None:
-        self._parts = Spellings(parts.joined)
-        spans = self._parts.lower
-        self._starts, self._ends = spans.starts.reshape(-1, 4).T, spans.ends.reshape(-1, 4).T
-        self._sizes = self._ends - self._starts  # in bytes
-        self.prefix_lengths, _, self.suffix_lengths, _ = self._parts.lengths.reshape(-1, 4).T
-        self._old_prefixes = self._parts.keys[::4]
+    def __init__(self, entries: Entries) -> None:
+        parts = entries.script_parts.words
+        self.first_whole = len(parts) // 4
+        self.old_suffix_lengths = np.array([len(part) for part in parts[2::4]])
+        self.changes_prefix = np.array([parts[i] != parts[i + 1] for i in range(0, len(parts), 4)])
+        spans = split(entries.script_parts.joined + lower(tidy(entries.lemmas.joined)))
+        sizes = np.zeros((self.first_whole + len(entries.lemmas), 4), np.int32)
+        sizes.flat[: len(parts)], sizes[self.first_whole :, 3] = np.split(
+            spans.ends - spans.starts, [len(parts)]
+        )
+        self.text = spans.text.replace(b"\0", b"") + b"\0"
+        self.edges = offsets(sizes.reshape(-1))  # of the four parts of each script, in `text`
+        self._growth = sizes[:, 1] + sizes[:, 3]
 
-    def fit(self, spellings: Spellings, words: Array, scripts: Array) -> Array:
-        """Whether each script, whose suffix its word is known to have, leaves a stem."""
-        cut = self.prefix_lengths[scripts]
-        fits = cut + self.suffix_lengths[scripts] < spellings.lengths[words]
-        (cutting,) = np.nonzero(fits & (cut > 0))
-        found = spellings.prefixes(words[cutting], cut[cutting])
-        fits[cutting] = found == self._old_prefixes[scripts[cutting]]
-        return fits
+    def apply(self, words: Batch, found: Candidates, table: Array) -> Batch:
+        """The lemma of each candidate, and `OF_RESULT` in its row of a table.
 
-    def apply(self, spellings: Spellings, words: Array, scripts: Array) -> Batch:
-        """Each word's lemma by a script that fits it, in lower case, and ending in a NUL."""
-        text, base = spellings.lower, len(self._parts.lower.text)
-        starts, ends = np.empty((2, len(words), 3), np.int32)
-        starts[:, 0], ends[:, 0] = self._starts[1][scripts], self._ends[1][scripts]
-        starts[:, 1] = base + text.starts[words] + self._sizes[0][scripts]
-        ends[:, 1] = base + text.ends[words] - self._sizes[2][scripts]
-        starts[:, 2], ends[:, 2] = self._starts[3][scripts], self._ends[3][scripts] + 1
-        joined = splice(self._parts.lower.text + text.text, starts.ravel(), ends.ravel())
-        edges = offsets((ends - starts).ravel())[::3]
-        return Batch(joined, edges[:-1].copy(), edges[1:] - 1, np.array([0, len(words)], np.int32))
+        The words are in lower case, and each has its scripts' old suffixes. A script that would
+        leave no stem, or whose old prefix the word lacks, changes nothing.
+        """
+        room = int(np.diff(found.starts) @ (words.ends - words.starts).astype(np.int64))
+        text = np.empty(room + self._growth.take(found.classes).sum() + 8, np.uint8)
+        edges = np.empty((2, len(found.classes)), np.int32)
+        made = Batch(text.data, edges[0], edges[1], words.bounds)  # type: ignore[arg-type]
+        rewrite(words, found, self, made, table)
+        return made
 
 
 def cased(lemma: str, word: str, casing: int) -> str:

@@ -1,6 +1,7 @@
 """Making `Entries` from a corpus, and from other entries."""
 
 from collections.abc import Sequence
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -9,12 +10,11 @@ from corpora import Corpus, tagsets
 from corpora.corpus import used_labels
 from corpora.tagging import NO_FEATURES, Labels
 from tagger.base.arrays import Array, IntArray
-from tagger.base.hashing import intern
+from tagger.base.hashing import combine, intern
 from tagger.base.tokens import join_words, tidy
 from tagger.models.morphology.entries import Entries
 from tagger.models.morphology.scripts import Script
-from tagger.models.morphology.spellings import lower
-from tagger.models.morphology.tagged import joint
+from tagger.models.morphology.words import lower
 from tagger.models.vocabulary import Vocabulary
 
 
@@ -71,7 +71,9 @@ def entries_of(
     tags = _numbered(rows.tags, like.tag_names if like else [])
     feats = _numbered(rows.feats, like.feature_sets if like else [NO_FEATURES])
     word_ids = rows.words.ids.astype(np.int64)
-    ids, firsts = intern(joint(word_ids, labels.ids, tags.ids, feats.ids, rows.lemmas.ids))
+    ids, firsts = intern(
+        reduce(combine, [labels.ids, tags.ids, feats.ids, rows.lemmas.ids], word_ids << 32)
+    )
     order = np.argsort(word_ids[firsts], kind="stable")  # so that the file packs them well
     ids, firsts = np.argsort(order).astype(np.int32)[ids], firsts[order]
     words, lemmas = (used_labels(one.ids[firsts], one.names) for one in (rows.words, rows.lemmas))

@@ -10,11 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from corpora.batch import Batch
 from tagger.base.arrays import Array, IntArray
-from tagger.base.tokens import join_words
 from tagger.models.morphology.entries import Entries
-from tagger.models.morphology.spellings import Spellings
-from tagger.models.morphology.tagged import Tagged
+from tagger.models.morphology.words import Tagged
 
 FOLDS = 10
 LESSON_TOKENS = 500  # between updates of the weights
@@ -35,10 +34,9 @@ def folds(entries: Entries, ids: IntArray, bounds: IntArray) -> Iterator[Fold]:
 
     def passage(bounds: IntArray) -> Passage:
         own = ids[bounds[0] : bounds[-1]]
-        used, words = np.unique(entries.word_ids[own], return_inverse=True)
-        spellings = Spellings(join_words([entries.words.words[i] for i in used.tolist()]))
-        labels, tags = entries.labels[own], entries.tags[own]
-        text = Tagged(spellings, words.astype(np.int32), labels, tags, bounds - bounds[0])
+        spans, words = entries.spans, entries.word_ids[own]
+        batch = Batch(spans.text, spans.starts[words], spans.ends[words], bounds - bounds[0])
+        text = Tagged.of(batch, entries.labels[own], entries.tags[own])
         return Passage(text, own)
 
     cuts = np.unique(np.linspace(0, len(bounds) - 1, FOLDS + 1).astype(int))

@@ -6,8 +6,7 @@ from typing import TypeVar
 import numpy as np
 
 from tagger.base.arrays import Array, FloatArray, IntArray
-from tagger.models.morphology.linear import UNIT, Choices
-from tagger.models.morphology.loops import Scorer
+from tagger.models.morphology.linear import UNIT, Choices, Items
 from tagger.models.morphology.model import SPARE
 
 Lesson = TypeVar("Lesson")
@@ -20,8 +19,8 @@ DAMPING = (
 class Learner:
     def __init__(self, slots: int, step: float) -> None:
         self.weights = np.zeros(slots + SPARE, np.int8)
-        self._state = np.tile(np.array([0, DAMPING], np.float32), len(self.weights))
-        self._first_step = self._step = step
+        self.state = np.tile(np.array([0, DAMPING], np.float32), len(self.weights))
+        self._first_step = self.step = step / UNIT
 
     def train(
         self,
@@ -33,20 +32,24 @@ class Learner:
         """Go through the lessons in random order, with steps that shrink to nothing."""
         course = [n for _ in range(epochs) for n in random.permutation(len(lessons)).tolist()]
         for done, number in enumerate(course):
-            self._step = self._first_step * (1 - done / len(course))
+            self.step = self._first_step * (1 - done / len(course))
             learn(lessons[number])
         return self.weights
 
-    def update(self, gradients: FloatArray, *choices: Choices) -> None:
-        for some in choices:
-            Scorer(self.weights, some).update(gradients, self._state, self._step / UNIT)
+    def update(self, gradients: FloatArray, choices: Choices | Items) -> None:
+        """Take a step along the gradient of each candidate's score."""
+        if isinstance(choices, Items):
+            starts = np.arange(len(gradients) + 1, dtype=np.int32)
+            choices = Choices(choices, starts, 0 * starts[1:], np.ones((1, 1), np.int16))
+        choices.items.hasher().update(choices, gradients, self)
 
 
 def shares(scores: FloatArray, starts: IntArray) -> FloatArray:
     """The softmax over each item's candidates."""
     sizes = np.diff(starts)
-    odds = np.exp(scores - np.maximum.reduceat(scores, starts[:-1]).repeat(sizes))
-    return odds / np.add.reduceat(odds, starts[:-1]).repeat(sizes)
+    starts, sizes = starts[:-1][sizes > 0], sizes[sizes > 0]
+    odds = np.exp(scores - np.maximum.reduceat(scores, starts).repeat(sizes))
+    return odds / np.add.reduceat(odds, starts).repeat(sizes)
 
 
 def gradients(scores: FloatArray, starts: IntArray, is_right: Array) -> FloatArray:

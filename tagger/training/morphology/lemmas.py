@@ -1,22 +1,29 @@
 """Training the weights that choose the script and the casing of an unknown word's lemma."""
 
 from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from tagger.base.arrays import Array
+from tagger.base.arrays import Array, IntArray
+from tagger.base.hashing import intern
+from tagger.base.tokens import join, keys_of, split, tidy
 from tagger.models.morphology.entries import Entries
-from tagger.models.morphology.lemmas import Lemmatiser
-from tagger.models.morphology.linear import Choices
+from tagger.models.morphology.lemmas import Lemmatiser, token_keys
+from tagger.models.morphology.linear import Choices, Items
 from tagger.models.morphology.scripts import CASINGS, cased
-from tagger.models.morphology.spellings import CAPITALS, lower
+from tagger.models.morphology.words import lower
 from tagger.training.morphology.folds import Fold, Passage
 from tagger.training.morphology.learner import Learner, gradients
 
 EPOCHS, STEP = 6, 0.2
+MARGIN = 1.0
 
-# Choices whose scores add up, and whether each of their candidates is right.
-Lesson = tuple[list[Choices], Array]
+
+class Lesson(NamedTuple):
+    choices: Choices | Items
+    starts: IntArray  # (words + 1,) of the candidates that are rivals
+    is_right: Array  # (candidates,)
 
 
 def lemma_weights(
@@ -30,9 +37,9 @@ def lemma_weights(
     learner = Learner(slots, STEP)
 
     def learn(lesson: Lesson) -> None:
-        choices, is_right = lesson
-        scores = np.sum([some.scores(learner.weights) for some in choices], axis=0)
-        learner.update(gradients(scores, choices[0].starts, is_right), *choices)
+        choices, starts, is_right = lesson
+        found = choices.scores(learner.weights) - MARGIN * is_right
+        learner.update(gradients(found, starts, is_right), choices)
 
     return learner.train(lessons, learn, EPOCHS, random)
 
@@ -40,17 +47,19 @@ def lemma_weights(
 def _lessons(lemmatiser: Lemmatiser, entries: Entries, passage: Passage) -> Iterator[Lesson]:
     text, own = passage
     feats, lemmas = entries.feats[own], entries.lemma_ids[own]
-    tokens = text.distinct(feats)[1]
-    tokens = tokens[(lemmatiser.look_up(text, feats, tokens) < 0) & (lemmas[tokens] >= 0)]
-    if len(tokens):
-        unknown = lemmatiser.offer(text, feats, tokens)
-        wanted = entries.lemma_keys[lemmas[tokens]].repeat(np.diff(unknown.scripts.starts))
-        yield [unknown.scripts, unknown.lemmas], unknown.made == wanted
-    if len(tokens := tokens[text.spellings.shapes[text.words[tokens]] & CAPITALS > 0]):
-        names = [entries.lemmas.words[lemma] for lemma in lemmas[tokens].tolist()]
+    tokens = intern(token_keys(text, feats))[1]
+    tokens = tokens[lemmas[tokens] >= 0]
+    found, (starts, made, choices, capitals, casings) = lemmatiser.offer(text, feats, tokens)
+    if not len(tokens := tokens[found < 0]):
+        return
+    gold = tidy(join(entries.lemma_spans, lemmas[tokens]))
+    wanted = keys_of(split(lower(gold))).repeat(np.diff(starts))
+    yield Lesson(choices, starts, keys_of(made) == wanted)
+    if len(capitals):
+        words, names = tidy(join(text.words, tokens)).split("\0"), gold.split("\0")
         is_right = [
-            cased(lower(lemma), word, casing) == lemma
-            for word, lemma in zip(text.spellings.written(text.words[tokens]), names, strict=True)
+            cased(lower(names[i]), words[i], casing) == names[i]
+            for i in capitals.tolist()
             for casing in CASINGS
         ]
-        yield [lemmatiser.casings(text, feats, tokens)], np.array(is_right)
+        yield Lesson(casings, casings.starts, np.array(is_right))

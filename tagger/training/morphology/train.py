@@ -6,13 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from corpora import Corpus, tagsets
-from tagger.base.hashing import KeyIndex
-from tagger.base.tokens import join_words
+from tagger.base.hashing import KeyIndex, combine
+from tagger.base.tokens import join_words, keys_of, split, tidy
 from tagger.models.file import stored_size
 from tagger.models.morphology import COLUMNS
 from tagger.models.morphology.model import Morphology
-from tagger.models.morphology.spellings import Spellings
-from tagger.models.morphology.tagged import joint
+from tagger.models.morphology.words import lower
 from tagger.training.morphology.entries import Rows, entries_of
 from tagger.training.morphology.features import feature_weights
 from tagger.training.morphology.folds import folds
@@ -53,7 +52,8 @@ def corrected(morphology: Morphology, corpus: Corpus) -> Morphology:
     new = Rows.of_corpus(corpus, morphology.label_tagset)
     new = new.select((new.lemmas.ids >= 0) | (new.feats.ids >= 0))
     rows = Rows.of_entries(old).followed_by(new)
-    keys = joint(Spellings(join_words(rows.words.names)).keys[rows.words.ids], rows.labels.ids)
+    forms = keys_of(split(lower(tidy(join_words(rows.words.names)))))
+    keys = combine(forms[rows.words.ids], rows.labels.ids)
     size = len(old.counts)
     for ids in rows.lemmas.ids, rows.feats.ids:
         ids[:size][KeyIndex(keys[size:][ids[size:] >= 0]).find(keys[:size]) >= 0] = -1
