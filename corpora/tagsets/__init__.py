@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 TARGETS = ("native", "universal", "upos", "penn")
 TRACE = "-NONE-"  # the Penn Treebank's tag for a place in a tree that has no word
+PENN_XPOS = "conllu by its Penn tags"  # a scheme only for `convert`; see `reading`
 # What a message calls each scheme.
 NAMES = {
     "brown": "Brown",
@@ -81,6 +82,8 @@ def convert(tag: str, word: str | None, scheme: str, target: str) -> str | None:
     The word sharpens "upos" and "penn" ("was" is AUX, "went" is VERB). It never decides whether
     there is a mapping, and "native" and "universal" ignore it.
     """
+    if scheme == PENN_XPOS:
+        return convert(tag.partition("\t")[2], word, "penn", target)
     if scheme == "conllu":
         upos, _, xpos = tag.partition("\t")
         if target == "native":
@@ -96,6 +99,18 @@ def convert(tag: str, word: str | None, scheme: str, target: str) -> str | None:
     return converter(tag.upper(), (word or "").lower().replace("’", "'"))
 
 
+def reading(scheme: str, fine_tags: Iterable[str], target: str) -> str:
+    """The scheme by which to convert all of some tags.
+
+    CoNLL-U whose XPOS are Penn tags takes its universal tags from those, by the published map. By
+    way of UPOS, "$" would be X and "n't" PRT.
+    """
+    by_penn = (scheme, target) == ("conllu", "universal") and not unmapped(
+        scheme, fine_tags, "penn"
+    )
+    return PENN_XPOS if by_penn else scheme
+
+
 def convert_tokens(
     corpus: "Corpus", scheme: str, target: str, rename_odd: Callable[[str], str] = str
 ) -> tuple[list[str], NDArray[np.int32]]:
@@ -103,7 +118,7 @@ def convert_tokens(
 
     `rename_odd` names a tag that has no mapping.
     """
-    count = len(corpus.fine_tags)
+    count, scheme = len(corpus.fine_tags), reading(scheme, corpus.fine_tags, target)
     pairs, ids = np.unique(corpus.word_ids * np.int64(count) + corpus.tag_ids, return_inverse=True)
     tagged = ((corpus.fine_tags[p % count], corpus.words[p // count]) for p in pairs.tolist())
     converted = [convert(tag, word, scheme, target) or rename_odd(tag) for tag, word in tagged]

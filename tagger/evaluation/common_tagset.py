@@ -2,11 +2,16 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
 
 from corpora import Corpus, DataError, tagsets
+from corpora.corpus import merge_types
 from corpora.mixing import listed, tag_counts
 from corpora.wording import counted
 from tagger.base.arrays import IntArray
+from tagger.models.metadata import Tagset
 from tagger.models.model import Model
 
 # Two native tagsets are one if the model has the tags of this share of the corpus's tokens.
@@ -29,6 +34,45 @@ def common_tagset(models: Sequence[Model], corpus: Corpus, asked: str | None) ->
     raise DataError(
         f"{corpus.name or 'the corpus'} cannot be compared with this model: {reasons[0]}."
     )
+
+
+def mapped_alike(models: Sequence[Model], corpus: Corpus) -> tuple[list[Model], Corpus]:
+    """Some models and a corpus, changed so that all reach their universal tags in one way.
+
+    The published maps start from Brown's or Penn's tags, and differ from the way through UPOS on
+    words such as "n't" and "$". So they are used unless some side has only UPOS.
+    """
+    counts = tag_counts(corpus)
+    by_penn = tagsets.are_few(sum(_unmapped(corpus, "penn").values()), sum(counts.values()))
+    sides = [
+        (corpus.scheme, by_penn),
+        *((one.about.scheme, "penn" in one.tagsets) for one in models),
+    ]
+    source = "penn" if all(has or scheme == "universal" for scheme, has in sides) else "upos"
+
+    def is_redone(scheme: str) -> bool:
+        return scheme == "conllu" or (source == "upos" and scheme in ("brown", "penn"))
+
+    if is_redone(corpus.scheme):
+        names, ids = gold_tags(corpus, source)
+        names, ids = merge_types([_universal(name, source) for name in names], ids)
+        corpus = replace(corpus, fine_tags=names, tag_ids=ids)
+    return [_through(one, source) if is_redone(one.about.scheme) else one for one in models], corpus
+
+
+def _through(model: Model, source: str) -> Model:
+    """A model whose universal tags come from its tags in another tagset."""
+    if source not in model.tagsets:
+        return model
+    own, printed = model.tagset(source), model.tagset("universal")
+    mapped = np.array([_universal(name, source) for name in own.names])[own.tags[1:]]
+    if (mapped == np.array(printed.names)[printed.tags[1:]]).all():
+        return model
+    return replace(model, tagsets=model.tagsets | {"universal": Tagset.of(mapped.tolist())})
+
+
+def _universal(tag: str, scheme: str) -> str:
+    return tagsets.convert(tag, None, scheme, "universal") or tag.removesuffix("?")
 
 
 def gold_tags(corpus: Corpus, tagset: str) -> tuple[list[str], IntArray]:

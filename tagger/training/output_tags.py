@@ -14,7 +14,8 @@ def printed(scheme: str, tags: Sequence[str], words: Sequence[str | None]) -> di
     distinct = list(dict.fromkeys(tags))
     result = {}
     for target in tagsets.targets(scheme, distinct):
-        plain = {tag: tagsets.convert(tag, None, scheme, target) or tag for tag in distinct}
+        source = tagsets.reading(scheme, distinct, target)
+        plain = {tag: tagsets.convert(tag, None, source, target) or tag for tag in distinct}
         by_word = target in ("upos", "penn")
         result[target] = Tagset.of(
             [
