@@ -33,7 +33,7 @@ def data(name: str) -> Path | None:
 def treebank(name: str, split: str) -> Path | None:
     """The train, dev or test file of a Universal Dependencies treebank, if it is there."""
     folder = data(name)
-    return folder and next(folder.glob(f"*-ud-{split}.conllu"), None)
+    return folder and next(folder.glob(f"*-ud-{split}.conllu*"), None)
 
 
 def words_of(sentences: Iterable[Iterable[tuple[str, ...]]]) -> Sentences:

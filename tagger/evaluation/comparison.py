@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -10,11 +10,14 @@ import numpy as np
 
 from corpora import Corpus
 from corpora.batch import Batch
+from corpora.tagging import Labels
 from tagger.base.arrays import Array, FloatArray, IntArray, offsets, ranges
 from tagger.base.threads import in_order
+from tagger.evaluation.columns import Column
 from tagger.evaluation.common_tagset import gold_tags
 from tagger.models.inference import Decoded, Options, decode
 from tagger.models.model import Model
+from tagger.models.morphology import analyse, columns_of
 
 BLOCK_SENTENCES = 1000  # small enough that a test split keeps every thread busy
 BINS = 10
@@ -32,6 +35,8 @@ class Comparison:
     confidence: FloatArray | None  # (tokens,) None if the model has no probabilities
     faults: dict[int, str]  # why each impossible sentence is
     thinned: bool = False  # whether a sentence was too ambiguous to be tagged exactly
+    # Lemmas and features, where the model and the corpus both have them.
+    columns: dict[str, Column] = field(default_factory=dict)
 
     @cached_property
     def right(self) -> Array:
@@ -92,13 +97,20 @@ def compare(
 ) -> Comparison:
     """`advance` is told how many tokens each block had."""
     options = replace(options, confidence=model.has_probabilities)
+    shared = [name for name in columns_of(model) if name in corpus.columns]
     parts: list[Decoded] = []
+    analyses: list[dict[str, Labels]] = []
 
-    def use(part: Decoded) -> None:
-        parts.append(part)
-        advance(len(part.states))
+    def work(batch: Batch) -> tuple[Decoded, dict[str, Labels]]:
+        found = decode(model, batch, options)
+        return found, analyse(model, batch, found.states, shared)
 
-    in_order(lambda batch: decode(model, batch, options), use, blocks(corpus), jobs)
+    def use(done: tuple[Decoded, dict[str, Labels]]) -> None:
+        parts.append(done[0])
+        analyses.append(done[1])
+        advance(len(done[0].states))
+
+    in_order(work, use, blocks(corpus), jobs)
     printed = model.tagset(options.tagset)
     names, gold = gold_tags(corpus, str(options.tagset))
     numbers = {name: number for number, name in enumerate(dict.fromkeys(names + printed.names))}
@@ -118,6 +130,7 @@ def compare(
             for s, why in part.faults.items()
         },
         thinned=any(part.approximated for part in parts),
+        columns={name: Column.of(name, corpus, [one[name] for one in analyses]) for name in shared},
     )
 
 

@@ -15,7 +15,8 @@ from corpora.wording import counted
 from tagger.base.arrays import Array
 from tagger.base.threads import in_order
 from tagger.base.tokens import keys_of
-from tagger.evaluation.common_tagset import common_tagset, odd_tag_warnings
+from tagger.evaluation.columns import KEYS, Column
+from tagger.evaluation.common_tagset import common_tagset, mapped_alike, odd_tag_warnings
 from tagger.evaluation.comparison import Comparison, blocks, compare, interval
 from tagger.evaluation.perplexity import Totals
 from tagger.evaluation.raw_text import raw_text_figures
@@ -68,6 +69,8 @@ def evaluate(
     asked = Options(**options)
     tagging = _can_tag(models, perplexity)
     tagset = common_tagset(models, corpus, asked.tagset) if tagging else "native"
+    if tagset == "universal":
+        models, corpus = mapped_alike(models, corpus)
     settings = replace(asked, tagset=tagset)
     done = 0
 
@@ -93,6 +96,12 @@ def evaluate(
         *_fault_warnings(comparisons),
         *_overlap_warnings(models, corpus),
         *_tagset_warnings(comparisons, tagset, asked.tagset or model.about.tagset),
+        *(
+            note
+            for one in comparisons[:1]
+            for column in one.columns.values()
+            for note in column.warnings()
+        ),
         *_perplexity_warnings(models, figures),
     ]
     if any(one.thinned for one in comparisons):
@@ -152,6 +161,20 @@ def _accuracy(comparison: Comparison) -> dict[str, Any]:
         "confusions": comparison.confusions(CONFUSIONS),
         "calibration": bins,
         "calibration_error": miscalibrated / sum(one["tokens"] for one in bins) if bins else None,
+        **{
+            key: figure
+            for name, column in comparison.columns.items()
+            for key, figure in _column_figures(KEYS[name], column, known).items()
+        },
+    }
+
+
+def _column_figures(key: str, column: Column, known: Array) -> dict[str, Any]:
+    return {
+        key: _mean(column.right),
+        f"known_{key}": _mean(column.right[known]),
+        f"unknown_{key}": _mean(column.right[~known]),
+        f"{key}_mistakes": column.mistakes(CONFUSIONS),
     }
 
 

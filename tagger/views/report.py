@@ -11,7 +11,7 @@ from tagger.evaluation import breakdown
 from tagger.evaluation.comparison import Comparison
 from tagger.evaluation.evaluate import Evaluation
 from tagger.views.pages import render
-from tagger.views.summary import percent
+from tagger.views.summary import COLUMNS, percent
 from tagger.views.terminal import clip
 
 MAPPED_TAGS = 17  # in the heat map: all of the UPOS tags, and few enough to take in
@@ -46,6 +46,7 @@ def report_page(result: Evaluation, files: Sequence[str] = ()) -> str:
         counts=counts,
         source=source,
         bands=bands,
+        columns=COLUMNS,
         percent=percent,
         counted=counted,
         clip=clip,

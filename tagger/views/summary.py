@@ -7,6 +7,12 @@ from corpora.wording import counted
 from tagger.views.terminal import table, visible
 
 Rows = Iterator[tuple[str, str, str]]  # a label, a figure and a remark
+COLUMNS = {"lemmas": "Lemmas", "feats": "Features"}
+MISTAKES = {
+    "confusions": ("Gold", "Tagged"),
+    "lemmas_mistakes": ("Gold lemma", "Given"),
+    "feats_mistakes": ("Gold features", "Given"),
+}
 
 
 def percent(share: float | None) -> str:
@@ -15,13 +21,15 @@ def percent(share: float | None) -> str:
 
 def summary(result: Mapping[str, Any]) -> str:
     parts = [table([*_accuracy(result), *_perplexity(result), *_against(result)], "<><")]
-    if result.get("confusions"):
-        confusions = [
-            (c["gold"], c["predicted"], f"{c['count']:,}", " ".join(w[:16] for w in c["words"]))
-            for c in result["confusions"]
-        ]
-        parts.append(table([("Gold", "Tagged", "Count", "Commonest words"), *confusions], "<<><"))
+    for key, headings in MISTAKES.items():
+        if rows := [_mistake(one) for one in result.get(key, [])]:
+            parts.append(table([(*headings, "Count", "Commonest words"), *rows], "<<><"))
     return "\n\n".join([*parts, visible(result["signature"])])
+
+
+def _mistake(one: Mapping[str, Any]) -> tuple[str, ...]:
+    words = " ".join(word[:16] for word in one["words"])
+    return one["gold"], one["predicted"], f"{one['count']:,}", words
 
 
 def _accuracy(result: Mapping[str, Any]) -> Rows:
@@ -33,9 +41,16 @@ def _accuracy(result: Mapping[str, Any]) -> Rows:
     yield "  known words", percent(result["known_accuracy"]), counted(tokens - unknown, "token")
     yield "  unknown words", percent(result["unknown_accuracy"]), counted(unknown, "token")
     yield "  whole sentences", percent(result["sentence_accuracy"]), counted(sentences, "sentence")
+    for key, label in COLUMNS.items():
+        if key in result:
+            yield label, percent(result[key]), "the universal ones" * (key == "feats")
+            yield "  known words", percent(result[f"known_{key}"]), ""
+            yield "  unknown words", percent(result[f"unknown_{key}"]), ""
     if raw := result.get("raw_text"):
         yield "From raw text, F1", percent(raw["tags_f1"]), counted(raw["sentences"], "sentence")
         yield "  words", percent(raw["words_f1"]), ""
+        if raw.get("sentences_f1") is not None:
+            yield "  sentences", percent(raw["sentences_f1"]), ""
     if impossible := result["impossible_sentences"]:
         yield "Impossible sentences", f"{impossible:,}", "their tokens count as wrong"
     if (error := result["calibration_error"]) is not None:
@@ -60,6 +75,9 @@ def _against(result: Mapping[str, Any]) -> Rows:
             f"{100 * share:+.2f}" for share in (other["difference"], *other["interval"])
         )
         yield "  difference", difference, f"points; 95% interval {low} to {high}"
+    for key, label in COLUMNS.items():
+        if key in other:
+            yield f"  its {label.lower()}", percent(other[key]), ""
     if raw := other.get("raw_text"):
         yield "  from raw text, F1", percent(raw["tags_f1"]), ""
     if "perplexity" in other:
