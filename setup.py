@@ -29,7 +29,7 @@ TUNING = {
     "tagger.models.segmenter": "-O3",
     "tagger.training": "-O3",
     "tagger.trellis.dense": "-O3 -funroll-loops",
-    "tagger.models.morphology": "-O3",
+    "tagger.models.morphology": "-ftree-vectorize -fpeel-loops",
     "tagger.models.perceptron.features": "-O3 -funroll-loops",
     "tagger.models.refined.bigram_linker": "-O3 -funroll-loops",
     "tagger.models.refined.higher.linker": "-finline-limit=4000 -fno-tree-slp-vectorize",
