@@ -241,19 +241,23 @@ def _corrected(
 ) -> tuple[Model, str]:
     corpus = corpora.load(sources, split, from_format, encoding, note, tag_column, unchecked=True)
     model = train(corpus, progress=progress, **settings)
-    figures = {key.removeprefix("corrections_"): one for key, one in model.about.settings.items()}
-    checked, changed = figures["checked"], figures["changed"]
-    summary = (
-        f"the base, corrected. {changed:,} of {counted(checked, 'checked tag')} "
-        f"({figures['tagsets']}) differed from the base's"
-    )
-    summary += f", and {counted(figures['lemmas'], 'lemma')}." if "lemmas" in figures else "."
-    if "wrong_held_out" not in figures:
-        return model, f"{summary} With so few, no gain can be estimated."
-    before, after = 1 - changed / checked, 1 - figures["wrong_held_out"] / checked
-    return model, (
-        f"{summary} On held-out corrections, accuracy goes from {before:.1%} to {after:.1%}: "
-        f"expect a gain of {100 * (after - before):.1f} points on tokens like those checked."
+    return model, f"the base, corrected. {_changes(model.about.settings)}"
+
+
+def _changes(figures: dict[str, Any]) -> str:
+    """How far the corrections differed from the base, and what they should gain."""
+    checked, changed = figures["corrections_checked"], figures["corrections_changed"]
+    tags = f"{counted(checked, 'checked tag')} ({figures['corrections_tagsets']})"
+    said = f"{changed:,} of {tags} differed from the base's"
+    if lemmas := figures.get("corrections_lemmas"):
+        said += f", and {counted(lemmas, 'lemma')}"
+    if (wrong := figures.get("corrections_wrong_held_out")) is None:
+        return f"{said}. With so few, no gain can be estimated."
+    before, after = 1 - changed / checked, 1 - wrong / checked
+    gain = f"a gain of {100 * (after - before):.1f} points on tokens like those checked"
+    return (
+        f"{said}. On held-out corrections, accuracy goes from {before:.1%} to {after:.1%}: "
+        f"expect {gain if wrong < changed else 'no gain yet beyond the corrected words'}."
     )
 
 

@@ -19,10 +19,12 @@ from tagger.training.morphology import corrected, learn_morphology
 CHANGE_WEIGHT = 5
 
 
-def with_lemmas(base: Model, corpus: Corpus, states: IntArray) -> tuple[Morphology | None, int]:
+def with_lemmas(
+    base: Model, corpus: Corpus, before: IntArray, states: IntArray
+) -> tuple[Morphology | None, int]:
     """The base's morphology with a corpus's lemmas, and how many of those it did not give.
 
-    `states` print the tokens' corrected tags.
+    `before` are the states that the base gave the tokens, and `states` print their corrected tags.
     """
     if "lemma" not in corpus.columns:
         return base.about.morphology, 0
@@ -32,10 +34,11 @@ def with_lemmas(base: Model, corpus: Corpus, states: IntArray) -> tuple[Morpholo
     if not (morphology := base.about.morphology):
         return learn_morphology(_with_lemmas(tagged, ids, names)), int((ids >= 0).sum())
 
-    differs = ids >= 0
-    if found := analyse(base, corpus.batch(), states, ["lemma"]):
-        given = np.array([*found["lemma"].names, None], object)[found["lemma"].ids]
-        differs &= np.array([*names, None], object)[ids] != given
+    written = _strings(Labels(ids, names))
+    differs = (ids >= 0) & (written != _lemmas(base, corpus, states))
+    # A user who changes a tag may leave the lemma that went with the old one.
+    stale = differs & (written == _lemmas(base, corpus, before))
+    ids[stale], differs[stale] = -1, False
     labels = base.tagsets.get(morphology.label_tagset, base.tagset("native")).tags[states]
     entries = list(zip(corpus.word_ids.tolist(), labels.tolist(), strict=True))
     votes: Counter[tuple[int, int]] = Counter()
@@ -45,6 +48,15 @@ def with_lemmas(base: Model, corpus: Corpus, states: IntArray) -> tuple[Morpholo
     if learnt.any():
         morphology = corrected(morphology, _with_lemmas(tagged, np.where(learnt, ids, -1), names))
     return morphology, int(differs.sum())
+
+
+def _lemmas(base: Model, corpus: Corpus, states: IntArray) -> Array | None:
+    found = analyse(base, corpus.batch(), states, ["lemma"])
+    return _strings(found["lemma"]) if found else None
+
+
+def _strings(labels: Labels) -> Array:
+    return np.array([*labels.names, None], object)[labels.ids]
 
 
 def _with_lemmas(corpus: Corpus, ids: Array, names: Sequence[str]) -> Corpus:

@@ -73,8 +73,8 @@ def train_corrected(
             held_out[tokens] = _states(trained(learnt), corpus[first:last].batch())
         settings["corrections_wrong_held_out"] = int(differs(latest, base, held_out).sum())
 
-    gold = (examples.gold_states * examples.checked)[earlier:]
-    morphology, lemmas = with_lemmas(base, corpus, np.where(gold > 0, gold, _states(model, text)))
+    after = np.where(is_checked(latest), examples.gold_states[earlier:], before)
+    morphology, lemmas = with_lemmas(base, corpus, before, after)
     if "lemma" in corpus.columns:
         settings["corrections_lemmas"] = lemmas
     prints = np.union1d(base.about.sketch, sketch(keys_of(text), text.bounds))

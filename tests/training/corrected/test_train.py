@@ -126,3 +126,13 @@ def test_what_cannot_be_learnt_is_an_error(toy_model):
         tagger.train([[("a", "det")]], order=3, base=toy_model())
     with pytest.raises(TypeError, match=r"tagger\.load"):
         tagger.train([[("a", "det")]], base="english")
+
+
+def test_a_lemma_left_over_from_the_old_tag_is_not_learnt(tmp_path):
+    def corpus(rows):
+        (path := tmp_path / "a.tsv").write_text("word\ttag\tlemma\n" + rows.replace(" ", "\t"))
+        return corpora.load(path, unchecked=True)
+
+    base = tagger.train(corpus("we P we\nsaw V see\n\n" * 5 + "a D a\nsaw N saw\n\n"))
+    model = tagger.train(corpus("we P we\nsaw N see\n\n"), base=base)
+    assert [(one.tag, one.lemma) for one in model.annotate(["we", "saw"])][1] == ("N", "saw")
