@@ -50,7 +50,7 @@ def guess(sample: bytes) -> str | None:
         line for line in sample.splitlines() if not (line.isascii() or _is_utf8(line))
     )
     telling = re.sub(rb"<[ -;=?-~]*>|[\0-\x08\x0e-\x1f]", b" ", telling)  # markup is English
-    readings = _readings(telling[:TELLING_BYTES])
+    readings = _readings(telling[:TELLING_BYTES]) if telling else []
     if not readings:
         return None
     best = readings[0]
