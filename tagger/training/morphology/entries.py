@@ -89,7 +89,7 @@ def entries_of(
     ]
     entries = Entries(
         words=Vocabulary.of(words.names),
-        lemmas=Vocabulary.of(lemmas.names),
+        lemmas=Vocabulary.of(lemmas.names or [""]),
         label_names=list(labels.names),
         tag_names=list(tags.names),
         feature_sets=list(feats.names),
