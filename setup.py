@@ -25,7 +25,8 @@ SHARED = "corpora._cython"
 # Viterbi, and the loop that weighs edges at order 3 or 4, each gain from being one function.
 TUNING = {
     SHARED: "-O1",
-    "corpora.tokenizer": "-O3",
+    "corpora": "-O3",
+    "tagger.models.refined.guessing": "-O3",
     "tagger.models.segmenter": "-O3",
     "tagger.training": "-O3",
     "tagger.trellis.dense": "-O3 -funroll-loops",

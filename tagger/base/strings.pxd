@@ -3,7 +3,7 @@
 
 from cpython.ref cimport PyObject
 
-from tagger.base.native cimport Index, Ints, OutBytes
+from tagger.base.native cimport Bytes, Index, Ints, OutBytes, hmm_prefetch
 
 cdef extern from *:
     """
@@ -67,3 +67,8 @@ cdef inline void untrack(object value) noexcept:
 cdef inline void track(object value) noexcept:
     if not PyObject_GC_IsTracked(value):
         PyObject_GC_Track(<void *>value)
+
+
+cdef inline void prefetch_text(Bytes text, Index i) noexcept nogil:
+    hmm_prefetch(&text[i])
+    hmm_prefetch(&text[i] + 64)

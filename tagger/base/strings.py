@@ -23,3 +23,7 @@ def untrack(value: list | tuple) -> None:
 
 def track(value: list) -> None:
     """Compiled, show a container that `untrack` hid to the collector again."""
+
+
+def prefetch_text(text: bytes, i: int) -> None:
+    """Hint that about a sentence from `text[i]` on will be read soon."""

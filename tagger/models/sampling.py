@@ -1,6 +1,5 @@
 """Choosing among the words that may come next: the likeliest, or a sentence of them at random."""
 
-import random
 import sys
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
@@ -34,6 +33,8 @@ def pick(cumulative: Sequence[float] | Array, uniform: float) -> int:
 def draw(
     model: LatticeModel, n: int, seed: int | None, length: int | None, tagset: str | None
 ) -> Iterator[list[tuple[str, str]]]:
+    import random  # here, to spare start-up
+
     if n < 0 or (seed or 0) < 0 or (length is not None and length < 1):
         raise ValueError("n and the seed must be at least 0, and the length at least 1")
     model.require_probabilities()

@@ -20,6 +20,7 @@ cdef class Mixer:
     cdef WordForms _word, _lowered
     cdef Guessing _guessing
 
+    cdef void prefetch(self, Tokens tokens, Index token) noexcept nogil
     cdef Index append(
         self, Tokens tokens, Index token, bint in_headline, Workspace out, Index node
     ) except -1 nogil

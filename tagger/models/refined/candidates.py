@@ -18,11 +18,15 @@ from cython.cimports.tagger.base.pointers import (
     IntPtr,
     double_pointer,
     float_pointer,
+    int_at,
     int_pointer,
     long_pointer,
+    prefetch_all,
     prefetch_int,
+    prefetch_long,
 )
 from cython.cimports.tagger.base.strides import STRIDE, copy_stride, widen_stride
+from cython.cimports.tagger.base.strings import prefetch_text
 from cython.cimports.tagger.base.tokens import Tokens
 from cython.cimports.tagger.base.word_forms import WordForms
 from cython.cimports.tagger.models.refined.guessing import CASINGS, Guessing
@@ -150,6 +154,14 @@ class Gatherer:
             start: Index = rows[2 * ids[token] + 2]
             prefetch_int(states, start)
             prefetch_int(bits, start)
+            prefetch_int(states, start + STRIDE - 1)  # a stride may cross into the next cache line
+            prefetch_int(bits, start + STRIDE - 1)
+            if ids[token] < 0 and self._mixer is not None:
+                self._mixer.prefetch(tokens, token)
+        if last + 4 * AHEAD < tokens.count and not self._scoring:  # and the tokens themselves
+            prefetch_all(int_at(tokens.starts, last + 2 * AHEAD), 4 * 2 * AHEAD)
+            prefetch_all(int_at(tokens.ends, last + 2 * AHEAD), 4 * 2 * AHEAD)
+            prefetch_text(tokens.text, tokens.starts[last + AHEAD])
 
     def _copy_row(self, word: Index, out: Workspace, node: Index) -> Index:
         """Append a word's row after `node` nodes, and return how many there are then."""
@@ -206,6 +218,12 @@ class Mixer:
         self._arrays = rows, memo, states, log_weights
         self._memo, self._states = long_pointer(memo), int_pointer(states)
         self._log_weights = double_pointer(log_weights)
+
+    def prefetch(self, tokens: Tokens, token: Index) -> cython.void:
+        """Ask memory for what `append` will read first."""
+        key: cython.longlong = fingerprint(tokens.text, tokens.starts[token], tokens.ends[token])
+        prefetch_long(self._memo, 3 * (key & (MEMO - 1)))
+        self._guessing.features.prefetch(key)  # which is also the lower-case form's, as a rule
 
     def append(
         self, tokens: Tokens, token: Index, in_headline: cython.bint, out: Workspace, node: Index

@@ -25,11 +25,11 @@ from cython.cimports.tagger.models.refined.candidates import Gatherer
 from cython.cimports.tagger.models.refined.speller import Speller
 from cython.cimports.tagger.trellis.forward import log_the_scales, normalise, scaled_steps
 
+from tagger.base.arrays import aligned, padded
 from tagger.models.interface import ListedRows, Purpose
 from tagger.models.refined.lexicon import Lexicon
 from tagger.models.refined.speller import WHOLE_EVENT
 from tagger.models.refined.spelling_model import SpellingModel
-from tagger.trellis.dense.tables import aligned, padded
 
 # Sentences share a lattice of up to this many columns, so that they share their waits for memory.
 GROUP = cython.declare(cython.const[cython.int], 160)

@@ -22,6 +22,7 @@ cdef class FeatureFinder:
     cdef Bytes _ending_text
     cdef OutBytes _buffer
 
+    cdef void prefetch(self, long long key) noexcept nogil
     cdef void find_casings(self, WordForms word) noexcept nogil
     cdef void list_features(self, WordForms word, Index itself) noexcept nogil
     cdef void _list_relatives(self, WordForms word, Index itself) noexcept nogil

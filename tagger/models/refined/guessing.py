@@ -196,6 +196,11 @@ class FeatureFinder:
         self.find_casings(forms)
         return [self.casings[i] for i in range(CASINGS) if self.casings[i] >= 0]
 
+    def prefetch(self, key: cython.longlong) -> cython.void:
+        """Ask memory for what is known of the lower-case word or stem with this key."""
+        prefetch_key(self.slots, self.mask, key)
+        prefetch_char(self._ending_sieve, key & self.mask)
+
     def find_casings(self, word: WordForms) -> cython.void:
         """Fill `casings` with the known words that have this word's lower-case form, or -1."""
         self._key = fingerprint(word.lower, 0, word.lower_size)
@@ -279,18 +284,20 @@ class FeatureFinder:
                 first_hyphen, last_hyphen = min(first_hyphen, i), i
         places[length] = size
 
-        endings: Hash = 0
-        key: cython.longlong = self._key
-        for taken in range(min(STRIPS, length - SHORTEST + 1)):
-            endings |= self._possible_endings(key) << MOST_ENDINGS * taken
-            key = fingerprint(word.lower, 0, places[length - taken - 1])
-            self._list_stem(taken, key)
+        strips: Index = min(STRIPS, length - SHORTEST + 1)
+        for taken in range(strips):
+            self._list_stem(taken, fingerprint(word.lower, 0, places[length - taken - 1]))
+            self.prefetch(self._stems[taken])
         column: Index = STRIPS * (1 + self._endings)
         if last_hyphen < size:
             self._list_stem(column, fingerprint(word.lower, last_hyphen + 1, size))
             self._list_stem(column + 1, fingerprint(word.lower, 0, first_hyphen))
         for taken in range(1, min(PREFIXES + 1, length - SHORTEST - 1) + 1):
             self._list_stem(column + 1 + taken, fingerprint(word.lower, places[taken], size))
+        endings: Hash = 0
+        for taken in range(strips):
+            stem: cython.longlong = self._stems[taken - 1] if taken else self._key
+            endings |= self._possible_endings(stem) << MOST_ENDINGS * taken
         if endings:
             self._list_endings(word, length, endings)
 

@@ -27,8 +27,8 @@ from cython.cimports.tagger.base.pointers import (
 from cython.cimports.tagger.trellis.dense.forward import Forward
 from cython.cimports.tagger.trellis.dense.steps import Matrix
 
-from tagger.base.arrays import Array, FloatArray, IntArray
-from tagger.trellis.dense.tables import Tables, aligned, longest, padded
+from tagger.base.arrays import Array, FloatArray, IntArray, aligned, padded
+from tagger.trellis.dense.tables import Tables, longest
 
 WINDOW_CELLS = 1 << 22  # 32 MB of α; a longer sentence costs a second forward pass
 BATCH = cython.declare(cython.const[cython.int], 24)  # tokens whose edges are counted together

@@ -19,8 +19,8 @@ from cython.cimports.tagger.base.native import Index, Ints, OutBytes
 from cython.cimports.tagger.base.pointers import DoublePtr, double_at, double_pointer, int_pointer
 from cython.cimports.tagger.trellis.dense.steps import Emitter, Matrix
 
-from tagger.base.arrays import Array, FloatArray, IntArray
-from tagger.trellis.dense.tables import Tables, aligned, longest, padded
+from tagger.base.arrays import Array, FloatArray, IntArray, aligned, padded
+from tagger.trellis.dense.tables import Tables, longest
 
 WINDOW_CELLS = 1 << 15  # of α, so that a window stays in the cache
 SMALL = cython.declare(cython.const[cython.double], 1e-50)  # a total under this is made 1 again

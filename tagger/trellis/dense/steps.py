@@ -13,9 +13,9 @@ from cython.cimports.tagger.base.native import IMPOSSIBLE, Doubles, Index, Ints,
 from cython.cimports.tagger.base.pointers import DoublePtr, double_at, double_pointer
 from cython.cimports.tagger.trellis.dense.vectors import can_run, max_plus, sum_product
 
-from tagger.base.arrays import FloatArray, IntArray
+from tagger.base.arrays import FloatArray, IntArray, aligned, padded
 from tagger.base.errors import ModelError
-from tagger.trellis.dense.tables import Tables, aligned, padded
+from tagger.trellis.dense.tables import Tables
 from tagger.trellis.dense.vectors import NAMES
 
 

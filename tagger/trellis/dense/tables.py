@@ -16,9 +16,8 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from corpora.caching import cached_property
-from tagger.base.arrays import Array, FloatArray, IntArray, offsets
+from tagger.base.arrays import LANES, Array, FloatArray, IntArray, aligned, offsets, padded
 
-LANES = 8  # numbers in the widest register; every row is padded to a multiple of this
 SMALL = 32  # nodes; up to here one matrix is fastest, however many zeros it has
 EMPTIEST = 8  # a block with less than 1 edge in this many cells is split into smaller ones
 SMALL_TABLE = 2_000_000  # cells; emissions of up to this size are spread out into full rows
@@ -27,19 +26,9 @@ KEPT_CELLS = 1 << 14  # tokens × nodes: the longest sentence that a kept worker
 Worker = TypeVar("Worker")
 
 
-def padded(size: int) -> int:
-    return -(-size // LANES) * LANES
-
-
 def longest(bounds: IntArray) -> int:
     """The length of the longest sentence."""
     return int((bounds[1:] - bounds[:-1]).max(initial=0))
-
-
-def aligned(size: int, value: float | None = None) -> FloatArray:
-    """An array that starts on a cache line, so that no vector instruction reads across two."""
-    spare = np.empty(size + LANES) if value is None else np.full(size + LANES, value)
-    return spare[-spare.ctypes.data // 8 % LANES :][:size]
 
 
 class Blocks(NamedTuple):

@@ -24,8 +24,8 @@ from cython.cimports.tagger.base.pointers import (
 )
 from cython.cimports.tagger.trellis.dense.steps import Emitter, Matrix
 
-from tagger.base.arrays import Array, IntArray
-from tagger.trellis.dense.tables import Tables, aligned, longest, padded
+from tagger.base.arrays import Array, IntArray, aligned, padded
+from tagger.trellis.dense.tables import Tables, longest
 
 WINDOW_CELLS = 1 << 20  # 8 MB of δ; a longer sentence costs a second pass
 
