@@ -21,6 +21,7 @@ BY_NODE = (
 )
 BY_EDGE = ("sources", "log_transitions", "transitions", "edge_counts")
 INTEGERS = {"columns", "path", "states", "first_edges", "last_edges", "sources", "back", "origins"}
+KEPT = {*Lattice.__annotations__, "log_deltas"}  # on growing; a beam fills δ as its lattice grows
 SPARE = 16  # entries past the end, so that a kernel may write a few too many and need no branch
 
 
@@ -53,7 +54,7 @@ class Workspace:
         return self.node_room + self.edge_room
 
     def reserve(self, columns: Index, nodes: Index, edges: Index) -> cython.int:
-        """Make room for so many in all. The contents are kept, but the pointers may move."""
+        """Make room for so many in all. Pointers may move, and only `KEPT` arrays are copied."""
         if columns > self.column_room or nodes > self.node_room or edges > self.edge_room:
             with cython.gil:
                 self._grow(columns, nodes, edges)
@@ -108,7 +109,7 @@ class Workspace:
         for names, room in self._rooms():
             for name in names if room > before[names] else ():
                 old, self.arrays[name] = self.arrays[name], _empty(name, room)
-                if name in Lattice.__annotations__:  # the algorithms' tables need not be kept
+                if name in KEPT:
                     self.arrays[name][: len(old)] = old
         self._point()
 

@@ -24,9 +24,9 @@ cdef class FeatureFinder:
 
     cdef void prefetch(self, long long key) noexcept nogil
     cdef void find_casings(self, WordForms word) noexcept nogil
-    cdef void list_features(self, WordForms word, Index itself) noexcept nogil
-    cdef void _list_relatives(self, WordForms word, Index itself) noexcept nogil
-    cdef void _list_stems(self, WordForms word) noexcept nogil
+    cdef void list_affixes(self, WordForms word) noexcept nogil
+    cdef void list_relatives(self, WordForms word, Index itself) noexcept nogil
+    cdef void list_stems(self, WordForms word) noexcept nogil
     cdef Hash _possible_endings(self, long long stem) noexcept nogil
     cdef void _list_endings(self, WordForms word, Index length, Hash endings) noexcept nogil
     cdef void _list_stem(self, Index column, long long key) noexcept nogil
@@ -49,4 +49,5 @@ cdef class Guessing:
 
     cdef Index guess(self, WordForms word) noexcept nogil
     cdef void _add_weights(self, WordForms word) noexcept nogil
+    cdef Index _find_rows(self, Index first, Index known) noexcept nogil
     cdef Index _choose_classes(self) noexcept nogil

@@ -184,7 +184,9 @@ class FeatureFinder:
             for row in range(len(hidden)):
                 word.read(text, starts[row], ends[row])
                 self.find_casings(word)
-                self.list_features(word, hidden[row])
+                self.list_affixes(word)
+                self.list_stems(word)
+                self.list_relatives(word, hidden[row])
                 for i in range(self.count):
                     keys[row * self.width + self._columns[i]] = self.keys[i]
         return result
@@ -210,17 +212,13 @@ class FeatureFinder:
             self.casings[i] = known
             known = self.next_casings[known] if known >= 0 else -1
 
-    def list_features(self, word: WordForms, itself: Index) -> cython.void:
-        """List a word's features. `find_casings` comes first.
-
-        Training gives the word's own id, to hide it; `itself` is otherwise -1.
-        """
-        self._list_stems(word)  # first, so that their slots come from memory during the next step
+    def list_affixes(self, word: WordForms) -> cython.void:
+        """Begin a word's list of features."""
         affix_features(word, self.keys)
         self.count = FIRST_RELATIVE
-        self._list_relatives(word, itself)
 
-    def _list_relatives(self, word: WordForms, itself: Index) -> cython.void:
+    def list_relatives(self, word: WordForms, itself: Index) -> cython.void:
+        """End the list, after `list_stems`. Training gives the word's own id, to hide it."""
         i: Index
         initial: Index = word.shape[0] if word.shape_size else 0
         seconds: Index = self._stem_count + CASINGS - 1  # the first column of second tags
@@ -261,8 +259,8 @@ class FeatureFinder:
         self.keys[self.count], self._columns[self.count] = key, column
         self.count += 1
 
-    def _list_stems(self, word: WordForms) -> cython.void:
-        """List the words that this one might derive from.
+    def list_stems(self, word: WordForms) -> cython.void:
+        """List the words that this one might derive from. `find_casings` comes first.
 
         They are the word less a suffix, the parts after and before its hyphens, the word less a
         prefix, and the word or one of its stems with a common ending added.
@@ -368,22 +366,34 @@ class Guessing:
         return count
 
     def _add_weights(self, word: WordForms) -> cython.void:
-        """Score each class: the sum of its weights over the word's features."""
-        self.features.list_features(word, -1)
+        """Score each class: the sum of its weights over the word's features.
+
+        Affixes and relatives take turns, so that each is worked on while the other waits on memory.
+        """
+        self.features.list_affixes(word)
+        affixes: Index = self.features.count
+        i: Index
+        for i in range(affixes):
+            prefetch_key(self._slots, self._mask, self.features.keys[i])
+        self.features.list_stems(word)
+        known: Index = self._find_rows(0, 0)
+        self.features.list_relatives(word, -1)
+        known = self._find_rows(affixes, known)
+        sum_rows(self._weights, self._rows, known, self._classes, self._scores)
+
+    def _find_rows(self, first: Index, known: Index) -> Index:
+        """Add to the `known` rows of weights those of the features from the `first` on."""
         keys, rows, slots, weights = self.features.keys, self._rows, self._slots, self._weights
         mask: Index = self._mask
         classes: Index = self._classes
-        known: Index = 0
         i: Index
-        for i in range(self.features.count):
-            prefetch_key(slots, mask, keys[i])
-        for i in range(self.features.count):
+        for i in range(first, self.features.count):
             row: Index = place_of(slots, mask, keys[i])
             prefetch_char(weights, row * classes)
             prefetch_char(weights, row * classes + classes - 1)
             rows[known] = row
             known += row >= 0
-        sum_rows(weights, rows, known, classes, self._scores)
+        return known
 
     def _choose_classes(self) -> Index:
         """List the best classes in `states`, in order, and return how many there are."""
