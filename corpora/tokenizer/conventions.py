@@ -11,11 +11,12 @@ import numpy as np
 
 from corpora.errors import DataError
 from corpora.tokenizer import english
+from corpora.tokenizer.learnt import LearntEnds
 
 LONGEST_ENTRY = 12  # characters in a learnt clitic, elision, prefix or abbreviation
 NEGATION_SHARE = 1e-4  # of tokens; with fewer "n't", German "im" must not be taken for "I'm"
 LISTED = re.compile(r"\w\W*[.!?]$")
-UNSTORED = ("listed",)  # the fields that are no part of the JSON
+UNSTORED = ("listed", "ends")  # the fields that are no part of the JSON
 ORDINAL_SHARE = 0.1  # above what the numbered lists of an English corpus give
 
 
@@ -40,6 +41,7 @@ class Conventions:
     ordinals: bool = False  # a number's full stop can make it an ordinal: 3. Oktober
     openers: tuple[str, ...] = ()  # words whose capital shows that a sentence starts: "die"
     listed: tuple[str, ...] = ()  # abbreviations from a user's lexicon, which no model stores
+    ends: LearntEnds | None = None  # where sentences end, if the corpus showed that
 
     def __hash__(self) -> int:
         """Leaves out the long lists, as each call of the tokeniser takes this hash."""

@@ -3,7 +3,7 @@
 The kernels take these from roles.pxd, as constants of C.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -28,6 +28,13 @@ def keys_and_hints(line: bytes, starts: Ints, ends: Ints) -> Ints:
     found = np.empty((2, len(starts)), np.int32)
     hash_words(line, starts.data, ends.data, found[0].data, found[1].data)
     return found
+
+
+def word_hashes(words: Sequence[str]) -> Ints:
+    """`keys_and_hints` for words, which hold no white space."""
+    line = outline("".join([word + " " for word in words]).encode(errors="replace"))[0]
+    edges = np.flatnonzero(np.frombuffer(b" " + line[:-PADDING], np.uint8) == ord(" "))
+    return keys_and_hints(line, edges[:-1].astype(np.int32), edges[1:].astype(np.int32) - 1)
 
 
 def hash_table(keys: Ints, values: Ints) -> memoryview:
@@ -68,9 +75,7 @@ def role_tables(conventions: Conventions) -> tuple[memoryview, memoryview]:
     ]
     entries = [(role, word) for role, words in lists for word in words if word]
     entries += [(FUSED * pair.index(" "), pair.replace(" ", "")) for pair in conventions.fused]
-    line = outline("".join([word + " " for _, word in entries]).encode())[0]
-    ends = np.flatnonzero(np.frombuffer(line[:-PADDING], np.uint8) == ord(" ")).astype(np.int32)
-    keys, hints = keys_and_hints(line, np.append(np.int32(0), ends[:-1] + 1), ends)
+    keys, hints = word_hashes([word for _, word in entries])
     roles, by_hint = np.array([role for role, _ in entries], np.int32), np.zeros(4096, np.int32)
     np.bitwise_or.at(by_hint, hints, roles)
     return by_hint.data, hash_table(keys, roles)

@@ -5,21 +5,28 @@ A *stop* is a token that can end a sentence, such as . ? or ...; its *closers* a
 brackets, emoticons and footnote marks that trail it. A *restart* is the start of a sentence at
 which the rules remember nothing of the text before, so that a stream can be cut there. Lengths
 are in characters.
+
+Where a model has learnt its corpus's sentences, it has the last word at each place in doubt.
 """
 
 import cython
+import numpy as np
 
+from corpora.tokenizer.alphabet import KINDS
 from corpora.tokenizer.conventions import Conventions
+from corpora.tokenizer.learnt import ATTRIBUTES, PRIORS, STOPS_ONLY
 from corpora.tokenizer.roles import role_tables
 
 if cython.compiled:
-    from cython.cimports.corpora.native import Index, OutInts
-    from cython.cimports.corpora.tokenizer import alphabet, roles
-    from cython.cimports.corpora.tokenizer.scanner import Scanner
+    from cython.cimports.corpora.native import Bytes, Index, Ints, OutInts
+    from cython.cimports.corpora.tokenizer import alphabet, learnt, roles
+    from cython.cimports.corpora.tokenizer.evidence import Evidence
+    from cython.cimports.corpora.tokenizer.scanner import Scanner, key_of, look_up
 else:
-    from corpora.native import Index, OutInts
-    from corpora.tokenizer import alphabet, roles
-    from corpora.tokenizer.scanner import Scanner
+    from corpora.native import Bytes, Index, Ints, OutInts
+    from corpora.tokenizer import alphabet, learnt, roles
+    from corpora.tokenizer.evidence import Evidence
+    from corpora.tokenizer.scanner import Scanner, key_of, look_up
 
 # A line break ends a sentence if the next word would have fitted within so many columns. Wider
 # values keep more lists apart, and break more prose that was wrapped narrowly.
@@ -31,6 +38,7 @@ LONG_SENTENCE = cython.declare(Index, 5_000)  # past this, a sentence ends at th
 LONG_GAP = cython.declare(Index, 1_000)  # so much white space counts as a blank line
 RESTART_EVERY = cython.declare(Index, 20_000)  # past this, the next sentence is a restart
 MOST_CLOSERS = cython.declare(Index, 8)
+LONGEST_NEW_ABBREVIATION = cython.declare(Index, 4)
 MOST_PARTS = cython.declare(Index, 8)  # tokens in a listed abbreviation
 LONGEST_NOTE = cython.declare(Index, 30)  # a footnote's mark, such as [citation needed]
 
@@ -51,6 +59,17 @@ class Sentences(Scanner):
     parted: Index  # the start of the last sentence that came after an APART character
     restarted: Index  # where the last restart is
     restart = cython.declare(Index, visibility="readonly")  # the last certain one, or 0
+    doubts: Bytes  # as in `LearntEnds`; with no model, the stops
+    has_model: cython.bint
+    capitals: cython.bint
+    evidence: Evidence
+    priors: Ints
+    peeked: Index  # the farthest place that the model has looked at, from within this sentence
+    overruled: Index  # the last stop at which the model let a sentence go on, against the rules
+    answers: Bytes  # in training: whether a sentence starts at each place
+    cases: OutInts  # for each decision: its place, the rules' verdict and its features
+    recorded: Index  # how much of that is filled; it stays 0 outside training
+    case_size: Index
 
     def __init__(
         self, text: bytes, conventions: Conventions, starts: OutInts, ends: OutInts
@@ -59,6 +78,19 @@ class Sentences(Scanner):
         self.starts, self.ends, self.count = starts, ends, len(starts)
         self.first = self.kept = self.item = self.begun = 0
         self.ordinals, self.lists = conventions.ordinals, bool(conventions.listed)
+        self.doubts, self.has_model, self.peeked, self.overruled = STOPS_ONLY, False, -1, -1
+        if model := conventions.ends:
+            room = np.empty(len(ATTRIBUTES) + len(model.templates) + 2, np.int32).data
+            self.evidence = Evidence(text, KINDS, model.table, model.templates.data, room)
+            self.doubts, self.has_model, self.capitals = model.doubts, True, model.capitals
+            self.priors, self.cases = PRIORS.data, room[len(ATTRIBUTES) :]
+            self.recorded = self.case_size = 0
+
+    def follow(self, answers: Bytes, cases: OutInts, case_size: Index, bounds: OutInts) -> int:
+        """Take the right answer at each of the model's decisions; record and count those."""
+        self.answers, self.cases, self.case_size = answers, cases, case_size
+        self.in_prose(bounds, True)
+        return self.recorded // case_size
 
     def by_line(self, bounds: OutInts) -> tuple[int, int]:
         """A sentence a line. Rewrites the spans; returns the numbers of tokens and sentences."""
@@ -98,13 +130,14 @@ class Sentences(Scanner):
                     i += 1
                     continue
                 stop: cython.bint = self.is_stop(i)
-                after = self.past_closers(i) if stop else i + 1
+                after = self.past_closers(i) if stop or self.is_mark(i) else i + 1
                 end: Index = self.ends[after - 1]
                 following: Index = self.start(after)
                 breaks: Index = self.newlines(end, following) + 2 * (following - end > LONG_GAP)
                 owned: cython.bint = stop and self.abbreviates(i)  # by the word before
                 sure: cython.bint = breaks > 1 or (breaks and stop and self.is_final(i, after))
                 ending: cython.bint = sure or self.breaks_before(i, after, breaks)
+                owned |= self.overruled == i and self.follows_letters(i, after)
                 if i > 1 and sure:  # but a stop after a space may end an ellipsis, as in . . .
                     settled |= breaks > 1 or self.starts[i] == self.ends[i - 1]
                 while i < after:
@@ -116,7 +149,7 @@ class Sentences(Scanner):
                     continue
                 sentences += 1
                 bounds[sentences], self.first, self.begun = self.kept, after, following
-                self.item = 0
+                self.item, self.peeked = 0, -1
                 if not self.has(following - 1, alphabet.APART):
                     continue  # a cut here could change how the words split
                 self.parted = following
@@ -190,7 +223,7 @@ class Sentences(Scanner):
         return not (
             (following - end > 1)
             | (self.text[end] == ord("\n"))
-            | self.has(self.starts[i], alphabet.STOP)
+            | (self.doubts[self.text[self.starts[i]]] == learnt.ALWAYS)
             | self.has(following, alphabet.UPPER)
         )
 
@@ -203,6 +236,16 @@ class Sentences(Scanner):
         if not self.has(start, alphabet.STOP):
             return False
         return self.length(i) == 1 or not self.has(start + 1, alphabet.ALNUM)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def is_mark(self, i: Index) -> cython.bint:
+        """Whether token i is a mark that often ends the model's sentences, as ; does in Greek."""
+        code: cython.uchar = self.text[self.starts[i]]
+        if self.doubts[code] != learnt.ALWAYS or self.kinds[code] & alphabet.ALNUM:
+            return False
+        return self.length(i) == 1 and code != alphabet.OTHER
 
     @cython.cfunc
     @cython.nogil
@@ -364,7 +407,25 @@ class Sentences(Scanner):
             return False
         if self.is_dot(i) and self.item and self.is_bullet(i - 1):
             return False
-        return not (self.abbreviates(i) or self.is_ellipsis(i))
+        return not (self.abbreviates(i) or self.is_ellipsis(i) or self.ends_new_word(i, after))
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def ends_new_word(self, i: Index, after: Index) -> cython.bint:
+        """Whether token i is the full stop of a short word that is new to the model."""
+        if not (self.has_model and self.follows_letters(i, after)):
+            return False
+        key: cython.int = key_of(self.text, self.starts[i - 1], self.starts[i])
+        short: cython.bint = self.length(i - 1) <= LONGEST_NEW_ABBREVIATION
+        return short and look_up(self.evidence.table, key) == 0
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def follows_letters(self, i: Index, after: Index) -> cython.bint:
+        """Whether token i is a full stop that touches a letter, and has no closers."""
+        return after == i + 1 and self.is_dot(i) and self.has(self.starts[i] - 1, alphabet.LETTER)
 
     @cython.cfunc
     @cython.nogil
@@ -374,6 +435,8 @@ class Sentences(Scanner):
         if after == self.count:
             return True
         start: Index = self.starts[after]
+        if self.has_model and not breaks and self.was_looked_past(i, after):
+            return False
         # A quote opens or closes according to what follows it, so no break is forced there.
         quote: cython.bint = self.text[start - 1] in (alphabet.OPENER, alphabet.CLOSER)
         if not self.has(start - 1, alphabet.APART):  # the text cannot be cut here
@@ -381,9 +444,105 @@ class Sentences(Scanner):
                 return False
         elif start - self.begun > LONG_SENTENCE and not quote:
             return True
+        stop: cython.bint = self.is_stop(i)
+        if breaks and not stop:
+            return self.line_ends(after) or (
+                self.is_in_doubt(i, after) and self.decide(i, after, 0)
+            )
+        ends: cython.bint = self.stop_ends(i, after) if stop else self.stands_for_stop(after - 1)
+        if self.is_in_doubt(i, after):
+            ends = self.decide(i, after, ends)
+        return ends or (breaks > 0 and self.is_bullet(after))
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def was_looked_past(self, i: Index, after: Index) -> cython.bint:
+        """Whether a decision may rest on token `after`, so that the text must not be cut before it.
+
+        The model looks past a token of punctuation. If a sentence starts with one, the decision
+        that ended the last sentence has done so.
+        """
+        opens: cython.bint = i == self.first and not self.has(self.starts[i], alphabet.ALNUM)
+        return self.starts[after] <= self.peeked or (opens and after == i + 1)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def is_in_doubt(self, i: Index, after: Index) -> cython.bint:
+        """Whether the model decides if a sentence ends with tokens i to `after`."""
+        following: Index = self.starts[after]
+        if not self.has_model or self.is_stop(after) or self.text[following] in b",;:":
+            return False
         if self.is_stop(i):
-            return self.stop_ends(i, after) or (breaks > 0 and self.is_bullet(after))
-        return self.line_ends(after) if breaks else self.stands_for_stop(i)
+            return not self.is_listed(i)
+        if following == self.ends[after - 1]:
+            return self.is_mark(i) and self.has(self.starts[i], alphabet.APART)
+        doubt: cython.uchar = self.doubts[self.text[self.starts[i]]]
+        return doubt == learnt.ALWAYS or (
+            doubt != learnt.NEVER and self.has(following, alphabet.UPPER)
+        )
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def decide(self, i: Index, after: Index, ends: cython.bint) -> cython.bint:
+        """Whether the model ends a sentence with tokens i to `after`. `ends` is the rules' view."""
+        following: Index = self.starts[after]
+        verdict: cython.int = ends
+        if self.capitals and self.has(following, alphabet.LOWER):  # Où vas-tu ? dit-il.
+            verdict &= self.text[self.starts[i]] not in b"!?" and not self.ends_new_word(i, after)
+        if not (ends or self.is_stop(i) or self.is_mark(i)):
+            verdict = learnt.UNMARKED
+        self.describe(i, after, verdict)
+        weight: cython.int = self.evidence.weight(self.cases, self.recorded + 2)
+        if self.case_size:
+            self.cases[self.recorded], self.cases[self.recorded + 1] = following, verdict
+            self.recorded += self.case_size
+            return self.answers[following]
+        if self.priors[verdict] + weight > 0:
+            return True
+        self.overruled = i if ends else -1
+        return False
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def describe(self, i: Index, after: Index, verdict: cython.int) -> cython.void:
+        """Give the evidence its attributes. None is from an earlier sentence or a later line."""
+        start: Index = self.starts[i]
+        end: Index = self.ends[after - 1]
+        marked: cython.bint = not self.has(start, alphabet.ALNUM)
+        if marked:
+            self.describe_kept(learnt.AT_WORD, self.kept - 1)
+        else:
+            self.evidence.describe_word(learnt.AT_WORD, start, end)
+        self.describe_kept(learnt.AT_EARLIER, self.kept - 1 - marked)
+        self.evidence.describe_word(learnt.AT_NEXT, self.starts[after], self.ends[after])
+        self.evidence.describe_sentence(learnt.AT_SENTENCE, self.begun, end)
+        self.peeked = self.ends[after]
+        if not self.has(self.starts[after], alphabet.ALNUM):
+            self.peeked += self.text[self.peeked] == ord(" ")
+        touches: cython.bint = i > self.first and self.ends[i - 1] == start
+        beyond: cython.int = self.evidence.shape(self.peeked)
+        found = self.evidence.attributes
+        found[learnt.AT_VERDICT] = verdict
+        found[learnt.AT_MARK] = key_of(self.text, start, self.ends[i]) if marked else 0
+        found[learnt.AT_ABBREVIATES] = marked and self.abbreviates(i)
+        found[learnt.AT_CLOSERS] = self.evidence.shape(end - 1) if after > i + 1 else 0
+        found[learnt.AT_SPACING] = touches + 2 * (end == self.starts[after])
+        found[learnt.AT_BEYOND] = ord(" ") if beyond == ord("\n") else beyond
+        found[learnt.AT_START] = self.evidence.shape(self.begun)
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def describe_kept(self, slot: Index, word: Index) -> cython.void:
+        """Describe a token that was kept, or no word if it is not of this sentence."""
+        if word >= 0 and self.starts[word] >= self.begun:
+            self.evidence.describe_word(slot, self.starts[word], self.ends[word])
+        else:
+            self.evidence.describe_word(slot, 0, 0)
 
     @cython.cfunc
     @cython.nogil
@@ -551,7 +710,7 @@ class Sentences(Scanner):
         At the start of a line it is. Within a line, `line_ends` would need the width so far, unless
         the rest of the line alone is too wide to have been wrapped.
         """
-        if i == self.count:
+        if i + self.has_model >= self.count:  # the model may look one token further
             return False
         if breaks:
             return True

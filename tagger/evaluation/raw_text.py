@@ -35,7 +35,11 @@ class Word(NamedTuple):
 def raw_text_figures(
     model: Model, corpus: Corpus, options: Options, jobs: int | None = None
 ) -> dict[str, Any] | None:
-    """The F1 of words and of tags on the sentences that have their text, or None if none has."""
+    """The F1 of words, tags and sentences, on those that have their text; None if none has.
+
+    Words and tags are found a sentence a line. Sentences are found in the paragraphs that the
+    corpus marks, within which they are run together.
+    """
     with_text = np.flatnonzero(has_text(corpus))
     options = replace(options, confidence=False, k_best=None)
     parts: list[Array] = []
@@ -48,7 +52,28 @@ def raw_text_figures(
     sentences, words, matched, right = sum(parts, np.zeros(4, int)).tolist()
     if not sentences:
         return None
-    return {"sentences": sentences, "words_f1": 2 * matched / words, "tags_f1": 2 * right / words}
+    return {
+        "sentences": sentences,
+        "words_f1": 2 * matched / words,
+        "tags_f1": 2 * right / words,
+        "sentences_f1": _sentences_f1(model, corpus, options),
+    }
+
+
+def _sentences_f1(model: Model, corpus: Corpus, options: Options) -> float:
+    """A sentence is right if both of its ends are."""
+    written = [one for one in corpus.written or () if spaced(one.text)]
+    texts = [spaced(one.text).encode() for one in written]
+    gaps = [b"\n\n" if one.opens_paragraph else b" " for one in written]
+    ends = np.cumsum([len(gap) + len(text) for gap, text in zip(gaps, texts, strict=True)])
+    right = {(end - len(text), end) for end, text in zip(ends.tolist(), texts, strict=True)}
+    text = b"".join(map(bytes.__add__, gaps, texts))
+    batch = tokenize(text, conventions_of(model, options), lines=False)
+    starts, ends = batch.spans()
+    found = zip(
+        starts[batch.bounds[:-1]].tolist(), ends[batch.bounds[1:] - 1].tolist(), strict=True
+    )
+    return 2 * len(right.intersection(found)) / (len(right) + len(batch.bounds) - 1)
 
 
 def _counts(model: Model, corpus: Corpus, chosen: Array, options: Options) -> Array:
@@ -77,7 +102,7 @@ def _gold_words(gold: Gold, tagset: str) -> list[Word]:
 
 def _model_words(model: Model, gold: Gold, options: Options) -> list[Word]:
     """The words, tags and ranges that `tag --from lines --to conllu` would write."""
-    tokens = tokenize(gold.text, conventions_of(model), lines=True)
+    tokens = tokenize(gold.text, conventions_of(model, options), lines=True)
     batch, read = segment(model, replace(tokens, format="lines"), options)
     tagset = model.tagset(options.tagset)
     names = [*tagset.names, None]

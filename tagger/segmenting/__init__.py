@@ -1,7 +1,7 @@
 """From the tokeniser's tokens to a model's words, by what the model knows.
 
-    tokens → broken words mended → seams corrected → the lexicon's words rejoined
-           → odd spellings replaced → multiword tokens split → words
+    tokens → broken words mended → seams corrected, or characters tagged
+           → the lexicon's words rejoined → odd spellings replaced → multiword tokens split → words
 
 Each step looks at one sentence at a time, so it does not matter how a text is cut into blocks.
 A step is imported when it is first needed, since the bundled models mostly need none.
@@ -10,7 +10,7 @@ A step is imported when it is first needed, since the bundled models mostly need
 from collections.abc import Collection
 from dataclasses import replace
 from functools import lru_cache
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -23,6 +23,9 @@ from tagger.models.language.interface import LanguageModel
 from tagger.models.metadata import About
 from tagger.models.model import Model
 from tagger.models.user_lexicon import UserLexicon
+
+if TYPE_CHECKING:
+    from tagger.models.segmenter.multiwords import Expansion
 
 RUNNING_TEXT = ("text", "lines")
 
@@ -48,7 +51,8 @@ def conventions_of(model: LanguageModel, options: Options | None = None) -> Conv
 def _conventions(about: About, lexicon: UserLexicon | None) -> Conventions:
     if lexicon:
         return _conventions(about, None).listing(lexicon.tags)
-    return Conventions.from_json(about.conventions)
+    ends = about.segmenter and about.segmenter.ends
+    return replace(Conventions.from_json(about.conventions), ends=ends and ends.for_tokenizer())
 
 
 def tag_words(
@@ -94,7 +98,13 @@ def _segmented(model: Model, batch: Batch, options: Options | None) -> Segmented
 
     conventions = conventions_of(model)
     batch, spellings = mended(model, conventions, batch)
-    if segmenter and segmenter.seams:
+    multiwords, pieces = segmenter and segmenter.multiwords, None
+    if segmenter and segmenter.characters:
+        from tagger.segmenting.characters import cut_into_pieces
+
+        pieces = cut_into_pieces(segmenter.characters, batch)
+        batch, multiwords = pieces.batch, segmenter.characters.multiwords
+    elif segmenter and segmenter.seams:
         from tagger.segmenting.seams import corrected
 
         batch = corrected(segmenter.seams, batch)
@@ -103,12 +113,17 @@ def _segmented(model: Model, batch: Batch, options: Options | None) -> Segmented
 
         batch, spellings = rejoined(lexicon, batch, spellings)
     read = respelt(batch, usual_spellings(model, conventions, batch, options) | spellings)
-    if not (segmenter and segmenter.multiwords):
-        return Segmented(batch, read)
-    from tagger.models.segmenter.whole_tokens import listed_tokens
+    words = Segmented(batch, read)
+    if multiwords:
+        from tagger.models.segmenter.whole_tokens import listed_tokens
 
-    if not (found := segmenter.multiwords.expand(read, listed_tokens(model, read, options))):
-        return Segmented(batch, read)
+        if found := multiwords.expand(read, listed_tokens(model, read, options)):
+            words = _expanded(batch, read, found)
+    return Segmented(*pieces.in_tokens(*words)) if pieces and len(pieces.inner) else words
+
+
+def _expanded(batch: Batch, read: Batch, found: "Expansion") -> Segmented:
+    """The words of some tokens, given what was found of them as the model reads them."""
     text, starts, ends = found.words.text, found.words.starts, found.words.ends
     tokens, bounds = found.tokens, found.words.bounds
     written = batch.spans()[0][tokens], batch.spans()[1][tokens]

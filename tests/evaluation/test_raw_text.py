@@ -7,6 +7,7 @@ import pytest
 
 import corpora
 import tagger
+from scripts.raw_text import paragraphs
 from tagger import pipeline
 from tagger.evaluation.raw_text import Word, matches, raw_text_figures
 from tagger.models.inference import Options
@@ -26,13 +27,19 @@ def official(gold, found):
 def test_the_figures_are_those_of_the_official_scorer(corpus_folder, ewt, tmp_path):
     french = corpus_folder("ud-french-sequoia") / "fr_sequoia-ud-dev.conllu"
     for path in french, ewt["dev"]:
-        corpus, gold = corpora.load(path), path.read_text("utf-8")
-        model = tagger.train(corpus[:150])
+        gold = "\n\n".join(path.read_text("utf-8").split("\n\n")[:200]) + "\n\n"
+        (path := tmp_path / "gold.conllu").write_bytes(gold.encode())
+        corpus = corpora.load(path)
+        model = tagger.train(corpus[:100])
         (raw := tmp_path / "raw").write_bytes("\n".join(w.text for w in corpus.written).encode())
         job = pipeline.Job(from_format="lines", to_format="conllu")
         pipeline.run(model, job, [str(raw)], output := io.BytesIO())
         scores = official(gold, output.getvalue().decode())
+        raw.write_bytes(paragraphs(path).encode())
+        pipeline.run(model, job._replace(from_format="text"), [str(raw)], output := io.BytesIO())
+        sentences = official(gold, output.getvalue().decode())["Sentences"]
         assert raw_text_figures(model, corpus, Options()) == {
+            "sentences_f1": pytest.approx(sentences.f1),
             "sentences": len(corpus),
             "words_f1": pytest.approx(scores["Words"].f1),
             "tags_f1": pytest.approx(scores["UPOS"].f1),
@@ -64,6 +71,7 @@ def test_only_sentences_with_their_text_count():
         "sentences": 1,
         "words_f1": 1.0,
         "tags_f1": 1.0,
+        "sentences_f1": 1.0,
     }
     assert raw_text_figures(model, load(text.replace("# text", "# x")), Options()) is None
     assert raw_text_figures(model, load(text.replace("text =", "text = x")), Options()) is None

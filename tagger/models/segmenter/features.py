@@ -12,6 +12,7 @@ class Templates:
     """Each template names some columns, with spaces between them, and gives one feature."""
 
     def __init__(self, *templates: str) -> None:
+        self.templates = templates
         parts = [template.split() for template in templates]
         self._names = sorted({name for names in parts for name in names})
         self._seeds = _mix(np.arange(len(parts), dtype=np.int64), np.ones(len(parts), np.int64))

@@ -31,22 +31,22 @@ texts = st.lists(st.sampled_from(PIECES), max_size=60).map("".join) | st.text(ma
 seeded = settings(derandomize=True, database=None, deadline=None, max_examples=200)
 
 
-def split(text, lines=False):
-    return tokenize(text, CONVENTIONS, lines).sentences()
+def split(text, lines=False, conventions=CONVENTIONS):
+    return tokenize(text, conventions, lines).sentences()
 
 
-def streamed(text, sizes):
+def streamed(text, sizes, conventions=CONVENTIONS):
     """The sentences of a text that is read in pieces, and the most that was ever held back."""
     found, held, most, place = [], b"", 0, 0
     while place < len(text):
         size = next(sizes)
         held += text[place : place + size]
         place += size
-        cut = safe_cut(held, CONVENTIONS)
-        found += split(held[:cut])
+        cut = safe_cut(held, conventions)
+        found += split(held[:cut], conventions=conventions)
         held = held[cut:]
         most = max(most, len(held))
-    return found + split(held), most
+    return found + split(held, conventions=conventions), most
 
 
 @seeded

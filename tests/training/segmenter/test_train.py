@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 
 import corpora
@@ -59,11 +61,18 @@ def test_a_slip_of_the_pen_is_no_rule():
     assert words(trained([*plurals, "cats=cat/NOUN+s/PART"]), "cats gnats") == ["cats|gnats"]
 
 
-def test_french_from_raw_sentences_is_near_its_gold_token_figure(corpus_folder):
+def test_french_from_raw_text_is_near_its_gold_token_figure(corpus_folder, data):
     folder = corpus_folder("ud-french-sequoia")
     train, dev = (corpora.load(folder / f"fr_sequoia-ud-{one}.conllu") for one in ("train", "dev"))
-    result = tagger.evaluate(tagger.train(train), dev)
+    model = tagger.train(replace(train, columns={}))
+    result = tagger.evaluate(model, dev)
     assert result.accuracy - result.raw_text["tags_f1"] < 0.006
+    assert result.raw_text["sentences_f1"] > 0.85
+    dialogue = (data / "inputs" / "sentences" / "dialogue-fr.txt").read_text("utf-8")
+    assert list(map(" ".join, tagger.tokenize(dialogue, model))) == [
+        "Où vas -tu ? dit -il .",
+        "Ah ! mon ami !",
+    ]
 
 
 @pytest.mark.parametrize("quotation", ["Ja/X", "do/X~n't/X"])
