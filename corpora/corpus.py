@@ -34,6 +34,7 @@ class Written(NamedTuple):
 
     text: str = ""
     ranges: tuple[Range, ...] = ()
+    opens_paragraph: bool = False  # or a document
 
 
 @dataclass(frozen=True, eq=False, repr=False)

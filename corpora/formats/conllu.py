@@ -23,6 +23,7 @@ NO_SPACE = b"SpaceAfter=No"
 DECLARATION = re.compile(rb"#(?<![^\n]#) *global\.columns *=(.*)\n")
 HEADER_ROW = re.compile(rb"(?i)\nid\tform\tlemma(?:\t.*)?(?=\n)")
 TEXT_COMMENT = re.compile(rb"#(?<![^\n]#) *text *=(.*)")
+PARAGRAPH_COMMENT = re.compile(rb"# new(?<![^\r\n]# new)(?:par|doc)\b")
 OTHER_ID = re.compile(rb"\d+[-.]\d+")  # of a range or an empty node
 
 
@@ -187,11 +188,16 @@ def _written(lines: Lines, bounds: Ints) -> tuple[Written, ...] | None:
 
     comments = list(TEXT_COMMENT.finditer(text))[::-1]  # so that a sentence's first one wins
     texts = dict(zip(groups([one.start() for one in comments]), comments, strict=True))
+    openers = set(groups([one.start() for one in PARAGRAPH_COMMENT.finditer(text)]))
     ranges: dict[int, list[Range]] = {}
     for sentence, found in _ranges(lines, bounds):
         ranges.setdefault(sentence, []).append(found)
     written = tuple(
-        Written(_composed(texts[group][1]).strip() if group in texts else "", (*ranges.get(i, ()),))
+        Written(
+            _composed(texts[group][1]).strip() if group in texts else "",
+            (*ranges.get(i, ()),),
+            group in texts and group in openers,
+        )
         for i, group in enumerate(groups(starts[lines.words[bounds[:-1]]]))
     )
     return written if any(map(any, written)) else None

@@ -69,9 +69,11 @@ _PARTS = {
     "refined.smoothing": ("Recipe",),
     "refined.spelling_model": ("SpellingModel",),
     "refined.tables": ("Views",),
+    "segmenter.characters": ("Characters", "WordList"),
     "segmenter.classifier": ("Classifier",),
     "segmenter.model": ("Segmenter",),
     "segmenter.multiwords": ("Multiwords",),
+    "segmenter.sentence_ends": ("SentenceEnds",),
     "table.model": ("Emissions", "Machine", "TableModel"),
     "vocabulary": ("Vocabulary",),
 }

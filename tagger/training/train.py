@@ -84,7 +84,7 @@ def train(
     if model_labelled is not None:
         corpus, weights = _weighted(gold, read(model_labelled), int(gold_weight))
         settings |= {"gold_weight": int(gold_weight), "gold_sentences": len(gold)}
-    conventions, segmenter = learn_segmenter(gold)
+    conventions, segmenter = learn_segmenter(gold, max_size, guess_text=True)
     about = About(
         estimator=estimator,
         order=int(order),
