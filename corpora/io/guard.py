@@ -58,6 +58,10 @@ class Guard:
         if path.startswith(tuple(os.path.join(os.path.realpath(one), "") for one in self._folders)):
             self._watched[path] = self._stamp(path)
 
+    def reads(self, path: str) -> bool:
+        """Whether a file is one of those named as inputs."""
+        return identity(path) in self._roles
+
     @property
     def outputs_among_inputs(self) -> list[str]:
         """The outputs checked so far that lie in a folder that is read, and are not to be read."""

@@ -158,14 +158,6 @@ def rereadable(paths: Sequence[str]) -> Iterator[list[str]]:
         yield found
 
 
-def is_stored(path: str) -> bool:
-    """Whether a path, or standard input for "-", is a file on disk, and so never pauses."""
-    try:
-        return os.path.isfile(sys.stdin.fileno() if path == "-" else path)
-    except (AttributeError, OSError, ValueError):  # standard input is closed, or is in memory
-        return False
-
-
 @contextmanager
 def open_stream(path: str) -> Iterator[Stream]:
     """Open a file, or standard input for "-"."""

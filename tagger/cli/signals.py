@@ -38,8 +38,8 @@ def _abandon_pipes() -> None:
     The null device takes the pipe's place. A signal then interrupts the write, which Python tries
     again on the same descriptor.
     """
-    from corpora.io.atomic import open_streams
-
+    # A signal may come in the middle of that module's import, or before it.
+    open_streams = getattr(sys.modules.get("corpora.io.atomic"), "open_streams", ())
     null = os.open(os.devnull, os.O_WRONLY)
     for descriptor in 1, 2, *open_streams:
         with suppress(OSError):

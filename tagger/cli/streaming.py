@@ -20,8 +20,7 @@ from tagger.cli.paths import current_guard
 from tagger.evaluation.perplexity import Totals
 from tagger.models.language.interface import LanguageModel
 from tagger.pipeline import Job, Tally, run
-from tagger.pipeline.folder import require_named_format, run_each
-from tagger.pipeline.running import run_twice
+from tagger.pipeline.running import require_named_format, run_twice
 
 SPREADSHEETS = (".xlsx", ".xls", ".ods")
 
@@ -66,6 +65,8 @@ def stream(
             raise click.UsageError(f"{flag} needs FILEs to read and -o FOLDER to write to.")
         if rejected == "-" or os.path.isfile(rejected or ""):
             raise click.UsageError("the output is a folder, so --rejected must be one too.")
+        from tagger.pipeline.folder import run_each
+
         start = run_each
         if scheduler:
             from tagger.integrations.dask import distribute
@@ -133,13 +134,19 @@ def _to_one_output(
                     raise click.UsageError("Parquet is not text. Give -o a file name.")
             _check_extension(output or "", job, format)
 
-        return (run_twice if is_twice else run)(
+        totals = (run_twice if is_twice else run)(
             *(model, job, files, file, jobs, note, advance),
             rejected=others,
             tally=tally,
             name_files=len(named) > 1 or any(map(os.path.isdir, named)),
             on_format=check_format,
         )
+        if (tally.skipped or tally.bad_shards) and output and current_guard().reads(output):
+            raise DataError(
+                f"{output} is left as it was, since what was skipped would be lost. "
+                "Give -o another name."
+            )
+        return totals
 
 
 def _is_folder(path: str | None) -> bool:

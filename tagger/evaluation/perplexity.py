@@ -15,11 +15,10 @@ import numpy as np
 
 from corpora.batch import Batch
 from tagger.base.arrays import Array, FloatArray, IntArray
-from tagger.base.frozen import frozen
 from tagger.models.language.scoring import Scored
 
 
-@frozen
+@dataclass(frozen=True, eq=False, repr=False)
 class Sums:
     """A row for each sentence, or for each group of them, such as a document."""
 

@@ -103,11 +103,14 @@ class Copy:
             return
         if field is not None and records:
             texts = map(lines.as_ascii_superset, records)
+            encoding = lines.encoding if lines.newline == b"\n" else "utf-8"  # of those texts
             if chosen.source.format == "jsonl":
                 objects = render_documents(chosen.figures, "jsonl").splitlines()
-                added = [_with_key(*pair, field) for pair in zip(texts, objects, strict=True)]
+                added = [
+                    _with_key(*pair, field, encoding) for pair in zip(texts, objects, strict=True)
+                ]
             elif is_header:
-                added = [self._longer_header(next(texts), lines, chosen.figures)]
+                added = [self._longer_header(next(texts), encoding, chosen.figures)]
             else:
                 rows = render_documents(chosen.figures, "csv").splitlines()
                 added = [self._longer_row(*pair) for pair in zip(texts, rows, strict=True)]
@@ -121,10 +124,9 @@ class Copy:
             raise _cannot_join(source, "has another header row than the table before it")
         return earlier is not None
 
-    def _longer_header(self, text: bytes, lines: Lines, figures: Mapping[str, Array]) -> bytes:
+    def _longer_header(self, text: bytes, encoding: str, figures: Mapping[str, Array]) -> bytes:
         from corpora.documents.tables import find_header
 
-        encoding = lines.encoding if lines.newline == b"\n" else "utf-8"
         rows = text.decode(encoding, "replace").removeprefix("\ufeff").encode()
         header = find_header(rows.splitlines(keepends=True), self._job.field or "text")
         assert header is not None
@@ -177,11 +179,11 @@ class Copy:
         self._parquet.add(rows, chosen.lines[:, 0], added)
 
 
-def _with_key(record: bytes, value: bytes, field: str) -> bytes:
+def _with_key(record: bytes, value: bytes, field: str, encoding: str) -> bytes:
     """A line of JSON with one more key at its end. The line is not written anew."""
     key = json.dumps(field).encode()
     if key in record or not field.isascii():
-        text = record.decode(errors="replace").lstrip("\ufeff")
+        text = record.decode(encoding, "replace").lstrip("\ufeff")
         if field in json.loads(text, strict=False, parse_int=str):
             raise KeyError(field)
     end = record.rindex(b"}")

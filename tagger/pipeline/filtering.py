@@ -27,7 +27,7 @@ class Ranking(ByDocument):
     def take(self, documents: Judged) -> None:
         assert self.job.keep is not None
         bits = judged_bits(documents.figures)[self.job.keep.admits(documents.figures)]
-        self.tally.bits.frombytes(bits.tobytes())
+        self.tally.bits += bits.tobytes()
 
 
 class Filtering(ByDocument):

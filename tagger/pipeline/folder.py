@@ -11,19 +11,16 @@ from pathlib import Path, PurePath
 from typing import BinaryIO, NamedTuple
 
 from corpora import DataError
-from corpora.errors import SetupError
-from corpora.formats.detection import format_of_name
 from corpora.io.atomic import atomic, refuse_url
 from corpora.io.compression import Codec, codec_of_head, codec_of_name, packed
 from corpora.io.folders import input_files
 from corpora.io.guard import Guard
 from corpora.io.streams import HEAD_BYTES
-from corpora.reading import BINARY_FORMATS
 from tagger.base.threads import in_order
 from tagger.evaluation.perplexity import Totals
 from tagger.models.language.interface import LanguageModel
 from tagger.pipeline.job import Job
-from tagger.pipeline.running import FileNotes, run
+from tagger.pipeline.running import FileNotes, require_named_format, run
 from tagger.pipeline.selection import Keep, settle
 from tagger.pipeline.tally import Tally
 
@@ -90,17 +87,6 @@ class Target:
                 with open(path, "rb") as file:
                     return codec_of_head(file.read(HEAD_BYTES))
         return codec_of_name(self.name.name)
-
-
-def require_named_format(name: str, format: str) -> None:
-    """Refuse a name that promises Parquet or WARC for another format, or the reverse."""
-    promised = format_of_name(name)
-    if promised in (None, format) or not {promised, format} & {*BINARY_FORMATS}:
-        return
-    raise SetupError(
-        f"{name} would hold {format}, and not {promised}. Parquet and WARC are written only by "
-        "filter and --add, and always as the input is. Give the output another name."
-    )
 
 
 class Result(NamedTuple):

@@ -16,8 +16,16 @@ from corpora.batch import Streamed
 from corpora.errors import SetupError
 from corpora.formats.detection import format_of_name
 from corpora.io.compression import SUFFIXES
-from corpora.io.streams import is_stored, rereadable
-from corpora.reading import FIELD_FORMATS, LINE_FORMATS, RECORD_FORMATS, Piece, Reading, no_fields
+from corpora.io.streams import rereadable
+from corpora.reading import (
+    BINARY_FORMATS,
+    FIELD_FORMATS,
+    LINE_FORMATS,
+    RECORD_FORMATS,
+    Piece,
+    Reading,
+    no_fields,
+)
 from corpora.wording import counted
 from tagger.base.errors import TooLargeError
 from tagger.base.threads import in_order, raise_error
@@ -25,7 +33,6 @@ from tagger.evaluation.perplexity import Totals
 from tagger.models.language.interface import LanguageModel
 from tagger.models.model import Model
 from tagger.pipeline.job import Job, Source, Task, Worked, open_text
-from tagger.pipeline.selection import settle
 from tagger.pipeline.tally import Tally
 
 LARGE_PIECE = 1 << 16  # bytes; an input that starts with this many is worth threads at once
@@ -82,8 +89,7 @@ def run(
     with closing(reader.pieces(paths)) as pieces, closing(courier):
         first = list(islice(pieces, 1))
         many = any(piece.size >= LARGE_PIECE for _, piece in first)
-        stored = all(map(is_stored, paths))
-        in_order(partial(_work, task), courier.use, chain(first, pieces), jobs, many, stored)
+        in_order(partial(_work, task), courier.use, chain(first, pieces), jobs, many)
         courier.end_document()
     task.finish()
     courier.notes.sum_up()
@@ -106,12 +112,25 @@ def run_twice(
     **others: Any,
 ) -> Totals:
     """`run` a job that keeps the best documents: once to find the cut, and once to copy them."""
+    from tagger.pipeline.selection import settle
+
     assert job.keep is not None
     with rereadable(paths) as paths:
         first: dict[str, Any] = others | {"tally": (ranked := Tally())}
         run(model, job._replace(survey=False), paths, output, jobs, advance=advance, **first)
         (keep,) = settle(job.keep, [ranked])
         return run(model, job._replace(keep=keep), paths, output, jobs, notify, advance, **others)
+
+
+def require_named_format(name: str, format: str) -> None:
+    """Refuse a name that promises Parquet or WARC for another format, or the reverse."""
+    promised = format_of_name(name)
+    if promised in (None, format) or not {promised, format} & {*BINARY_FORMATS}:
+        return
+    raise SetupError(
+        f"{name} would hold {format}, and not {promised}. Parquet and WARC are written only by "
+        "filter and --add, and always as the input is. Give the output another name."
+    )
 
 
 def _task(

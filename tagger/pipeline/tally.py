@@ -1,25 +1,32 @@
 """What a run counts, beside its scores."""
 
-from array import array
-from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from tagger.evaluation.survey import Survey
+from corpora.caching import cached_property
+
+if TYPE_CHECKING:
+    from tagger.evaluation.survey import Survey
 
 COUNTS = ("documents", "kept", "skipped", "bad_shards")
 
 
-@dataclass
 class Tally:
     """How many documents were read, and what became of them."""
 
-    documents: int = 0
-    kept: int = 0
-    skipped: int = 0  # bad documents
-    bad_shards: int = 0  # files of many documents that could not be read to their ends
-    survey: Survey = field(default_factory=Survey)  # if the job asks for one
-    # Of each document that could be kept, while a job's best are being found. It is never added up.
-    bits: "array[float]" = field(default_factory=lambda: array("d"))
+    def __init__(self) -> None:
+        self.documents = self.kept = 0
+        self.skipped = 0  # bad documents
+        self.bad_shards = 0  # files of many documents that could not be read to their ends
+        # While a job's best are being found, the figure of each document that could be kept, as
+        # 64-bit floats. These are never added up.
+        self.bits = bytearray()
+
+    @cached_property
+    def survey(self) -> "Survey":
+        """Empty unless the job asks for one."""
+        from tagger.evaluation.survey import Survey  # late, as tagging needs none
+
+        return Survey()
 
     def add(self, other: "Tally") -> None:
         for name in COUNTS:
@@ -31,6 +38,8 @@ class Tally:
 
     @classmethod
     def from_json(cls, saved: dict[str, Any]) -> "Tally":
-        return cls(
-            **{name: saved[name] for name in COUNTS}, survey=Survey.from_json(saved["survey"])
-        )
+        tally = cls()
+        for name in COUNTS:
+            setattr(tally, name, saved[name])
+        tally.survey.merge(tally.survey.from_json(saved["survey"]))
+        return tally

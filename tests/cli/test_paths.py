@@ -59,6 +59,13 @@ def test_an_output_that_would_destroy_an_input_is_refused(cli, contents, line):
     assert contents() == before
 
 
+def test_a_file_is_not_rewritten_in_place_without_its_bad_documents(cli, contents):
+    Path("in.jsonl").write_text('{"text": "Hi"}\n{"text": "cut sh')
+    before = contents()
+    assert "left as it was" in cli("tag in.jsonl --skip-bad -o in.jsonl", code=1).stderr
+    assert contents() == before
+
+
 def test_an_output_in_a_folder_may_not_replace_the_lexicon(cli):
     os.rename("words.tsv", "c/a.txt.tagged")
     assert "--lexicon" in cli("tag e --lexicon c/a.txt.tagged -o c/", code=1).stderr

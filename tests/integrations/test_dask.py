@@ -171,7 +171,7 @@ def test_the_best_of_all_shards_are_kept_as_a_local_run_keeps_them(model, gold, 
     run_each(model, job, ["a", "b"], "local", tally=expected)
     for _ in "made", "skipped":
         distribute(model, job, ["a", "b"], "out", address, tally=(found := Tally()))
-        assert found == expected
+        assert vars(found) == vars(expected)
     assert (found.kept, found.documents) == (30, 300)
     assert all(Path("out", one).read_bytes() == Path("local", one).read_bytes() for one in files)
 

@@ -1,20 +1,16 @@
-import io
 import os
 import sys
 
-from corpora.io.streams import is_stored
+from corpora.io.streams import open_stream, rereadable
 
 
-def test_only_a_file_on_disk_is_stored(tmp_path):
-    (path := tmp_path / "text").write_text("Dogs bark.")
-    assert is_stored(str(path))
-    assert not any(map(is_stored, [str(tmp_path), str(tmp_path / "missing"), os.devnull]))
-
-
-def test_standard_input_is_stored_only_if_it_comes_from_a_file(tmp_path, monkeypatch):
-    (path := tmp_path / "text").write_text("Dogs bark.")
+def test_a_pipe_can_be_read_twice_under_its_own_name(monkeypatch):
     reader, writer = os.pipe()
-    with open(path) as file, open(reader) as pipe, open(writer, "w"):
-        for stdin, expected in (file, True), (pipe, False), (io.StringIO(), False), (None, False):
-            monkeypatch.setattr(sys, "stdin", stdin)
-            assert is_stored("-") == expected
+    os.write(writer, b"Dogs bark.")
+    os.close(writer)
+    with open(reader) as pipe:
+        monkeypatch.setattr(sys, "stdin", pipe)
+        with rereadable(["-"]) as (path,):
+            for _ in range(2):
+                with open_stream(path) as stream:
+                    assert (stream.name, [*stream.blocks()]) == ("standard input", [b"Dogs bark."])
