@@ -17,8 +17,8 @@ TEXTS = [
     "xq zvb kkj wqp fjd lkq",
     "Nous avons pris le train du matin.\nIl pleuvait si fort que personne ne voulait sortir.",
     "Home\nWe took the morning train to see the sea, but it rained so hard that nobody went out.",
-    "May 9, 2018 at 9 am\nSaraki, Melaye Drag IGP Idris to Court, Demand N500m",
-    "Warm regards,",
+    "May 2, 2021 at 7 am\nOkwuch, Vrelna Sue ZKP Tarq Over Kw900x Dam",
+    "Kind wishes,",
     "We left.\n\nZxqv kkjw pfjd lkqz wvbn mxzq.",
 ]
 PADDING = ["-", "=", "*-", "─", "a", "ha", "-" * 72 + "\n", "* ", "the ", "information\n\n"]
