@@ -11,7 +11,7 @@ from collections import Counter
 import click
 
 from scripts import sections
-from scripts.accuracy import bundled, corrections, language, tagging
+from scripts.accuracy import bundled, corrections, language, repeats, tagging
 
 SECTIONS = {
     "english": bundled.english,
@@ -22,6 +22,7 @@ SECTIONS = {
     "raw-text": tagging.from_raw_text,
     "corrections": corrections.corrections,
     "language": language.language_model,
+    "repeats": repeats.repeats,
 }
 
 

@@ -22,7 +22,16 @@ import corpora
 import tagger
 from corpora.io.atomic import atomic
 from scripts import sections
-from scripts.bench import algorithms, calls, chart, commands, corrections, earlier, standings
+from scripts.bench import (
+    algorithms,
+    calls,
+    chart,
+    commands,
+    corrections,
+    crawls,
+    earlier,
+    standings,
+)
 from scripts.bench.data import Data
 from scripts.bench.timing import ROOT
 from scripts.figures import Figure
@@ -33,6 +42,7 @@ RATIOS: dict[str, Callable[[Data], Iterable[Figure]]] = {
     "orders": calls.orders,
     "files": commands.files,
     "documents": commands.documents,
+    "crawls": crawls.crawls,
     "k-best": commands.k_best,
     "hmmlearn": algorithms.against_hmmlearn,
     "training": commands.training,

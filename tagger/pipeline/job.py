@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from contextlib import AbstractContextManager
-from typing import Any, BinaryIO, NamedTuple
+from typing import TYPE_CHECKING, Any, BinaryIO, NamedTuple
 
 from corpora.batch import Batch, Id
 from corpora.reading import LINE_FORMATS, RECORD_FORMATS, Input, Piece, Reading, open_input
@@ -11,8 +11,10 @@ from corpora.tokenizer import Conventions
 from tagger.evaluation.perplexity import Totals
 from tagger.models.inference import Options
 from tagger.models.language.interface import LanguageModel
-from tagger.pipeline.selection import Keep
 from tagger.segmenting import conventions_of
+
+if TYPE_CHECKING:
+    from tagger.pipeline.selection import Keep
 
 # Models of symbols and not of a language, in whose input a line break always ends a sequence.
 SEQUENCE_ESTIMATORS = ("handwritten", "random")
@@ -39,7 +41,7 @@ class Job(NamedTuple):
     start: bool = True  # whether a sentence is scored from the start of one
     end: bool = True  # and whether its end is scored
     by: str = "sentence"  # or "document": what a score is given for
-    keep: Keep | None = None  # the documents that pass the filter
+    keep: "Keep | None" = None  # the documents that pass the filter
     against: LanguageModel | None = None  # whose bits per byte are subtracted
     add: str | None = None  # the field of each record that is to take its scores
     survey: bool = False  # gather what a report on thresholds needs
