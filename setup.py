@@ -26,14 +26,13 @@ SHARED = "corpora._cython"
 TUNING = {
     SHARED: "-O1",
     "corpora": "-O3",
-    "tagger.models.refined.guessing": "-O3",
-    "tagger.models.segmenter": "-O3",
     "tagger.training": "-O3",
     "tagger.trellis.dense": "-O3 -funroll-loops",
     "tagger.models.morphology": "-ftree-vectorize -fpeel-loops",
     "tagger.models.perceptron.features": "-O3 -funroll-loops",
     "tagger.models.refined.bigram_linker": "-O3 -funroll-loops",
     "tagger.models.refined.higher.linker": "-finline-limit=4000 -fno-tree-slp-vectorize",
+    "tagger.models": "-O3",
     "tagger.trellis": "-fno-tree-vectorize -finline-limit=400",
 }
 # Most of the C that Cython writes only calls Python. Optimising that gains nothing, and would

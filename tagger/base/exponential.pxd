@@ -1,5 +1,5 @@
 # The exponential and the logarithm of a whole array, in vector instructions.
-# exponential.py is the plain version.
+# exponential.py is the uncompiled version.
 
 from tagger.base.native cimport Index
 from tagger.base.pointers cimport DoublePtr
@@ -33,7 +33,7 @@ cdef extern from *:
     /* log(2^k * m) = k log 2 + 2 atanh(s), where s = (m - 1) / (m + 1). With m between 1/sqrt(2)
        and sqrt(2), a Taylor series gives atanh(s) to 1e-15. */
     HMM_CLONED
-    static void hmm_take_logs(double *values, Py_ssize_t i, Py_ssize_t end) {
+    static void hmm_logarithms(const double *values, double *logs, Py_ssize_t i, Py_ssize_t end) {
         const uint64_t lowest = 0x3FE6A09E667F3BCD, one = 0x3FF0000000000000; /* 1/sqrt(2), and 1 */
         for (; i < end; i++) {
             uint64_t bits;
@@ -48,11 +48,17 @@ cdef extern from *:
             double s = (m - 1) / (m + 1), z = s * s, z2 = z * z, z4 = z2 * z2;
             double low = (1 + z * (1.0 / 3)) + z2 * (1.0 / 5 + z * (1.0 / 7));
             double high = (1.0 / 9 + z * (1.0 / 11)) + z2 * (1.0 / 13 + z * (1.0 / 15));
-            values[i] = k * 0.6931471805599453 + 2 * s * (low + z4 * (high + z4 * (1.0 / 17)));
+            logs[i] = k * 0.6931471805599453 + 2 * s * (low + z4 * (high + z4 * (1.0 / 17)));
         }
     }
     """
-    void take_logs "hmm_take_logs"(DoublePtr values, Index start, Index end) noexcept nogil
+    void logarithms "hmm_logarithms"(
+        DoublePtr values, DoublePtr logs, Index start, Index end
+    ) noexcept nogil
     void exponentiate "hmm_exponentiate"(
         DoublePtr logs, DoublePtr values, Index start, Index end
     ) noexcept nogil
+
+
+cdef inline void take_logs(DoublePtr values, Index start, Index end) noexcept nogil:
+    logarithms(values, values, start, end)

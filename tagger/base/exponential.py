@@ -8,6 +8,11 @@ def exponentiate(logs: memoryview, values: memoryview, start: int, end: int) -> 
     np.exp(logs[start:end], out=np.asarray(values)[start:end])
 
 
+def logarithms(values: memoryview, logs: memoryview, start: int, end: int) -> None:
+    """`logs[i] = log(values[i])`, from `start` to `end`. Each is finite, and at least 1e-300."""
+    np.log(values[start:end], out=np.asarray(logs)[start:end])
+
+
 def take_logs(values: memoryview, start: int, end: int) -> None:
-    """`values[i] = log(values[i])`, from `start` to `end`. Each is finite, and at least 1e-300."""
-    np.log(values[start:end], out=np.asarray(values)[start:end])
+    """`logarithms`, in place."""
+    logarithms(values, values, start, end)

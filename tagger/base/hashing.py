@@ -14,6 +14,7 @@ from cython.cimports.tagger.base.native import (
     Index,
     Ints,
     Longs,
+    OutBytes,
     OutInts,
     OutLongs,
     fingerprint,
@@ -28,7 +29,8 @@ from cython.cimports.tagger.base.pointers import (
 )
 from numpy.typing import NDArray
 
-from tagger.base.arrays import IntArray
+from corpora.caching import cached_property
+from tagger.base.arrays import Array, IntArray
 
 Keys = NDArray[np.int64]  # never negative, but for -1, which is no key
 
@@ -77,6 +79,22 @@ class KeyIndex:
                 slot: Index = slot_of(slots, mask, given[i])
                 if slots[slot] != given[i]:
                     slots[slot], slots[slot + 1] = given[i], i
+
+    @cached_property
+    def sieve(self) -> Array:
+        """A Bloom filter: a byte for each slot, in which each key sets one bit. (slots,) int8.
+
+        It is a sixteenth of the table's size, so it can turn most absent keys away without leaving
+        the cache.
+        """
+        table: Longs = self.table.data
+        result = np.zeros(len(table) // 2, np.uint8)
+        bits: OutBytes = result.data
+        slot: Index
+        for slot in range(len(bits)):
+            key: cython.longlong = table[2 * slot]
+            bits[key & (len(bits) - 1)] |= (key >= 0) << (key >> 40 & 7)
+        return result.view(np.int8)
 
     def place(self, word: str) -> int:
         """The place of one word's key, or -1."""

@@ -71,4 +71,3 @@ cdef inline void track(object value) noexcept:
 
 cdef inline void prefetch_text(Bytes text, Index i) noexcept nogil:
     hmm_prefetch(&text[i])
-    hmm_prefetch(&text[i] + 64)

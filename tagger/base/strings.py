@@ -26,4 +26,4 @@ def track(value: list) -> None:
 
 
 def prefetch_text(text: bytes, i: int) -> None:
-    """Hint that about a sentence from `text[i]` on will be read soon."""
+    """Hint that `text[i]` will be read soon."""

@@ -54,7 +54,6 @@ def in_order(
     blocks: Iterable[Block],
     jobs: int | None,
     many: bool = False,
-    stored: bool = False,
 ) -> None:
     """`use(work(block))` for each block, holding few at a time.
 

@@ -5,7 +5,6 @@ cdef double log_forward(Workspace lattice, Index start, Index end) noexcept nogi
 cdef bint scaled_forward(Workspace lattice, Index start, Index end) noexcept nogil
 cdef bint scaled_steps(Workspace lattice, Index start, Index end) noexcept nogil
 cdef bint normalise(Workspace lattice, Index column, double mass) noexcept nogil
-cdef void log_the_scales(Workspace lattice, Index start, Index end) noexcept nogil
 cdef double sum_of_steps(Workspace lattice, Index start, Index end) noexcept nogil
 cdef double sum_paths(Workspace lattice, Index start, Index end) noexcept nogil
 cdef void exponentiate_weights(Workspace lattice) noexcept nogil

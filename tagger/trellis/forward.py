@@ -14,7 +14,7 @@ from typing import NamedTuple
 import cython
 import numpy as np
 from cython.cimports.libc.math import exp, log
-from cython.cimports.tagger.base.exponential import exponentiate, take_logs
+from cython.cimports.tagger.base.exponential import exponentiate, logarithms
 from cython.cimports.tagger.base.native import IMPOSSIBLE, Index, Ints, OutDoubles
 from cython.cimports.tagger.trellis.workspace import Workspace
 
@@ -58,7 +58,7 @@ def scaled_forward(lattice: Workspace, start: Index, end: Index) -> cython.bint:
     lattice.alphas[lattice.columns[start]] = 1.0
     if not scaled_steps(lattice, start, end):
         return False
-    log_the_scales(lattice, start, end)
+    logarithms(lattice.scales, lattice.log_scales, start + 1, end + 1)
     return True
 
 
@@ -96,14 +96,6 @@ def normalise(lattice: Workspace, column: Index, mass: cython.double) -> cython.
     for node in range(lattice.columns[column], lattice.columns[column + 1]):
         lattice.alphas[node] = lattice.alphas[node] * (1.0 / mass)
     return True
-
-
-def log_the_scales(lattice: Workspace, start: Index, end: Index) -> cython.void:
-    """Fill `log_scales` from `scales`, after column `start`."""
-    column: Index
-    for column in range(start + 1, end + 1):
-        lattice.log_scales[column] = lattice.scales[column]
-    take_logs(lattice.log_scales, start + 1, end + 1)
 
 
 def sum_paths(lattice: Workspace, start: Index, end: Index) -> cython.double:

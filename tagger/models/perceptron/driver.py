@@ -74,6 +74,7 @@ class PerceptronDriver(Driver):
         with cython.nogil:
             for sentence in range(len(edges) - 1):
                 self._add_lone_sentence(edges[sentence], edges[sentence + 1])
+        self.use(None)  # which forgets what was queued for this batch
         self.tokens.release()
         return self._features.described(bounds - bounds[0])
 

@@ -11,19 +11,25 @@ cimport cython
 @cython.final
 cdef class Mixer:
     cdef object _lexicon, _clitics, _arrays
-    cdef IntPtr _rows, _counts, _row_states, _states
+    cdef IntPtr _rows, _counts, _row_states, _states, _queued
     cdef FloatPtr _row_emissions
     cdef DoublePtr _log_weights
-    cdef LongPtr _memo
-    cdef Index _used, _room, _substitute
+    cdef LongPtr _memo, _spans
+    cdef Index _used, _room, _substitute, _next, _count
     cdef bint _has_clitics, _guessed
     cdef WordForms _word, _lowered
     cdef Guessing _guessing
 
-    cdef void prefetch(self, Tokens tokens, Index token) noexcept nogil
     cdef Index append(
         self, Tokens tokens, Index token, bint in_headline, Workspace out, Index node
     ) except -1 nogil
+    cdef Index queue(self, Tokens tokens, Index token) except -1 nogil
+    cdef void empty_queue(self) noexcept nogil
+    cdef Index _queue_one(self, Tokens tokens, Index place, bint may_call) except -1 nogil
+    cdef Index _remember(
+        self, Tokens tokens, Index token, bint in_headline, bint may_call
+    ) except -2 nogil
+    cdef void _forget(self) noexcept nogil
     cdef int _mix(self, bint in_headline) except -1 nogil
     cdef void _mix_row(self, Index word, double log_share) noexcept nogil
     cdef void _mix_guess(self, WordForms word) noexcept nogil
@@ -37,7 +43,7 @@ cdef class Gatherer:
     cdef FloatPtr _log_emissions
     cdef IntPtr _listed_rows, _listed_bounds, _listed_states
     cdef DoublePtr _listed_weights
-    cdef Index _unknown_start
+    cdef Index _unknown_start, _queued_until
     cdef bint _scoring, _pairs_quotes, _has_listed, leaves_out_unknown
 
     cdef int gather(

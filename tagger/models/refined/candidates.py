@@ -16,10 +16,13 @@ from cython.cimports.tagger.base.native import Bytes, Index, Ints, fingerprint
 from cython.cimports.tagger.base.pointers import (
     DoublePtr,
     IntPtr,
+    LongPtr,
+    double_at,
     double_pointer,
     float_pointer,
     int_at,
     int_pointer,
+    long_at,
     long_pointer,
     prefetch_all,
     prefetch_int,
@@ -43,6 +46,9 @@ from tagger.models.refined.token_kinds import substitute_for
 GUESS_RATIOS = {False: 40.0, True: 1000.0}
 AHEAD = cython.declare(cython.const[cython.int], 24)  # tokens; about a sentence
 MEMO = cython.declare(cython.const[cython.int], 16384)  # mixtures remembered, since new words recur
+# Mixtures are queued for this many unknown tokens at a time, while the guesser is in the cache.
+QUEUE = cython.declare(cython.const[cython.int], 2048)
+MANY = cython.declare(cython.const[cython.int], 256)  # guesses, which repay fetching all its tables
 
 # What a byte says of its word. Signs past ASCII lead with one of five bytes.
 SIGN = cython.declare(cython.const[cython.int], 1)
@@ -79,7 +85,10 @@ class Gatherer:
         self.use(None)
 
     def use(self, listed: ListedRows | None) -> None:
-        """Give some tokens the candidates of a user's lexicon, or with None stop."""
+        """Begin a batch, in which a user's lexicon may give some tokens other candidates."""
+        self._queued_until = 0
+        if self._mixer is not None:
+            self._mixer.empty_queue()
         self._listed, self._has_listed = listed, listed is not None
         if listed is not None:
             self._listed_rows = int_pointer(listed.rows)
@@ -94,6 +103,8 @@ class Gatherer:
 
         `start` is its first boundary column: 0, or the last of the sentence before.
         """
+        if self._mixer is not None and self._queued_until < last < tokens.count:
+            self._queued_until = self._mixer.queue(tokens, first)
         self._fetch_ahead(tokens, first, last)
         quotes: Index = self._paired_quotes(tokens, first, last)  # that are still to come
         headline: cython.bint = not self._scoring and _is_headline(tokens, first, last)
@@ -156,8 +167,6 @@ class Gatherer:
             prefetch_int(bits, start)
             prefetch_int(states, start + STRIDE - 1)  # a stride may cross into the next cache line
             prefetch_int(bits, start + STRIDE - 1)
-            if ids[token] < 0 and self._mixer is not None:
-                self._mixer.prefetch(tokens, token)
         if last + 4 * AHEAD < tokens.count and not self._scoring:  # and the tokens themselves
             prefetch_all(int_at(tokens.starts, last + 2 * AHEAD), 4 * 2 * AHEAD)
             prefetch_all(int_at(tokens.ends, last + 2 * AHEAD), 4 * 2 * AHEAD)
@@ -200,7 +209,8 @@ class Gatherer:
 class Mixer:
     """Makes the mixtures of tokens, and remembers the recent ones.
 
-    A slot of the memo is three numbers: a token's key, and where its candidates start and end.
+    A *span* is where a mixture's candidates start and end. A slot of the memo is a token's key and
+    its span. In a batch, a queue holds the spans of the unknown tokens that are coming.
     """
 
     def __init__(self, lexicon: Any, rows: IntArray, exact: bool) -> None:
@@ -211,39 +221,104 @@ class Mixer:
         self._rows, self._counts = int_pointer(rows), int_pointer(lexicon.counts)
         self._row_states = int_pointer(lexicon.states)
         self._row_emissions = float_pointer(lexicon.log_emissions)
-        self._used, self._room = 0, 8 * MEMO  # candidates; one mixture more may follow those
-        size = self._room + CASINGS * int(np.diff(lexicon.starts).max()) + 2 * MOST_TAGS
+        self._used, self._room = 0, 8 * MEMO  # candidates; a queue's mixtures may follow those
+        widest = CASINGS * int(np.diff(lexicon.starts).max()) + 2 * MOST_TAGS
+        size = self._room + QUEUE * widest
         memo = np.full(3 * MEMO, -1, np.int64)
         states, log_weights = np.empty(size, np.int32), np.empty(size)
-        self._arrays = rows, memo, states, log_weights
+        queued, spans = np.empty(QUEUE, np.int32), np.zeros(2 * QUEUE + 4, np.int64)
+        self._arrays = rows, memo, states, log_weights, queued, spans
+        self._queued, self._spans = int_pointer(queued), long_pointer(spans)
+        self._next = self._count = 0  # places in the queue
         self._memo, self._states = long_pointer(memo), int_pointer(states)
         self._log_weights = double_pointer(log_weights)
-
-    def prefetch(self, tokens: Tokens, token: Index) -> cython.void:
-        """Ask memory for what `append` will read first."""
-        key: cython.longlong = fingerprint(tokens.text, tokens.starts[token], tokens.ends[token])
-        prefetch_long(self._memo, 3 * (key & (MEMO - 1)))
-        self._guessing.features.prefetch(key)  # which is also the lower-case form's, as a rule
 
     def append(
         self, tokens: Tokens, token: Index, in_headline: cython.bint, out: Workspace, node: Index
     ) -> Index:
         """Append a token's mixture after `node` nodes, and return how many there are then."""
-        memo = self._memo
-        key: cython.longlong = fingerprint(tokens.text, tokens.starts[token], tokens.ends[token])
-        key ^= in_headline
-        slot: Index = 3 * (key & (MEMO - 1))
+        while self._next < self._count and self._queued[self._next] < token:
+            self._next += 1
+        span: LongPtr = long_at(self._spans, 2 * self._next)
+        if self._next < self._count and self._queued[self._next] == token and not in_headline:
+            prefetch_int(self._states, span[4])  # where the next span but one starts
+            prefetch_all(double_at(self._log_weights, span[4]), 8)
+        else:
+            if self._used > self._room:
+                self._forget()
+            slot: Index = self._remember(tokens, token, in_headline, True)
+            span = long_at(self._memo, slot + 1)
+        return _append(self._states, self._log_weights, span[0], span[1], out, node)
+
+    def queue(self, tokens: Tokens, token: Index) -> Index:
+        """Make the mixtures of the unknown tokens from here on. Returns the token where it stopped.
+
+        Those that need Python are put off, to share one wait for the GIL.
+        """
+        queued, spans, ids = self._queued, self._spans, tokens.ids
+        count: Index = 0
         i: Index
-        if memo[slot] != key:
-            if self._used > self._room:  # full, so it starts again
-                self._used = 0
-                for i in range(MEMO):
-                    memo[3 * i] = -1
+        while token < tokens.count and count < QUEUE:
+            queued[count] = token
+            count += ids[token] < 0
+            token += 1
+        for i in range(count):
+            prefetch_text(tokens.text, tokens.starts[queued[i]])
+            prefetch_int(tokens.ends, queued[i])
+        for i in range(count):
+            prefetch_long(self._memo, _slot(_key(tokens, queued[i])))
+        if count >= MANY:
+            self._guessing.warm_up()
+        if self._used > self._room:
+            self._forget()
+        put_off: Index = 0
+        for i in range(count):
+            put_off += self._queue_one(tokens, i, False)
+        if put_off:
+            with cython.gil:
+                for i in range(count):
+                    if spans[2 * i] < 0:
+                        self._queue_one(tokens, i, True)
+        self._next, self._count = 0, count
+        return token
+
+    def empty_queue(self) -> cython.void:
+        self._next = self._count = 0
+
+    def _queue_one(self, tokens: Tokens, place: Index, may_call: cython.bint) -> Index:
+        """Write the span for a place in the queue. Returns 1 if that is put off, and else 0."""
+        slot: Index = self._remember(tokens, self._queued[place], False, may_call)
+        if slot < 0:
+            self._spans[2 * place] = -1
+            return 1
+        self._spans[2 * place] = self._memo[slot + 1]
+        self._spans[2 * place + 1] = self._memo[slot + 2]
+        return 0
+
+    def _remember(
+        self, tokens: Tokens, token: Index, in_headline: cython.bint, may_call: cython.bint
+    ) -> Index:
+        """The memo's slot for a token's mixture, which is made if the memo lacks it.
+
+        Returns -1 if that would take a call to Python, unless it `may_call`.
+        """
+        key: cython.longlong = _key(tokens, token) ^ in_headline
+        slot: Index = _slot(key)
+        if self._memo[slot] != key:
             start: Index = self._used
             self._word.read(tokens.text, tokens.starts[token], tokens.ends[token])
+            if not may_call and _may_be_of_a_kind(self._word, self._has_clitics):
+                return -1
             self._mix(in_headline)
-            memo[slot], memo[slot + 1], memo[slot + 2] = key, start, self._used
-        return _append(self._states, self._log_weights, memo[slot + 1], memo[slot + 2], out, node)
+            self._memo[slot], self._memo[slot + 1], self._memo[slot + 2] = key, start, self._used
+        return slot
+
+    def _forget(self) -> cython.void:
+        i: Index
+        for i in range(MEMO):
+            self._memo[3 * i] = -1
+        self._used = 0
+        self.empty_queue()
 
     def parts(self, tokens: Tokens, token: Index, in_headline: bool) -> tuple[list[int], bool]:
         """The words in a token's mixture, and whether the guesser is. This spoils the memo."""
@@ -312,6 +387,22 @@ def _append(
             log_weights[start + i],
         )
     return node + end - start
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _key(tokens: Tokens, token: Index) -> cython.longlong:
+    return fingerprint(tokens.text, tokens.starts[token], tokens.ends[token])
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _slot(key: cython.longlong) -> Index:
+    return 3 * (key & (MEMO - 1))
 
 
 @cython.cfunc

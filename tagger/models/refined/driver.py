@@ -5,7 +5,7 @@ from typing import Any
 
 import cython
 import numpy as np
-from cython.cimports.tagger.base.exponential import exponentiate
+from cython.cimports.tagger.base.exponential import exponentiate, logarithms
 from cython.cimports.tagger.base.native import Index
 from cython.cimports.tagger.base.pointers import (
     DoublePtr,
@@ -23,7 +23,7 @@ from cython.cimports.tagger.models.linker import Linker
 from cython.cimports.tagger.models.refined.bigram_linker import Weigher
 from cython.cimports.tagger.models.refined.candidates import Gatherer
 from cython.cimports.tagger.models.refined.speller import Speller
-from cython.cimports.tagger.trellis.forward import log_the_scales, normalise, scaled_steps
+from cython.cimports.tagger.trellis.forward import normalise, scaled_steps
 
 from tagger.base.arrays import aligned, padded
 from tagger.models.interface import ListedRows, Purpose
@@ -180,7 +180,7 @@ class BigramScorer(RefinedDriver):
                 return False
         if not scaled_steps(self.lattice, done, end):
             return False
-        log_the_scales(self.lattice, start, end)
+        logarithms(self.lattice.scales, self.lattice.log_scales, start + 1, end + 1)
         return True
 
     def _ask_for_rows(self, column: Index) -> cython.void:

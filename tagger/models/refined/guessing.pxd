@@ -13,20 +13,21 @@ cimport cython
 @cython.final
 cdef class FeatureFinder:
     cdef object _arrays
-    cdef CharPtr _ending_sieve
+    cdef CharPtr _sieve, _ending_sieve
     cdef LongPtr slots, keys, _stems
     cdef IntPtr casings, _columns, _stem_columns, _places, _ending_bounds
     cdef IntPtr first_tags, second_tags, next_casings
-    cdef Index mask, width, count, _endings, _stem_count, _listed
+    cdef Index mask, width, count, _words, _endings, _stem_count, _listed
     cdef long long _key
     cdef Bytes _ending_text
     cdef OutBytes _buffer
 
-    cdef void prefetch(self, long long key) noexcept nogil
+    cdef void warm_up(self) noexcept nogil
     cdef void find_casings(self, WordForms word) noexcept nogil
     cdef void list_affixes(self, WordForms word) noexcept nogil
     cdef void list_relatives(self, WordForms word, Index itself) noexcept nogil
     cdef void list_stems(self, WordForms word) noexcept nogil
+    cdef Index _may_know(self, long long key) noexcept nogil
     cdef Hash _possible_endings(self, long long stem) noexcept nogil
     cdef void _list_endings(self, WordForms word, Index length, Hash endings) noexcept nogil
     cdef void _list_stem(self, Index column, long long key) noexcept nogil
@@ -45,8 +46,9 @@ cdef class Guessing:
     cdef ShortPtr _scores
     cdef IntPtr _rows, _class_states
     cdef FloatPtr _log_sizes
-    cdef Index _mask, _classes, _margin
+    cdef Index _mask, _classes, _margin, _weight_count
 
+    cdef void warm_up(self) noexcept nogil
     cdef Index guess(self, WordForms word) noexcept nogil
     cdef void _add_weights(self, WordForms word) noexcept nogil
     cdef Index _find_rows(self, Index first, Index known) noexcept nogil

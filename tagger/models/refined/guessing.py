@@ -35,6 +35,7 @@ from cython.cimports.tagger.base.pointers import (
     int_pointer,
     long_pointer,
     place_of,
+    prefetch_all,
     prefetch_char,
     prefetch_key,
     short_pointer,
@@ -148,12 +149,13 @@ class FeatureFinder:
 
     def __init__(self, relatives: Any) -> None:
         endings = [ending.encode() for ending in relatives.endings]
-        self._endings = len(endings)
+        self._endings, self._words = len(endings), len(relatives.first_tags)
         self._ending_text = b"".join(endings) + bytes(16)  # padded, for the fast copy
         self._stem_count = STRIPS * (1 + len(endings)) + 3 + PREFIXES
         self.width = FIRST_RELATIVE + self._stem_count + CASINGS + SECOND_TAGS + STRIPS
         self._buffer = np.zeros(LONGEST + len(self._ending_text), np.uint8).data
-        table = relatives.vocabulary.caseless_index.table
+        index = relatives.vocabulary.caseless_index
+        table, self._sieve = index.table, char_pointer(index.sieve)
         self._ending_sieve = char_pointer(relatives.ending_sieve)
         keys, stems = np.empty((2, self.width), np.int64)
         casings, places, stem_columns = np.empty((3, max(self.width, LONGEST + 1)), np.int32)
@@ -198,15 +200,18 @@ class FeatureFinder:
         self.find_casings(forms)
         return [self.casings[i] for i in range(CASINGS) if self.casings[i] >= 0]
 
-    def prefetch(self, key: cython.longlong) -> cython.void:
-        """Ask memory for what is known of the lower-case word or stem with this key."""
-        prefetch_key(self.slots, self.mask, key)
-        prefetch_char(self._ending_sieve, key & self.mask)
+    def warm_up(self) -> cython.void:
+        prefetch_all(self._sieve, self.mask)
+        prefetch_all(self._ending_sieve, self.mask)
+        prefetch_all(self.first_tags, 4 * self._words)
+        prefetch_all(self.second_tags, 4 * self._words)
 
     def find_casings(self, word: WordForms) -> cython.void:
         """Fill `casings` with the known words that have this word's lower-case form, or -1."""
         self._key = fingerprint(word.lower, 0, word.lower_size)
-        known: Index = place_of(self.slots, self.mask, self._key)
+        known: Index = -1
+        if self._may_know(self._key):
+            known = place_of(self.slots, self.mask, self._key)
         i: Index
         for i in range(CASINGS):
             self.casings[i] = known
@@ -282,22 +287,26 @@ class FeatureFinder:
                 first_hyphen, last_hyphen = min(first_hyphen, i), i
         places[length] = size
 
-        strips: Index = min(STRIPS, length - SHORTEST + 1)
-        for taken in range(strips):
-            self._list_stem(taken, fingerprint(word.lower, 0, places[length - taken - 1]))
-            self.prefetch(self._stems[taken])
+        endings: Hash = 0
+        key: cython.longlong = self._key
+        for taken in range(min(STRIPS, length - SHORTEST + 1)):
+            endings |= self._possible_endings(key) << MOST_ENDINGS * taken
+            key = fingerprint(word.lower, 0, places[length - taken - 1])
+            self._list_stem(taken, key)
         column: Index = STRIPS * (1 + self._endings)
         if last_hyphen < size:
             self._list_stem(column, fingerprint(word.lower, last_hyphen + 1, size))
             self._list_stem(column + 1, fingerprint(word.lower, 0, first_hyphen))
         for taken in range(1, min(PREFIXES + 1, length - SHORTEST - 1) + 1):
             self._list_stem(column + 1 + taken, fingerprint(word.lower, places[taken], size))
-        endings: Hash = 0
-        for taken in range(strips):
-            stem: cython.longlong = self._stems[taken - 1] if taken else self._key
-            endings |= self._possible_endings(stem) << MOST_ENDINGS * taken
         if endings:
             self._list_endings(word, length, endings)
+        for i in range(self._listed):
+            prefetch_key(self.slots, self.mask, self._stems[i])
+
+    def _may_know(self, key: cython.longlong) -> Index:
+        """0 if `KeyIndex.sieve` shows that no known word has this key, and otherwise 1."""
+        return self._sieve[key & self.mask] >> (key >> 40 & 7) & 1
 
     def _possible_endings(self, stem: cython.longlong) -> Hash:
         """A bit for each ending that may make a known word of the stem with this key."""
@@ -318,9 +327,9 @@ class FeatureFinder:
             self._list_stem(column, fingerprint(self._buffer, 0, end))
 
     def _list_stem(self, column: Index, key: cython.longlong) -> cython.void:
+        """Add a stem to the list, unless it is surely no known word."""
         self._stems[self._listed], self._stem_columns[self._listed] = key, column
-        self._listed += 1
-        prefetch_key(self.slots, self.mask, key)
+        self._listed += self._may_know(key)
 
 
 class Guessing:
@@ -338,9 +347,15 @@ class Guessing:
         self._scores, self._rows = short_pointer(scores), int_pointer(rows)
         table = guesser.index.table
         self._slots, self._mask = long_pointer(table), len(table) // 2 - 1
-        self._weights = char_pointer(guesser.weights)
+        self._weights, self._weight_count = char_pointer(guesser.weights), len(guesser.weights)
         self._class_states = int_pointer(guesser.states)
         self._log_sizes = float_pointer(guesser.log_sizes)
+
+    def warm_up(self) -> cython.void:
+        """Before many guesses, fetch the tables in order, which is far quicker than at random."""
+        self.features.warm_up()
+        prefetch_all(self._slots, 16 * self._mask)
+        prefetch_all(self._weights, self._weight_count)
 
     def guess(self, word: WordForms) -> Index:
         """Write a word's candidates in `states` and `log_weights`, and return how many there are.
