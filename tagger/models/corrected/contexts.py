@@ -11,18 +11,18 @@ from tagger.base.arrays import Array
 from tagger.base.tokens import keys_of, pack
 from tagger.models.validation import check_names, require
 
-# As `reweighing.describe` fills them. The last three are of the base's best path.
+# As `reweighing.Attributes` lays them out.
 ATTRIBUTES = (
     "nothing",
     "word",  # in lower case, as its suffixes are
     *("suffix2", "suffix3"),
     "shape",  # "Aa-0" for "Covid-19"
     "initial",  # the first sign of its shape
-    "tag",  # native
+    "tag",  # native, on the base's best path
     "label",
-    "node",  # -1 at a boundary, and in an impossible sentence
+    "node",  # that path's place in the column; -1 in an impossible sentence
+    "uses",  # the sorts of context that the token uses
 )
-WORD = ATTRIBUTES.index("word")
 BITS = 0x7FFFFFFF  # of a hash that an attribute keeps
 PARTS = 3  # attributes in a context, at most
 

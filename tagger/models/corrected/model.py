@@ -10,16 +10,17 @@ from corpora.caching import cached_property
 from tagger.base.arrays import Array, FloatArray, IntArray
 from tagger.base.errors import MAX_SIZE
 from tagger.base.hashing import KeyIndex, Keys
+from tagger.base.tokens import Tokens
 from tagger.models.corrected import contexts
-from tagger.models.corrected.reweighing import context_uses, describe, reweigh
+from tagger.models.corrected.reweighing import CorrectedDriver, Reweigher
 from tagger.models.decoder import Decoder, Wrapper
+from tagger.models.driver import Driver
 from tagger.models.interface import Listed, Purpose
 from tagger.models.model import Model
 from tagger.models.user_lexicon import Masked
 from tagger.models.validation import check, check_offsets, require
 from tagger.models.vocabulary import Vocabulary
 from tagger.trellis.lattice import Lattice
-from tagger.trellis.viterbi import viterbi
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -128,9 +129,20 @@ class CorrectedModel(Model):
         for name, tags in self.corrections.tags.items():
             require(tags.max(initial=-1) < len(self.tagsets[name].names), "corrections")
 
+    @property
+    def has_driver(self) -> bool:
+        return self.base.has_driver
+
+    def driver(self, purpose: Purpose) -> Driver:
+        driver = self.base.driver(purpose)
+        return driver if purpose == "scoring" else CorrectedDriver(self, driver)
+
     def prepare(self, text: Batch, purpose: Purpose) -> Decoder:
-        decoder = self.base.prepare(text, purpose)
-        return decoder if purpose == "scoring" else Corrected(decoder, self)
+        if purpose == "scoring":
+            return self.base.prepare(text, purpose)
+        if self.has_driver:
+            return super().prepare(text, purpose)
+        return Corrected(self.base.prepare(text, purpose), self)
 
     def prepare_listed(self, text: Batch, purpose: Purpose, listed: Listed) -> Decoder:
         # A twin may have a tag that the user's lexicon rules out.
@@ -179,23 +191,17 @@ class CorrectedModel(Model):
 
 
 class Corrected(Wrapper):
-    """A base model's lattices, with the corrections' weights and twins."""
+    """A base model's lattices, with the corrections' weights and twins, where no driver serves."""
 
     def __init__(self, inner: Decoder, model: CorrectedModel) -> None:
         super().__init__(inner)
         self.model = model
 
     def lattice(self, bounds: IntArray, limit: int = MAX_SIZE) -> Lattice:
-        model, lattice = self.model, self.inner.lattice(bounds, limit)
-        if not (lattice.tokens and len(model.weights.keys)):
-            return lattice
-        path, classes = (
-            viterbi(lattice).path,
-            (model.tagset("native").tags, model.weights.state_labels),
-        )
-        attributes = describe(self.text, self.ids, bounds[0], lattice, path, classes)
-        uses = context_uses(attributes, lattice.boundaries, model.reach)
-        return reweigh(lattice, attributes, uses, model.weights, limit)
+        tokens = Tokens()
+        tokens.look_at(self.text, self.ids)
+        base = self.inner.lattice(bounds, limit)
+        return Reweigher(self.model).reweighed(base, tokens, bounds, limit)
 
 
 def uncorrected(model: Model) -> Model:

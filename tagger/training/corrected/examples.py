@@ -6,10 +6,10 @@ import numpy as np
 
 from tagger.base.arrays import Array, FloatArray, IntArray
 from tagger.base.hashing import Keys
-from tagger.base.tokens import join
+from tagger.base.tokens import Tokens, join
 from tagger.models.corrected import contexts
 from tagger.models.corrected.model import Corrections
-from tagger.models.corrected.reweighing import context_keys, describe
+from tagger.models.corrected.reweighing import Attributes
 from tagger.models.interface import Listed
 from tagger.models.metadata import Tagset
 from tagger.models.model import Model
@@ -55,18 +55,16 @@ def examples_of(corrections: Corrections, base: Model) -> Examples:
     label_tags, labels = _distinct_rows(printed)
     compiled, count = contexts.compiled(CONTEXTS), len(label_tags)
     text, parts, offers = batch_of(corrections), [], []
-    decoder, classes = base.prepare(text, "shortlist"), (base.tagset("native").tags, labels)
+    decoder, spans = base.prepare(text, "shortlist"), Tokens()
+    spans.look_at(text, decoder.ids)
+    attributes = Attributes(base.tagset("native").tags, labels)
     for tokens, lattice in decoder.lattices():
         path, posteriors = viterbi(lattice).path, expect(lattice).posteriors
-        columns = lattice.token_columns.astype(np.int32)
-        attributes = describe(text, decoder.ids, tokens.start, lattice, path, classes)
-        keys = context_keys(attributes, columns, compiled)
-        parts.append(
-            (attributes[columns, contexts.WORD], keys, lattice.states[path], posteriors[path])
-        )
+        described = attributes.keys(lattice, spans, tokens.start + lattice.bounds, compiled)
+        parts.append((*described, lattice.states[path], posteriors[path]))
 
         nodes = np.flatnonzero((posteriors > LEAST_POSTERIOR) & (lattice.states > 0))
-        owners = tokens.start + columns.searchsorted(lattice.node_columns[nodes])
+        owners = tokens.start + lattice.token_columns.searchsorted(lattice.node_columns[nodes])
         pairs, ids = np.unique(owners * count + labels[lattice.states[nodes]], return_inverse=True)
         offers.append((pairs // count, pairs % count, np.bincount(ids, posteriors[nodes])))
     words, keys, states, best_posteriors = map(np.concatenate, zip(*parts, strict=True))
@@ -75,7 +73,7 @@ def examples_of(corrections: Corrections, base: Model) -> Examples:
         state_labels=labels,
         label_tags=label_tags,
         offers=Offers(*map(np.concatenate, zip(*offers, strict=True))),
-        words=words.astype(np.int64),
+        words=words,
         known=base.is_known(decoder.ids),
         keys=keys,
         best_labels=labels[states],

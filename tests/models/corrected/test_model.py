@@ -10,10 +10,10 @@ import numpy as np
 import pytest
 
 import tagger
-from tagger.base.tokens import pack
+from tagger.base.tokens import Tokens, pack
 from tagger.evaluation.explanation import explain
 from tagger.evaluation.tag_glossary import tag_glossary
-from tagger.models.corrected.reweighing import context_keys, describe
+from tagger.models.corrected.reweighing import Attributes
 from tagger.trellis.viterbi import viterbi
 from tests.reference import toy_corpus, words_of
 
@@ -48,13 +48,15 @@ def expected_odds(model, words):
     decoder, labels = model.base.prepare(text, "shortlist"), weights.state_labels
     lattice = decoder.lattice(text.bounds)
     best = viterbi(lattice).path
-    table = describe(text, decoder.ids, 0, lattice, best, (model.tagset("native").tags, labels))
-    keys = context_keys(table, np.arange(1, len(words) + 1, dtype=np.int32), weights.compiled)
+    tokens = Tokens()
+    tokens.look_at(text, decoder.ids)
+    attributes = Attributes(model.tagset("native").tags, labels)
+    hashes, keys = attributes.keys(lattice, tokens, text.bounds, weights.compiled)
     rows = {key: row for row, key in enumerate(weights.keys.tolist())}
     uses = dict(zip(model.reach.words.tolist(), model.reach.uses_if_like[1:], strict=True))
     sums, twins = [defaultdict(float) for _ in words], [set() for _ in words]
     for token, context in np.ndindex(keys.shape):
-        sorts = uses.get(table[token + 1, 1], model.reach.uses_if_like[0])
+        sorts = uses.get(hashes[token], model.reach.uses_if_like[0])
         if sorts & weights.compiled[context, 0] and keys[token, context] in rows:
             row = rows[keys[token, context]]
             for entry in range(*weights.starts[row : row + 2]):
@@ -92,6 +94,8 @@ def test_a_sentence_gets_the_same_tags_alone_in_a_batch_and_from_a_file(model):
     together = model.predict(sentences)
     assert together == [model.predict([words])[0] for words in sentences]
     assert together == pickle.loads(pickle.dumps(model)).predict(sentences)
+    assert together == [[tag for _, tag in model.tag(words)] for words in sentences]
+    assert together == model.predict(sentences, lexicon={".": ["stop"]})  # with no driver
     assert together != model.base.predict(sentences)
 
 
