@@ -25,6 +25,7 @@ models = [
     tagger.train(corpus, order=3),
     tagger.train(corpus, "textbook"),
     tagger.train(corpus[:12], "perceptron"),
+    tagger.train([[(word, "adj") for word in words[:5]]], base=tagger.train(corpus)),
     tagger.train_untagged(words_of(corpus)),
     tagger.reestimate(None, words_of(corpus), 2, states=3),
     tagger.load("tests/data/models/v1/refined-4.hmm"),
