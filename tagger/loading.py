@@ -111,7 +111,7 @@ def _open(
             return Mixture.of([str(one) for one, _ in parts], models, [one for _, one in parts])
         except ModelError as error:
             raise ModelError(f"{path}: {error}") from None
-    if _is_foreign(path):
+    if _is_another_format(path):
         from tagger.models.language.kenlm_model import KenLM, count_unigrams
 
         if (unigrams := count_unigrams(path)) is not None:
@@ -128,7 +128,7 @@ def _parts(path: str) -> "list[Part] | None":
     return read_parts(path)
 
 
-def _is_foreign(path: str) -> bool:
+def _is_another_format(path: str) -> bool:
     """Whether this is a file that hmmtag did not write. A pipe is not, as it is read only once."""
     if not os.path.isfile(path) or not os.access(path, os.R_OK) or path.lower().endswith(".toml"):
         return False

@@ -77,6 +77,7 @@ class Task(ABC):
     """`work` runs in any thread. The rest run in the order of the input, one at a time."""
 
     format = ""  # of the output, once `start` has chosen it
+    judged: Source | None = None  # the last file whose language is settled
     line_documents = keep_originals = False  # as in `Reading`
 
     def __init__(self, model: LanguageModel, job: Job, output: BinaryIO) -> None:

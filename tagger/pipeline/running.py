@@ -306,7 +306,6 @@ class _Courier:
         self._has_others = has_others  # whether there are more files than one
         self._task, self._tally, self._notify, self._advance = task, tally, notify, advance
         self._source: Source | None = None
-        self._judged: Source | None = None  # the last file whose language was judged
         self.notes = FileNotes(notify)
         self._sentences = 0  # of that file so far
         self._document: Streamed | None = None
@@ -353,8 +352,8 @@ class _Courier:
             self._task.begin(self._source, self._document.id)
             self._is_begun = True
         self._task.use(done.worked.result)
-        if self._judged is not self._source and done.worked.foreign is not None:
-            self._judged = self._source
+        if self._task.judged is not self._source and done.worked.foreign is not None:
+            self._task.judged = self._source
             if done.worked.foreign:
                 self.notes.about(self._source.shown, f"{self._source.shown}: {FOREIGN_NOTE}")
         for reason in done.skipped:

@@ -103,7 +103,7 @@ class Tagger(Task):
             len(faults),
             approximated=decoded.approximated,
         )
-        foreign = is_foreign(self.model, read, ids)
+        foreign = None if source is self.judged else is_foreign(self.model, read, ids)
         return Worked(self.writer.render(batch, self._tagging(decoded)), totals, faults, foreign)
 
     def begin(self, source: Source, id: Id | None) -> None:
