@@ -77,6 +77,8 @@ class Input:
             return Verdict("lines")
         sample = self._file.sample()
         self.is_blank = not sample.text.strip()
+        if self.is_blank and (named := format_of_name(self.name)) in FIELD_FORMATS:
+            return Verdict(str(named))  # an empty shard has no documents, and not one empty one
         verdict = format_to_tag(sample, self.name, self._reading.field)
         if self._reading.prose == "lines" and (verdict.format == "text" or verdict.one_column):
             return Verdict("lines")

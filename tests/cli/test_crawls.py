@@ -19,6 +19,7 @@ import corpora
 from corpora.crawls import parquet, parquet_pages, warc
 
 GOOD, BAD = "We took the morning train to the café.", "xq zvb kkj wqp fjd lkq"
+HAS_VIEWS = int(pa.__version__.split(".")[0]) >= 21  # that can be written to Parquet
 FILTER = "filter --max-bits 5"
 
 
@@ -81,7 +82,7 @@ def test_only_the_columns_that_are_needed_are_read(table):
         list(corpora.read_documents("in.parquet"))
 
 
-@pytest.mark.parametrize("kind", ["large_string", "string_view", "binary"])
+@pytest.mark.parametrize("kind", ["large_string", "binary", *["string_view"] * HAS_VIEWS])
 def test_any_kind_of_string_is_text(cli, kind):
     pq.write_table(pa.table({"Text": pa.array([BAD, GOOD]).cast(kind)}), "in.parquet")
     cli(f"{FILTER} in.parquet -o kept.parquet")

@@ -172,6 +172,11 @@ def test_the_best_are_kept_in_their_order_from_files_pipes_and_folders(cli, shar
     assert sorted((expected + joined("other")).splitlines()) == sorted(joined("in").splitlines())
 
 
+def test_an_empty_shard_holds_no_document(cli, shards):
+    Path("in/0.jsonl.gz").write_bytes(gzip.compress(b""))
+    assert "Kept 6 of 60 " in cli("filter in -m toy.hmm --best 10% --add q").stderr
+
+
 def test_the_same_names_replace_nothing_but_earlier_outputs(cli, shards):
     line = "filter -m toy.hmm --max-bits 9 --same-names"
     cli(f"{line} in -o in/kept/")
