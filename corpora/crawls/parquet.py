@@ -30,6 +30,7 @@ pq = require("pyarrow.parquet", "parquet", "reading Parquet")
 MOST_PACKING = 16
 BATCH_BYTES = 4 * MAX_RECORD_BYTES  # the most that a dictionary's values may swell to at once
 MOST_ROWS = 8192  # in a piece
+MOST_SLICES = 200  # up to this, joining slices beats importing `pyarrow.compute` for `take`
 GROUP_BYTES = 32 << 20  # the most that waits to be written as one row group
 WRITTEN_CODECS = ("SNAPPY", "GZIP", "BROTLI", "LZ4", "ZSTD")
 
@@ -161,7 +162,7 @@ def _records(
     column = table.column(path[0])
     for name in path[1:]:
         column = column.flatten()[column.type.get_field_index(name)]
-    texts = column.cast(pa.large_binary()).to_pylist()  # Arrow does not check its UTF-8
+    texts = _stored_bytes(column)
     ids = _ids(table.column(id)) if id in table.column_names else [None] * len(table)
     fields = _fields(table, carry, but=(path[0], id)) if carry else [NO_FIELDS] * len(table)
     found = Records([], [], rows.first + len(table))
@@ -177,6 +178,13 @@ def _records(
             label = number if label in (None, "") else label
             found.good.append(Record(label, text, number, number + 1, carried))
     return found
+
+
+def _stored_bytes(column: Any) -> list[bytes | None]:
+    """A column of strings, not decoded, since Arrow does not check that they are UTF-8."""
+    if column.type == pa.string():  # a view spares the slow import of `pyarrow.compute`
+        return [text for chunk in column.chunks for text in chunk.view(pa.binary()).to_pylist()]
+    return column.cast(pa.large_binary()).to_pylist()
 
 
 def _is_utf8(text: bytes) -> bool:
@@ -260,11 +268,15 @@ class Writer:
 
 
 def _take(table: Any, rows: NDArray[np.int64]) -> Any:
+    """Some rows, in memory of their own."""
     if len(rows) == len(table):
         return table
-    with suppress(pa.ArrowNotImplementedError):  # for a few types, such as string views
-        return table.take(rows)
-    return pa.concat_tables([table.slice(0, 0), *(table.slice(row, 1) for row in rows.tolist())])
+    runs = np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1) if len(rows) else []
+    if len(runs) > MOST_SLICES:
+        with suppress(pa.ArrowNotImplementedError):  # for a few types, such as string views
+            return table.take(rows)
+    slices = [table.slice(run[0], len(run)) for run in runs]
+    return pa.concat_tables(slices or [table.slice(0, 0)]).combine_chunks()
 
 
 class _Sink(RawIOBase):

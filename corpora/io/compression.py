@@ -11,6 +11,7 @@ from typing import Any, BinaryIO, NamedTuple
 from corpora.errors import DataError
 
 SLICE_BYTES = 64 << 10  # given to a codec at once; what follows a frame's end is copied
+ZSTD_LEVEL = 1  # its default of 3 packs text a tenth tighter, but takes nearly twice as long
 LARGEST_WINDOW = 31  # as a power of two: that of `zstd --long=31`
 
 
@@ -20,7 +21,7 @@ class Codec(NamedTuple):
     magic: bytes  # a pattern that a file starts with
     module: str
     unpacker: Callable[[ModuleType], Any]  # of one frame
-    packer: Callable[[ModuleType], Any]  # at the level of the codec's own command
+    packer: Callable[[ModuleType], Any]
     error: Callable[[ModuleType], type[Exception]]  # that damage raises
 
 
@@ -42,7 +43,12 @@ CODECS = (
         lambda zstd: zstd.ZstdDecompressor(
             options={zstd.DecompressionParameter.window_log_max: LARGEST_WINDOW}
         ),
-        lambda zstd: zstd.ZstdCompressor(options={zstd.CompressionParameter.checksum_flag: 1}),
+        lambda zstd: zstd.ZstdCompressor(
+            options={
+                zstd.CompressionParameter.compression_level: ZSTD_LEVEL,
+                zstd.CompressionParameter.checksum_flag: 1,
+            }
+        ),
         lambda zstd: zstd.ZstdError,
     ),
     Codec(

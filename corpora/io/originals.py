@@ -99,6 +99,8 @@ class Originals:
         width = len(self._newline)
         units = np.frombuffer(data, f"<u{width}", len(data) // width)
         ends = units == int.from_bytes(self._newline, "little")
-        returns = units == int.from_bytes(self._return, "little")
-        returns[:-1] &= ~ends[1:]
-        return np.append((np.flatnonzero(ends | returns) + 1) * width, len(data))
+        if self._return in data:
+            returns = units == int.from_bytes(self._return, "little")
+            returns[:-1] &= ~ends[1:]
+            ends |= returns
+        return np.append((np.flatnonzero(ends) + 1) * width, len(data))

@@ -69,21 +69,25 @@ def find_repeats(scored: ScoredTokens, documents: IntArray) -> Repeats:
     """Document d is sentences `documents[d]` to `documents[d + 1]`."""
     bounds, count = offsets(scored.lengths), len(documents) - 1
     first_tokens = bounds[documents]
-    places = np.append(0, scored.bytes.cumsum())
+    places = np.zeros(len(scored.keys) + 1, np.int64)
+    scored.bytes.cumsum(out=places[1:])
     is_repeat, starts_run = _marks(scored, places, bounds, documents)
 
     # A token that is one run, such as a rule, is the start of a run. One that only holds a run is
     # charged in full, but the run's bytes never count.
-    is_run = scored.run_bytes >= np.maximum(scored.bytes, 1)
+    holders = np.flatnonzero(scored.run_bytes > 0)
+    is_run = np.zeros_like(is_repeat)
+    is_run[holders] = scored.run_bytes[holders] >= scored.bytes[holders]
     starts_run |= is_run
-    holders = np.flatnonzero((scored.run_bytes > 0) & ~is_run)
+    holders = holders[~is_run[holders]]
     held_bytes = np.bincount(_groups(first_tokens, holders), scored.run_bytes[holders], count)
-    sizes = scored.bytes.copy()
-    sizes[holders] -= scored.run_bytes[holders]
+
+    def sizes(tokens: Array) -> Array:
+        return scored.bytes[tokens] - scored.run_bytes[tokens] * ~is_run[tokens]
 
     def left_out(tokens: Array) -> tuple[Array, Array]:
         """The bytes and the log probabilities that each document loses with some tokens."""
-        lost = np.bincount(_groups(first_tokens, tokens), sizes[tokens], count)
+        lost = np.bincount(_groups(first_tokens, tokens), sizes(tokens), count)
         sentences, log_probs = _lost_steps(scored, bounds, tokens)
         owners = _groups(documents, sentences)
         return held_bytes + lost, np.array([np.bincount(owners, row, count) for row in log_probs])
@@ -104,10 +108,12 @@ def find_repeats(scored: ScoredTokens, documents: IntArray) -> Repeats:
     )
     runs = np.append(0, is_apart).cumsum()
     steps = _finite(scored.log_steps[0, starts + _groups(bounds, starts)])
-    run_rates = np.bincount(runs, steps) / np.maximum(np.bincount(runs, sizes[starts]), 1)
+    run_rates = np.bincount(runs, steps) / np.maximum(np.bincount(runs, sizes(starts)), 1)
     is_phrase = np.bincount(runs) > 1
     counts = np.where(rest[owners] > 0, run_rates[runs] < rates[owners], is_phrase[runs])
-    uncounted_bytes, uncounted_log_probs = left_out(np.setdiff1d(marked, starts[counts], True))
+    uncounted_bytes, uncounted_log_probs = left_out(
+        np.delete(marked, marked.searchsorted(starts[counts]))
+    )
     return Repeats(repeated_bytes, uncounted_bytes, log_probs, uncounted_log_probs)
 
 

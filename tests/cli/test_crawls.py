@@ -48,6 +48,7 @@ def same(one, other):
 @pytest.mark.parametrize("block", [100, 1 << 19])
 def test_filter_keeps_the_schema_and_the_other_columns(cli, table, monkeypatch, block):
     monkeypatch.setattr("corpora.io.streams.BLOCK_BYTES", block)
+    monkeypatch.setattr(parquet, "MOST_SLICES", 2)
     cli(f"{FILTER} in.parquet -j 2 -o kept.parquet --rejected other.parquet")
     good = [row for row in range(20) if row % 5 in (0, 3)]
     assert same(pq.read_table("kept.parquet"), table.take(good))
