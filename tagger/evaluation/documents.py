@@ -142,11 +142,12 @@ def _lost_steps(scored: ScoredTokens, bounds: IntArray, tokens: Array) -> tuple[
 
 def _marks(scored: ScoredTokens, places: Array, bounds: IntArray, documents: IntArray) -> Array:
     """Whether each token repeats earlier ones, and whether it starts a run: (2, tokens)."""
-    marks = np.zeros((2, len(scored.keys)), np.uint8)
-    table = np.empty(8 * int(np.diff(bounds[documents]).max(initial=0)) + 4, np.int64)
-    arrays = np.ascontiguousarray(scored.keys), places, bounds, documents, table, *marks
+    marks = np.zeros((3, len(scored.keys)), np.uint8)
+    room = int(np.diff(bounds[documents]).max(initial=0)) + 1
+    scratch = np.empty(32 * room, np.uint8), np.empty(8 * room, np.int64)
+    arrays = np.ascontiguousarray(scored.keys), places, bounds, documents, *scratch, *marks
     mark_tokens(*(one.data for one in arrays))
-    return marks.view(bool)
+    return marks[1:].view(bool)
 
 
 def _finite(log_steps: FloatArray) -> FloatArray:

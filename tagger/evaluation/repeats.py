@@ -8,7 +8,6 @@ that text which is split into characters is judged as words would be.
 import cython
 from cython.cimports.tagger.base.native import (
     Bytes,
-    Hash,
     Index,
     Ints,
     Longs,
@@ -26,9 +25,9 @@ UNIT_TOKENS = cython.declare(cython.const[cython.int], 12)  # a longer unit is f
 PHRASE_TOKENS = cython.declare(cython.const[cython.int], 5)
 PHRASE_BYTES = cython.declare(cython.const[cython.int], 24)
 
-BASE = cython.declare(cython.const[cython.ulonglong], 0x1E3779B97F4A7C15)  # any large odd number
-INVERSE = cython.declare(cython.const[cython.ulonglong], 0x71DE83E19937733D)  # of that, modulo 2⁶³
-LOW_BITS = cython.declare(cython.const[cython.ulonglong], 0x7FFFFFFFFFFFFFFF)
+# The kinds of thing in a document's table.
+PHRASE = cython.declare(cython.const[cython.int], 1)
+SENTENCE = cython.declare(cython.const[cython.int], 2)
 
 
 def measure_runs(text: Bytes, starts: Ints, ends: Ints, run_bytes: OutInts) -> None:
@@ -57,7 +56,9 @@ def mark_tokens(
     places: Longs,
     bounds: Ints,
     documents: Ints,
+    counts: OutBytes,
     table: OutLongs,
+    may_recur: OutBytes,
     is_repeat: OutBytes,
     starts_run: OutBytes,
 ) -> None:
@@ -65,7 +66,8 @@ def mark_tokens(
 
     Token i has the fingerprint `keys[i]`, and `places[i]` bytes come before it. Sentence s is
     tokens `bounds[s]` to `bounds[s + 1]`, and document d is sentences `documents[d]` to
-    `documents[d + 1]`. `table` is scratch space: 4 slots, and 8 for each token of any one document.
+    `documents[d + 1]`. The last three arrays have a zero for each token. `counts` and `table` are
+    scratch space, of 32 and 8 slots for each token of the longest document, and for one more.
     """
     document: Index
     sentence: Index
@@ -73,22 +75,47 @@ def mark_tokens(
     with cython.nogil:
         for document in range(len(documents) - 1):
             first: Index = bounds[documents[document]]
-            last: Index = bounds[documents[document + 1]]
-            slots: Index = 4
-            while slots < 4 * (last - first):  # so that phrases and sentences fill at most half
-                slots *= 2
+            end: Index = bounds[documents[document + 1]]
+            phrases: Index = _sift_phrases(keys, first, end, counts, may_recur)
+            sentences: Index = min(documents[document + 1] - documents[document], end - first)
+            slots: Index = _power_of_two(2 * (phrases + sentences))
             for at in range(slots):
                 table[at] = -1
 
-            _mark_runs(keys, places, first, last, is_repeat, starts_run)
-            _mark_phrases(keys, places, first, last, table, slots, is_repeat)
+            _mark_runs(keys, places, first, end, may_recur, is_repeat, starts_run)
+            _mark_phrases(keys, places, first, end, table, slots, may_recur, is_repeat)
             for sentence in range(documents[document], documents[document + 1]):
-                key: cython.longlong = 0
-                for at in range(bounds[sentence], bounds[sentence + 1]):
-                    key = mix(key, keys[at])
-                if key and _was_seen(table, slots, key):
-                    for at in range(bounds[sentence], bounds[sentence + 1]):
-                        is_repeat[at] = 1
+                start: Index = bounds[sentence]
+                if start < bounds[sentence + 1]:
+                    _mark_if_seen(
+                        keys, start, bounds[sentence + 1], SENTENCE, table, slots, is_repeat
+                    )
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _sift_phrases(
+    keys: Longs, first: Index, end: Index, counts: OutBytes, may_recur: OutBytes
+) -> Index:
+    """Flag each place where the next `PHRASE_TOKENS` tokens may be found twice. Return how many.
+
+    Phrases that share a slot are flagged too. This has no branch to mispredict, and spares the
+    exact searches nearly all of a text.
+    """
+    mask: Index = _power_of_two(16 * (end - first)) - 1
+    flagged: Index = 0
+    at: Index
+    for at in range(mask + 1):
+        counts[at] = 0
+    for at in range(first, end - PHRASE_TOKENS + 1):
+        slot: Index = _rough_key(keys, at) & mask
+        counts[slot] += counts[slot] < 2
+    for at in range(first, end - PHRASE_TOKENS + 1):
+        may_recur[at] = counts[_rough_key(keys, at) & mask] > 1
+        flagged += may_recur[at]
+    return flagged
 
 
 @cython.cfunc
@@ -96,7 +123,13 @@ def mark_tokens(
 @cython.nogil
 @cython.exceptval(check=False)
 def _mark_runs(
-    keys: Longs, places: Longs, first: Index, end: Index, is_repeat: OutBytes, starts_run: OutBytes
+    keys: Longs,
+    places: Longs,
+    first: Index,
+    end: Index,
+    may_recur: OutBytes,
+    is_repeat: OutBytes,
+    starts_run: OutBytes,
 ) -> cython.void:
     """A run's first copy is searched too, as it may hold a shorter run."""
     start: Index
@@ -105,8 +138,9 @@ def _mark_runs(
     for start in range(first, end):
         if is_repeat[start]:
             continue
-        for unit in range(1, min((end - start) // COPIES, UNIT_TOKENS) + 1):
-            if keys[start + 2 * unit] != keys[start]:  # as nearly always
+        # From a unit of 3 on, a run's first `PHRASE_TOKENS` tokens come again within it.
+        for unit in range(1, (UNIT_TOKENS if may_recur[start] else 2) + 1):
+            if start + COPIES * unit > end or keys[start + 2 * unit] != keys[start]:
                 continue
             stop: Index = start + unit
             while stop < end and keys[stop] == keys[stop - unit]:
@@ -126,44 +160,70 @@ def _mark_runs(
 def _mark_phrases(
     keys: Longs,
     places: Longs,
-    start: Index,
+    first: Index,
     end: Index,
     table: OutLongs,
     slots: Index,
+    may_recur: OutBytes,
     is_repeat: OutBytes,
 ) -> cython.void:
-    """Slide a window over the tokens, holding the least phrase that ends at each.
-
-    A window's key is Σ keys[i] · BASE^(stop − 1 − i), modulo 2⁶³, as in Rabin and Karp's search.
-    """
-    key: Hash = 0
-    power: Hash = 1  # BASE^(stop − start)
+    """Look up the least phrase that ends at each token."""
     stop: Index
-    at: Index
-    for stop in range(start + 1, end + 1):
-        key = (key * BASE + keys[stop - 1]) & LOW_BITS
-        power = (power * BASE) & LOW_BITS
-        while stop - start > PHRASE_TOKENS and places[stop] - places[start + 1] >= PHRASE_BYTES:
-            power = (power * INVERSE) & LOW_BITS
-            key = (key - power * keys[start]) & LOW_BITS
-            start += 1
-        if stop - start < PHRASE_TOKENS or places[stop] - places[start] < PHRASE_BYTES:
-            continue
-        if _was_seen(table, slots, mix(key, 1)):
-            for at in range(start, stop):
-                is_repeat[at] = 1
+    for stop in range(first + PHRASE_TOKENS, end + 1):
+        start: Index = stop - PHRASE_TOKENS
+        if may_recur[start]:
+            while start > first and places[stop] - places[start] < PHRASE_BYTES:
+                start -= 1
+            if places[stop] - places[start] >= PHRASE_BYTES:
+                _mark_if_seen(keys, start, stop, PHRASE, table, slots, is_repeat)
 
 
 @cython.cfunc
 @cython.inline
 @cython.nogil
 @cython.exceptval(check=False)
-def _was_seen(table: OutLongs, slots: Index, key: cython.longlong) -> cython.bint:
-    """Whether a key is in the table, to which it is added."""
+def _mark_if_seen(
+    keys: Longs,
+    start: Index,
+    stop: Index,
+    kind: cython.int,
+    table: OutLongs,
+    slots: Index,
+    is_repeat: OutBytes,
+) -> cython.void:
+    """Mark some tokens if the table has them already as this kind of thing, and else add them."""
+    key: cython.longlong = kind
+    at: Index
+    for at in range(start, stop):
+        key = mix(key, keys[at])
     slot: Index = key & (slots - 1)
-    while table[slot] != -1:
-        if table[slot] == key:
-            return True
+    while table[slot] != -1 and table[slot] != key:
         slot = (slot + 1) & (slots - 1)
+    if table[slot] == key:
+        for at in range(start, stop):
+            is_repeat[at] = 1
     table[slot] = key
-    return False
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _rough_key(keys: Longs, start: Index) -> cython.longlong:
+    """A quick hash of the `PHRASE_TOKENS` tokens from `start`."""
+    key: cython.longlong = 0
+    at: Index
+    for at in range(PHRASE_TOKENS):
+        key ^= keys[start + at] >> at
+    return key
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _power_of_two(least: Index) -> Index:
+    power: Index = 1
+    while power < least:
+        power *= 2
+    return power
