@@ -30,9 +30,9 @@ def analysed(
     feats = np.full(len(states), -1, np.int32)
     result = {}
     if morphology.feature_weights is not None:
-        feats = morphology.chooser.choose(text, morphology.feature_weights)
-    if "lemma" in columns and morphology.lemma_weights is not None:
-        result["lemma"] = morphology.lemmatiser.lemmatise(text, feats, morphology.lemma_weights)
+        feats = morphology.chooser.choose(text)
+    if "lemma" in columns:
+        result["lemma"] = morphology.lemmatiser.lemmatise(text, feats)
     if "feats" in columns:
         feats[feats == NONE] = -1
         result["feats"] = Labels(feats, entries.feature_sets)

@@ -25,7 +25,7 @@ NO_TABLE = np.zeros((1, 1), np.int64)
 
 
 class Contexts:
-    """Contexts by name, such as "word tag@next": an item's word, with the tag of its next token.
+    """Contexts by name, with commas between. "word tag@+1" is a word with the next token's tag.
 
     A plain term is one of the item's `own` attributes. After @ comes a *view*: one of the rows that
     the item looks at in a `shared` table. Terms that differ only after a # share their weights.
@@ -33,14 +33,14 @@ class Contexts:
 
     def __init__(
         self,
-        names: Sequence[str],
+        names: str,
         own: Sequence[str] = (),
         views: Sequence[str] = (),
         shared: Sequence[str] = (),
     ) -> None:
-        self.names = names
+        self.names = [name.strip() for name in names.split(",")]
         numbers: dict[str, int] = {}
-        padded = [[*name.split(), *name.split()[:1] * 2][:3] for name in names]
+        padded = [[*name.split(), *name.split()[:1] * 2][:3] for name in self.names]
         sums = [numbers.setdefault(term, len(numbers)) for terms in padded for term in terms]
         terms = []  # for each, its view or -1, its column, and a salt for its hash
         for term in numbers:

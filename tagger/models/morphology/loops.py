@@ -150,6 +150,7 @@ def rewrite(words: Any, found: Any, scripts: Any, made: Any, table: Array) -> No
                 values[row + 4] = fingerprint(lemmas, max(start, end - 2), end)
                 values[row + 5] = fingerprint(lemmas, max(start, end - 4), end)
                 values[row + 6], values[row + 7] = min(last - first, 12), min(ends[word] - last, 12)
+                values[row + 8] = min(end - stem, 6)
 
 
 @cython.cfunc
@@ -400,3 +401,46 @@ def lead(by_candidate: Array, bounds: Array, most: Index, gap: cython.double, fo
                 kept[place] = candidate
                 count = min(count + 1, first + most)
             kept_starts[item + 1] = count
+
+
+def link(text: Any, finalists: Any, lattice: Any, nodes: Array, edges: Array) -> Index:
+    """Lay out the lattice of some tokens' finalists, and count its nodes: see `chain.py`."""
+    bounds, kinds = int_pointer(text.words.bounds), int_pointer(text.kinds)
+    labels = int_pointer(text.labels)
+    starts, sets = int_pointer(finalists.starts), int_pointer(finalists.classes)
+    new_bounds, columns = int_pointer(lattice.bounds), int_pointer(lattice.columns)
+    states, sources = int_pointer(lattice.states), int_pointer(lattice.sources)
+    first_edges, places = int_pointer(lattice.first_edges), int_pointer(nodes)
+    targets, sets_before = long_pointer(edges[0]), long_pointer(edges[1])
+    sentences: Index = len(text.words.bounds) - 1
+    column: Index = 1  # the first boundary is in place, with its node
+    node: Index = 1
+    edge: Index = 0
+    label_before: Index = -1
+    sentence: Index
+    token: Index
+    finalist: Index
+    source: Index
+    with cython.nogil:
+        for sentence in range(sentences):
+            for token in range(bounds[sentence], bounds[sentence + 1] + 1):
+                is_boundary: cython.bint = token == bounds[sentence + 1]
+                first: Index = -1 if is_boundary else starts[token]
+                last: Index = 0 if is_boundary else starts[token + 1]
+                if not is_boundary and last == first + 1 and sets[first] == 0:
+                    continue
+                label: Index = -1 if is_boundary else labels[kinds[token]]
+                for finalist in range(first, last):
+                    state: Index = 0 if is_boundary else sets[finalist]
+                    states[node], places[node], first_edges[node] = state, finalist, edge
+                    for source in range(columns[column - 1], columns[column]):
+                        sources[edge] = source - columns[column - 1]
+                        targets[edge] = (label_before + 1 << 15 | label + 1) << 32 | state
+                        sets_before[edge] = states[source]
+                        edge += 1
+                    node += 1
+                column, label_before = column + 1, label
+                columns[column] = node
+            new_bounds[sentence + 1] = column - sentence - 2
+        first_edges[node] = edge
+    return node

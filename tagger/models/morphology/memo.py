@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from tagger.base.arrays import Array
-from tagger.base.hashing import Keys
+from tagger.base.hashing import Keys, intern
 
 SLOTS = 1 << 17  # each holds the last key that fell in it
 
@@ -27,9 +27,11 @@ class Memo:
         slots = keys & SLOTS - 1
         result = values.take(slots, axis=0)
         if len(new := np.flatnonzero(held.take(slots) != keys)):
-            result[new] = work_out(new)
-            held[slots[new]] = keys[new]
-            new = new[held.take(slots[new]) == keys[new]]  # two may have fallen in one slot
-            values[slots[new]] = result.take(new, axis=0)
+            numbers, firsts = intern(keys.take(new))
+            result[new] = work_out(firsts := new.take(firsts)).take(numbers, axis=0)
+            keys, slots = keys.take(firsts), slots.take(firsts)
+            held[slots] = keys
+            is_held = held.take(slots) == keys  # two may have fallen in one slot
+            values[slots[is_held]] = result.take(firsts[is_held], axis=0)
         self._idle.append(table)
         return result

@@ -43,10 +43,12 @@ class Morphology:
     def chooser(self) -> "FeatureChooser":
         from tagger.models.morphology.features import FeatureChooser
 
-        return FeatureChooser(self.entries)
+        assert self.feature_weights is not None
+        return FeatureChooser(self.entries, self.feature_weights)
 
     @cached_property
     def lemmatiser(self) -> "Lemmatiser":
         from tagger.models.morphology.lemmas import Lemmatiser
 
-        return Lemmatiser(self.entries)
+        assert self.lemma_weights is not None
+        return Lemmatiser(self.entries, self.lemma_weights)

@@ -25,7 +25,7 @@ class Lookups:
     """Contexts to look up in turn, the most specific first."""
 
     def __init__(self, lookups: Sequence[Lookup], attributes: Sequence[str]) -> None:
-        self.contexts = Contexts([one.context for one in lookups], attributes)
+        self.contexts = Contexts(",".join(one.context for one in lookups), attributes)
         self.limits = np.array([one.limit for one in lookups], np.int32)
         steps = [[*COUNTS, None].index(one.closing) + 1 for one in lookups]
         self.closing = np.array(steps, np.int32)
@@ -67,8 +67,19 @@ class Tally:
         evidence = 16 * np.searchsorted(COUNTS, totals, "right")
         evidence += np.searchsorted(SHARES, counts / totals)
         evidence += EVIDENCE * (np.diff(rows, append=-1) != 0)
-        self.index = KeyIndex(keys[order])  # finds the first cell of a key's row
+        (starts,) = np.nonzero(np.diff(rows, prepend=-1))
+        self.index = KeyIndex(keys[order[starts]])
+        # So that the index leads straight to the first cell of a key's row, or to -1.
+        self.index.table[1::2] = np.append(starts, -1)[self.index.table[1::2]]
         self.cells = np.column_stack([classes[order], evidence]).astype(np.int32).reshape(-1)
+
+    @classmethod
+    def of_rows(cls, lookups: Lookups, table: Array, classes: Array, counts: Array) -> "Tally":
+        """Where each row of attributes is an observation under every lookup."""
+        keys = lookups.keys(table)
+        return cls(
+            lookups, keys.ravel(), classes.repeat(keys.shape[1]), counts.repeat(keys.shape[1])
+        )
 
     def candidates(self, table: Array) -> Candidates:
         """For each row of attributes, different classes from each lookup in turn."""

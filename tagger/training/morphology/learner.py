@@ -11,9 +11,11 @@ from tagger.models.morphology.model import SPARE
 
 Lesson = TypeVar("Lesson")
 
+EPOCHS = 6
 DAMPING = (
-    0.3  # the sum of squares that a weight starts with, so that a small gradient is a small step
+    0.3  # the sum of squares that a weight starts with, so that small gradients move it little
 )
+MARGIN = 1.0  # by which a right candidate is handicapped, in natural logarithms
 
 
 class Learner:
@@ -26,11 +28,10 @@ class Learner:
         self,
         lessons: Sequence[Lesson],
         learn: Callable[[Lesson], None],
-        epochs: int,
         random: np.random.RandomState,
     ) -> Array:
         """Go through the lessons in random order, with steps that shrink to nothing."""
-        course = [n for _ in range(epochs) for n in random.permutation(len(lessons)).tolist()]
+        course = [n for _ in range(EPOCHS) for n in random.permutation(len(lessons)).tolist()]
         for done, number in enumerate(course):
             self.step = self._first_step * (1 - done / len(course))
             learn(lessons[number])
@@ -54,4 +55,5 @@ def shares(scores: FloatArray, starts: IntArray) -> FloatArray:
 
 def gradients(scores: FloatArray, starts: IntArray, is_right: Array) -> FloatArray:
     """Of the log probability of each item's right candidates; 0 for an item that has none."""
-    return shares(np.where(is_right, scores, scores - 1000), starts) - shares(scores, starts)
+    right = shares(np.where(is_right, scores, scores - 1000), starts)
+    return right - shares(scores - MARGIN * is_right, starts)

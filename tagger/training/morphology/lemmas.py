@@ -16,8 +16,7 @@ from tagger.models.morphology.words import lower
 from tagger.training.morphology.folds import Fold, Passage
 from tagger.training.morphology.learner import Learner, gradients
 
-EPOCHS, STEP = 6, 0.2
-MARGIN = 1.0
+STEP = 0.3
 
 
 class Lesson(NamedTuple):
@@ -29,19 +28,18 @@ class Lesson(NamedTuple):
 def lemma_weights(
     entries: Entries, folds: Iterable[Fold], slots: int, random: np.random.RandomState
 ) -> Array:
+    learner = Learner(slots, STEP)
     lessons: list[Lesson] = []
     for counts, passages in folds:
-        lemmatiser = Lemmatiser(entries, counts)
+        lemmatiser = Lemmatiser(entries, learner.weights, counts)
         for passage in passages:
             lessons += _lessons(lemmatiser, entries, passage)
-    learner = Learner(slots, STEP)
 
     def learn(lesson: Lesson) -> None:
         choices, starts, is_right = lesson
-        found = choices.scores(learner.weights) - MARGIN * is_right
-        learner.update(gradients(found, starts, is_right), choices)
+        learner.update(gradients(choices.scores(learner.weights), starts, is_right), choices)
 
-    return learner.train(lessons, learn, EPOCHS, random)
+    return learner.train(lessons, learn, random)
 
 
 def _lessons(lemmatiser: Lemmatiser, entries: Entries, passage: Passage) -> Iterator[Lesson]:
