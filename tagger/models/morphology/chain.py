@@ -10,7 +10,6 @@ from typing import NamedTuple
 import numpy as np
 
 from tagger.base.arrays import Array, FloatArray, IntArray
-from tagger.base.hashing import Keys, combine
 from tagger.models.morphology.linear import Choices, Contexts, Items, parts_of
 from tagger.models.morphology.loops import link
 from tagger.models.morphology.words import Tagged
@@ -30,7 +29,8 @@ class Finalists(NamedTuple):
 class Chain(NamedTuple):
     lattice: Lattice  # with a set as each node's state, and as yet no weights on its edges
     finalists: IntArray  # (nodes,) the place of each among the finalists; -1 for a boundary
-    edges: Array  # (2, edges) the two labels and the later set in one number; and the earlier set
+    # (3, edges) a key for each; its two labels and its later set, in one number; its earlier set.
+    edges: Array
 
     @classmethod
     def of(cls, text: Tagged, finalists: Finalists) -> "Chain":
@@ -39,7 +39,7 @@ class Chain(NamedTuple):
         columns, states, places, first_edges = np.zeros((4, most), np.int32)
         columns[1], places[0] = 1, -1
         bounds, sources = np.zeros(sentences + 1, np.int32), np.empty(widest * most, np.int32)
-        none, edges = np.zeros(0), np.empty((2, len(sources)), np.int64)
+        none, edges = np.zeros(0), np.empty((3, len(sources)), np.int64)
         room = Lattice(bounds, columns, states, none, first_edges, first_edges, sources, none)
         nodes = link(text, finalists, room, places, edges)
         lattice = replace(
@@ -52,9 +52,6 @@ class Chain(NamedTuple):
             sources=sources[: first_edges[nodes]],
         )
         return cls(lattice, places[:nodes], edges[:, : first_edges[nodes]])
-
-    def edge_keys(self) -> Keys:
-        return combine(combine(self.edges[0], 0 * self.edges[1]), self.edges[1])
 
 
 class FeatureSets:
@@ -75,7 +72,7 @@ class FeatureSets:
 
     def choices(self, edges: Array) -> Choices:
         """For some of `Chain.edges`."""
-        labels, sets = np.divmod(edges[0, :, None], 1 << 32)
+        labels, sets = np.divmod(edges[1, :, None], 1 << 32)
         starts = np.arange(len(sets) + 1, dtype=np.int32)
         items = Items(OF_EDGE, labels, self._table, sets)
-        return Choices(items, starts, edges[1].astype(np.int32), self.parts, fewest=1)
+        return Choices(items, starts, edges[2].astype(np.int32), self.parts, fewest=1)

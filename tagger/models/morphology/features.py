@@ -73,6 +73,7 @@ SHORTLISTED = np.dtype(
         ("gaps", np.int16, SHORTLIST),
     ]
 )
+AS_BYTES = np.dtype((np.void, SHORTLISTED.itemsize))  # which numpy copies faster
 
 
 class Shortlists(NamedTuple):
@@ -109,17 +110,17 @@ class FeatureChooser:
         feats = entries.feats[seen].repeat(keys.shape[1])
         self._tally = Tally(LOOKUPS, keys.ravel(), feats, times.ravel())
         self.sets, self._weights = FeatureSets(entries.feature_sets), weights
-        self._words, self._edges = Memo(SHORTLISTED), Memo(np.float64)
+        self._words, self._edges = Memo(AS_BYTES), Memo(np.float64)
 
     def choose(self, text: Tagged) -> IntArray:
         """The number of each token's feature set."""
         records = self._words.values(
-            text.keys, lambda kinds: self.shortlists(self.offer(text, kinds)).records
-        )
+            text.keys, lambda kinds: self.shortlists(self.offer(text, kinds)).records.view(AS_BYTES)
+        ).view(SHORTLISTED)
         finalists, _ = self.in_context(text, records).finalists()
         chain = Chain.of(text, finalists)
         transitions = self._edges.values(
-            chain.edge_keys(),
+            chain.edges[0],
             lambda edges: self.sets.choices(chain.edges[:, edges]).scores(self._weights),
         )
         path = viterbi(replace(chain.lattice, log_transitions=transitions)).path

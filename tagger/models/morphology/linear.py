@@ -65,8 +65,7 @@ class Items(NamedTuple):
 
     def hasher(self) -> Hasher:
         own, shared = (np.ascontiguousarray(one, np.int64) for one in (self.own, self.shared))
-        items = Items(self.contexts, own, shared, np.ascontiguousarray(self.rows, np.int32))
-        return Hasher(items, np.empty(len(self.contexts.terms) + len(self.contexts.sums), np.int64))
+        return Hasher((self.contexts, own, shared, np.ascontiguousarray(self.rows, np.int32)))
 
     def keys(self) -> Keys:
         """(items, contexts)"""

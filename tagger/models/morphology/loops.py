@@ -4,6 +4,7 @@
 from typing import Any
 
 import cython
+import numpy as np
 from cython.cimports.libc.math import floor, sqrt
 from cython.cimports.tagger.base.native import Bytes, Hash, Index, OutBytes, fingerprint, mix
 from cython.cimports.tagger.base.pointers import (
@@ -14,10 +15,13 @@ from cython.cimports.tagger.base.pointers import (
     double_pointer,
     float_pointer,
     int_pointer,
+    long_at,
     long_pointer,
     place_of,
+    prefetch_char,
     prefetch_key,
     short_pointer,
+    slot_of,
 )
 from cython.cimports.tagger.base.word_forms import WordForms
 
@@ -25,6 +29,8 @@ from tagger.base.arrays import Array
 
 PARTS = cython.declare(cython.const[cython.int], 64)  # as in `linear.py`
 EVIDENCE_FACTOR = cython.declare(cython.const[cython.int], 2)  # a byte alone has too little range
+# So many items are hashed, and their memory asked for, before the first of them is read.
+BLOCK = cython.declare(cython.const[cython.int], 8)
 NEGLIGIBLE = cython.declare(cython.const[cython.double], 0.03)  # a gradient that moves no weight
 BASE = cython.declare(cython.const[cython.ulonglong], 0x1E3779B97F4A7C15)  # of a rolling hash
 KEY_BITS = cython.declare(cython.const[cython.ulonglong], 0x7FFFFFFFFFFFFFFF)
@@ -196,8 +202,9 @@ class Hasher:
     _term_count: Index
     _count: Index
 
-    def __init__(self, items: Any, scratch: Array) -> None:
+    def __init__(self, items: Any) -> None:
         contexts, own, shared, rows = items
+        scratch = np.empty(BLOCK * len(contexts.sums) + len(contexts.terms), np.int64)
         self._arrays = items, scratch
         self._own, self._shared = long_pointer(own.reshape(-1)), long_pointer(shared.reshape(-1))
         self._rows = int_pointer(rows.reshape(-1))
@@ -205,14 +212,18 @@ class Hasher:
         self._items, self._views = rows.shape
         self._own_width, self._shared_width = own.shape[1], shared.shape[1]
         self._term_count, self._count = len(contexts.terms) // 3, len(contexts.sums) // 3
-        self._keys, self._term_keys = long_pointer(scratch), long_pointer(scratch[self._count :])
+        self._keys, self._term_keys = (
+            long_pointer(scratch),
+            long_pointer(scratch[BLOCK * self._count :]),
+        )
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def _hash(self, item: Index) -> cython.void:
-        """Fill `_keys`. A context's key is the sum of the keys of its three terms."""
-        terms, contexts, term_keys, keys = self._terms, self._contexts, self._term_keys, self._keys
+    def _hash(self, item: Index) -> LongPtr:
+        """The keys of an item's contexts, each of which is the sum of the keys of three terms."""
+        terms, contexts, term_keys = self._terms, self._contexts, self._term_keys
+        keys: LongPtr = self._keys_of(item)
         i: Index
         for i in range(self._term_count):
             view: Index = terms[3 * i]
@@ -228,6 +239,15 @@ class Hasher:
             key += term_keys[contexts[3 * i + 1]]
             key += term_keys[contexts[3 * i + 2]]
             keys[i] = key & KEY_BITS
+        return keys
+
+    @cython.cfunc
+    @cython.inline
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _keys_of(self, item: Index) -> LongPtr:
+        """Where `_hash` left them, if the item is in the latest block."""
+        return long_at(self._keys, (item & BLOCK - 1) * self._count)
 
     def keys(self, result: Array) -> None:
         """Fill (items * contexts,) with the key of each context of each item."""
@@ -236,48 +256,48 @@ class Hasher:
         i: Index
         with cython.nogil:
             for item in range(self._items):
-                self._hash(item)
+                keys: LongPtr = self._hash(item)
                 for i in range(self._count):
-                    out[item * self._count + i] = self._keys[i]
+                    out[item * self._count + i] = keys[i]
 
     def gather(self, tally: Any, lookups: Any, found: Any, scratch: Array) -> None:
         """Fill `found` with the candidates of each item: see `tally.py`."""
         starts, classes = int_pointer(found.starts), int_pointer(found.classes)
         evidence, offered_to = int_pointer(found.evidence), int_pointer(scratch)
         limits, closing = int_pointer(lookups.limits), int_pointer(lookups.closing)
-        slots, cells = long_pointer(tally.index.table), int_pointer(tally.cells)
+        slots, cells = long_pointer(tally.index.table), long_pointer(tally.cells)
         mask: Index = len(tally.index.table) // 2 - 1
         count: Index = 0
         item: Index
+        other: Index
         i: Index
-        cell: Index
         with cython.nogil:
             for item in range(self._items):
-                self._hash(item)
-                for i in range(self._count):
-                    prefetch_key(slots, mask, self._keys[i])
+                for other in range(item, self._block_end(item)):
+                    keys: LongPtr = self._hash(other)
+                    for i in range(self._count):
+                        prefetch_key(slots, mask, keys[i])
+                keys = self._keys_of(item)
                 for i in range(self._count):
                     limit: Index = starts[item] + limits[i]
-                    if count >= limit:
-                        continue
-                    cell = place_of(slots, mask, self._keys[i])
-                    if cell < 0:
-                        continue
-                    is_closed: cython.bint = cells[2 * cell + 1] >> 4 & 7 >= closing[i]
-                    while count < limit:
-                        kind: Index = cells[2 * cell]
-                        classes[count], evidence[count] = (
-                            kind,
-                            128 * i + (cells[2 * cell + 1] & 127),
-                        )
+                    cell: cython.longlong = place_of(slots, mask, keys[i]) if count < limit else -1
+                    is_closed: cython.bint = cell >= 0 and cell >> 4 & 7 >= closing[i]
+                    while cell >= 0 and count < limit:
+                        kind: Index = cell >> 7 & 0x7FFFFFF
+                        classes[count], evidence[count] = kind, 128 * i + (cell & 127)
                         count += offered_to[kind] != item
-                        offered_to[kind] = item
-                        if cells[2 * cell + 1] & 128:  # the last of its row
-                            break
-                        cell += 1
+                        offered_to[kind], cell = item, cells[cell >> 34]
                     if is_closed:
                         break
                 starts[item + 1] = count
+
+    @cython.cfunc
+    @cython.inline
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def _block_end(self, item: Index) -> Index:
+        """Where the block ends that starts at this item, or 0 if none starts there."""
+        return 0 if item & BLOCK - 1 else min(item + BLOCK, self._items)
 
     def score(self, choices: Any, weights: Array, result: Array) -> None:
         """Fill in the score of each candidate."""
@@ -289,18 +309,25 @@ class Hasher:
         fewest: Index = choices.fewest
         sums = cython.declare(cython.short[64])  # by part; local, so that it stays in registers
         item: Index
+        other: Index
         context: Index
         part: Index
         candidate: Index
         with cython.nogil:
             for item in range(self._items):
+                for other in range(item, self._block_end(item)):
+                    if starts[other + 1] - starts[other] >= fewest:
+                        keys: LongPtr = self._hash(other)
+                        for context in range(self._count):
+                            prefetch_char(table, keys[context] & mask)
+                            prefetch_char(table, (keys[context] & mask) + PARTS - 1)
                 if starts[item + 1] - starts[item] < fewest:
                     continue
-                self._hash(item)
+                keys = self._keys_of(item)
                 for part in range(PARTS):
-                    sums[part] = 0
-                for context in range(self._count):
-                    slot: Index = self._keys[context] & mask
+                    sums[part] = table[(keys[0] & mask) + part]
+                for context in range(1, self._count):
+                    slot: Index = keys[context] & mask
                     for part in range(PARTS):
                         sums[part] += table[slot + part]
                 for candidate in range(starts[item], starts[item + 1]):
@@ -319,10 +346,10 @@ class Hasher:
         context: Index
         with cython.nogil:
             for item in range(self._items):
-                self._hash(item)
+                keys: LongPtr = self._hash(item)
                 total: Index = 0
                 for context in range(self._count):
-                    total += table[self._keys[context] & mask]
+                    total += table[keys[context] & mask]
                 scores[item] = total
 
     def update(self, choices: Any, by_candidate: Array, learner: Any) -> None:
@@ -361,7 +388,7 @@ class Hasher:
                 for part in range(parts * is_hashed):
                     if abs(sums[part]) >= NEGLIGIBLE:
                         for context in range(self._count):
-                            slot = (self._keys[context] & mask) + part
+                            slot = (self._keys_of(item)[context] & mask) + part
                             table[slot] = _stepped(fields, 2 * slot, sums[part], step)
 
 
@@ -411,7 +438,7 @@ def link(text: Any, finalists: Any, lattice: Any, nodes: Array, edges: Array) ->
     new_bounds, columns = int_pointer(lattice.bounds), int_pointer(lattice.columns)
     states, sources = int_pointer(lattice.states), int_pointer(lattice.sources)
     first_edges, places = int_pointer(lattice.first_edges), int_pointer(nodes)
-    targets, sets_before = long_pointer(edges[0]), long_pointer(edges[1])
+    keys, targets, earlier = long_pointer(edges[0]), long_pointer(edges[1]), long_pointer(edges[2])
     sentences: Index = len(text.words.bounds) - 1
     column: Index = 1  # the first boundary is in place, with its node
     node: Index = 1
@@ -433,10 +460,11 @@ def link(text: Any, finalists: Any, lattice: Any, nodes: Array, edges: Array) ->
                 for finalist in range(first, last):
                     state: Index = 0 if is_boundary else sets[finalist]
                     states[node], places[node], first_edges[node] = state, finalist, edge
+                    target: Hash = (label_before + 1 << 15 | label + 1) << 32 | state
                     for source in range(columns[column - 1], columns[column]):
                         sources[edge] = source - columns[column - 1]
-                        targets[edge] = (label_before + 1 << 15 | label + 1) << 32 | state
-                        sets_before[edge] = states[source]
+                        targets[edge], earlier[edge] = target, states[source]
+                        keys[edge] = mix(target * BASE & KEY_BITS, states[source])
                         edge += 1
                     node += 1
                 column, label_before = column + 1, label
@@ -444,3 +472,22 @@ def link(text: Any, finalists: Any, lattice: Any, nodes: Array, edges: Array) ->
             new_bounds[sentence + 1] = column - sentence - 2
         first_edges[node] = edge
     return node
+
+
+def number(table: Array, count: Index, some_keys: Array, result: Array, firsts: Array) -> Index:
+    """Number some keys by a table that holds `count`, and count the new ones: see `memo.py`."""
+    slots, keys = long_pointer(table), long_pointer(some_keys)
+    numbers, places = int_pointer(result), int_pointer(firsts)
+    mask: Index = len(table) // 2 - 1
+    size: Index = len(some_keys)
+    new: Index = 0
+    i: Index
+    with cython.nogil:
+        for i in range(size):
+            prefetch_key(slots, mask, keys[min(i + 2 * BLOCK, size - 1)])
+            slot: Index = slot_of(slots, mask, keys[i])
+            if slots[slot] < 0:
+                slots[slot], slots[slot + 1], places[new] = keys[i], count + new, i
+                new += 1
+            numbers[i] = slots[slot + 1]
+    return new

@@ -6,9 +6,11 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from tagger.base.arrays import Array
-from tagger.base.hashing import Keys, intern
+from tagger.base.hashing import Keys
+from tagger.models.morphology.loops import number
 
-SLOTS = 1 << 17  # each holds the last key that fell in it
+CAPACITY = 1 << 17  # values; a table that is nearly full is emptied
+CHUNK = CAPACITY // 4  # keys that are looked up together
 
 
 class Memo:
@@ -16,22 +18,25 @@ class Memo:
 
     def __init__(self, dtype: DTypeLike) -> None:
         self._dtype = dtype
-        self._idle: list[tuple[Keys, Array]] = []
+        # Each is the slots of a `KeyIndex`, the values in the order of their keys, and their count.
+        self._idle: list[tuple[Keys, Array, int]] = []
 
     def values(self, keys: Keys, work_out: Callable[[Array], Array]) -> Array:
         """The value of each key. `work_out` gives those of the keys at some places."""
         try:
-            held, values = table = self._idle.pop()
+            slots, values, count = self._idle.pop()
         except IndexError:
-            held, values = table = np.full(SLOTS, -1, np.int64), np.empty(SLOTS, self._dtype)
-        slots = keys & SLOTS - 1
-        result = values.take(slots, axis=0)
-        if len(new := np.flatnonzero(held.take(slots) != keys)):
-            numbers, firsts = intern(keys.take(new))
-            result[new] = work_out(firsts := new.take(firsts)).take(numbers, axis=0)
-            keys, slots = keys.take(firsts), slots.take(firsts)
-            held[slots] = keys
-            is_held = held.take(slots) == keys  # two may have fallen in one slot
-            values[slots[is_held]] = result.take(firsts[is_held], axis=0)
-        self._idle.append(table)
-        return result
+            slots, values = np.empty(4 * CAPACITY, np.int64), np.empty(CAPACITY, self._dtype)
+            count = CAPACITY
+        result = []
+        for start in range(0, len(keys), CHUNK):
+            if count + CHUNK > CAPACITY:
+                slots[:], count = -1, 0
+            some = keys[start : start + CHUNK]
+            numbers, firsts = np.empty((2, len(some)), np.int32)
+            if new := number(slots, count, some, numbers, firsts):
+                values[count : count + new] = work_out(start + firsts[:new])
+                count += new
+            result.append(values.take(numbers))
+        self._idle.append((slots, values, count))
+        return result[0] if len(result) == 1 else np.concatenate([values[:0], *result])

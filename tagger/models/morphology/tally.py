@@ -12,7 +12,7 @@ from tagger.models.morphology.linear import Contexts, Items
 # A cell's evidence is 16 times the step that its key's count reaches, plus the step of its share.
 COUNTS = [2, 3, 5, 10, 30]
 SHARES = [0.02, 0.06, 0.15, 0.3, 0.49, 0.7, 0.9, 0.99]
-EVIDENCE = 128  # codes, for each lookup; a cell has this added if it is the last of its row
+EVIDENCE = 128  # codes, for each lookup
 
 
 class Lookup(NamedTuple):
@@ -66,12 +66,13 @@ class Tally:
         totals = np.bincount(rows, counts)[rows]
         evidence = 16 * np.searchsorted(COUNTS, totals, "right")
         evidence += np.searchsorted(SHARES, counts / totals)
-        evidence += EVIDENCE * (np.diff(rows, append=-1) != 0)
+        # A cell is 7 bits of evidence, 27 of class, and the place of the next cell in its row.
+        # Place 0 holds -1, for the end. The index holds a row's first cell in place of its number.
+        nexts = np.where(np.diff(rows, append=-1), 0, np.arange(2, len(rows) + 2))
+        self.cells = np.append(-1, evidence | classes[order].astype(np.int64) << 7 | nexts << 34)
         (starts,) = np.nonzero(np.diff(rows, prepend=-1))
         self.index = KeyIndex(keys[order[starts]])
-        # So that the index leads straight to the first cell of a key's row, or to -1.
-        self.index.table[1::2] = np.append(starts, -1)[self.index.table[1::2]]
-        self.cells = np.column_stack([classes[order], evidence]).astype(np.int32).reshape(-1)
+        self.index.table[1::2] = np.append(self.cells[starts + 1], -1)[self.index.table[1::2]]
 
     @classmethod
     def of_rows(cls, lookups: Lookups, table: Array, classes: Array, counts: Array) -> "Tally":

@@ -80,7 +80,7 @@ def _learn_chain(
 
     A gradient is how often a node or an edge is on the right paths, less how often it is on all.
     """
-    numbers, firsts = intern(chain.edge_keys())
+    numbers, firsts = intern(chain.edges[0])
     edges = chooser.sets.choices(chain.edges[:, firsts])
     lattice = replace(chain.lattice, log_transitions=edges.scores(learner.weights)[numbers])
     is_right_node = np.append(is_right, False)[chain.finalists]
