@@ -23,6 +23,7 @@ from corpora.tokenizer import printed_form
 
 FIELD_OF = {"upos": "UPOS", "xpos": "XPOS", **NAMED_COLUMNS}  # each column that has a place
 OWN_COMMENT = re.compile(r"(?:sent_id|text|newdoc|newpar|global\.columns)(?!\w)")
+WIDE_SPACE = re.compile(r"[\x85\xa0\u1680\u2000-\u200a\u2028\u2029\u202f\u205f\u3000]")
 LAST_FIELD = b"\t%b\n" % NO_SPACE, b"\t_\n"
 
 
@@ -241,9 +242,14 @@ def _last_misc(batch: Batch, rows: Column, joined: Flags) -> int:
 
 
 def _tidied(cells: Column) -> Column:
-    """Cells as fields. Most are of ASCII and have no space, and so are fit already."""
-    codes = np.frombuffer(cells.text, np.uint8)
-    before = np.append(0, np.cumsum((codes <= ord(" ")) | (codes > 0x7F), dtype=np.int32))
+    """Cells as fields. Most have no space and no loose accent, and so are fit already."""
+    codes, text = np.frombuffer(cells.text, np.uint8), cells.text.decode(errors="replace")
+    is_odd = codes <= ord(" ")
+    if not text.isascii() and (
+        WIDE_SPACE.search(text) or not unicodedata.is_normalized("NFC", text)
+    ):
+        is_odd |= codes > 0x7F
+    before = np.append(0, np.cumsum(is_odd, dtype=np.int32))
     odd = np.flatnonzero((before[cells.ends] > before[cells.starts]) | (cells.starts == cells.ends))
     old = cells.take(odd).cells()
     tidy = {cell: _tidy(cell) for cell in set(old)}
