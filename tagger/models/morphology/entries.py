@@ -32,9 +32,12 @@ class Entries:
     lemma_ids: IntArray
     scripts: IntArray  # from the word to the lemma, both in lower case
     counts: IntArray
+    # Further lemmas, from text that had tags and no lemmas. They are only evidence for a guess.
+    listed: Vocabulary
+    listed_labels: IntArray  # (listed,)
 
     def __post_init__(self) -> None:
-        lists = self.words, self.lemmas, self.script_parts
+        lists = self.words, self.lemmas, self.script_parts, self.listed
         require(all(isinstance(one, Vocabulary) for one in lists), "lemmas")
         for names in self.label_names, self.tag_names, self.feature_sets:
             check_names("lemmas", names)
@@ -49,6 +52,7 @@ class Entries:
             (self.counts, 1, np.inf),
         ]:
             check("lemmas", array, np.int32, len(self.counts), low, high)
+        check("lemmas", self.listed_labels, np.int32, len(self.listed), 0, len(self.label_names))
         require(((self.scripts < 0) == (self.lemma_ids < 0)).all(), "lemmas")
 
     @cached_property

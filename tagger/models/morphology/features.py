@@ -167,7 +167,7 @@ class FeatureChooser:
 
 
 def _views(text: Tagged, is_plain: Array) -> IntArray:
-    """The kinds that each token looks at: (tokens, views). Outside its sentence is one kind more."""
+    """The kinds that each token looks at: (tokens, views). One kind more is for no word."""
     lengths = np.diff(text.words.bounds)
     places = np.arange(len(text.kinds)) + np.arange(2, 2 * len(lengths) + 2, 2).repeat(lengths)
     line = np.full(len(places) + 2 * len(lengths) + 2, len(text.keys), np.int32)

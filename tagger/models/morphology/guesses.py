@@ -43,7 +43,7 @@ LOOKUPS = Lookups(
 
 
 def tally_of(scripts: Scripts, words: Array, bases: Array, lemmas: Array, used: Array) -> Tally:
-    """From some entries: `WORD` of their words and of their lemmas, and their lemmas and scripts."""
+    """From some entries: `WORD` of their words and lemmas, and their lemmas and scripts."""
     keys, wholes = LOOKUPS.keys(words), lemmas + scripts.first_whole
     cells = [(keys[:, ANY_LABEL], wholes)]
     for table, own, most in (words, keys, FORM_CUT), (bases, LOOKUPS.keys(bases), LEMMA_CUT):

@@ -14,7 +14,7 @@ from corpora.batch import Batch
 from corpora.tagging import Labels
 from tagger.base.arrays import Array, IntArray
 from tagger.base.hashing import Keys, combine, intern
-from tagger.base.tokens import join, keys_of, tidy
+from tagger.base.tokens import join, keys_of, split_encoded, tidy
 from tagger.models.morphology.entries import Entries
 from tagger.models.morphology.guesses import WORD, tally_of
 from tagger.models.morphology.linear import Choices, Contexts, Items, leaders, parts_of
@@ -27,7 +27,7 @@ BY_WORD = ["written tags set", "stem#0 tags set", "written label", "stem#0 label
 ENTRIES = Lookups([Lookup(one, 1) for one in BY_WORD], WORD)
 # A candidate's attributes. "known" says how often training saw it, with this label or with another.
 LEMMA = [*OF_RESULT, "label", "evidence", "known"]
-KNOWN = Lookups([Lookup("lemma label", 1), Lookup("lemma", 1)], LEMMA)
+KNOWN = Lookups([Lookup(one, 1) for one in ("lemma label", "label lemma", "lemma")], LEMMA)
 OF_LEMMA = Contexts(
     """
     evidence, evidence known, known label, known cut kept, known dropped label, known dropped added,
@@ -74,9 +74,8 @@ class Lemmatiser:
         self._scripts = Scripts(entries)
         self._guesses = tally_of(self._scripts, words, bases, lemmas, entries.scripts[seen])
         self._entries = Tally.of_rows(ENTRIES, words, lemmas, counts[seen])
-        table = np.zeros((len(seen), len(LEMMA)), np.int64)
-        table[:, LEMMA.index("lemma")], table[:, LEMMA.index("label")] = keys_of(lower), labels
-        self._known = Tally.of_rows(KNOWN, table, 0 * lemmas, np.ones(len(seen)))
+        listed = keys_of(split_encoded(entries.listed.letters.tobytes()))
+        self._known = _known(keys_of(lower), labels, listed, entries.listed_labels)
         self._names = np.array(entries.lemmas.words, object)
         self._weights, self._memo = weights, Memo(object)
 
@@ -127,6 +126,16 @@ class Lemmatiser:
         classes = np.tile(np.array(CASINGS, np.int32), len(capitals))
         casings = Choices(Items.of(OF_CAPITALS, words[capitals]), starts, classes, CASING_PARTS)
         return Unknown(found.starts, lemmas, items, capitals, casings)
+
+
+def _known(lemmas: Keys, labels: IntArray, listed: Keys, listed_labels: IntArray) -> Tally:
+    """The lemmas of the entries, with their labels and alone; and the listed ones."""
+    table = np.zeros((len(lemmas) + len(listed), len(LEMMA)), np.int64)
+    table[:, LEMMA.index("lemma")] = np.append(lemmas, listed)
+    table[:, LEMMA.index("label")] = np.append(labels, listed_labels)
+    own, others = np.split(KNOWN.keys(table), [len(lemmas)])
+    keys = np.concatenate([own[:, 0], others[:, 1], own[:, 2]])
+    return Tally(KNOWN, keys, np.zeros(len(keys), np.int32), np.ones(len(keys)))
 
 
 def token_keys(text: Tagged, feats: IntArray) -> Keys:

@@ -13,8 +13,8 @@ from tagger.models.morphology.tally import Candidates
 from tagger.models.morphology.words import lower
 
 LOWER, AS_WRITTEN, CAPITALISED = CASINGS = range(3)
-# What `Scripts.apply` says of a lemma: keys for the whole, the word's letters that it drops, those
-# that it adds, its change of prefix, and its last bytes; then the bytes that it keeps, drops and adds.
+# What `Scripts.apply` says of a lemma: keys for the whole, the letters it drops and adds at the
+# end, its change of prefix, and its last bytes; then how many bytes it keeps, drops and adds.
 OF_RESULT = ["lemma", "dropped", "added", "prefix", "last2", "last4", "kept", "cut", "grown"]
 
 

@@ -1,6 +1,7 @@
 """Making `Entries` from a corpus, and from other entries."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import reduce
 from typing import NamedTuple
 
@@ -12,10 +13,12 @@ from corpora.tagging import NO_FEATURES, Labels
 from tagger.base.arrays import Array, IntArray
 from tagger.base.hashing import combine, intern
 from tagger.base.tokens import join_words, tidy
-from tagger.models.morphology.entries import Entries
+from tagger.models.morphology.entries import NONE, Entries
 from tagger.models.morphology.scripts import Script
 from tagger.models.morphology.words import lower
 from tagger.models.vocabulary import Vocabulary
+
+UNCHANGED = 0.9  # of the words with a tag that marks lemmas; typing errors are among the rest
 
 
 class Rows(NamedTuple):
@@ -101,8 +104,35 @@ def entries_of(
         lemma_ids=lemmas.ids,
         scripts=np.array(script_ids, np.int32),
         counts=np.bincount(ids, counts).astype(np.int32),
+        listed=like.listed if like else Vocabulary.of([""]),
+        listed_labels=like.listed_labels if like else np.zeros(1, np.int32),
     )
     return entries, ids
+
+
+def with_listed(entries: Entries, rows: Rows, most_bytes: float) -> Entries:
+    """With lemmas from tokens that have none: the words of tags that mark a word as its own lemma.
+
+    Such a tag is the Penn Treebank's NN, but not its NNS. The commonest words are kept.
+    """
+    labels = _numbered(rows.labels, entries.label_names).ids
+    tags = _numbered(rows.tags, entries.tag_names).ids
+    has_lemma, width = entries.scripts >= 0, max(len(entries.tag_names), tags.max() + 1)
+    pairs = (entries.labels * width + entries.tags)[has_lemma]
+    unchanged = np.bincount(pairs, entries.scripts[has_lemma] == NONE)
+    (basic,) = np.nonzero(unchanged > UNCHANGED * (np.bincount(pairs) + 1))
+    is_basic = np.isin(labels * width + tags, basic)
+    keys = rows.words.ids[is_basic].astype(np.int64) << 16 | labels[is_basic]
+    keys, counts = np.unique(keys, return_counts=True)
+    listed = [("", 0)]
+    for key in keys[np.argsort(-counts, kind="stable")[: (counts > 1).sum()]].tolist():
+        word, label = rows.words.names[key >> 16], key & 0xFFFF
+        if word.isalpha() and word == lower(word):
+            if (most_bytes := most_bytes - len(word.encode()) - 2) < 0:
+                break
+            listed.append((word, label))
+    words, numbers = zip(*listed, strict=True)
+    return replace(entries, listed=Vocabulary.of(words), listed_labels=np.array(numbers, np.int32))
 
 
 def _folded(words: Sequence[str]) -> list[str]:

@@ -12,7 +12,7 @@ from tagger.models.file import stored_size
 from tagger.models.morphology import COLUMNS
 from tagger.models.morphology.model import Morphology
 from tagger.models.morphology.words import lower
-from tagger.training.morphology.entries import Rows, entries_of
+from tagger.training.morphology.entries import Rows, entries_of, with_listed
 from tagger.training.morphology.features import feature_weights
 from tagger.training.morphology.folds import folds
 from tagger.training.morphology.lemmas import lemma_weights
@@ -21,7 +21,8 @@ from tagger.training.morphology.lemmas import lemma_weights
 FEATURE_SLOTS, LEMMA_SLOTS = 64, 16
 FEWEST_SLOTS, MOST_SLOTS = 1 << 10, 1 << 22
 SHARE = 0.25  # of a model's size budget, at most
-FEATURE_SHARE, LEMMA_SHARE = 0.4, 0.1  # of that, at most, for each table of weights
+# Of that, at most: for each table of weights, and for `Entries.listed`.
+FEATURE_SHARE, LEMMA_SHARE, LISTED_SHARE = 0.4, 0.1, 0.2
 
 
 def learn_morphology(
@@ -33,8 +34,11 @@ def learn_morphology(
     room = SHARE * (max_size or np.inf)
     random = np.random.RandomState(seed % 2**32)
     tagset = _label_tagset(corpus)
-    corpus = _annotated(corpus)
+    whole, corpus = corpus, _annotated(corpus)
     entries, ids = entries_of(Rows.of_corpus(corpus, tagset))
+    if "lemma" in whole.columns and (is_blank := whole.columns["lemma"].ids < 0).any():
+        rows = Rows.of_corpus(whole, tagset).select(is_blank)
+        entries = with_listed(entries, rows, LISTED_SHARE * room)
     for_features = for_lemmas = None
     if "feats" in corpus.columns:
         slots = _slots(min(FEATURE_SLOTS * len(ids), FEATURE_SHARE * room))
