@@ -315,6 +315,8 @@ class Words(Scanner):
                     return self.link_end(i)
                 if self.text[i] not in b".-_+%@" or not self.has(i + 1, alphabet.ALNUM):
                     return i
+        if self.text[i] == self.text[i + 1] == self.text[i + 2] == ord("."):
+            i += 3  # as archives hide part of a name: jo...@example.org
         if self.text[i] != ord("@") or not self.has(i + 1, alphabet.ALNUM):
             return 0
         while self.text[i] in b"@.-_" and self.has(i + 1, alphabet.ALNUM):

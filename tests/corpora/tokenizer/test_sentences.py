@@ -25,6 +25,7 @@ def sentences(text, lines=False, conventions=None):
         "Great! :) |Next one. 😀 |Done.",
         "It costs 3.50 at example.com today.|Then more.",
         "1. Open the box. |2. Close it.",
+        "Write to jo...@example.org |It is good.",
         "Read https://example.org/page |It is good.",
         "他来了。|“你好！”|她说。",
         "वह आया। |वह गया।",
