@@ -8,18 +8,19 @@ import tempfile
 from pathlib import Path
 
 import tagger
+from scripts import gold
 
 HEAD = 6  # the column of CoNLL-U
 
 
 def sentences(treebank: Path) -> str:
     """The raw text, a sentence per line."""
-    return "".join(f"{text}\n" for text in _texts(treebank.read_text("utf-8")))
+    return "".join(f"{text}\n" for text in _texts(gold.read_text(treebank)))
 
 
 def paragraphs(treebank: Path) -> str:
     """The raw text, with spaces between sentences and blank lines between paragraphs."""
-    parts = re.split(r"^# new(?:par|doc)", treebank.read_text("utf-8"), flags=re.M)
+    parts = re.split(r"^# new(?:par|doc)", gold.read_text(treebank), flags=re.M)
     return "\n\n".join(filter(None, (" ".join(_texts(part)) for part in parts)))
 
 
@@ -39,7 +40,7 @@ def scores(treebank: Path, conllu: str) -> dict[str, float]:
     for row in rows:
         if row[0].isdigit():  # the scorer insists on a tree, so a word hangs from the one before
             row[HEAD] = str(int(row[0]) - 1)
-    both = treebank.read_text("utf-8"), "\n".join(map("\t".join, rows))
+    both = gold.read_text(treebank), "\n".join(map("\t".join, rows))
     found = udeval.evaluate(*(udeval.load_conllu(io.StringIO(text), "", {}) for text in both))
     return {name: score.f1 for name, score in found.items()}
 
