@@ -29,7 +29,7 @@ OPEN = -1  # in place of a gap that the tokeniser's rules do not settle
 SHAPES = 9
 ROW = 256  # the table has this many weights past its last slot, so a row may start at any
 # A character's nodes are its best labels, within so many units of the best. More are slower.
-MOST_NODES, BEAM = 8, 150
+MOST_NODES, BEAM = 8, 450
 
 
 @dataclass(frozen=True, eq=False)

@@ -26,11 +26,12 @@ from tagger.training.segmenter.multiwords import learn_multiwords
 EFFORT = 2_400_000  # characters that are tagged in all, within these numbers of epochs:
 FEWEST_EPOCHS, MOST_EPOCHS = 3, 15
 STEP_CHARACTERS = 300  # between updates; more are faster, and learn less
-STEP, PATIENCE = 1.0, 10.0  # a weight's steps shrink as 1 / √(1 + its updates / PATIENCE)
-TAG_MARGIN, SHAPE_MARGIN = 60, 40  # by which the right label must beat one that is wrong so
+STEP, PATIENCE = 3.0, 10.0  # a weight's steps shrink as 1 / √(1 + its updates / PATIENCE)
+TAG_MARGIN, SHAPE_MARGIN = 180, 120  # by which the right label must beat one that is wrong so
 DROPOUT = 0.3  # the share of features hidden at each step, so that none is relied on alone
 FOLDS = 4  # each looks up the others' words, so that training meets unknown ones
-MOST_TAGS, RARE_LABEL = 20, 5  # other tags are as one, as are those of a label seen fewer times
+MOST_TAGS, FINE_SHARE = 30, 0.97  # other tags are as one; if those are too many, UPOS is used
+MOST_LABELS, RARE_LABEL = 80, 5  # more are slower; one that is seen fewer times is not learnt
 LEAST_MISTAKES = 0.001  # a kind of gap with a smaller share is left to the rules
 LEAST_JOINS = 0.02  # the same for a space, which the features say less about
 MARKED_SHARE = 0.2  # of characters with combining marks, from which bare letters are features too
@@ -135,20 +136,26 @@ def _cuts(form: str, words: list[str]) -> list[tuple[int, int]]:
 
 
 def _tags(pieces: Gold) -> IntArray:
-    """A number from 1 for the tag of each piece's main word. In CoNLL-U that is its UPOS."""
+    """A number from 1 for the tag of each piece's main word. In CoNLL-U with many, for its UPOS."""
     corpus = pieces.corpus
-    coarse = np.unique([tag.partition("\t")[0] for tag in corpus.fine_tags], return_inverse=True)[1]
-    tags = coarse[corpus.tag_ids[pieces.firsts[:-1] + pieces.mains]]
-    ranks = np.argsort(np.argsort(-np.bincount(tags), kind="stable"))
-    return (1 + np.minimum(ranks[tags], MOST_TAGS)).astype(np.int32)
+    tags = corpus.tag_ids[pieces.firsts[:-1] + pieces.mains]
+    if np.sort(np.bincount(tags))[-MOST_TAGS:].sum() < FINE_SHARE * len(tags):
+        names = [tag.partition("\t")[0] for tag in corpus.fine_tags]
+        tags = np.unique(names, return_inverse=True)[1][tags]
+    return (1 + np.minimum(_ranks(tags), MOST_TAGS)).astype(np.int32)
 
 
 def _labels(shapes: Array, tags: Array) -> tuple[IntArray, IntArray]:
-    """Each character's label, and each label's shape."""
+    """Each character's label, and each label's shape. A rare label is only a shape."""
     pairs = shapes * ROW + tags
-    pairs = np.where(np.bincount(pairs)[pairs] < RARE_LABEL, shapes * ROW, pairs)
-    used, labels = np.unique(pairs, return_inverse=True)
+    rare = (np.bincount(pairs)[pairs] < RARE_LABEL) | (_ranks(pairs) >= MOST_LABELS)
+    used, labels = np.unique(np.where(rare, shapes * ROW, pairs), return_inverse=True)
     return labels.astype(np.int32), (used // ROW).astype(np.int32)
+
+
+def _ranks(values: Array) -> Array:
+    """Each value's place among the distinct ones, from the commonest."""
+    return np.argsort(np.argsort(-np.bincount(values), kind="stable"))[values]
 
 
 def _commonest(keys: Array, values: Array) -> WordList:
