@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import tagger
-from corpora.corpus import Written
+from corpora.corpus import Opening, Written
 from corpora.tokenizer import Conventions, tokenize
 from tagger.models.file import dumps, loads
 from tagger.training.segmenter.sentence_ends import learn_sentence_ends
@@ -69,7 +69,7 @@ def test_sentences_with_no_mark_are_found_only_if_the_corpus_has_them():
 
 
 def test_the_end_of_a_paragraph_teaches_nothing():
-    written = [Written(text, (), True) for text in made_up(200, ["", "."])]
+    written = [Opening(text) for text in made_up(200, ["", "."])]
     ends = learn_sentence_ends(written, Conventions()).for_tokenizer()
     check(Conventions(ends=ends), "La casa vive aquí mucho hoy El perro come.")
 
