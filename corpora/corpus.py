@@ -34,7 +34,16 @@ class Written(NamedTuple):
 
     text: str = ""
     ranges: tuple[Range, ...] = ()
-    opens_paragraph: bool = False  # or a document
+
+    @property
+    def opens_paragraph(self) -> bool:
+        return isinstance(self, Opening)
+
+
+class Opening(Written):
+    """The first sentence of a paragraph or a document. Programs may unpack it as a pair."""
+
+    __slots__ = ()
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from corpora.batch import Batch
-from corpora.corpus import Range, Written
+from corpora.corpus import Opening, Range, Written
 from corpora.formats.annotated import Annotated, Need
 from corpora.formats.grid import Grid, tidied
 from corpora.io.chunking import Passage, after_last_blank_line, cut, excerpt
@@ -193,10 +193,9 @@ def _written(lines: Lines, bounds: Ints) -> tuple[Written, ...] | None:
     for sentence, found in _ranges(lines, bounds):
         ranges.setdefault(sentence, []).append(found)
     written = tuple(
-        Written(
+        (Opening if group in openers else Written)(
             _composed(texts[group][1]).strip() if group in texts else "",
             (*ranges.get(i, ()),),
-            group in texts and group in openers,
         )
         for i, group in enumerate(groups(starts[lines.words[bounds[:-1]]]))
     )

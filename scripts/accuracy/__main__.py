@@ -11,7 +11,7 @@ from collections import Counter
 import click
 
 from scripts import sections
-from scripts.accuracy import bundled, corrections, language, repeats, tagging
+from scripts.accuracy import bundled, corrections, language, repeats, segmenting, tagging
 
 SECTIONS = {
     "english": bundled.english,
@@ -20,6 +20,8 @@ SECTIONS = {
     "perceptron": tagging.perceptron,
     "textbook": tagging.textbook,
     "raw-text": tagging.from_raw_text,
+    "sentences": segmenting.sentences,
+    "characters": segmenting.characters,
     "corrections": corrections.corrections,
     "language": language.language_model,
     "repeats": repeats.repeats,

@@ -30,6 +30,7 @@ from scripts.bench import (
     corrections,
     crawls,
     earlier,
+    raw_text,
     standings,
 )
 from scripts.bench.data import Data
@@ -43,6 +44,7 @@ RATIOS: dict[str, Callable[[Data], Iterable[Figure]]] = {
     "files": commands.files,
     "documents": commands.documents,
     "crawls": crawls.crawls,
+    "raw-text": raw_text.against_udpipe,
     "k-best": commands.k_best,
     "hmmlearn": algorithms.against_hmmlearn,
     "training": commands.training,

@@ -110,7 +110,7 @@ def test_each_sentence_keeps_its_text_and_ranges(files, newline):
     first += row(1, "à", "ADP") + row(2, "le", "DET") + row(3, "café", "NOUN")
     second = row(1, "a", "X") + row("2-9", "cut short") + row(2, "b", "X")
     corpus = corpora.load(files.holding(f"{first} \t\n\n{second}".replace("\n", newline)))
-    assert corpus.written == (("au café", (("au", 0, 2, 0),), False), ("", (), False))
+    assert corpus.written == (("au café", (("au", 0, 2, 0),)), ("", ()))
     assert corpus[::-1].written == corpus.written[::-1]
 
 
