@@ -1,5 +1,8 @@
 import functools
+import gc
 import os
+import sys
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -10,6 +13,14 @@ from scripts import gold
 from tests.reference import toy_corpus
 
 ROOT = Path(__file__).parent.parent
+
+# Hundreds of tests start a process, which would otherwise compile the source each time.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+sys.dont_write_bytecode = False
+
+
+def pytest_collection_finish():
+    gc.freeze()  # so that the collector does not walk the libraries' objects again and again
 
 
 def missing(reason):
@@ -50,6 +61,12 @@ def ewt():
     if not all(path.exists() for path in files.values()):
         missing("needs UD English-EWT; point EWT_DATA at its folder")
     return files
+
+
+@pytest.fixture(scope="session")
+def ewt_tags(ewt):
+    """Gives a split of EWT with no lemmas or features, for tests that need not learn them."""
+    return functools.cache(lambda split: replace(corpora.load(ewt[split]), columns={}))
 
 
 @pytest.fixture(scope="session")

@@ -8,10 +8,11 @@ import sys
 from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
 
 import corpora
 import tagger
-from tagger.cli import COMMANDS
+from tagger.cli import COMMANDS, hmmtag
 
 ROOT = Path(__file__).parent.parent
 MANUAL = sorted((ROOT / "docs").glob("*.md"))
@@ -33,27 +34,31 @@ def text_of(page, request):
     return text
 
 
+def run(command):
+    """A command's exit code and its two outputs. One that needs no shell runs in this process."""
+    if re.fullmatch(r"hmmtag [\w ./,%-]+", command):
+        result = CliRunner().invoke(hmmtag, command.split()[1:], catch_exceptions=False)
+        return result.exit_code, result.stdout, result.stderr
+    script = f'set -o pipefail; hmmtag() {{ "{sys.executable}" -m tagger "$@"; }}; {command}'
+    environment = os.environ | {"PYTHONPATH": str(ROOT)}
+    done = subprocess.run(
+        ["bash", "-c", script], env=environment, capture_output=True, encoding="utf-8"
+    )
+    return done.returncode, done.stdout, done.stderr
+
+
 @pages_with("```console")
-def test_commands_print_what_the_page_shows(page, request, tmp_path):
+def test_commands_print_what_the_page_shows(page, request, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     (tmp_path / "tests").symlink_to(ROOT / "tests")
     blocks = re.findall(r"^```console\n(.*?)^```", text_of(page, request), re.M | re.S)
     examples = re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", "".join(blocks), re.M)
     assert examples
     for command, shown in examples:
-        script = f'set -o pipefail; hmmtag() {{ "{sys.executable}" -m tagger "$@"; }}; {command}'
-        environment = os.environ | {"PYTHONPATH": str(ROOT)}
-        done = subprocess.run(
-            ["bash", "-c", script],
-            cwd=tmp_path,
-            env=environment,
-            capture_output=True,
-            encoding="utf-8",
-        )
-        assert done.returncode == 0, (command, done.stderr)
-        assert doctest.OutputChecker().check_output(shown, done.stdout, doctest.ELLIPSIS), (
-            command,
-            done.stdout,
-        )
+        code, printed, notes = run(command)
+        assert code == 0, (command, notes)
+        matches = doctest.OutputChecker().check_output(shown, printed, doctest.ELLIPSIS)
+        assert matches, (command, printed)
 
 
 @pages_with(">>> ")

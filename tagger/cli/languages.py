@@ -24,7 +24,7 @@ def command(as_json: bool, jobs: int | None) -> None:
 
     \b
     Examples:
-      hmmtag languages | grep German
+      hmmtag languages --json
       hmmtag tag -m welsh --lemmas stori.txt
     """
     unlisted = [ud.require(name) for name in ud.in_users_folder() if not listed(name)]

@@ -105,7 +105,7 @@ def test_an_order_above_two_is_refused():
 
 @compiled
 def test_the_whole_file_keeps_within_a_size_budget(ewt):
-    corpus = corpora.load(ewt["dev"])
+    corpus = corpora.load(ewt["dev"])[:600]
     budget = len(dumps(tagger.train(corpus, "perceptron"))) * 2 // 3
     assert 0.8 * budget < len(dumps(tagger.train(corpus, "perceptron", max_size=budget))) <= budget
 
@@ -117,9 +117,8 @@ def test_a_budget_that_nothing_fits_is_named_in_the_error(budget):
 
 
 @compiled
-def test_on_english_web_text_it_beats_its_hmm_and_knows_how_often_it_is_right(ewt):
-    model = tagger.train(corpora.load(ewt["train"]), "perceptron")
-    dev = corpora.load(ewt["dev"])
+def test_on_english_web_text_it_beats_its_hmm_and_knows_how_often_it_is_right(ewt_tags):
+    model, dev = tagger.train(ewt_tags("train"), "perceptron"), ewt_tags("dev")
     words = [[word for word, _ in pairs] for pairs in dev]
     gold = np.array([tag for pairs in dev for _, tag in pairs])
     ours, hmms = (np.concatenate(one.predict(words)) == gold for one in (model, model.hmm))

@@ -75,8 +75,8 @@ def test_a_treebank_model_of_any_order_reads_text_as_typed(treebank, text):
     check(treebank, text, "penn")
 
 
-def test_a_web_treebank_model_reads_whole_contractions(ewt):
-    model = tagger.train(corpora.load(ewt["train"]))
+def test_a_web_treebank_model_reads_whole_contractions(ewt_tags):
+    model = tagger.train(ewt_tags("train"))
     check(model, "I think it's_PRP late and they're_PRP tired , so we don't_VBP go .", "penn")
 
 
