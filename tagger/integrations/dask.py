@@ -17,7 +17,8 @@ from tagger.integrations.shards import Shard, plan, sweep
 from tagger.models.language.interface import LanguageModel
 from tagger.pipeline import Job, Tally, run
 from tagger.pipeline.folder import Result
-from tagger.pipeline.running import SKIP_ADVICE, FileNotes
+from tagger.pipeline.inputs import FileNotes
+from tagger.pipeline.running import SKIP_ADVICE
 from tagger.pipeline.selection import settle
 
 MOST_FAILURES = 20  # files whose errors are given one by one

@@ -1,7 +1,7 @@
 """From files to bytes: read pieces, work on them in threads, and write the results in order.
 
 `running` does what every job needs. What is done with each batch is a `Task`: `tagging`,
-`scoring` or `filtering`.
+`scoring`, `by_document` or `filtering`.
 """
 
 from tagger.pipeline.job import Job, open_text

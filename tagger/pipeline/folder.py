@@ -19,8 +19,9 @@ from corpora.io.streams import HEAD_BYTES
 from tagger.base.threads import in_order
 from tagger.evaluation.perplexity import Totals
 from tagger.models.language.interface import LanguageModel
+from tagger.pipeline.inputs import FileNotes
 from tagger.pipeline.job import Job
-from tagger.pipeline.running import FileNotes, require_named_format, run
+from tagger.pipeline.running import require_named_format, run
 from tagger.pipeline.selection import Keep, settle
 from tagger.pipeline.tally import Tally
 

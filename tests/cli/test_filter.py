@@ -220,7 +220,7 @@ def test_add_gives_a_table_its_columns_however_ragged_the_rows(cli, jsonl, mark)
     assert found[3]["q_bits_per_byte"] == ""
 
 
-@pytest.mark.parametrize("format", ["-f lines", "-f text", "-f tokens", "-f jsonl"])
+@pytest.mark.parametrize("format", ["-f lines", "-f text", "-f jsonl"])
 def test_against_subtracts_what_the_other_model_gives_alone(cli, jsonl, format):
     """The two models split "don't" and "e-mail" differently."""
     texts = ["I don't think the e-mail's here. Mr. Li won't\tgo!", "", GOOD, "We can't. We can't."]

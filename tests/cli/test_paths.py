@@ -51,6 +51,9 @@ def shelf(folder, monkeypatch):
         "eval c --lexicon words.tsv --report words.tsv",
         "explain dog --lexicon words.tsv --html words.tsv",
         "sample -o toy.hmm",
+        "score e --against textbook.hmm -o textbook.hmm",
+        "train held.tsv --base textbook.hmm -o textbook.hmm",
+        "mix toy.hmm brown --tune e -o e/a.txt",
     ],
 )
 def test_an_output_that_would_destroy_an_input_is_refused(cli, contents, line):
@@ -69,6 +72,11 @@ def test_a_file_is_not_rewritten_in_place_without_its_bad_documents(cli, content
 def test_an_output_in_a_folder_may_not_replace_the_lexicon(cli):
     os.rename("words.tsv", "c/a.txt.tagged")
     assert "--lexicon" in cli("tag e --lexicon c/a.txt.tagged -o c/", code=1).stderr
+
+
+def test_the_parts_of_a_mixture_are_inputs_too(cli):
+    cli("mix toy.hmm brown -o both.toml")
+    assert "would destroy it" in cli("score e -m both.toml -o toy.hmm", code=2).stderr
 
 
 def test_the_files_of_a_named_corpus_are_inputs_too(cli, monkeypatch):
