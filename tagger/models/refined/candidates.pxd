@@ -14,7 +14,7 @@ cdef class Mixer:
     cdef IntPtr _rows, _counts, _row_states, _states, _queued
     cdef FloatPtr _row_emissions
     cdef DoublePtr _log_weights
-    cdef LongPtr _memo, _spans
+    cdef LongPtr _memo, _spans, _keys
     cdef Index _used, _room, _substitute, _next, _count
     cdef bint _has_clitics, _guessed
     cdef WordForms _word, _lowered

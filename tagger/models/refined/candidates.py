@@ -170,7 +170,7 @@ class Gatherer:
         if last + 4 * AHEAD < tokens.count and not self._scoring:  # and the tokens themselves
             prefetch_all(int_at(tokens.starts, last + 2 * AHEAD), 4 * 2 * AHEAD)
             prefetch_all(int_at(tokens.ends, last + 2 * AHEAD), 4 * 2 * AHEAD)
-            prefetch_text(tokens.text, tokens.starts[last + AHEAD])
+            prefetch_text(tokens.text, tokens.starts[last])
 
     def _copy_row(self, word: Index, out: Workspace, node: Index) -> Index:
         """Append a word's row after `node` nodes, and return how many there are then."""
@@ -227,7 +227,9 @@ class Mixer:
         memo = np.full(3 * MEMO, -1, np.int64)
         states, log_weights = np.empty(size, np.int32), np.empty(size)
         queued, spans = np.empty(QUEUE, np.int32), np.zeros(2 * QUEUE + 4, np.int64)
-        self._arrays = rows, memo, states, log_weights, queued, spans
+        keys = np.empty(QUEUE, np.int64)
+        self._arrays = rows, memo, states, log_weights, queued, spans, keys
+        self._keys = long_pointer(keys)
         self._queued, self._spans = int_pointer(queued), long_pointer(spans)
         self._next = self._count = 0  # places in the queue
         self._memo, self._states = long_pointer(memo), int_pointer(states)
@@ -266,13 +268,18 @@ class Mixer:
             prefetch_text(tokens.text, tokens.starts[queued[i]])
             prefetch_int(tokens.ends, queued[i])
         for i in range(count):
-            prefetch_long(self._memo, _slot(_key(tokens, queued[i])))
+            self._keys[i] = _key(tokens, queued[i])
         if count >= MANY:
             self._guessing.warm_up()
         if self._used > self._room:
             self._forget()
         put_off: Index = 0
         for i in range(count):
+            later: Index = min(i + 2, count - 1)
+            prefetch_text(tokens.text, tokens.starts[queued[min(i + 1, later)]])
+            prefetch_int(tokens.starts, queued[later])
+            prefetch_int(tokens.ends, queued[later])
+            prefetch_long(self._memo, _slot(self._keys[later]))
             put_off += self._queue_one(tokens, i, False)
         if put_off:
             with cython.gil:

@@ -17,7 +17,7 @@ cdef class FeatureFinder:
     cdef LongPtr slots, keys, _stems
     cdef IntPtr casings, _columns, _stem_columns, _places, _ending_bounds
     cdef IntPtr first_tags, second_tags, next_casings
-    cdef Index mask, width, count, _words, _endings, _stem_count, _listed
+    cdef Index mask, width, count, _words, _endings, _stem_count, _cut, _length
     cdef long long _key
     cdef Bytes _ending_text
     cdef OutBytes _buffer
@@ -25,12 +25,14 @@ cdef class FeatureFinder:
     cdef void warm_up(self) noexcept nogil
     cdef void find_casings(self, WordForms word) noexcept nogil
     cdef void list_affixes(self, WordForms word) noexcept nogil
-    cdef void list_relatives(self, WordForms word, Index itself) noexcept nogil
-    cdef void list_stems(self, WordForms word) noexcept nogil
-    cdef Index _may_know(self, long long key) noexcept nogil
+    cdef void list_relatives(self, WordForms word, Index stems, Index itself) noexcept nogil
+    cdef void cut_stems(self, WordForms word) noexcept nogil
+    cdef void _cut_stem(self, Index column, long long key) noexcept nogil
+    cdef Index sift_stems(self, WordForms word) noexcept nogil
     cdef Hash _possible_endings(self, long long stem) noexcept nogil
-    cdef void _list_endings(self, WordForms word, Index length, Hash endings) noexcept nogil
-    cdef void _list_stem(self, Index column, long long key) noexcept nogil
+    cdef Index _list_endings(self, Index count, WordForms word, Hash endings) noexcept nogil
+    cdef Index _list_stem(self, Index count, Index column, long long key) noexcept nogil
+    cdef Index _may_know(self, long long key) noexcept nogil
     cdef void _add(self, Index column, Hash key) noexcept nogil
     cdef void _relate(self, Index column, Index tag, Index initial) noexcept nogil
 

@@ -186,9 +186,9 @@ class FeatureFinder:
             for row in range(len(hidden)):
                 word.read(text, starts[row], ends[row])
                 self.find_casings(word)
+                self.cut_stems(word)
                 self.list_affixes(word)
-                self.list_stems(word)
-                self.list_relatives(word, hidden[row])
+                self.list_relatives(word, self.sift_stems(word), hidden[row])
                 for i in range(self.count):
                     keys[row * self.width + self._columns[i]] = self.keys[i]
         return result
@@ -222,14 +222,14 @@ class FeatureFinder:
         affix_features(word, self.keys)
         self.count = FIRST_RELATIVE
 
-    def list_relatives(self, word: WordForms, itself: Index) -> cython.void:
-        """End the list, after `list_stems`. Training gives the word's own id, to hide it."""
+    def list_relatives(self, word: WordForms, stems: Index, itself: Index) -> cython.void:
+        """End the list, after `sift_stems`. Training gives the word's own id, to hide it."""
         i: Index
         initial: Index = word.shape[0] if word.shape_size else 0
         seconds: Index = self._stem_count + CASINGS - 1  # the first column of second tags
         hidden: Index = self.casings[0] if itself >= 0 else -1
 
-        for i in range(self._listed):
+        for i in range(stems):
             column: Index = self._stem_columns[i]
             known: Index = place_of(self.slots, self.mask, self._stems[i])
             if known >= 0 and known != hidden:
@@ -264,17 +264,17 @@ class FeatureFinder:
         self.keys[self.count], self._columns[self.count] = key, column
         self.count += 1
 
-    def list_stems(self, word: WordForms) -> cython.void:
-        """List the words that this one might derive from. `find_casings` comes first.
+    def cut_stems(self, word: WordForms) -> cython.void:
+        """Begin a list of the words that this one might derive from. `find_casings` comes first.
 
-        They are the word less a suffix, the parts after and before its hyphens, the word less a
-        prefix, and the word or one of its stems with a common ending added.
+        They are the word less a suffix, the parts after and before its hyphens, and the word less
+        a prefix. It asks memory for what `sift_stems` will need.
         """
         places: IntPtr = self._places
         size: Index = word.lower_size
         i: Index
         taken: Index
-        self._listed = 0
+        self._cut = self._length = 0
         if size > LONGEST:
             return
         length: Index = 0  # in characters; `places` has where each begins
@@ -285,51 +285,71 @@ class FeatureFinder:
             length += not _continues(word.lower[i])
             if word.lower[i] == HYPHEN:
                 first_hyphen, last_hyphen = min(first_hyphen, i), i
-        places[length] = size
+        places[length], self._length = size, length
 
-        endings: Hash = 0
-        key: cython.longlong = self._key
+        prefetch_char(self._ending_sieve, self._key & self.mask)
         for taken in range(min(STRIPS, length - SHORTEST + 1)):
-            endings |= self._possible_endings(key) << MOST_ENDINGS * taken
-            key = fingerprint(word.lower, 0, places[length - taken - 1])
-            self._list_stem(taken, key)
+            self._cut_stem(taken, fingerprint(word.lower, 0, places[length - taken - 1]))
+            prefetch_char(self._ending_sieve, self._stems[taken] & self.mask)
         column: Index = STRIPS * (1 + self._endings)
         if last_hyphen < size:
-            self._list_stem(column, fingerprint(word.lower, last_hyphen + 1, size))
-            self._list_stem(column + 1, fingerprint(word.lower, 0, first_hyphen))
+            self._cut_stem(column, fingerprint(word.lower, last_hyphen + 1, size))
+            self._cut_stem(column + 1, fingerprint(word.lower, 0, first_hyphen))
         for taken in range(1, min(PREFIXES + 1, length - SHORTEST - 1) + 1):
-            self._list_stem(column + 1 + taken, fingerprint(word.lower, places[taken], size))
-        if endings:
-            self._list_endings(word, length, endings)
-        for i in range(self._listed):
-            prefetch_key(self.slots, self.mask, self._stems[i])
+            self._cut_stem(column + 1 + taken, fingerprint(word.lower, places[taken], size))
 
-    def _may_know(self, key: cython.longlong) -> Index:
-        """0 if `KeyIndex.sieve` shows that no known word has this key, and otherwise 1."""
-        return self._sieve[key & self.mask] >> (key >> 40 & 7) & 1
+    def _cut_stem(self, column: Index, key: cython.longlong) -> cython.void:
+        self._stems[self._cut], self._stem_columns[self._cut] = key, column
+        self._cut += 1
+        prefetch_char(self._sieve, key & self.mask)
+
+    def sift_stems(self, word: WordForms) -> Index:
+        """End the list that `cut_stems` began, and return its length.
+
+        It gains the word and its stems with common endings added, and loses most unknown words.
+        """
+        i: Index
+        endings: Hash = 0
+        key: cython.longlong = self._key
+        for i in range(min(STRIPS, self._length - SHORTEST + 1)):
+            endings |= self._possible_endings(key) << MOST_ENDINGS * i
+            key = self._stems[i]
+        count: Index = 0
+        for i in range(self._cut):
+            count = self._list_stem(count, self._stem_columns[i], self._stems[i])
+        if endings:
+            count = self._list_endings(count, word, endings)
+        for i in range(count):
+            prefetch_key(self.slots, self.mask, self._stems[i])
+        return count
 
     def _possible_endings(self, stem: cython.longlong) -> Hash:
         """A bit for each ending that may make a known word of the stem with this key."""
         bits: Hash = self._ending_sieve[stem & self.mask] & 0xFF
         return (bits | bits << 8) & (1 << self._endings) - 1
 
-    def _list_endings(self, word: WordForms, length: Index, endings: Hash) -> cython.void:
-        """List the word with ending e in place of its last n characters, if bit 16·n + e is set."""
+    def _list_endings(self, count: Index, word: WordForms, endings: Hash) -> Index:
+        """List the word with ending e in place of its last n characters, if bit 16n + e is 1."""
         bounds: IntPtr = self._ending_bounds
         append(self._buffer, 0, word.lower, 0, word.lower_size)
         while endings:  # the stems get shorter, so each is still whole in the buffer
             taken: Index = lowest_bit(endings) // MOST_ENDINGS
             i: Index = lowest_bit(endings) % MOST_ENDINGS
             endings &= endings - 1
-            size: Index = self._places[length - taken]
+            size: Index = self._places[self._length - taken]
             end: Index = append(self._buffer, size, self._ending_text, bounds[i], bounds[i + 1])
             column: Index = STRIPS + taken * self._endings + i
-            self._list_stem(column, fingerprint(self._buffer, 0, end))
+            count = self._list_stem(count, column, fingerprint(self._buffer, 0, end))
+        return count
 
-    def _list_stem(self, column: Index, key: cython.longlong) -> cython.void:
-        """Add a stem to the list, unless it is surely no known word."""
-        self._stems[self._listed], self._stem_columns[self._listed] = key, column
-        self._listed += self._may_know(key)
+    def _list_stem(self, count: Index, column: Index, key: cython.longlong) -> Index:
+        """Put a stem after the `count` that are listed, unless it is surely unknown."""
+        self._stems[count], self._stem_columns[count] = key, column
+        return count + self._may_know(key)
+
+    def _may_know(self, key: cython.longlong) -> Index:
+        """0 if `KeyIndex.sieve` shows that no known word has this key, and otherwise 1."""
+        return self._sieve[key & self.mask] >> (key >> 40 & 7) & 1
 
 
 class Guessing:
@@ -385,14 +405,15 @@ class Guessing:
 
         Affixes and relatives take turns, so that each is worked on while the other waits on memory.
         """
+        self.features.cut_stems(word)
         self.features.list_affixes(word)
         affixes: Index = self.features.count
         i: Index
         for i in range(affixes):
             prefetch_key(self._slots, self._mask, self.features.keys[i])
-        self.features.list_stems(word)
+        stems: Index = self.features.sift_stems(word)
         known: Index = self._find_rows(0, 0)
-        self.features.list_relatives(word, -1)
+        self.features.list_relatives(word, stems, -1)
         known = self._find_rows(affixes, known)
         sum_rows(self._weights, self._rows, known, self._classes, self._scores)
 
