@@ -43,6 +43,7 @@ FLAGS += ["-DCYTHON_USE_PYLONG_INTERNALS=0", "-DCYTHON_FAST_THREAD_STATE=0"]
 DIRECTIVES = {
     "auto_pickle": False,
     "binding": False,
+    "freethreading_compatible": True,  # threads share no scratch space, only what never changes
     "optimize.unpack_method_calls": False,
 }
 HEADERS = sorted(path.as_posix() for path in Path("tagger").rglob("*.h"))

@@ -15,10 +15,10 @@ if hasattr(os, "register_at_fork"):
     os.register_at_fork(after_in_child=_locks.clear)  # the threads that held them are gone
 
 if TYPE_CHECKING:
-    cached_property = functools.cached_property
+    cached_property = functools.cached_property  # noqa: TID251
 else:
 
-    class cached_property(functools.cached_property):
+    class cached_property(functools.cached_property):  # noqa: TID251
         """Made on first use, by one thread while any others wait."""
 
         def __get__(self, instance: Any, owner: type | None = None) -> Any:

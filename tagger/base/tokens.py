@@ -6,8 +6,10 @@ import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
+import cython
 import numpy as np
-from cython.cimports.tagger.base.native import Bytes, Index, Ints, OutBytes, OutInts
+from cython.cimports.corpora.native import low_bytes, lowest_bit
+from cython.cimports.tagger.base.native import Bytes, Index, Ints, OutBytes, OutInts, OutLongs
 from cython.cimports.tagger.base.pointers import int_pointer
 from cython.cimports.tagger.base.strings import pick, put, track, untrack
 
@@ -25,6 +27,9 @@ _TIDY: dict[int, str] = {
     **dict.fromkeys([*range(0x202A, 0x202F), *range(0x2066, 0x206A)], ""),
 }
 _UNTIDY = re.compile(f"[{''.join(map(chr, _TIDY))}]")
+
+# Whether each character is white space, as far as the last that is.
+_SPACES = cython.declare(Bytes, bytes(map(str.isspace, map(chr, range(0x3001)))))
 
 
 class Tokens:
@@ -214,3 +219,59 @@ def hand_over(sentences: list) -> list[list[Any]]:
         if type(named) is list:
             track(named)
     return sentences
+
+
+def count_bytes(batch: Batch) -> Array:
+    """What bits per byte divides by: the UTF-8 bytes of each sentence's tokens, less white space.
+
+    A multiword token counts once, as it was written.
+    """
+    result = np.zeros(len(batch.bounds) - 1, np.int64)
+    totals: OutLongs = result.data
+    text: Bytes = batch.text
+    starts: Ints = np.ascontiguousarray(batch.spans()[0]).data
+    ends: Ints = np.ascontiguousarray(batch.spans()[1]).data
+    bounds: Ints = np.ascontiguousarray(batch.bounds).data
+    sentence: Index
+    token: Index
+    start: Index = -1
+    end: Index = -1
+    with cython.nogil:
+        for sentence in range(len(totals)):
+            count: Index = 0
+            for token in range(bounds[sentence], bounds[sentence + 1]):
+                if starts[token] != start or ends[token] != end:
+                    start, end = starts[token], ends[token]
+                    count += end - start - _spaces(text, start, end)
+            totals[sentence] = count
+    return result
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _spaces(text: Bytes, start: Index, end: Index) -> Index:
+    """The bytes of white space in a span. One test shows that most tokens have none."""
+    count: Index = 0
+    at: Index
+    for at in range(start + lowest_bit(low_bytes(text, start, True) | 0x10000), end):
+        count += _space_size(text, at)
+    return count
+
+
+@cython.cfunc
+@cython.inline
+@cython.nogil
+@cython.exceptval(check=False)
+def _space_size(text: Bytes, at: Index) -> Index:
+    """The bytes of the white space character that begins at a place; 0 if none does."""
+    first: Index = text[at]
+    if first < 0x80:
+        return _SPACES[first]
+    if first == 0xC2 and at + 1 < len(text):
+        return 2 * _SPACES[text[at + 1]]
+    if 0xE1 <= first <= 0xE3 and at + 2 < len(text):
+        code: Index = (first & 0x0F) << 12 | (text[at + 1] & 0x3F) << 6 | text[at + 2] & 0x3F
+        return 3 * (code < len(_SPACES) and _SPACES[code] != 0)
+    return 0

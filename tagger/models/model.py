@@ -22,12 +22,14 @@ from tagger.models.columns import Token, as_tokens, decode_columns, token_column
 from tagger.models.decoder import Decoder, Narrow, Pruned
 from tagger.models.driver import Driver, Drivers
 from tagger.models.driver_decoder import DriverDecoder
+from tagger.models.file import dumps, loads, save
 from tagger.models.inference import THINNED_NOTE, Decoded, Options, fault
 from tagger.models.interface import Listed, Purpose
 from tagger.models.language.interface import LanguageModel, Steps, warn_of_bounds
 from tagger.models.language.scoring import score
 from tagger.models.metadata import Tagset
 from tagger.models.sampling import draw, likeliest
+from tagger.models.segmenter.whole_tokens import decode_tokens
 from tagger.models.user_lexicon import Masked
 from tagger.models.validation import require
 
@@ -89,6 +91,11 @@ class Model(LanguageModel):
     def continuations(self, text: Batch) -> tuple[list[str], FloatArray]:
         """Every word, the unknown one and the end, with P(each | the one sentence begun)."""
         raise NotImplementedError
+
+    def as_toml(self) -> str:
+        raise ModelError(
+            f"a {self.about.estimator} model cannot be written as TOML. Name the file .hmm."
+        )
 
     def state_name(self, state: int) -> str:
         native = self.tagsets["native"]
@@ -245,13 +252,9 @@ class Model(LanguageModel):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model, whole or not at all."""
-        from tagger.models.file import save
-
         save(self, path)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        from tagger.models.file import dumps, loads
-
         return loads, (dumps(self),)
 
     def __repr__(self) -> str:
@@ -289,8 +292,6 @@ class Model(LanguageModel):
     def _decode(self, batch: Batch, options: Options, columns: Sequence[str]) -> Decoded:
         if not self._multiwords:
             return decode_columns(self, batch, options, columns)
-        from tagger.models.segmenter.whole_tokens import decode_tokens
-
         return decode_tokens(self, self._multiwords, batch, options, columns)
 
     def _each(

@@ -16,3 +16,9 @@ cdef class Workspace:
 
     cdef int reserve(self, Index columns, Index nodes, Index edges) except -1 nogil
     cdef int append(self, Workspace sentence) except -1 nogil
+
+
+cdef class Linker:
+    cdef readonly Workspace candidates, lattice
+
+    cdef int link(self) except -1 nogil

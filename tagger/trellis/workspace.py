@@ -142,5 +142,19 @@ class Workspace:
         self.origins = int_pointer(arrays["origins"])
 
 
+class Linker:
+    """Adds the edges to one thread's candidates, as each order does in a subclass of its own.
+
+    At order 2 the two workspaces are the same one.
+    """
+
+    def __init__(self, candidates: Workspace, lattice: Workspace) -> None:
+        self.candidates, self.lattice = candidates, lattice
+
+    def link(self) -> cython.int:
+        """Make `lattice` from the columns, states and emissions in `candidates`."""
+        return 0
+
+
 def _empty(name: str, room: int) -> Array:
     return np.empty(room + SPARE, np.int32 if name in INTEGERS else np.float64)

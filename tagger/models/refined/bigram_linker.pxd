@@ -1,6 +1,6 @@
 from tagger.base.native cimport Index
 from tagger.base.pointers cimport DoublePtr, IntPtr
-from tagger.models.linker cimport Linker
+from tagger.trellis.workspace cimport Linker
 
 cimport cython
 

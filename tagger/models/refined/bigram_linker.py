@@ -16,8 +16,7 @@ from cython.cimports.tagger.base.pointers import (
     prefetch_int,
 )
 from cython.cimports.tagger.base.strides import STRIDE, copy_stride, count_stride
-from cython.cimports.tagger.models.linker import Linker
-from cython.cimports.tagger.trellis.workspace import Workspace
+from cython.cimports.tagger.trellis.workspace import Linker, Workspace
 
 from tagger.base.arrays import FloatArray, IntArray
 

@@ -51,6 +51,9 @@ cdef class Gatherer:
     ) except -1 nogil
     cdef Index _paired_quotes(self, Tokens tokens, Index first, Index last) noexcept nogil
     cdef void _fetch_ahead(self, Tokens tokens, Index first, Index last) noexcept nogil
+    cdef Index _copy_short_rows(
+        self, IntPtr ids, Index token, Index last, Workspace out, Index shift
+    ) noexcept nogil
     cdef Index _copy_row(self, Index word, Workspace out, Index node) except -1 nogil
     cdef Index _copy_listed(self, Index row, Workspace out, Index node) except -1 nogil
     cdef Index _copy_mixture(

@@ -114,9 +114,16 @@ class Gatherer:
         out.reserve(end + 1, node + 1, 0)
         out.columns[0], out.states[0], out.log_emissions[0] = 0, 0, 0.0
         out.first_edges[0] = out.last_edges[0] = 0
-        token: Index
-        for token in range(first, last):
-            out.columns[start + 1 + token - first] = node
+        is_plain: cython.bint = not (quotes or headline or self._has_listed)
+        shift: Index = start + 1 - first  # from a token to its column
+        token: Index = first
+        while True:
+            out.columns[token + shift] = node
+            if is_plain:
+                token = self._copy_short_rows(tokens.ids, token, last, out, shift)
+                node = out.columns[token + shift]
+            if token == last:
+                break
             word: Index = tokens.ids[token]
             if quotes and word == self._quotes[0]:
                 word = self._quotes[1 + quotes % 2]
@@ -128,8 +135,9 @@ class Gatherer:
                 node = self._copy_row(word, out, node)
             else:
                 node = self._copy_mixture(tokens, token, in_headline, out, node)
+            token += 1
         out.column_count, out.edge_count = end + 1, 0
-        out.columns[end], out.columns[end + 1] = node, node + 1
+        out.columns[end + 1] = node + 1
         out.states[node], out.log_emissions[node] = 0, 0.0
         return 0
 
@@ -172,22 +180,41 @@ class Gatherer:
             prefetch_all(int_at(tokens.ends, last + 2 * AHEAD), 4 * 2 * AHEAD)
             prefetch_text(tokens.text, tokens.starts[last])
 
+    def _copy_short_rows(
+        self, ids: IntPtr, token: Index, last: Index, out: Workspace, shift: Index
+    ) -> Index:
+        """`_copy_row` for each token from here on, while its row is one stride, as most are.
+
+        Returns the token at which it stopped.
+        """
+        rows, states, log_emissions = self._rows, self._states, self._log_emissions
+        columns, node_states, node_emissions = out.columns, out.states, out.log_emissions
+        node: Index = columns[token + shift]
+        last = min(last, token + (out.node_room - 1 - node) // STRIDE)
+        last_start: Index = self._unknown_start - STRIDE  # that row is the last
+        while token < last:
+            start: Index = rows[2 * ids[token] + 2]
+            size: Index = rows[2 * ids[token] + 3] - start
+            if size > STRIDE or start > last_start:
+                break
+            copy_stride(states, start, node_states, node)
+            widen_stride(log_emissions, start, node_emissions, node)
+            node += size
+            token += 1
+            columns[token + shift] = node
+        return token
+
     def _copy_row(self, word: Index, out: Workspace, node: Index) -> Index:
         """Append a word's row after `node` nodes, and return how many there are then."""
         start: Index = self._rows[2 * word + 2]
-        size: Index = self._rows[2 * word + 3] - start
-        if node + size >= out.node_room:
-            out.reserve(0, node + size + 1, 0)
-        i: Index
-        if size <= STRIDE and start + STRIDE <= self._unknown_start:  # as the loop below does
-            copy_stride(self._states, start, out.states, node)
-            widen_stride(self._log_emissions, start, out.log_emissions, node)
-        elif start == self._unknown_start and self.leaves_out_unknown:
+        if start == self._unknown_start and self.leaves_out_unknown:
             return node
-        else:
-            for i in range(size):
-                out.states[node + i] = self._states[start + i]
-                out.log_emissions[node + i] = self._log_emissions[start + i]
+        size: Index = self._rows[2 * word + 3] - start
+        out.reserve(0, node + size + 1, 0)
+        i: Index
+        for i in range(size):
+            out.states[node + i] = self._states[start + i]
+            out.log_emissions[node + i] = self._log_emissions[start + i]
         return node + size
 
     def _copy_listed(self, row: Index, out: Workspace, node: Index) -> Index:

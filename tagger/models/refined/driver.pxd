@@ -1,7 +1,7 @@
 from tagger.base.native cimport Index
 from tagger.base.pointers cimport DoublePtr, IntPtr
 from tagger.models.driver cimport Driver
-from tagger.models.linker cimport Linker
+from tagger.trellis.workspace cimport Linker
 from tagger.models.refined.bigram_linker cimport Weigher
 from tagger.models.refined.candidates cimport Gatherer
 from tagger.models.refined.speller cimport Speller

@@ -19,11 +19,11 @@ from cython.cimports.tagger.base.pointers import (
 from cython.cimports.tagger.base.strides import add_scaled, dot
 from cython.cimports.tagger.base.word_forms import WordFinder
 from cython.cimports.tagger.models.driver import Driver
-from cython.cimports.tagger.models.linker import Linker
 from cython.cimports.tagger.models.refined.bigram_linker import Weigher
 from cython.cimports.tagger.models.refined.candidates import Gatherer
 from cython.cimports.tagger.models.refined.speller import Speller
 from cython.cimports.tagger.trellis.forward import normalise, scaled_steps
+from cython.cimports.tagger.trellis.workspace import Linker
 
 from tagger.base.arrays import aligned, padded
 from tagger.models.interface import ListedRows, Purpose

@@ -73,4 +73,8 @@ class Lexicon:
         return (ids >= 0) & (self.scored[ids] | (self.counts[ids] > 0))
 
     def is_scored(self, ids: IntArray) -> Array:
-        return (ids >= 0) & self.scored.take(ids)
+        return self._scored_by_id.take(ids)
+
+    @cached_property
+    def _scored_by_id(self) -> Array:
+        return np.append(self.scored, False)  # the last is for -1

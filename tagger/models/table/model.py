@@ -18,6 +18,7 @@ from tagger.models.sampling import pick
 from tagger.models.table.decoder import TableDecoder
 from tagger.models.table.machine import DEAD_END, END, Emissions, Machine
 from tagger.models.table.solver import Solver
+from tagger.models.table.toml_writer import unparse
 from tagger.models.validation import check, require
 from tagger.models.vocabulary import Vocabulary
 
@@ -107,6 +108,9 @@ class TableModel(Model):
         return bool(
             min(rows[rows > 0].min(initial=1), self.emissions.totals().min()) < 1 - TOLERANCE
         )
+
+    def as_toml(self) -> str:
+        return unparse(self)
 
     def arrays(self) -> Arrays:
         """The tables as new numpy arrays."""

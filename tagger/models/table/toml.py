@@ -1,12 +1,11 @@
 """Models written by hand, in TOML."""
 
-import json
 from collections.abc import Iterator
 from itertools import chain
 
 import numpy as np
 
-from tagger.base.arrays import FloatArray, IntArray
+from tagger.base.arrays import IntArray
 from tagger.base.errors import ModelError
 from tagger.base.tokens import tidy
 from tagger.models.interface import UNKNOWN
@@ -14,6 +13,7 @@ from tagger.models.metadata import About, Tagset
 from tagger.models.table.machine import DEAD_END, END, START, Emissions, Machine
 from tagger.models.table.model import TableModel
 from tagger.models.table.rows import RowReader, Rows, read_document
+from tagger.models.table.toml_writer import quoted
 from tagger.models.vocabulary import Vocabulary
 
 END_NAMES = ("end", "stop", "final", "eos", "e", "s", "\\s")  # what people call the end state
@@ -68,51 +68,9 @@ def _start(written: object, transitions: Rows, reader: RowReader) -> tuple[str, 
     if (start := " ".join(written.split())) not in transitions:
         raise ModelError(
             f"start is {start!r}, which has no row in [transitions]. To begin in that state, write "
-            f"start = {{ {_quoted(start)} = 1 }}."
+            f"start = {{ {quoted(start)} = 1 }}."
         )
     return start, transitions
-
-
-def _quoted(name: str) -> str:
-    return json.dumps(name, ensure_ascii=False).replace("\x7f", "\\u007f")
-
-
-def unparse(model: TableModel) -> str:
-    """A model as TOML that reads back the same."""
-    machine, emissions = model.machine, model.emissions
-    outcomes, words = [END, *model.state_names], model.symbol_names
-    if odd := _misread(outcomes[1:], trained=model.about.estimator != "handwritten"):
-        raise ModelError(f"a state named {odd[0]!r} cannot be written in TOML. Save it as .hmm.")
-    if UNKNOWN in words[:-1]:
-        raise ModelError(f"a word spelt {UNKNOWN} cannot be written in TOML. Save it as .hmm.")
-
-    def line(name: str, row: FloatArray, columns: list[str]) -> str:
-        cells = (f"{_quoted(columns[i])} = {float(row[i])!r}" for i in np.flatnonzero(row))
-        return f"{_quoted(name)} = {{ {', '.join(cells)} }}"
-
-    rows = zip(machine.row_names, machine.transitions.reshape(-1, len(outcomes)), strict=True)
-    return "\n".join(
-        [
-            f"start = {_quoted(machine.row_names[machine.rows[0]])}",
-            *["partial = true"] * model.is_partial,
-            "\n[transitions]",
-            *(line(name, row, outcomes) for name, row in rows if row.any()),
-            "\n[emissions]",
-            *(
-                line(name, emissions.row(i), words)
-                for i, name in enumerate(emissions.emitter_names)
-            ),
-            "",
-        ]
-    )
-
-
-def _misread(states: list[str], trained: bool) -> list[str]:
-    """The states whose names would be read as a history, the end, the start or an arc."""
-    reserved = {END}
-    if trained:
-        reserved |= {START, *(f"{one}>{other}" for one in [START, *states] for other in states)}
-    return [name for name in states if name.split() != [name] or name in reserved]
 
 
 def _emissions(rows: Rows) -> tuple[Emissions, Vocabulary, IntArray]:
