@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple, overload
 
@@ -10,6 +9,7 @@ import numpy as np
 
 from corpora import tagsets
 from corpora.batch import Batch
+from corpora.caching import cached_property
 from corpora.errors import DataError
 from corpora.kernels.columns import Column, Ints, ints
 from corpora.limits import MAX_SENTENCE_TOKENS, MAX_TAGS, MAX_TOKEN_BYTES

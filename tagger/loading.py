@@ -4,7 +4,7 @@ import os
 from typing import TYPE_CHECKING, Any
 
 from tagger.base.errors import ModelError
-from tagger.models import file
+from tagger.models import file, opening
 from tagger.models.language.interface import LanguageModel
 from tagger.models.model import Model
 
@@ -116,7 +116,7 @@ def _open(
 
         if (unigrams := count_unigrams(path)) is not None:
             return KenLM.open(path, unigrams)
-    return file.load(path)
+    return opening.load(path)
 
 
 def _parts(path: str) -> "list[Part] | None":

@@ -30,10 +30,9 @@ def test_a_kernel_that_imports_from_a_higher_layer_fails_the_check(tmp_path):
     assert "tagger.trellis.wrong -> tagger.models.model" in done.stdout
 
 
-def test_the_only_import_circle_is_for_saving_a_model(tmp_path):
+def test_there_is_no_import_circle(tmp_path):
     layers.copy_with_plain_imports(layers.ROOT, tmp_path)
     environment = os.environ | {"PYTHONPATH": str(tmp_path)}
     printed = subprocess.check_output([sys.executable, "-c", GRAPH], cwd=tmp_path, env=environment)
     imports = json.loads(printed)
-    imports["tagger.models.model"].remove("tagger.models.file")
     assert len(list(TopologicalSorter(imports).static_order())) == len(imports)

@@ -13,7 +13,7 @@ ROOT = Path(__file__).parent.parent
 SCRIPT = """
 import json, tagger
 from corpora.formats.plain import split_tokens
-from tagger.models.byte_counts import count_bytes
+from tagger.base.tokens import count_bytes
 from tagger.models.language.scoring import score
 from tagger.trellis.viterbi import COMPILED
 from tests.reference import toy_corpus, words_of

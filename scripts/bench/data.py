@@ -8,13 +8,13 @@ import json
 import random
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from functools import cached_property
 from itertools import count
 from pathlib import Path
 from xml.sax.saxutils import escape
 
 import corpora
 import tagger
+from corpora.caching import cached_property
 from scripts import gold
 from scripts.gold import words_of
 from scripts.models import Tagged, universal

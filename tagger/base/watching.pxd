@@ -15,7 +15,7 @@ cdef extern from *:
     #define st_mtim st_mtimespec
     #endif
     #define HMM_PLACES 256
-    static volatile struct { size_t start, size; int is_lost; } hmm_watched[HMM_PLACES];
+    static volatile struct { size_t start, size; int is_taken, is_lost; } hmm_watched[HMM_PLACES];
     static struct sigaction hmm_earlier;
 
     static void hmm_on_bus_error(int number, siginfo_t *info, void *context) {
@@ -34,10 +34,9 @@ cdef extern from *:
     static int hmm_watch(size_t start, size_t size) {
         static int is_handled;
         struct sigaction ours = {.sa_sigaction = hmm_on_bus_error, .sa_flags = SA_SIGINFO};
-        if (!is_handled && sigaction(SIGBUS, &ours, &hmm_earlier)) return -1;
-        is_handled = 1;
+        if (!__sync_lock_test_and_set(&is_handled, 1)) sigaction(SIGBUS, &ours, &hmm_earlier);
         for (int i = 0; i < HMM_PLACES; i++)
-            if (!hmm_watched[i].size) {
+            if (!__sync_lock_test_and_set(&hmm_watched[i].is_taken, 1)) { /* there may be no GIL */
                 hmm_watched[i].is_lost = 0, hmm_watched[i].start = start;
                 hmm_watched[i].size = size;
                 return i;
@@ -45,7 +44,7 @@ cdef extern from *:
         return -1;
     }
 
-    #define hmm_unwatch(place) (hmm_watched[place].size = 0)
+    #define hmm_unwatch(place) (hmm_watched[place].size = 0, __sync_lock_release(&hmm_watched[place].is_taken))
 
     static long long hmm_stamp(int place, int descriptor) {
         struct stat now;

@@ -17,7 +17,8 @@ from corpora import DataError, named
 from corpora.io.guard import Guard, identity
 from tagger.base.errors import ModelError
 from tagger.loading import files_of
-from tagger.models.file import MAGIC, load, serialise
+from tagger.models.file import MAGIC, serialise
+from tagger.models.opening import load
 
 DEFAULT_MODEL = "model.hmm"
 OUTPUTS = ("output", "rejected", "report", "html")

@@ -3,12 +3,12 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from corpora import Corpus
+from corpora.caching import cached_property
 from corpora.tagging import Labels
 from corpora.wording import counted
 from tagger.base.arrays import Array

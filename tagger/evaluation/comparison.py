@@ -3,13 +3,13 @@
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from corpora import Corpus
 from corpora.batch import Batch
+from corpora.caching import cached_property
 from corpora.tagging import Labels
 from tagger.base.arrays import Array, FloatArray, IntArray, offsets, ranges
 from tagger.base.threads import in_order

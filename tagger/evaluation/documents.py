@@ -14,9 +14,9 @@ import numpy as np
 from corpora.batch import Batch
 from tagger.base.arrays import Array, FloatArray, IntArray, offsets
 from tagger.base.hashing import fingerprints
+from tagger.base.tokens import count_bytes
 from tagger.evaluation.perplexity import Sums
 from tagger.evaluation.repeats import mark_tokens, measure_runs
-from tagger.models.byte_counts import count_bytes
 from tagger.models.language.scoring import Scored
 
 # A document that comes in parts is searched for repeats a stretch at a time, to bound the memory.

@@ -15,6 +15,7 @@ import numpy as np
 
 from corpora.batch import Batch
 from tagger.base.arrays import Array, FloatArray, IntArray
+from tagger.base.tokens import count_bytes
 from tagger.models.language.scoring import Scored
 
 
@@ -31,8 +32,6 @@ class Sums:
 
     @classmethod
     def of(cls, batch: Batch, scored: Scored) -> "Sums":
-        from tagger.models.byte_counts import count_bytes
-
         lengths = np.diff(batch.bounds).astype(np.int64)
         return cls(
             sentences=np.minimum(lengths, 1),

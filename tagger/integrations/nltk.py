@@ -5,8 +5,9 @@ from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from corpora.tagsets import convert
-from tagger.models.file import NAMED, load
+from tagger.models.file import NAMED
 from tagger.models.model import Model, Words
+from tagger.models.opening import load
 
 if TYPE_CHECKING:
     from tagger.integrations.nltk_tagger import Tagger

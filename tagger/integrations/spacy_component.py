@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from functools import cache, cached_property
+from functools import cache
 from itertools import chain, pairwise
 from pathlib import Path
 from typing import Any
@@ -14,6 +14,7 @@ from spacy.tokens import Doc, Token
 from spacy.training import Example
 from spacy.util import minibatch, raise_error
 
+from corpora.caching import cached_property
 from corpora.tokenizer import tokenize
 from tagger.base.errors import ModelError
 from tagger.loading import as_tagger, load

@@ -27,16 +27,19 @@ import zlib
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
 from tagger.base.arrays import Array
 from tagger.base.errors import ModelError
 from tagger.base.threads import begin
-from tagger.models.model import Model
+from tagger.models.language.interface import LanguageModel
 from tagger.models.packing import Packing, pack, unpack
 from tagger.models.validation import require
+
+if TYPE_CHECKING:
+    from tagger.models.model import Model
 
 MAGIC = b"HMMTAG\r\n"
 VERSION = 3
@@ -86,7 +89,7 @@ _STORED_AS = {
 
 
 def locate(path: str | os.PathLike[str] | None = None) -> str:
-    """The file that `load` opens. A file comes before a bundled model of the same name."""
+    """The file that `opening.load` opens. A file comes before a bundled model of the same name."""
     if path is None:
         return BUNDLED
     if (
@@ -98,27 +101,7 @@ def locate(path: str | os.PathLike[str] | None = None) -> str:
     return os.fspath(path)
 
 
-def load(path: str | os.PathLike[str] | None = None) -> Model:
-    """Open a saved model, one in TOML, or a bundled one: "english", or by default "brown"."""
-    path = locate(path)
-    try:
-        with open(path, "rb") as file:
-            data = _contents(file)
-        if path.lower().endswith(".toml") and data[: len(MAGIC)] != MAGIC:
-            from tagger.models.table.toml import parse
-
-            return parse(_decoded(bytes(data)))
-        return loads(data)
-    except OSError as error:
-        raise ModelError(
-            f"{path}: cannot read the model: {error.strerror}. `hmmtag train` makes one, "
-            f"and the bundled ones are {' and '.join(NAMED)}."
-        ) from None
-    except ModelError as error:
-        raise ModelError(f"{path}: {error}") from None
-
-
-def save(model: Model, path: str | os.PathLike[str]) -> None:
+def save(model: "Model", path: str | os.PathLike[str]) -> None:
     """Replace a file whole or not at all. A pipe or a device is written to, never replaced."""
     from corpora.io.atomic import atomic
 
@@ -127,18 +110,9 @@ def save(model: Model, path: str | os.PathLike[str]) -> None:
         file.write(data)
 
 
-def serialise(model: Model, path: str) -> bytes:
+def serialise(model: "Model", path: str) -> bytes:
     """What a file of this name should hold."""
-    if not path.lower().endswith(".toml"):
-        return dumps(model)
-    from tagger.models.table.model import TableModel
-    from tagger.models.table.toml import unparse
-
-    if not isinstance(model, TableModel):
-        raise ModelError(
-            f"a {model.about.estimator} model cannot be written as TOML. Name the file .hmm."
-        )
-    return unparse(model).encode()
+    return model.as_toml().encode() if path.lower().endswith(".toml") else dumps(model)
 
 
 def stored_size(part: object) -> int:
@@ -146,7 +120,7 @@ def stored_size(part: object) -> int:
     return _PREAMBLE.size + sum(map(len, _pieces(part)))
 
 
-def dumps(model: Model) -> bytes:
+def dumps(model: "Model") -> bytes:
     pieces = _pieces(model)
     lengths = struct.pack("<QQ", len(pieces[0]), _PREAMBLE.size + sum(map(len, pieces)))
     checksum = zlib.crc32(lengths, VERSION)
@@ -223,7 +197,7 @@ def _preamble(data: bytes | memoryview) -> tuple[int, int]:
     return version, header_size
 
 
-def loads(data: bytes | memoryview) -> Model:
+def loads(data: bytes | memoryview) -> "Model":
     version, header_size = _preamble(data)
     start = _PREAMBLE.size + header_size
     header, body = bytes(data[_PREAMBLE.size : start]), memoryview(data)[start:]
@@ -240,13 +214,13 @@ def loads(data: bytes | memoryview) -> Model:
     try:
         arrays = (_arrays_in_place if version == 1 else _arrays_unpacked)(_entries(header), body)
         model = json.loads(header, object_hook=part)
-        if not isinstance(model, Model) or start % _ALIGNMENT:
+        if not isinstance(model, LanguageModel) or start % _ALIGNMENT:
             raise ModelError("it holds no model")
     except ModelError as error:
         raise ModelError(f"the model is damaged: {error}. Train it again.") from None
     except (ValueError, TypeError, LookupError, AttributeError, ArithmeticError, RecursionError):
         raise ModelError("the model is damaged: its header is not valid. Train it again.") from None
-    return model
+    return cast("Model", model)  # the only kind among the parts
 
 
 def _entries(header: bytes) -> list[dict[str, Any]]:
@@ -306,8 +280,8 @@ def _arrays_unpacked(entries: list[dict[str, Any]], body: memoryview) -> Iterato
         yield arrays[number]
 
 
-def _contents(file: io.BufferedReader) -> bytes | memoryview:
-    """Mapped, if the header says so of an array and the system allows it.
+def contents(file: io.BufferedReader) -> bytes | memoryview:
+    """A file's bytes: mapped, if the header says so of an array and the system allows it.
 
     Otherwise they go in numpy's memory, for which it asks for huge pages. These make lookups a good
     deal faster in the arrays that are used where they lie.
@@ -324,13 +298,3 @@ def _contents(file: io.BufferedReader) -> bytes | memoryview:
                 return mapped(file.fileno(), file.name)
     buffer = np.empty(size, np.uint8).data
     return buffer[: file.readinto(buffer)] if buffer else file.read()
-
-
-def _decoded(data: bytes) -> str:
-    """TOML is UTF-8, but editors add a byte-order mark, or save UTF-16 with one."""
-    try:
-        text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise ModelError(f"line {line} is not UTF-8. Save the file as UTF-8.") from None
-    return text.replace("\r\n", "\n").replace("\r", "\n")

@@ -1,12 +1,11 @@
 """What a model records of where it came from, and the tagsets that it can print."""
 
-from dataclasses import field, fields
+from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from tagger.base.arrays import Array, IntArray
-from tagger.base.frozen import frozen
 from tagger.base.hashing import Keys, combine
 from tagger.models.validation import check, check_names, require
 
@@ -17,7 +16,7 @@ if TYPE_CHECKING:
 SKETCH_SIZE = 8192  # the smallest fingerprints are kept, so any text can be sampled the same way
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class Tagset:
     names: list[str]
     tags: IntArray  # (states,) each state's place in `names`; -1 for the boundary, state 0
@@ -34,7 +33,7 @@ class Tagset:
         return cls(list(numbers), np.array([-1, *map(numbers.__getitem__, tags)], np.int32))
 
 
-@frozen
+@dataclass(frozen=True, eq=False)
 class About:
     estimator: str
     order: int

@@ -1,11 +1,11 @@
 """What training saw: each word with its tags, features and lemma, and how often."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from corpora.batch import Batch
+from corpora.caching import cached_property
 from tagger.base.arrays import IntArray
 from tagger.base.tokens import split_encoded
 from tagger.models.validation import check, check_names, require

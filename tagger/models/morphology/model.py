@@ -1,11 +1,11 @@
 """What a model has learnt of lemmas and features."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from corpora.caching import cached_property
 from tagger.base.arrays import Array
 from tagger.models.morphology.entries import Entries
 from tagger.models.validation import check, require

@@ -1,10 +1,10 @@
 """A linear classifier over hashed features, which answers yes or no."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from corpora.caching import cached_property
 from tagger.base.arrays import Array
 from tagger.base.hashing import KeyIndex, Keys
 from tagger.models.validation import check

@@ -8,12 +8,12 @@ classifier takes the best reading, or none. Model files depend on the features h
 import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from corpora.batch import Batch
+from corpora.caching import cached_property
 from tagger.base.arrays import Array, IntArray, offsets, ranges
 from tagger.base.hashing import KeyIndex, Keys, combine, fingerprints, intern
 from tagger.base.tokens import join, join_words, keys_of, split, tidy, word_at

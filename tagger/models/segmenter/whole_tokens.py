@@ -11,15 +11,15 @@ from tagger.base.arrays import Array, IntArray, offsets, ranges
 from tagger.models.columns import decode_columns, of_words
 from tagger.models.inference import Decoded, Options
 from tagger.models.interface import LatticeModel
-from tagger.models.segmenter.multiwords import Multiwords
 
 if TYPE_CHECKING:
     from tagger.models.model import Model
+    from tagger.models.segmenter.multiwords import Multiwords
 
 
 def decode_tokens(
     model: "Model",
-    multiwords: Multiwords,
+    multiwords: "Multiwords",
     text: Batch,
     options: Options,
     columns: Collection[str] = (),

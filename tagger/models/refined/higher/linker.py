@@ -31,9 +31,8 @@ from cython.cimports.tagger.base.pointers import (
     int_pointer,
     prefetch_int,
 )
-from cython.cimports.tagger.models.linker import Linker
 from cython.cimports.tagger.models.mapping import MappedFile
-from cython.cimports.tagger.trellis.workspace import Workspace
+from cython.cimports.tagger.trellis.workspace import Linker, Workspace
 
 from tagger.base.arrays import Array, FloatArray, IntArray
 from tagger.models.mapping import file_of
