@@ -9,7 +9,7 @@ from pathlib import Path
 
 from corpora.errors import DataError
 from corpora.named.sources import allowed_sources, cache_home
-from corpora.named.treebanks import PREFIX, Treebank, listed, plain, unknown
+from corpora.named.treebanks import PREFIX, Treebank, listed, plain, treebanks, unknown
 
 PUBLIC = "https://raw.githubusercontent.com/UniversalDependencies"
 REPOSITORIES = "https://github.com/UniversalDependencies"
@@ -44,7 +44,9 @@ def in_users_folder() -> list[str]:
 def find(name: str) -> Treebank | None:
     """The treebank that a name chooses: in the table, or else in the user's folder."""
     if treebank := listed(name):
-        return treebank
+        # Of a language's two defaults, one for each script, the folder may hold only the other.
+        defaults = [one for one in treebanks() if one.default and one.language == name.lower()]
+        return next(filter(users_copy, [treebank, *defaults]), treebank)
     for own in in_users_folder():
         if plain(own) == plain(name):
             return Treebank(own, f"the terms in UD_{own}/LICENSE.txt")

@@ -216,6 +216,11 @@ def test_a_folder_may_hold_a_treebank_that_is_not_listed(cache, folder, cli, mon
     assert row["name"] == "Latin-Mine"
 
 
+def test_chinese_is_whichever_default_the_folder_holds(folder, monkeypatch):
+    own_folder(folder, monkeypatch, "Chinese-GSD")
+    assert [ud.find(name).name for name in ("chinese", "zh")] == ["Chinese-GSD", "Chinese-GSDSimp"]
+
+
 def test_a_damaged_model_is_trained_again(toy, cache, cli):
     cli("info toy")
     (path,) = cache.rglob("*.hmm")

@@ -55,7 +55,8 @@ def learn(examples: Examples, learnt: Array, scarce: Array) -> tuple[LabelWeight
     keys[:, :KINDS][~np.isin(keys[:, :KINDS], twin_keys)] = -1
     # A word needs weights of its own if it was changed or in doubt, or if its kind was changed.
     needy = changed | (examples.best_posteriors < SURE) | (keys[:, :KINDS].max(axis=1) >= 0)
-    own = np.bincount(word_ids, needy & examples.checked & learnt)[word_ids] > 0
+    needy &= examples.checked & learnt & changed[tokens].any()  # agreement alone changes nothing
+    own = np.bincount(word_ids, needy)[word_ids] > 0
     keys[~own, KINDS:] = -1
     tokens = tokens[keys[tokens].max(axis=1) >= 0]
     owners, labels, log_priors = _offered_labels(examples, keys, tokens, twin_keys, twin_states)
