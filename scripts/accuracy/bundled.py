@@ -1,11 +1,13 @@
 """The two bundled models, as they are shipped."""
 
 from collections.abc import Iterator
-from functools import partial
+from dataclasses import replace
+from functools import cache, partial
 from importlib.resources import as_file, files
 from itertools import chain
 from pathlib import Path
 from statistics import fmean
+from typing import Any
 
 import tagger
 from scripts import gold
@@ -34,6 +36,14 @@ def accuracy(model: tagger.Model, name: str, split: str, tagset: str) -> float |
     )
 
 
+@cache
+def evaluated(model: tagger.Model, name: str, split: str) -> dict[str, Any]:
+    """The figures of `eval` on a treebank's own tokens; none if the treebank is missing."""
+    if not available(name):
+        return {}
+    return tagger.evaluate(model, replace(corpus(name, split), written=None), tagset="upos")
+
+
 def noun_verb(model: tagger.Model) -> float | None:
     if not (folder := gold.data("noun-verb")):
         return None
@@ -53,13 +63,19 @@ def english() -> Iterator[Figure]:
         ("GUM dev, Penn tags", "ud-gum", "dev", "penn", 0.9625, 0.969),
     ):
         yield Figure(label, accuracy(model, name, split, tagset), "≥", must, aim)
+    for label, name, split, key, must, aim in (
+        ("EWT test, lemmas", "ud-ewt", "test", "lemmas", 0.974, 0.98),
+        ("EWT test, features", "ud-ewt", "test", "feats", 0.962, 0.972),
+        ("GUM dev, lemmas", "ud-gum", "dev", "lemmas", 0.972, 0.98),
+    ):
+        yield Figure(label, evaluated(model, name, split).get(key), "≥", must, aim)
+    universal = tagger.evaluate(model, corpus("treebank", "test")).accuracy
+    yield Figure("Treebank sample test, universal tags", universal, "≥", 0.97)
     yield Figure("Noun-verb dev", noun_verb(model), "≥", 0.79, 0.85)
     yield Figure("`everyday.txt`, lines right of 40", everyday(model), "≥", 35, 39, COUNT)
-    error = None
-    if available("ud-gum"):
-        error = tagger.evaluate(model, corpus("ud-gum", "dev"), tagset="upos").calibration_error
+    error = evaluated(model, "ud-gum", "dev").get("calibration_error")
     yield Figure("GUM dev, calibration error of UPOS, 10 bins", error, "≤", 0.01, 0.005, "{:.4f}")
-    yield Figure("File size", size, "≤", 25, 15, SIZE)
+    yield Figure("File size", size, "≤", 16, form=SIZE)
 
 
 def brown() -> Iterator[Figure]:

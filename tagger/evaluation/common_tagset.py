@@ -57,10 +57,10 @@ def mapped_alike(models: Sequence[Model], corpus: Corpus) -> tuple[list[Model], 
         names, ids = gold_tags(corpus, source)
         names, ids = merge_types([_universal(name, source) for name in names], ids)
         corpus = replace(corpus, fine_tags=names, tag_ids=ids)
-    return [_through(one, source) if is_redone(one.about.scheme) else one for one in models], corpus
+    return [through(one, source) if is_redone(one.about.scheme) else one for one in models], corpus
 
 
-def _through(model: Model, source: str) -> Model:
+def through(model: Model, source: str) -> Model:
     """A model whose universal tags come from its tags in another tagset."""
     if source not in model.tagsets:
         return model

@@ -12,6 +12,7 @@ from tagger.models.validation import check, check_names, require
 from tagger.models.vocabulary import Vocabulary
 
 NONE = 0  # the number of the empty feature set, and of the script that changes nothing
+MOST_TAGS = 1 << 14  # so that a label and a tag fit in one number
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,6 +43,8 @@ class Entries:
         for names in self.label_names, self.tag_names, self.feature_sets:
             check_names("lemmas", names)
         require(self.feature_sets[:1] == ["_"] and len(self.script_parts) % 4 == 0, "lemmas")
+        require(not self.script_parts.letters[:4].any(), "lemmas")
+        require(max(len(self.label_names), len(self.tag_names)) < MOST_TAGS, "lemmas")
         for array, low, high in [
             (self.word_ids, 0, len(self.words)),
             (self.labels, 0, len(self.label_names)),

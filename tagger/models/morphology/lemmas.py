@@ -12,7 +12,7 @@ import numpy as np
 
 from corpora.batch import Batch
 from corpora.tagging import Labels
-from tagger.base.arrays import Array, IntArray
+from tagger.base.arrays import Array, FloatArray, IntArray
 from tagger.base.hashing import Keys, combine, intern
 from tagger.base.tokens import join, keys_of, split_encoded, tidy
 from tagger.models.morphology.entries import Entries
@@ -48,6 +48,7 @@ OF_CAPITALS = Contexts(
     """,
     WORD,
 )
+RELATIVE_PRIOR = -1.0  # so that a script wins where the corpus was too small to teach the weights
 CASING_PARTS = parts_of([[casing] for casing in CASINGS])
 
 
@@ -57,6 +58,7 @@ class Unknown(NamedTuple):
     starts: IntArray  # (tokens + 1,)
     lemmas: Batch  # of the candidates, in lower case
     items: Items  # the candidates
+    priors: FloatArray  # (candidates,) to add to their scores
     capitals: Array  # which of the tokens have any
     casings: Choices  # of those
 
@@ -88,8 +90,9 @@ class Lemmatiser:
         return Labels(ids, names.tolist())
 
     def _lemmas(self, text: Tagged, feats: IntArray, tokens: Array) -> Array:
-        found, (starts, made, items, capitals, casings) = self.offer(text, feats, tokens)
-        guesses = join(made, leaders(items.scores(self._weights), starts).places).split("\0")[:-1]
+        found, (starts, made, items, priors, capitals, casings) = self.offer(text, feats, tokens)
+        best = leaders(priors + items.scores(self._weights), starts).places
+        guesses = join(made, best).split("\0")[:-1]
         chosen = casings.classes.take(leaders(casings.scores(self._weights), casings.starts).places)
         capitals, chosen = capitals[chosen != LOWER], chosen[chosen != LOWER]
         written = tidy(join(text.words, tokens[found < 0][capitals])).split("\0")
@@ -119,13 +122,14 @@ class Lemmatiser:
         table[:, LEMMA.index("evidence")] = found.evidence
         table[:, LEMMA.index("known")] = self._known.candidates(table).first_evidence()
         items = Items(OF_LEMMA, table, words, rows[:, None])
+        priors = RELATIVE_PRIOR * (found.classes >= self._scripts.first_whole)
 
         (capitals,) = np.nonzero(words[:, WORD.index("shape")] & CAPITALS)
         WORD.fill(words, seen=found.first_evidence() // EVIDENCE)  # the first lookup that answered
         starts = len(CASINGS) * np.arange(len(capitals) + 1, dtype=np.int32)
         classes = np.tile(np.array(CASINGS, np.int32), len(capitals))
         casings = Choices(Items.of(OF_CAPITALS, words[capitals]), starts, classes, CASING_PARTS)
-        return Unknown(found.starts, lemmas, items, capitals, casings)
+        return Unknown(found.starts, lemmas, items, priors, capitals, casings)
 
 
 def _known(lemmas: Keys, labels: IntArray, listed: Keys, listed_labels: IntArray) -> Tally:

@@ -1,5 +1,6 @@
 """Edit scripts, which turn a word into its lemma, and the casing of the result."""
 
+from os.path import commonprefix
 from typing import NamedTuple
 
 import numpy as np
@@ -10,9 +11,9 @@ from tagger.base.tokens import split, tidy
 from tagger.models.morphology.entries import Entries
 from tagger.models.morphology.loops import rewrite
 from tagger.models.morphology.tally import Candidates
-from tagger.models.morphology.words import lower
+from tagger.models.morphology.words import blank_words, lower
 
-LOWER, AS_WRITTEN, CAPITALISED = CASINGS = range(3)
+AS_WRITTEN, LOWER, CAPITALISED = CASINGS = range(3)  # of those that tie, the first wins
 # What `Scripts.apply` says of a lemma: keys for the whole, the letters it drops and adds at the
 # end, its change of prefix, and its last bytes; then how many bytes it keeps, drops and adds.
 OF_RESULT = ["lemma", "dropped", "added", "prefix", "last2", "last4", "kept", "cut", "grown"]
@@ -63,9 +64,7 @@ class Scripts:
         leave no stem, or whose old prefix the word lacks, changes nothing.
         """
         room = int(np.diff(found.starts) @ (words.ends - words.starts).astype(np.int64))
-        text = np.empty(room + self._growth.take(found.classes).sum() + 8, np.uint8)
-        edges = np.empty((2, len(found.classes)), np.int32)
-        made = Batch(text.data, edges[0], edges[1], words.bounds)  # type: ignore[arg-type]
+        made = blank_words(len(found.classes), room + int(self._growth.take(found.classes).sum()))
         rewrite(words, found, self, made, table)
         return made
 
@@ -81,7 +80,4 @@ def cased(lemma: str, word: str, casing: int) -> str:
 
 def _shared(one: str, other: str) -> int:
     """How many letters two words start with alike."""
-    size = min(len(one), len(other))
-    while size and not one.startswith(other[:size]):
-        size -= 1
-    return size
+    return len(other) if one.startswith(other) else len(commonprefix([one, other]))

@@ -1,6 +1,6 @@
 """Tagged words as rows of attributes: all that lemmas and features are chosen from."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,9 +28,8 @@ class Layout(list[str]):
         some = Batch(words.text, words.starts.take(tokens), words.ends.take(tokens), words.bounds)
         # Tidying may make three characters of one, and lower case three bytes of two.
         sizes = 5 * (some.ends - some.starts).astype(np.int64)
-        room, scratch = sizes.sum() + 8, np.empty((3, sizes.max(initial=0) + 1), np.int64)
-        edges = np.empty((2, len(tokens)), np.int32)
-        lower = Batch(np.empty(room, np.uint8).data, edges[0], edges[1], words.bounds)  # type: ignore[arg-type]
+        lower = blank_words(len(tokens), int(sizes.sum()))
+        scratch = np.empty((3, sizes.max(initial=0) + 1), np.int64)
         table = np.zeros((len(tokens), len(self)), np.int64)
         spell(some, self._slices, table, lower, scratch)
         return table, lower
@@ -38,6 +37,15 @@ class Layout(list[str]):
     def fill(self, table: Array, **columns: Array) -> None:
         for name, values in columns.items():
             table[:, self.index(name)] = values
+
+
+def blank_words(count: int, room: int) -> Batch:
+    """Space for a kernel to write some words in, of at most so many bytes in all."""
+    if room >= 1 << 31:
+        raise ValueError("the words are too long to find their lemmas and features")
+    text: Any = np.empty(room + 8, np.uint8).data
+    starts, ends = np.empty((2, count), np.int32)
+    return Batch(text, starts, ends, np.array([0, count], np.int32))
 
 
 def lower(words: str) -> str:

@@ -16,7 +16,9 @@ from tagger.models.morphology.entries import Entries
 from tagger.models.morphology.words import Tagged
 
 FOLDS = 10
-LESSON_TOKENS = 500  # between updates of the weights
+# The weights are updated after each passage. Longer ones have less overhead, so a large corpus is
+# cut into about so many, within these limits on their tokens.
+PASSAGES, SHORTEST, LONGEST = 400, 500, 3000
 
 
 class Passage(NamedTuple):
@@ -39,9 +41,10 @@ def folds(entries: Entries, ids: IntArray, bounds: IntArray) -> Iterator[Fold]:
         text = Tagged.of(batch, entries.labels[own], entries.tags[own])
         return Passage(text, own)
 
+    size = np.clip(len(ids) // PASSAGES, SHORTEST, LONGEST)
     cuts = np.unique(np.linspace(0, len(bounds) - 1, FOLDS + 1).astype(int))
     for first, last in pairwise(cuts.tolist()):
         held_out = np.bincount(ids[bounds[first] : bounds[last]], minlength=len(entries.counts))
-        starts = first + np.flatnonzero(np.diff(bounds[first:last] // LESSON_TOKENS, prepend=-1))
+        starts = first + np.flatnonzero(np.diff(bounds[first:last] // size, prepend=-1))
         spans = pairwise([*starts.tolist(), last])
         yield Fold(entries.counts - held_out, [passage(bounds[a : b + 1]) for a, b in spans])

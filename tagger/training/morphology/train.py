@@ -2,11 +2,12 @@
 
 import warnings
 from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 
 from corpora import Corpus, tagsets
-from tagger.base.hashing import KeyIndex, combine
+from tagger.base.hashing import KeyIndex, combine, intern
 from tagger.base.tokens import join_words, keys_of, split, tidy
 from tagger.models.file import stored_size
 from tagger.models.morphology import COLUMNS
@@ -34,7 +35,7 @@ def learn_morphology(
     room = SHARE * (max_size or np.inf)
     random = np.random.RandomState(seed % 2**32)
     tagset = _label_tagset(corpus)
-    whole, corpus = corpus, _annotated(corpus)
+    whole, corpus = corpus, _instructive(corpus)
     entries, ids = entries_of(Rows.of_corpus(corpus, tagset))
     if "lemma" in whole.columns and (is_blank := whole.columns["lemma"].ids < 0).any():
         rows = Rows.of_corpus(whole, tagset).select(is_blank)
@@ -65,11 +66,18 @@ def corrected(morphology: Morphology, corpus: Corpus) -> Morphology:
     return replace(morphology, entries=entries_of(rows, counts, like=old)[0])
 
 
-def _annotated(corpus: Corpus) -> Corpus:
-    """The sentences that have some lemma or features."""
+def _instructive(corpus: Corpus) -> Corpus:
+    """The sentences that have some lemma or features, each once.
+
+    If a sentence stood in two folds, none of its words would be new in either.
+    """
+    starts = corpus.bounds[:-1]
     columns = [corpus.columns[name].ids for name in COLUMNS if name in corpus.columns]
-    has_any = np.maximum.reduceat(np.max(columns, axis=0), corpus.bounds[:-1]) >= 0
-    return corpus if has_any.all() else corpus.select(np.flatnonzero(has_any))
+    (annotated,) = np.nonzero(np.maximum.reduceat(np.max(columns, axis=0), starts) >= 0)
+    places = np.arange(len(corpus.word_ids)) - starts.repeat(np.diff(corpus.bounds))
+    keys = reduce(combine, [corpus.word_ids, corpus.tag_ids, *columns], places << 32)
+    kept = annotated[intern(np.add.reduceat(keys >> 20, starts)[annotated])[1]]
+    return corpus if len(kept) == len(corpus) else replace(corpus, written=None).select(kept)
 
 
 def _label_tagset(corpus: Corpus) -> str:
