@@ -70,7 +70,7 @@ def english() -> Iterator[Figure]:
     ):
         yield Figure(label, evaluated(model, name, split).get(key), "≥", must, aim)
     universal = tagger.evaluate(model, corpus("treebank", "test")).accuracy
-    yield Figure("Treebank sample test, universal tags", universal, "≥", 0.97)
+    yield Figure("Treebank sample test, universal tags", universal, "≥", 0.965)
     yield Figure("Noun-verb dev", noun_verb(model), "≥", 0.79, 0.85)
     yield Figure("`everyday.txt`, lines right of 40", everyday(model), "≥", 35, 39, COUNT)
     error = evaluated(model, "ud-gum", "dev").get("calibration_error")

@@ -1,6 +1,5 @@
 """Edit scripts, which turn a word into its lemma, and the casing of the result."""
 
-from os.path import commonprefix
 from typing import NamedTuple
 
 import numpy as np
@@ -80,4 +79,6 @@ def cased(lemma: str, word: str, casing: int) -> str:
 
 def _shared(one: str, other: str) -> int:
     """How many letters two words start with alike."""
-    return len(other) if one.startswith(other) else len(commonprefix([one, other]))
+    if one.startswith(other):  # as most words do with their lemmas
+        return len(other)
+    return next((i for i, (a, b) in enumerate(zip(one, other, strict=False)) if a != b), len(one))
