@@ -11,13 +11,22 @@ from collections import Counter
 import click
 
 from scripts import sections
-from scripts.accuracy import bundled, corrections, language, repeats, segmenting, tagging
+from scripts.accuracy import (
+    bundled,
+    corrections,
+    language,
+    morphology,
+    repeats,
+    segmenting,
+    tagging,
+)
 
 SECTIONS = {
     "english": bundled.english,
     "brown": bundled.brown,
     "refined": tagging.refined,
     "perceptron": tagging.perceptron,
+    "lemmas": morphology.seven_treebanks,
     "textbook": tagging.textbook,
     "raw-text": tagging.from_raw_text,
     "sentences": segmenting.sentences,

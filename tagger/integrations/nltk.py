@@ -51,7 +51,7 @@ def _as_universal(tagged: list[tuple[str, str]]) -> list[tuple[str, str]]:
 
 @cache
 def _universal(penn_tag: str) -> str:
-    """NLTK goes by way of Penn tags. The model's own universal tags differ, as on "my" and "to"."""
+    """By the published map, as in NLTK."""
     return convert(penn_tag, None, "penn", "universal") or "X"
 
 
