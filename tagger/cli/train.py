@@ -1,7 +1,6 @@
 """`hmmtag train`."""
 
 import re
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -139,18 +138,14 @@ def command(sources: tuple[str, ...], output: str, jobs: int | None, **flags: An
       hmmtag train --untagged novels/ --order 3
     """
     _check(flags, output)
-    if flags["base"] and not sources:
+    if flags["base"] is not None and not sources:
         raise click.UsageError("--base needs a CORPUS of corrections.")
     options.warn_if_uncompiled()
-    work = _untagged if flags.pop("untagged") else _corrected if flags["base"] else _tagged
-    flags["base"] = flags["base"] and options.load_model(flags["base"])
+    work = _untagged if flags.pop("untagged") else _tagged
+    if flags["base"] is not None:
+        flags["base"] = options.load_model(flags["base"])
     given = {name: value for name, value in flags.items() if _is_given(value)}
-    with (
-        model_writer(output) as save,
-        steady_progress("Training") as update,
-        warnings.catch_warnings(),
-    ):
-        warnings.showwarning = lambda message, *_, **__: note(str(message))
+    with model_writer(output) as save, steady_progress("Training") as update:
         model, summary = work(sources or ("brown",), update, **given)
         save(model)
     note(f"Wrote {output}: {summary}")
@@ -213,35 +208,26 @@ def _tagged(
     **settings: Any,
 ) -> tuple[Model, str]:
     """The model, and the note about it."""
+    correcting = "base" in settings
 
     def load(names: Sequence[str]) -> corpora.Corpus:
-        corpus = corpora.load(names, split, from_format, encoding, note, tag_column=tag_column)
-        if odd := odd_tags(corpus):
+        corpus = corpora.load(
+            names, split, from_format, encoding, note, tag_column, unchecked=correcting
+        )
+        if not correcting and (odd := odd_tags(corpus)):
             note(odd)
         return corpus
 
     corpus = load(sources)
     labelled = load(model_labelled) if model_labelled else None
     model = train(corpus, progress=progress, model_labelled=labelled, **settings)
+    if correcting:
+        return model, f"the base, corrected. {_changes(model.about.settings)}"
     tags = len({*corpus.fine_tags, *(labelled.fine_tags if labelled else ())})
     return (
         model,
         f"{_size(model.about)} and {counted(tags, 'tag')}. It gives {model.about.tagset} tags.",
     )
-
-
-def _corrected(
-    sources: Sequence[str],
-    progress: Progress,
-    split: str = "train",
-    from_format: str | None = None,
-    encoding: str | None = None,
-    tag_column: int | None = None,
-    **settings: Any,
-) -> tuple[Model, str]:
-    corpus = corpora.load(sources, split, from_format, encoding, note, tag_column, unchecked=True)
-    model = train(corpus, progress=progress, **settings)
-    return model, f"the base, corrected. {_changes(model.about.settings)}"
 
 
 def _changes(figures: dict[str, Any]) -> str:
