@@ -23,7 +23,7 @@ from tagger.models.morphology import columns_of
 from tagger.pipeline.job import Job, Source, Task, Worked
 from tagger.segmenting import as_written, segment, tag_words
 
-SAME_AS_INPUT = ("tsv", "conllu", "vertical", "underscore")  # any other input is written as slash
+SAME_AS_INPUT = ("tsv", "conllu", "vertical", "underscore")  # for output, unless --to chooses
 WITH_FIELDS = ("jsonl", "csv", "vertical", "conllu")  # the formats that have room for --carry
 
 
@@ -69,7 +69,7 @@ class Tagger(Task):
 
     def start(self, first: Source) -> None:
         job = self.job
-        self.format = job.to_format or (first.format if first.format in SAME_AS_INPUT else "slash")
+        self.format = job.to_format or _default_format(job, first.format)
         _check_room(job, self.format, self._order)
         if self.format == "conllu":
             self._choose_conllu_columns()
@@ -141,6 +141,12 @@ def _options(model: Model, job: Job, order: list[str]) -> Options:
     if shown and not (has_default or options.tagset):
         options = replace(options, tagset=shown[0])
     return replace(options, confidence=True) if "confidence" in order else options
+
+
+def _default_format(job: Job, input_format: str) -> str:
+    if job.carry:
+        return input_format if input_format in WITH_FIELDS else "jsonl"
+    return input_format if input_format in SAME_AS_INPUT else "slash"
 
 
 def _check_room(job: Job, format: str, order: list[str]) -> None:

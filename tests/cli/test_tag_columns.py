@@ -98,7 +98,7 @@ def test_the_lexicon_gives_the_lemma_of_the_tag_that_is_chosen(tag, folder):
         ("--columns known --to conllu", 1, "no place for the column known"),
         ("--columns native,universal --to conllu", 1, "one field"),
         ("--lemmas --k-best 2", 1, "--to jsonl"),
-        ("--carry L1", 1, "slash has no place for --carry"),
+        ("--carry L1 --to slash", 1, "slash has no place for --carry"),
         ("--lemmas -m toy.hmm", 1, "no lemmas. Use -m english"),
     ],
 )
@@ -181,3 +181,10 @@ def test_threads_and_held_back_parts_change_nothing(tag, folder, monkeypatch, to
     monkeypatch.setattr("corpora.io.streams.BLOCK_BYTES", 100)
     assert tag(f"{flags} -j 3 --skip-bad") == whole
     assert whole.count("voir") == 12
+
+
+def test_carry_chooses_an_output_that_has_room(cli, folder):
+    (folder / "essays.csv").write_text("id,L1,text\n1,German,We left.\n")
+    assert cli("tag essays.csv --carry L1").stdout.startswith("id,L1,sentence,position,word,tag")
+    (folder / "page.html").write_text("<title>Home</title><p>We left.")
+    assert '"title": "Home"' in cli("tag page.html --carry title").stdout

@@ -47,7 +47,7 @@ class KenLM(LanguageModel):
     path: str
     version: tuple[int, int]  # the file's size and time, so that a pickle changes when it does
     unigrams: int
-    ngrams: Any  # a kenlm.Model, which is pickled as its path
+    ngrams: Any  # a kenlm.Model
 
     @classmethod
     def open(cls, path: str, unigrams: int) -> "KenLM":
@@ -65,6 +65,9 @@ class KenLM(LanguageModel):
         file = os.stat(path)
         return cls(about, os.path.abspath(path), (file.st_size, file.st_mtime_ns), unigrams, ngrams)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _reopened, (self.path, self.unigrams, self.about.tokenization, self.version)
+
     @property
     def vocabulary_size(self) -> int:
         return self.unigrams - len(_RESERVED)
@@ -79,3 +82,10 @@ class KenLM(LanguageModel):
         log10s, _, is_unknown = np.fromiter(chain.from_iterable(events), float).reshape(-1, 3).T
         steps = log10s * math.log(10)
         return Steps(steps, steps, np.flatnonzero(np.delete(is_unknown, end_steps(text))))
+
+
+def _reopened(path: str, unigrams: int, tokenization: str, version: tuple[int, int]) -> KenLM:
+    model = KenLM.open(path, unigrams)
+    if model.version[0] != version[0]:  # a copy on another machine may have another time
+        raise ModelError(f"{path} has changed since it was opened.")
+    return model.with_tokenization(tokenization)
