@@ -45,7 +45,7 @@ class Conventions:
 
     def __hash__(self) -> int:
         """Leaves out the long lists, as each call of the tokeniser takes this hash."""
-        return hash((self.clitics, len(self.abbreviations), self.split_hyphens))
+        return len(self.abbreviations) + len(self.listed)
 
     @property
     def clips(self) -> bool:

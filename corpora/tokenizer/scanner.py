@@ -9,10 +9,10 @@ from corpora.tokenizer.alphabet import KINDS, code_of
 from corpora.tokenizer.room import spare_ints
 
 if cython.compiled:
-    from cython.cimports.corpora.native import Bytes, Index, Ints, OutBytes, OutInts
+    from cython.cimports.corpora.native import Bytes, Index, Ints, OutBytes, OutInts, copy
     from cython.cimports.corpora.tokenizer import alphabet
 else:
-    from corpora.native import Bytes, Index, Ints, OutBytes, OutInts
+    from corpora.native import Bytes, Index, Ints, OutBytes, OutInts, copy
     from corpora.tokenizer import alphabet
 
 _KINDS = cython.declare(Bytes, KINDS)
@@ -89,7 +89,6 @@ def outline(text: bytes) -> tuple[bytes, NDArray[np.int32], NDArray[np.int32]]:
     n: Index = 0  # in the outline
     used: Index = 0  # of the shifts
     width: Index
-    j: Index
     k: Index
     point: cython.int
     code: cython.int
@@ -99,9 +98,8 @@ def outline(text: bytes) -> tuple[bytes, NDArray[np.int32], NDArray[np.int32]]:
         while i < size:
             k = _plain_run(source, i)
             if k:
-                for j in range(k):
-                    out[n + j] = source[i + j]
-                i, n, before = i + k, n + k, 0
+                n = copy(out, n, source, i, i + k)
+                i, before = i + k, 0
                 continue
             width = 1 + (source[i] >= 0xC0) + (source[i] >= 0xE0) + (source[i] >= 0xF0)
             if i + width > size:

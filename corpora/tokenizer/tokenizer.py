@@ -91,7 +91,8 @@ def safe_cut(text: bytes, conventions: Conventions = DEFAULT_CONVENTIONS) -> int
 
 def split_words(line: bytes, start: int, conventions: Conventions) -> tuple[Ints, Ints, Ints, Ints]:
     """The starts and ends of an outline's tokens from `start` on, and `Words.split`'s places."""
-    starts, ends, loose, clipped = spare_ints(4 * len(line)).reshape(4, -1)
+    starts, ends = spare_ints(len(line)), spare_ints(len(line))
+    loose, clipped = spare_ints(len(line)), spare_ints(len(line))
     words = Words(line, conventions)
     count, marks, clips = words.split(start, starts.data, ends.data, loose.data, clipped.data)
     return starts[:count], ends[:count], loose[:marks], clipped[:clips]

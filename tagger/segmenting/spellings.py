@@ -4,6 +4,8 @@ import re
 from dataclasses import replace
 from itertools import compress
 
+import numpy as np
+
 from corpora.batch import Batch
 from corpora.tokenizer import Conventions
 from corpora.tokenizer.english import IN_FULL
@@ -27,18 +29,21 @@ def usual_spellings(
     if not batch.odd_apostrophes:
         return {}
     starts = batch.spans()[0]
-    tokens = starts.searchsorted(batch.odd_apostrophes, "right") - 1
+    tokens = starts.searchsorted(np.array(batch.odd_apostrophes, np.int32), "right") - 1
     typed = {int(starts[token]): word_at(batch, token) for token in tokens.tolist()}
     true = {word: word.translate(APOSTROPHES) for word in typed.values()}
     known = known_words(model, [*true, *true.values()])
     if options and conventions.clitics:  # such a corpus splits 'tis, so knows it only by mistake
         known = {word for word in known if IN_FULL.get(tidy(word).lower()) != "it"}
     listed = options.user_lexicon.tags if options and options.user_lexicon else {}
-    return {
-        start: _in_full(true[word]) if options and true[word] not in known else true[word]
-        for start, word in typed.items()
-        if len(word) > 1 and tidy(word) not in listed and (true[word] in known or word not in known)
+    read = {
+        word: _in_full(usual) if options and usual not in known else usual
+        for word, usual in true.items()
+        if len(word) > 1 and tidy(word) not in listed and (usual in known or word not in known)
     }
+    # Any model reads a curly apostrophe as a straight one, so that alone needs no new spelling.
+    read = {word: usual for word, usual in read.items() if usual != word.replace("’", "'")}
+    return {start: read[word] for start, word in typed.items() if word in read}
 
 
 def _in_full(word: str) -> str:
@@ -55,7 +60,7 @@ def respelt(batch: Batch, spellings: Spellings) -> Batch:
     if not spellings:
         return batch
     forms = pack([list(spellings.values())])
-    tokens = batch.spans()[0].searchsorted(list(spellings))
+    tokens = batch.spans()[0].searchsorted(np.array([*spellings], np.int32))
     starts, ends = batch.starts.copy(), batch.ends.copy()
     starts[tokens], ends[tokens] = forms.starts + len(batch.text), forms.ends + len(batch.text)
     return replace(batch, text=batch.text + forms.text, starts=starts, ends=ends)
