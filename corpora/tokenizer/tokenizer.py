@@ -15,7 +15,7 @@ from corpora.tokenizer.scanner import outline, restore
 from corpora.tokenizer.sentences import Sentences
 from corpora.tokenizer.words import Joins, Words
 
-TAILS = (2_048, 16_384)  # bytes that `safe_cut` tries before it reads the whole text
+TAILS = (2_048, 16_384, 131_072)  # bytes that `safe_cut` tries before it reads the whole text
 MAX_BYTES = 2**31 - 1 - PADDING  # spans are 32-bit
 DEFAULT_CONVENTIONS = Conventions()
 
