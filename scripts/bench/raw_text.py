@@ -22,37 +22,42 @@ ROUNDS = 3
 
 def against_udpipe(data: Data) -> Iterator[Figure]:
     train, test = (gold.treebank(TREEBANK, split) for split in ("train", "test"))
-    ours = theirs = None
+    speeds = {}
     if train and test and find_spec("ufal"):
-        ours, theirs = _words_a_second(data, train, raw_text.paragraphs(test))
-    yield Figure("hmmtag, words a second", ours, form=COUNT)
-    yield Figure("UDPipe 1, words a second", theirs, form=COUNT)
-    ratio = ours / theirs if ours and theirs else None
-    yield Figure("Raw text to CoNLL-U, speed against UDPipe 1", ratio, "≥", 40, 150, "{:.0f}×")
+        speeds = _words_a_second(data, train, raw_text.paragraphs(test))
+    yield Figure("UDPipe 1, words a second", speeds.get("udpipe"), form=COUNT)
+    new, same = (speeds[one] / speeds["udpipe"] if speeds else None for one in ("new", "same"))
+    yield Figure("hmmtag against it, new words in each copy", new, "≥", 40, 150, "{:.0f}×")
+    yield Figure("hmmtag against it, the same words in each copy", same, form="{:.0f}×")
 
 
-def _words_a_second(data: Data, train: Path, text: str) -> tuple[float, float]:
+def _words_a_second(data: Data, train: Path, text: str) -> dict[str, float]:
     from ufal import udpipe
 
     peer = udpipe.Model.load(str(_udpipe_model(train)))
     default, none = udpipe.Pipeline.DEFAULT, udpipe.Pipeline.NONE
     pipeline = udpipe.Pipeline(peer, "tokenize", default, none, "conllu")
 
-    model, source, target = (data.folder / f"hungarian.{end}" for end in ("hmm", "txt", "conllu"))
+    model, new, same, target = (data.folder / f"hu.{end}" for end in ("hmm", "new", "same", "out"))
     trained(TREEBANK, estimator="perceptron", tagset="upos").save(model)
-    repeats, pieces = REPEATS // data.shrink, re.split(r"(\w+)", text)
+    repeats, pieces = REPEATS // data.shrink, re.split(r"(\w+)", text + "\n\n")
     unseen = set(pieces[1::2]) - set(corpus(TREEBANK, "train").words)
-    with source.open("w", encoding="utf-8") as file:
-        for repeat in range(repeats):
-            spellings = respell(unseen, repeat)
-            file.write("".join(spellings.get(piece, piece) for piece in pieces) + "\n\n")
-    tag = [*HMMTAG, "tag", "-m", model, "-f", "text", "-t", "conllu", "--jobs", 1, source]
-    costs = race(
-        {"ours": lambda: run(tag, target=target), "theirs": lambda: clock(pipeline.process, text)},
-        data.rounds(ROUNDS),
+    spellings = (respell(unseen, repeat) for repeat in range(repeats))
+    new.write_bytes(
+        "".join(one.get(piece, piece) for one in spellings for piece in pieces).encode()
     )
+    same.write_bytes("".join(pieces).encode() * repeats)
+    tag = [*HMMTAG, "tag", "-m", model, "-f", "text", "-t", "conllu", "--jobs", 1]
+    entrants = {
+        "new": lambda: run([*tag, new], target=target),
+        "udpipe": lambda: clock(pipeline.process, text),
+        "same": lambda: run([*tag, same], target=target),
+    }
     words = len(corpus(TREEBANK, "test").word_ids)
-    return repeats * words / costs["ours"].seconds, words / costs["theirs"].seconds
+    return {
+        name: words * (1 if name == "udpipe" else repeats) / cost.seconds
+        for name, cost in race(entrants, data.rounds(ROUNDS)).items()
+    }
 
 
 def _udpipe_model(train: Path) -> Path:
