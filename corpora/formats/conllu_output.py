@@ -23,7 +23,11 @@ from corpora.tokenizer import printed_form
 
 FIELD_OF = {"upos": "UPOS", "xpos": "XPOS", **NAMED_COLUMNS}  # each column that has a place
 OWN_COMMENT = re.compile(r"(?:sent_id|text|newdoc|newpar|global\.columns)(?!\w)")
-WIDE_SPACE = re.compile(r"[\x85\xa0\u1680\u2000-\u200a\u2028\u2029\u202f\u205f\u3000]")
+# White space past ASCII, in UTF-8. A pattern that starts with a fixed byte is searched for quickly.
+WIDE_SPACES = (
+    *(rb"\xc2[\x85\xa0]", rb"\xe1\x9a\x80", rb"\xe3\x80\x80"),
+    rb"\xe2(?:\x80[\x80-\x8a\xa8\xa9\xaf]|\x81\x9f)",
+)
 LAST_FIELD = b"\t%b\n" % NO_SPACE, b"\t_\n"
 
 
@@ -33,10 +37,11 @@ class Copied(NamedTuple):
 
 
 class Composed(NamedTuple):
-    """A cell for each sentence, in two halves. Its number is to go between them."""
+    """A cell for each sentence, in three parts. Its number is to go after the first."""
 
     before: Column
     after: Column
+    words: Column  # the lines of its words, which are the bulk and so are copied only once more
     fields: Fields  # of the document that they are a part of
     # Running text may be cut between two sentences that touch. These say if it may have been.
     opens_text: bool  # the first word is at the very start
@@ -54,16 +59,17 @@ class ConlluWriter(Writer):
         self._held = b"", b""  # a sentence that may touch the next, cut before its last MISC
 
     def begin(self, file: str, id: Id | None, among_others: bool, input_format: str) -> None:
+        _keep_freed_memory()
         self._document = file, id, among_others
 
     def finish(self, rendered: Copied | Composed) -> bytes:
         if isinstance(rendered, Copied):
             return self._opened(*rendered, NO_FIELDS)
-        before, after, fields, opens_text, last_misc = rendered
+        before, after, words, fields, opens_text, last_misc = rendered
         earlier = self._released(opens_text)
         numbers = columns.numbers(np.arange(len(after.starts)) + self._numbered + 1)
         self._numbered += len(after.starts)
-        sentences = columns.concat(before, numbers, after)
+        sentences = columns.concat(before, numbers, after, words, b"\n")
         text = self._opened(sentences.text, STANDARD, fields)
         if last_misc:
             last = len(sentences.cell(-1))
@@ -119,6 +125,14 @@ def _comments(fields: Fields) -> bytes:
     )
     values = {key: as_text(fields[name]).strip() for name, key in keys.items()}
     return b"".join(_comment(key, value) for key, value in values.items() if value)
+
+
+def _keep_freed_memory() -> None:
+    """A piece's output takes megabytes, which glibc would give back and fault in again each time.
+
+    Once it has freed one large block, it keeps twice so much. An untouched block costs nothing.
+    """
+    np.empty(30 << 20, np.uint8)
 
 
 def _render(batch: Batch, tagging: Tagging, chosen: Collection[str]) -> Copied | Composed:
@@ -206,16 +220,24 @@ def _compose(batch: Batch, cells: dict[str, Column]) -> Composed:
     for name in STANDARD[2:-1]:
         parts += [b"\t", cells.get(name, b"_")]
     rows = columns.concat(*parts, columns.either(glued & ~in_range, *LAST_FIELD))
-    texts = Column.of_strings(spaced(surfaces, glued, bounds))
-    sentences = columns.join(rows, bounds, b"", closing=b"\n")
+    texts = _texts(surfaces, glued, bounds)
+    sentences = Column(rows.text, rows.starts[bounds[:-1]], rows.ends[bounds[1:] - 1])
     filled = np.flatnonzero(np.diff(batch.bounds)).tolist()
     own = [_comments(batch.sentence_fields[one]) for one in filled] if batch.sentence_fields else []
-    after = columns.concat(
-        b"\n", Column.of(own) if own else b"", b"# text = ", texts, b"\n", sentences
-    )
+    after = columns.concat(b"\n", Column.of(own) if own else b"", b"# text = ", texts, b"\n")
     before = columns.concat(_headings(batch), b"# sent_id = ")
     opens_text = bool(len(joined)) and batch.spans()[0][0] == 0
-    return Composed(before, after, batch.fields, opens_text, _last_misc(batch, rows, joined))
+    return Composed(
+        before, after, sentences, batch.fields, opens_text, _last_misc(batch, rows, joined)
+    )
+
+
+def _texts(surfaces: Column, glued: Flags, bounds: Ints) -> Column:
+    """Each sentence as written. Seldom must an accent be composed with the token before it."""
+    texts = columns.join_labelled(surfaces, [b"", b" "], -columns.ints(glued), bounds, b"")
+    if not unicodedata.is_normalized("NFC", texts.text.decode()):
+        return Column.of_strings(spaced(surfaces, glued, bounds))
+    return texts._replace(ends=texts.ends - ~glued[bounds[1:] - 1])
 
 
 def _headings(batch: Batch) -> Column:
@@ -246,7 +268,8 @@ def _tidied(cells: Column) -> Column:
     codes, text = np.frombuffer(cells.text, np.uint8), cells.text.decode(errors="replace")
     is_odd = codes <= ord(" ")
     if not text.isascii() and (
-        WIDE_SPACE.search(text) or not unicodedata.is_normalized("NFC", text)
+        any(re.search(space, cells.text) for space in WIDE_SPACES)
+        or not unicodedata.is_normalized("NFC", text)
     ):
         is_odd |= codes > 0x7F
     before = np.append(0, np.cumsum(is_odd, dtype=np.int32))

@@ -72,7 +72,7 @@ def cased(lemma: str, word: str, casing: int) -> str:
     """A lemma that is in lower case, with capitals from its word."""
     if casing == LOWER:
         return lemma
-    if casing == AS_WRITTEN and (size := _shared(lower(word), lemma)):
+    if casing == AS_WRITTEN and not word[1:].islower() and (size := _shared(lower(word), lemma)):
         return word[:size] + lemma[size:]
     return (word[0] if lower(word[:1]) == lemma[:1] else lemma[:1].upper()) + lemma[1:]
 
