@@ -39,6 +39,7 @@ class Tally(NamedTuple):
 class Counts:
     """Words and tags are numbered commonest first. Tag 0 and state 0 are the boundary."""
 
+    own_count: int  # a word that was seen so often has states of its own
     vocabulary: Vocabulary
     tags: list[str]
     word_counts: IntArray  # (words,)
@@ -57,8 +58,8 @@ class Counts:
     stand_ins: Array  # (words,) bool, as in the `Tally`
 
     def rare(self, most: int) -> Array:
-        """Whether each word was seen at most so often, or is among the very rarest."""
-        return _rare(self.word_counts, most)
+        """Whether each word was seen at most so often and is in open states, or is very rare."""
+        return _rare(self.word_counts, min(most, self.own_count - 1))
 
     @cached_property
     def open_states(self) -> IntArray:
@@ -146,6 +147,7 @@ def counts_of(seen: Tally, own_count: int) -> Counts:
     kinds, open_states = np.unique(2 * tags[own:] + capitals[words[own:]], return_inverse=True)
     pair_states = 1 + np.concatenate([len(kinds) + np.arange(own), open_states], dtype=np.int32)
     return Counts(
+        own_count=own_count,
         vocabulary=vocabulary,
         tags=["", *(seen.tags[tag] for tag in tag_order.tolist())],
         word_counts=word_counts,

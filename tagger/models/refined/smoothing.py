@@ -125,6 +125,10 @@ class Smoother:
         totals = np.maximum(np.bincount(views.tags, states), 1)
         self.shares = tags / tags.sum(), states / totals[views.tags]  # the lowest levels
 
+    @property
+    def event_count(self) -> int:
+        return int(sum(map(np.sum, self._counts_of_counts.values())))
+
     def _count(self, grams: NGrams, position: int) -> Shard:
         views, recipes = self.views, self.recipes
         outcomes = views.tags.take(grams.columns[-1]), grams.columns[-1]

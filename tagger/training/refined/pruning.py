@@ -20,6 +20,9 @@ WORD_BYTES, BIGRAM_BYTES, COMPRESSED_BYTES = 32, 5, 2
 # A dropped word costs its tag's surprisal under the guesser, and this for having to be spelt out.
 SPELLING_NATS = 0.5
 WORD_FACTOR = 5.0  # a nat about a word's tag is worth this many about its neighbours, to a tagger
+# A large model of order 3 or 4 drops events that are worth less than this, even with no budget.
+# That saves a sixth of its size, for 0.3% of perplexity.
+SLIGHT, MANY_EVENTS = 0.01, 2_000_000
 COMMONEST = 50  # words that are never dropped
 
 
@@ -40,6 +43,20 @@ class Events:
     def __init__(self, smoother: Smoother, order: int) -> None:
         self.smoother = smoother
         self.size = BIGRAM_BYTES if order == 2 else COMPRESSED_BYTES  # of each
+        # No event that is worth less is ever kept.
+        self.floor = SLIGHT if order > 2 and smoother.event_count > MANY_EVENTS else 0.0
+
+    def limit(self, most: int) -> int:
+        """Raise the floor until at most so many events are left. Returns how many that drops."""
+        if (excess := self.smoother.event_count - most) <= 0:
+            return 0
+        thresholds = np.geomspace(self.floor or SLIGHT / 10, 1e6, 1000)
+        dropped = self.count_below(thresholds)
+        place = min(int(dropped.searchsorted(excess)), len(thresholds) - 1)
+        if place or not self.floor:
+            self.floor = float(thresholds[place])
+            return int(dropped[place])
+        return 0
 
     def count_below(self, thresholds: FloatArray) -> Array:
         """How many events are worth less than each of some thresholds, which rise."""
@@ -51,7 +68,7 @@ class Events:
 
     def tables(self, least_worth: float, rounded: Callable[[Array], Array] = np.asarray) -> Tables:
         """With only the events that are worth this much, and with their ratios `rounded`."""
-        return self.smoother.tables(partial(self._pruned, least_worth, rounded))
+        return self.smoother.tables(partial(self._pruned, max(least_worth, self.floor), rounded))
 
     def _pruned(
         self, least_worth: float, rounded: Callable[[Array], Array], shard: Shard

@@ -89,7 +89,7 @@ def estimate(
     """
     report = progress or (lambda done, total: None)
     report(0, STEPS)
-    own_count = max(about.settings.get("own_count", OWN_COUNT), about.min_count)
+    own_count = _own_count(about)
     counts = counts_of(text.tally, own_count)
     report(1, STEPS)
     guesses = _guess(counts, spelling)
@@ -106,6 +106,10 @@ def estimate(
         model = budget.fit(draft, own_count, max_bytes)
     report(STEPS, STEPS)
     return model
+
+
+def _own_count(about: About) -> int:
+    return max(about.settings.get("own_count", OWN_COUNT), about.min_count)
 
 
 class Guesses(NamedTuple):
@@ -167,7 +171,7 @@ class Draft:
             "own_count": self.own_count,
             "least_worth": least_worth,
         }
-        if self.max_bytes and (least_worth or self.own_count > max(OWN_COUNT, about.min_count)):
+        if self.max_bytes and (least_worth or self.own_count > _own_count(about)):
             about, limit = replace(about, settings=about.settings | pruned), self.max_bytes
         lexicon, borrowed = self._lexicon(self.word_worths >= least_worth)
         states = np.append(self.views.states, borrowed.originals)

@@ -6,7 +6,7 @@ import pytest
 from tagger import ModelError
 from tagger.models.legacy.ngrams import NGramTransitions
 from tagger.models.refined.smoothing import Recipe
-from tagger.training.refined.kneser_ney import STATE_RECIPES, TAG_RECIPES
+from tagger.training.refined.kneser_ney import recipes_for
 from tests.training.refined.test_kneser_ney import counted, random_states
 
 VIEWS, CORPUS = random_states(0, 14, 60)
@@ -14,8 +14,8 @@ VIEWS, CORPUS = random_states(0, 14, 60)
 
 def stored(order):
     grams, counts = counted(CORPUS, order)
-    factors = TAG_RECIPES, STATE_RECIPES
-    recipes = ({name: one for name, one in some.items() if len(name) < order} for some in factors)
+    every = recipes_for(order).items()
+    recipes = ({level.pattern: one for level, one in every if level.of_states == i} for i in (0, 1))
     return NGramTransitions(VIEWS, grams, counts.astype(np.int32), *recipes)
 
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from tagger.training.untagged.exchange import Exchange
+from tagger.training.untagged.clustering import Exchange
 
 
 def log_likelihood(stream, classes):

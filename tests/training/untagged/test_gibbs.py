@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from tagger.training.untagged import gibbs
-from tagger.training.untagged.gibbs import Gibbs
+from tagger.training.untagged import clustering
+from tagger.training.untagged.clustering import Gibbs
 
 
 def ints(values):
@@ -23,9 +23,9 @@ def test_a_token_draws_each_class_as_often_as_the_formula_says():
     pairs.subtract([(3, 5), (5, 3)])
     sizes[5] -= 1
     weights = {
-        k: (pairs[3, k] + gibbs.PRIOR_PAIRS)
-        * (pairs[k, 3] + gibbs.PRIOR_PAIRS)
-        * (gibbs.PRIOR_WORDS + sizes[k] / 402 + (k == 5))
+        k: (pairs[3, k] + clustering.PRIOR_PAIRS)
+        * (pairs[k, 3] + clustering.PRIOR_PAIRS)
+        * (clustering.PRIOR_WORDS + sizes[k] / 402 + (k == 5))
         / (sizes[k] + 1) ** 2
         for k in range(1, count)
     }

@@ -4,7 +4,7 @@ import pytest
 
 import tagger
 from corpora import Corpus, DataError
-from tagger.training.untagged.reading import read_untagged
+from tagger.training.untagged.reading import Files, parts_of
 from tagger.training.untagged.train import train_untagged
 from tests.reference import toy_corpus, words_of
 
@@ -58,7 +58,15 @@ def test_what_is_not_lists_of_words_is_refused(text, message):
 
 
 @pytest.mark.parametrize(
-    "settings", [{"order": 5}, {"classes": 0}, {"classes": 2.5}, {"min_count": 0}, {"seed": -1}]
+    "settings",
+    [
+        {"order": 5},
+        {"classes": 0},
+        {"classes": 2.5},
+        {"min_count": 0},
+        {"seed": -1},
+        {"max_memory": 10**6},
+    ],
 )
 def test_a_bad_setting_is_refused(settings):
     with pytest.raises(ValueError, match=next(iter(settings))):
@@ -68,7 +76,15 @@ def test_a_bad_setting_is_refused(settings):
 def test_files_of_any_format_are_read_as_one_text(tmp_path):
     (tmp_path / "a.txt").write_text("Un cafe\u0301. Deux.\n", encoding="utf-8")
     (tmp_path / "b.jsonl").write_text('{"text": "Un caf\\u00e9"}\n{"text": ""}\n')
-    corpus, conventions = read_untagged([str(tmp_path)])
+
+    def read(*arguments, **settings):
+        files = Files(*arguments, **settings)
+        (corpus,) = parts_of(files.pieces(lambda share: None), 100, 100)
+        return corpus, files.conventions
+
+    corpus, conventions = read([str(tmp_path)])
     assert words_of(corpus) == [["Un", "café", "."], ["Deux", "."], ["Un", "café"]]
     assert len(corpus.words) == 4 and conventions is not None
-    assert read_untagged([str(tmp_path / "a.txt")], format="tokens")[1] is None
+    (tmp_path / "a.txt").write_text("<s> a b </s>\n<s> </s>\nb\n")
+    corpus, conventions = read([str(tmp_path / "a.txt")], format="tokens")
+    assert (words_of(corpus), conventions) == ([["a", "b"], ["b"]], None)

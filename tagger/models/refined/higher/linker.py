@@ -32,6 +32,7 @@ from cython.cimports.tagger.base.pointers import (
     prefetch_int,
 )
 from cython.cimports.tagger.models.mapping import MappedFile
+from cython.cimports.tagger.trellis.viterbi import best_step
 from cython.cimports.tagger.trellis.workspace import Linker, Workspace
 
 from tagger.base.arrays import Array, FloatArray, IntArray
@@ -519,7 +520,6 @@ class HistoryLinker(Linker):
     room: Index  # for nodes in the window, and for edges that wait
     histories: IntPtr  # by node of the window
     weights: DoublePtr  # likewise
-    scores: DoublePtr  # likewise: the weight of the best path to it, when thinning
     waiting: IntPtr  # for each edge from `first_waiting` on: the histories at its two ends
     merging: IntPtr  # a stack of the sources of nodes that forget
     bins: IntPtr
@@ -617,13 +617,12 @@ class HistoryLinker(Linker):
         self.lattice.approximate = False
         self.lattice.columns[0] = self.lattice.states[0] = 0
         self.lattice.first_edges[0] = self.lattice.last_edges[0] = 0
-        self.lattice.log_emissions[0] = 0.0
+        self.lattice.log_emissions[0] = self.lattice.log_deltas[0] = 0.0
         candidates: Index = min(self.candidates.columns[columns], BATCH)
         self.lookups.prefetch_records(self.candidates.states, candidates)
         self._begin(0)
         self.histories[CANDIDATE] = self.histories[PREVIOUS_CANDIDATE] = 0
         self.first_node = self.first_waiting = 0
-        self.scores[0] = 0.0
         self.node_count = self.first_incomplete = 1
         return 0
 
@@ -770,44 +769,29 @@ class HistoryLinker(Linker):
     def _thin(self, first: Index, most: Index) -> cython.void:
         """Keep only the `most` best nodes of the newest column, which starts at `first`."""
         last: Index = self.node_count
-        best: cython.double = self._score(first, last)
+        best_step(self.lattice, self.before, first, last)
         if last - first <= most:
             return
         self.lattice.approximate = True
+        scores: DoublePtr = self.lattice.log_deltas
+        best: cython.double = IMPOSSIBLE
         node: Index
+        for node in range(first, last):
+            best = max(best, scores[node])
         for node in range(BINS):
             self.bins[node] = 0
         for node in range(first, last):
-            self.bins[_bin(best, self.scores[node - self.first_node])] += 1
+            self.bins[_bin(best, scores[node])] += 1
         cut: Index = 0  # the bins before it are kept whole, and it fills the places that are left
         while most > self.bins[cut]:
             most -= self.bins[cut]
             cut += 1
         self.node_count, self.lattice.edge_count = first, self.lattice.first_edges[first]
         for node in range(first, last):
-            behind: Index = _bin(best, self.scores[node - self.first_node])
+            behind: Index = _bin(best, scores[node])
             if behind < cut or (behind == cut and most > 0):
                 most -= behind == cut
                 self._keep(node)
-
-    @cython.cfunc
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _score(self, first: Index, last: Index) -> cython.double:
-        """One step of Viterbi, for the nodes of the newest column. Returns the best score."""
-        before: Index = self.before - self.first_node
-        best: cython.double = IMPOSSIBLE
-        node: Index
-        edge: Index
-        for node in range(first, last):
-            score: cython.double = IMPOSSIBLE
-            for edge in range(self.lattice.first_edges[node], self.lattice.last_edges[node]):
-                source: Index = before + self.lattice.sources[edge]
-                score = max(score, self.scores[source] + self.lattice.log_transitions[edge])
-            score += self.lattice.log_emissions[node]
-            self.scores[node - self.first_node] = score
-            best = max(best, score)
-        return best
 
     @cython.cfunc
     @cython.nogil
@@ -824,6 +808,7 @@ class HistoryLinker(Linker):
             self.lattice.log_transitions[to + i] = self.lattice.log_transitions[first + i]
         self.lattice.states[kept] = self.lattice.states[node]
         self.lattice.log_emissions[kept] = self.lattice.log_emissions[node]
+        self.lattice.log_deltas[kept] = self.lattice.log_deltas[node]
         self.lattice.first_edges[kept], self.lattice.last_edges[kept] = to, to + count
         self._copy(node - self.first_node, kept - self.first_node)
         self.node_count, self.lattice.edge_count = kept + 1, to + count
@@ -859,7 +844,6 @@ class HistoryLinker(Linker):
             self.histories[STRIDE * new + i] = self.histories[STRIDE * old + i]
         for i in range(STRIDE // 2):
             self.weights[STRIDE // 2 * new + i] = self.weights[STRIDE // 2 * old + i]
-        self.scores[new] = self.scores[old]
 
     @cython.cfunc
     @cython.inline
@@ -876,23 +860,17 @@ class HistoryLinker(Linker):
 
     def _grow(self, room: Index) -> None:
         self.room = room
-        widths = {
-            "histories": STRIDE,
-            "weights": STRIDE // 2,
-            "scores": 1,
-            "waiting": 2,
-            "merging": 1,
-        }
-        for name, width in widths.items():
-            new = np.empty(room * width, np.float64 if name in ("weights", "scores") else np.int32)
-            old = self.arrays.get(name, new[:0])
-            new[: len(old)] = old
-            self.arrays[name] = new
-        self.histories = int_pointer(self.arrays["histories"])
-        self.weights = double_pointer(self.arrays["weights"])
-        self.scores = double_pointer(self.arrays["scores"])
-        self.waiting = int_pointer(self.arrays["waiting"])
-        self.merging = int_pointer(self.arrays["merging"])
+        self.histories = int_pointer(self._resized("histories", room * STRIDE, "i"))
+        self.weights = double_pointer(self._resized("weights", room * STRIDE // 2, "d"))
+        self.waiting = int_pointer(self._resized("waiting", room * 2, "i"))
+        self.merging = int_pointer(self._resized("merging", room, "i"))
+
+    def _resized(self, name: str, size: int, dtype: str) -> Array:
+        new = np.empty(size, dtype)
+        old = self.arrays.get(name, new[:0])
+        new[: len(old)] = old
+        self.arrays[name] = new
+        return new
 
 
 @cython.cfunc
