@@ -9,6 +9,7 @@ import click
 from click.core import ParameterSource
 
 import corpora
+from corpora import named
 from corpora.formats.plain import TOKENIZATIONS
 from corpora.mixing import odd_tags
 from corpora.reading import CORPUS_FORMATS, Reading
@@ -112,6 +113,12 @@ def _bytes(context: click.Context, option: click.Parameter, size: str | None) ->
     help="With --untagged.  [default: 120, or fewer for a small text]",
 )
 @click.option(
+    "--max-memory",
+    callback=_bytes,
+    metavar="SIZE",
+    help="With --untagged: keep within this, such as 4GB.  [default: half of the machine's]",
+)
+@click.option(
     "--tokenize",
     "tokenization",
     type=click.Choice(TOKENIZATIONS),
@@ -177,7 +184,9 @@ def _check(flags: dict[str, Any], output: str) -> None:
         "add_k": (estimator == "textbook", "--estimator textbook"),
         "gold_weight": (flags["model_labelled"], "--model-labelled"),
         "max_size": (not output.lower().endswith(".toml"), "a .hmm file, not for TOML"),
-        **dict.fromkeys(["classes", "field", "skip_bad", "tokenization"], (untagged, "--untagged")),
+        **dict.fromkeys(
+            ["classes", "max_memory", "field", "skip_bad", "tokenization"], (untagged, "--untagged")
+        ),
         **dict.fromkeys(
             ["tagset", "tag_column", "model_labelled"],
             (not untagged, "a tagged corpus, not for --untagged"),
@@ -259,15 +268,27 @@ def _untagged(
     tokenization: str | None = None,
     **settings: Any,
 ) -> tuple[Model, str]:
-    from tagger.training.untagged.reading import read_untagged
+    from tagger.training.untagged.memory import LEAST_MEMORY
+    from tagger.training.untagged.reading import Files
     from tagger.training.untagged.train import train_untagged
 
+    def check(is_split: bool) -> None:
+        if is_split and (tokenization == "chars") != (from_format == "chars"):
+            raise click.UsageError(
+                f"this text is already split, and not by --tokenize {tokenization}."
+            )
+
+    if settings.get("max_memory", LEAST_MEMORY) < LEAST_MEMORY:
+        raise click.UsageError(f"training needs --max-memory of {LEAST_MEMORY // 10**6}MB or more.")
     tokenization = tokenization or TOKENIZATION_OF.get(from_format, "prose")
     reading = Reading(field=field, skip_bad=skip_bad, tokenization=tokenization)
-    corpus, conventions = read_untagged(sources, split, from_format, encoding, note, reading)
-    if conventions is None and (tokenization == "chars") != (from_format == "chars"):
-        raise click.UsageError(f"this text is already split, and not by --tokenize {tokenization}.")
-    model = train_untagged(corpus, conventions=conventions, progress=progress, **settings)
+    text: corpora.Corpus | Files
+    if all(map(named.is_named, sources)):
+        check(True)
+        text = corpora.load(sources, split, notify=note)
+    else:
+        text = Files(sources, split, from_format, encoding, note, reading, check)
+    model = train_untagged(text, progress=progress, **settings)
     model = replace(model, about=replace(model.about, tokenization=tokenization))
     classes = counted(model.about.settings["classes"], "word class", "word classes")
     return model, (
