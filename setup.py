@@ -4,7 +4,6 @@ They are valid Python too, so a machine with no C compiler installs them as they
 them or none, since a compiled kernel cannot call one that is not.
 """
 
-import itertools
 import os
 import re
 import sys
@@ -15,6 +14,7 @@ from Cython.Build import cythonize
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 from setuptools.errors import CCompilerError, ExecError, PlatformError
+from setuptools.modified import newer_group
 
 # No -march and no fused multiply-add: a wheel runs, and rounds alike, on any processor.
 FLAGS = ["-O2", "-g0", "-w", "-fno-math-errno", "-ffp-contract=off"]
@@ -60,6 +60,10 @@ def extension(name: str, sources: list[str]) -> Extension:
     )
 
 
+def report(progress: str) -> None:
+    print(f"{progress}\n", end="", flush=True)  # in one write, as threads share the stream
+
+
 def mark_cold_functions(source: Path) -> None:
     """In a kernel's C, mark each `__init__`, and each other `def` that has no typed loop."""
 
@@ -94,7 +98,7 @@ class BuildKernels(build_ext):
                     built.relative_to(self.build_lib).unlink(missing_ok=True)
             self.extensions = []
             return
-        self.report(f"compiling {len(self.extensions)} kernels: translating them to C")
+        report("compiling the kernels, which takes about a minute of CPU the first time")
         translated = cythonize(
             self.extensions,
             build_dir="build/cython",
@@ -107,19 +111,19 @@ class BuildKernels(build_ext):
         sources = {extension.name: extension.sources for extension in translated}
         for extension in self.extensions:
             extension.sources = sources[extension.name]
-        self.begun = itertools.count(1)
+            if extension.name != SHARED:
+                mark_cold_functions(Path(extension.sources[0]))
+        self.stale = [one.name for one in self.extensions if self.force or self.is_stale(one)]
         super().build_extensions()
 
     def build_extension(self, extension: Extension) -> None:
-        self.report(f"compiling {next(self.begun)} of {len(self.extensions)}: {extension.name}")
-        if extension.name != SHARED:
-            mark_cold_functions(Path(extension.sources[0]))
+        if extension.name in self.stale:
+            report(f"compiling {self.stale.index(extension.name) + 1} of {len(self.stale)}")
         super().build_extension(extension)
 
-    def report(self, progress: str) -> None:
-        """Print a line that `make` picks out of pip's log."""
-        if self.verbose:
-            print(f"{progress}\n", end="", flush=True)  # in one write, as threads share the stream
+    def is_stale(self, extension: Extension) -> bool:
+        built = self.get_ext_fullpath(extension.name)
+        return newer_group([*extension.sources, *extension.depends], built, "newer")
 
     def can_compile(self) -> bool:
         """Whether there are a compiler, a linker and Python's headers."""

@@ -44,10 +44,16 @@ class UserLexicon:
         self.most_characters = max(map(len, self._words), default=0)  # in one word
         self.most_spaces = max((len(word.split()) - 1 for word in self._words), default=0)
 
-    def lists(self, text: Batch, is_first: Array | None = None) -> Array:
-        """Whether each token is one of its words. `is_first` marks those that open a sentence."""
-        ids = self._vocabulary.find(text)
-        return (ids >= 0) & ((ids < len(self.tags)) | (False if is_first is None else is_first))
+    def lists(self, runs: Batch, text: Batch, firsts: Array) -> Array:
+        """Whether each run of a text's tokens is listed. `firsts` is the first token of each."""
+        return self._ids(runs, text, firsts) >= 0
+
+    def _ids(self, words: Batch, text: Batch, places: Array) -> IntArray:
+        """The form that each word matches, or -1, given its place among a text's tokens."""
+        ids = self._vocabulary.find(words)
+        capitalised = np.flatnonzero(ids >= len(self.tags))
+        ids[capitalised[~_opens_sentence(text, places[capitalised])]] = -1
+        return ids
 
     def _check(self, tagset: Tagset) -> None:
         for entry, word in self._examples.items():
@@ -59,9 +65,7 @@ class UserLexicon:
 
     def find(self, text: Batch, tagset: Tagset) -> Listed:
         self._check(tagset)
-        ids = self._vocabulary.find(text)
-        capitalised = np.flatnonzero(ids >= len(self.tags))
-        ids[capitalised[~opens_sentence(text, capitalised)]] = -1
+        ids = self._ids(text, text, np.arange(len(text.starts)))
         present = np.flatnonzero(np.bincount(ids[ids >= 0]))
         words = [self._words[one] for one in present.tolist()]
         numbers = {name: number for number, name in enumerate(tagset.names)}
@@ -82,7 +86,7 @@ def _tag_in(entry: str, tags: Container[str]) -> str:
     return entry if entry in tags else entry.partition(" ")[0]
 
 
-def opens_sentence(text: Batch, tokens: Array) -> Array:
+def _opens_sentence(text: Batch, tokens: Array) -> Array:
     """Whether each of some tokens is its sentence's first word, with at most a few marks before."""
     starts = text.bounds[text.bounds.searchsorted(tokens, "right") - 1]
     result = tokens - starts <= MOST_OPENERS

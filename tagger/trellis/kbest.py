@@ -252,7 +252,7 @@ class _Search:
     @cython.nogil
     @cython.exceptval(check=False)
     def _fingerprint(self, previous: Index, node: Index) -> Hash:
-        """Of the tags of an item, followed by a node's."""
+        """The fingerprint of an item's tags, followed by a node's."""
         return mix(self.prints[previous], self.tags[self.start + node] + 2)
 
     @cython.cfunc

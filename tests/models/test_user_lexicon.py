@@ -69,3 +69,9 @@ def test_an_entry_in_lower_case_also_serves_as_a_sentences_first_word(toy_model,
     assert tags[0][0] == tags[1][2] == "stop"
     assert tags[2:4] == toy_model(estimator).predict(sentences[2:4])
     assert tags[4] == ["det", "stop"]
+
+
+def test_an_entry_of_several_tokens_is_kept_whole_with_a_capital_only_at_the_start():
+    (tagged,) = tagger.tag_text("Pull request or Pull request?", lexicon={"pull request": ["X"]})
+    assert tagged[0] == ("Pull request", "X")
+    assert [word for word, _ in tagged[1:]] == ["or", "Pull", "request", "?"]

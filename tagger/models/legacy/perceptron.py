@@ -199,7 +199,7 @@ def _sublattice(lattice: Lattice, kept: Array) -> tuple[Lattice, Array, Array]:
 
 
 def _attributes(lexicon: Lexicon, words: str, counts: IntArray) -> Keys:
-    """For the boundary and then each of some joined words, those that need no sentence."""
+    """The attributes that need no sentence, for the boundary and then each of some joined words."""
     lower, spelt = split(words.lower()), lexicon.guesser.relatives.features(words)
     table = np.zeros((1 + len(counts), len(ATTRIBUTES)), np.int64)
     column = dict(zip(ATTRIBUTES, table[1:].T, strict=True))

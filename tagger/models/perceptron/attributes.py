@@ -58,7 +58,7 @@ class Attributes:
     """A row for each column of the sentence's lattice. A boundary's is zeros."""
 
     def __init__(self, places: IntArray, factors: Array) -> None:
-        """For the contexts that have these `places_of` and `factors_of`."""
+        """The arguments are the `places_of` and `factors_of` a model's contexts."""
         self.arrays = {"places": places, "factors": factors, "latest": np.zeros(LABELS, np.int32)}
         self.places, self.factors = int_pointer(places), long_pointer(factors)
         self.latest = int_pointer(self.arrays["latest"])

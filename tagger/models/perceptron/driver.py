@@ -33,7 +33,7 @@ from tagger.models.perceptron.features import Described
 
 class PerceptronDriver(Driver):
     def __init__(self, model: Any, hmm: Driver, exact: cython.bint) -> None:
-        """For a `PerceptronModel` and a driver of its HMM. If `exact`, all nodes are finalists."""
+        """`hmm` drives the `PerceptronModel`'s HMM. If `exact`, all nodes are finalists."""
         perceptron = model.weights
         self._features = Features(perceptron.weighing(model.classes.by_tag))
         super().__init__(hmm.finder, self._features.lattice)

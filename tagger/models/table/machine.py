@@ -87,7 +87,7 @@ class Machine:
         return np.unique(signatures, return_inverse=True)[1].astype(np.int32)
 
     def with_transitions(self, transitions: FloatArray) -> "Machine":
-        """The same machine with other probabilities. Its wiring is not worked out again."""
+        """A copy of the machine with other probabilities. Its wiring is not worked out again."""
         result = replace(self, transitions=transitions)
         result.__dict__["wiring"] = self.wiring
         return result

@@ -78,7 +78,7 @@ def _seen(counts: Counts) -> Cells:
 
 
 def _in_open_states(counts: Counts, pairs: Pairs) -> Cells:
-    """Those of the pairs whose tags have an open state."""
+    """The cells of the pairs whose tags have an open state."""
     states = counts.open_states[counts.capitals[pairs.words].astype(int), pairs.tags]
     return Cells(pairs.words, states, pairs.weights).take(states > 0)
 

@@ -98,7 +98,7 @@ def guesser_states(counts: Counts, described: Descriptions) -> tuple[IntArray, A
 def make_guesser(
     counts: Counts, described: Descriptions, weights: Array, words: Array, borrowed: Sequence[str]
 ) -> Guesser:
-    """For a vocabulary of these words of the corpus, and then the borrowed ones."""
+    """The guesser for a vocabulary of these words of the corpus, and then the borrowed ones."""
     relatives = _relatives(counts, words, borrowed)
     return Guesser(relatives, described.keys, weights.ravel(), *guesser_states(counts, described))
 

@@ -20,12 +20,12 @@ from tagger.trellis.dense.vectors import NAMES
 
 
 def instruction_sets() -> list[str]:
-    """Those that can run here, the slowest first."""
+    """The instruction sets that can run here, the slowest first."""
     return [name for number, name in enumerate(NAMES) if can_run(number)]
 
 
 def instruction_set() -> str:
-    """The one in use: the fastest, unless HMMTAG_VECTORS names another."""
+    """The instruction set in use: the fastest, unless HMMTAG_VECTORS names another."""
     usable = instruction_sets()
     name = os.environ.get("HMMTAG_VECTORS") or usable[len(usable) - 1]
     if name not in usable:
@@ -36,7 +36,7 @@ def instruction_set() -> str:
 
 
 def logarithms(probabilities: FloatArray) -> FloatArray:
-    """By the C library. numpy's last digit depends on the processor, and could settle a tie."""
+    """The C library's logarithms. numpy's last digit depends on the processor, and settles ties."""
     result = np.empty(len(probabilities))
     values: Doubles = np.ascontiguousarray(probabilities).data
     logs: OutDoubles = result.data
