@@ -6,6 +6,7 @@ PYTHON ?= $(shell for python in python3 python3.14 python3.13 python3.12 python3
 VENV := .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet
+COMPILE := $(BIN)/python setup.py --quiet build_ext --inplace
 KERNELS := $(shell grep -rl --include='*.py' '^. cython:' corpora tagger) \
 	$(shell find corpora tagger -name '*.pxd' -o -name '*.h')
 
@@ -60,8 +61,10 @@ $(BIN)/python:
 	$(PYTHON) -m venv $(VENV) || { rm -rf $(VENV); exit 1; }
 
 # The build tools stay in .venv, so that a later build compiles only the kernels that changed.
+# They are compiled before pip runs, because pip would hide the progress.
 $(VENV)/core: pyproject.toml | $(BIN)/python
 	$(INSTALL) 'setuptools>=77' 'Cython>=3.1'
+	$(COMPILE)
 	$(INSTALL) --no-build-isolation --editable .
 	touch $@
 
@@ -70,5 +73,5 @@ $(VENV)/extra-%: $(VENV)/core
 	touch $@
 
 $(VENV)/kernels: $(VENV)/core setup.py $(KERNELS)
-	$(BIN)/python setup.py --quiet build_ext --inplace
+	$(COMPILE)
 	touch $@

@@ -51,7 +51,7 @@ def _longest_listed(lexicon: UserLexicon, batch: Batch) -> Array:
         if not len(firsts := firsts[spaces <= lexicon.most_spaces]):
             break
         runs = Batch(text, starts[firsts], ends[firsts + count - 1], offsets([len(firsts)]))
-        lengths[firsts[lexicon.lists(runs)]] = count
+        lengths[firsts[lexicon.lists(runs, batch, firsts)]] = count
     return lengths
 
 
