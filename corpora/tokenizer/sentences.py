@@ -501,9 +501,20 @@ class Sentences(Scanner):
             self.recorded += self.case_size
             return self.answers[following]
         if self.priors[verdict] + weight > 0:
-            return True
+            return verdict != learnt.UNMARKED or not self.begins_name(after)
         self.overruled = i if ends else -1
         return False
+
+    @cython.cfunc
+    @cython.nogil
+    @cython.exceptval(check=False)
+    def begins_name(self, i: Index) -> cython.bint:
+        """Whether token i and the next on its line have capitals, as in "il lit Le Monde"."""
+        place: Index = self.ends[i] + (self.text[self.ends[i]] == ord(" "))
+        if not (self.has(self.starts[i], alphabet.UPPER) and self.has(place, alphabet.UPPER)):
+            return False
+        self.peeked = place
+        return True
 
     @cython.cfunc
     @cython.nogil

@@ -47,7 +47,7 @@ def _words_a_second(data: Data, train: Path, text: str) -> dict[str, float]:
         "".join(one.get(piece, piece) for one in spellings for piece in pieces).encode()
     )
     same.write_bytes("".join(pieces).encode() * repeats)
-    tag = [*HMMTAG, "tag", "-m", model, "-f", "text", "-t", "conllu", "--jobs", 1]
+    tag: list[str | Path] = [*HMMTAG, "tag", "-m", model, "-f", "text", "-t", "conllu", "-j", "1"]
     entrants = {
         "new": lambda: run([*tag, new], target=target),
         "udpipe": lambda: clock(pipeline.process, text),

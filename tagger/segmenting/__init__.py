@@ -51,8 +51,10 @@ def conventions_of(model: LanguageModel, options: Options | None = None) -> Conv
 def _conventions(about: About, lexicon: UserLexicon | None) -> Conventions:
     if lexicon:
         return _conventions(about, None).listing(lexicon.tags)
-    ends = about.segmenter and about.segmenter.ends
-    return replace(Conventions.from_json(about.conventions), ends=ends and ends.for_tokenizer())
+    ends = about.segmenter.ends if about.segmenter else None
+    return replace(
+        Conventions.from_json(about.conventions), ends=ends.for_tokenizer() if ends else None
+    )
 
 
 def tag_words(

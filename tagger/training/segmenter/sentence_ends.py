@@ -25,7 +25,7 @@ PENALTY = 1.0
 # A mark is in doubt everywhere if it ends so many sentences, and this share of its uses do.
 FEWEST_ENDS, MARK_SHARE = 3, 0.1
 UNMARKED_SHARE = 0.02  # of sentences that must end with no mark, for such ends to be looked for
-UNMARKED_MARGIN = 1.5  # the log odds that such an end must pass, as prose has fewer than treebanks
+UNMARKED_MARGIN = 0.5  # the log odds that such an end must pass, as prose has fewer than treebanks
 SPACED_SHARE = 0.05  # of characters; a text with fewer spaces has none between its words
 CAPITALS_SHARE = 0.03  # of sentences that may start with a small letter, where capitals are usual
 

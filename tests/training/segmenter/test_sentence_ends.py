@@ -64,7 +64,9 @@ def test_the_rules_hold_where_the_corpus_is_silent():
 
 
 def test_sentences_with_no_mark_are_found_only_if_the_corpus_has_them():
-    check(learnt(made_up(200, ["", "."])), "La casa vive aquí mucho hoy |El perro come.")
+    unmarked = learnt(made_up(200, ["", "."]))
+    check(unmarked, "La casa vive aquí mucho hoy |El perro come.")
+    check(unmarked, "La casa vive aquí mucho hoy El País.")
     check(learnt(made_up(200)), "La casa vive aquí mucho hoy El perro come.")
 
 
