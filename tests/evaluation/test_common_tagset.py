@@ -7,6 +7,7 @@ import pytest
 import corpora
 import tagger
 from corpora import DataError
+from tagger.evaluation.common_tagset import through
 
 SCHEMES = {
     "brown": "AT JJ NN BEDZ VBG IN NP CC PPS VBD .",
@@ -98,3 +99,40 @@ def test_a_tagset_that_only_overlaps_the_models_is_refused():
 def test_tags_in_another_case_are_mapped():
     lower = [[(word, tag.lower()) for word, tag in one] for one in corpus_in("brown")]
     assert tagger.evaluate(tagger.train(corpus_in("brown")), lower).accuracy == 1
+
+
+# Words on which the published map of Penn tags and the way through UPOS disagree.
+DISPUTED = {
+    "words": ["$", "%", "n't", "which"],
+    "upos": ["SYM", "SYM", "PART", "PRON"],
+    "penn": ["$", "NN", "RB", "WDT"],
+}
+DISPUTED["both"] = list(map("\t".join, zip(DISPUTED["upos"], DISPUTED["penn"], strict=True)))
+DISPUTED["no xpos"] = [f"{tag}\t_" for tag in DISPUTED["upos"]]
+
+
+def disputed(tags):
+    return [list(zip(DISPUTED["words"], DISPUTED[tags], strict=True))] * 60
+
+
+@pytest.mark.parametrize("estimator", ["refined", "textbook", "perceptron"])
+def test_a_model_with_penn_xpos_takes_its_universal_tags_from_them(estimator):
+    model = tagger.train(disputed("both"), estimator, tagset="universal")
+    assert model.predict([DISPUTED["words"]]) == [[".", "NOUN", "ADV", "DET"]]
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs"),
+    [*product(["both", "upos", "no xpos"], ["both", "penn", "upos", "no xpos"]), ("penn", "both")],
+)
+def test_both_sides_reach_their_universal_tags_in_one_way(ours, theirs):
+    sentences = [one[:3] for one in disputed(theirs)]
+    assert (
+        tagger.evaluate(tagger.train(disputed(ours)), sentences, tagset="universal").accuracy == 1
+    )
+
+
+def test_a_file_whose_universal_tags_came_from_upos_is_evaluated_by_its_penn_tags():
+    older = through(tagger.train(disputed("both"), tagset="universal"), "upos")
+    assert older.predict([DISPUTED["words"]]) == [["X", "X", "PRT", "PRON"]]
+    assert tagger.evaluate(older, disputed("penn")).accuracy == 1

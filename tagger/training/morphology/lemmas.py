@@ -1,6 +1,8 @@
 """Training the weights that choose the script and the casing of an unknown word's lemma."""
 
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from itertools import cycle
 from typing import NamedTuple
 
 import numpy as np
@@ -14,11 +16,13 @@ from tagger.models.morphology.lemmas import Lemmatiser, token_keys
 from tagger.models.morphology.linear import Choices, Items
 from tagger.models.morphology.scripts import CASINGS, cased
 from tagger.models.morphology.words import CAPITALS, Tagged, lower
+from tagger.models.vocabulary import Vocabulary
 from tagger.training.morphology.folds import Fold
 from tagger.training.morphology.learner import Learner, gradients
 
 STEP = 0.3
-RARE, MISTAKEN = 3, 0.4  # of the entries with a lower count, about this share also comes mistagged
+RARE = 3  # an entry with a lower count may also come mistagged
+FEW_RARE = 0.1  # of the tokens; with no more, a tagger is good enough to be trusted
 
 
 class Lesson(NamedTuple):
@@ -34,8 +38,10 @@ def lemma_weights(
     learner = Learner(slots, STEP)
     lessons: list[Lesson] = []
     mistake = _mistakes(entries, random)
-    for counts, passages in folds:
-        lemmatiser = Lemmatiser(entries, learner.weights, counts)
+    # Every other fold lacks the listed lemmas, or few new lemmas would be left to learn from.
+    unlisted = replace(entries, listed=Vocabulary.of([""]), listed_labels=np.zeros(1, np.int32))
+    for (counts, passages), known in zip(folds, cycle([entries, unlisted])):
+        lemmatiser = Lemmatiser(known, learner.weights, counts)
         for text, own in passages:
             lemmas, taken_for = entries.lemma_ids[own], mistake(own)
             lessons += _lessons(lemmatiser, entries, text, entries.feats[own], lemmas)
@@ -54,8 +60,10 @@ def lemma_weights(
 def _mistakes(entries: Entries, random: np.random.RandomState) -> Callable[[Array], Array]:
     """A function that takes some rare entries for others with the same ending, as a tagger may.
 
-    With their tags, the weights learn to find the right lemma in spite of a wrong tag.
+    With their tags, the weights learn to find the right lemma in spite of a wrong tag. The more
+    of a corpus is rare words, the worse its tagger, and so the more of them are mistaken.
     """
+    share = entries.counts[entries.counts < RARE].sum() / entries.counts.sum() - FEW_RARE
     table, _ = WORD.spelt(entries.spans, entries.word_ids)
     capitals = table[:, WORD.index("shape")] & CAPITALS
     groups = intern(combine(table[:, WORD.index("end2")].copy(), capitals))[0]
@@ -65,7 +73,7 @@ def _mistakes(entries: Entries, random: np.random.RandomState) -> Callable[[Arra
         others = members[random.randint(starts[groups[own]], starts[groups[own] + 1])]
         differs = entries.labels[others] != entries.labels[own]
         differs |= entries.feats[others] != entries.feats[own]
-        is_taken = (entries.counts[own] < RARE) & (random.random_sample(len(own)) < MISTAKEN)
+        is_taken = (entries.counts[own] < RARE) & (random.random_sample(len(own)) < share)
         return np.where(is_taken & differs, others, own)
 
     return mistake

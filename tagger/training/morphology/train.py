@@ -11,7 +11,7 @@ from tagger.base.hashing import KeyIndex, combine, intern
 from tagger.base.tokens import join_words, keys_of, split, tidy
 from tagger.models.file import stored_size
 from tagger.models.morphology import COLUMNS
-from tagger.models.morphology.model import Morphology
+from tagger.models.morphology.model import SPARE, Morphology
 from tagger.models.morphology.words import lower
 from tagger.training.morphology.entries import Rows, entries_of, with_listed
 from tagger.training.morphology.features import feature_weights
@@ -24,6 +24,7 @@ FEWEST_SLOTS, MOST_SLOTS = 1 << 10, 1 << 22
 SHARE = 0.25  # of a model's size budget, at most
 # Of that, at most: for each table of weights, and for `Entries.listed`.
 FEATURE_SHARE, LEMMA_SHARE, LISTED_SHARE = 0.4, 0.1, 0.2
+NO_ROOM = "--max-size leaves no room for lemmas and features, so the model has neither."
 
 
 def learn_morphology(
@@ -63,6 +64,8 @@ def corrected(morphology: Morphology, corpus: Corpus) -> Morphology:
     for ids in rows.lemmas.ids, rows.feats.ids:
         ids[:size][KeyIndex(keys[size:][ids[size:] >= 0]).find(keys[:size]) >= 0] = -1
     counts = np.append(old.counts, np.ones(len(keys) - size))
+    if morphology.lemma_weights is None and (new.lemmas.ids >= 0).any():
+        morphology = replace(morphology, lemma_weights=np.zeros(FEWEST_SLOTS + SPARE, np.int8))
     return replace(morphology, entries=entries_of(rows, counts, like=old)[0])
 
 
@@ -97,7 +100,7 @@ def _within(morphology: Morphology, room: float) -> Morphology | None:
     commonest = np.argsort(-entries.counts, kind="stable")
     while stored_size(morphology) > room:
         if not len(commonest := commonest[: 3 * len(commonest) // 4]):
-            warnings.warn("--max-size leaves no room for lemmas and features.", stacklevel=3)
+            warnings.warn(NO_ROOM, stacklevel=3)
             return None
         rows = Rows.of_entries(entries).select(commonest)
         morphology = replace(
