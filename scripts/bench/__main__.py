@@ -32,6 +32,7 @@ from scripts.bench import (
     earlier,
     raw_text,
     standings,
+    udpipe,
 )
 from scripts.bench.data import Data
 from scripts.bench.timing import ROOT
@@ -44,6 +45,8 @@ RATIOS: dict[str, Callable[[Data], Iterable[Figure]]] = {
     "files": commands.files,
     "documents": commands.documents,
     "crawls": crawls.crawls,
+    "udpipe": udpipe.against_udpipe,
+    "large-treebank": udpipe.large_treebank,
     "raw-text": raw_text.against_udpipe,
     "k-best": commands.k_best,
     "hmmlearn": algorithms.against_hmmlearn,

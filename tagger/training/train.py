@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -18,7 +19,7 @@ from tagger.models.familiarity import held_out_figures
 from tagger.models.file import stored_size
 from tagger.models.metadata import About, sketch
 from tagger.models.model import Model
-from tagger.training.morphology import learn_morphology
+from tagger.training.morphology import NO_ROOM, learn_morphology
 from tagger.training.segmenter.train import learn_segmenter
 
 ESTIMATORS = ("refined", "textbook", "perceptron")
@@ -106,13 +107,23 @@ def train(
     )
     if estimator == "textbook":
         return _textbook(corpus, about, add_k, max_size, weights)
-    if estimator == "perceptron":
-        from tagger.training.perceptron.train import train_perceptron
 
-        return train_perceptron(corpus, about, seed, progress, max_size, weights)
-    from tagger.training.refined.train import train_refined
+    def estimated(about: About) -> Model:
+        if estimator == "perceptron":
+            from tagger.training.perceptron.train import train_perceptron
 
-    return train_refined(corpus, about, progress, max_size, weights)
+            return train_perceptron(corpus, about, seed, progress, max_size, weights)
+        from tagger.training.refined.train import train_refined
+
+        return train_refined(corpus, about, progress, max_size, weights)
+
+    if max_size is None or about.morphology is None:
+        return estimated(about)
+    with suppress(DataError):  # the budget may still hold the tags alone
+        return estimated(about)
+    model = estimated(replace(about, morphology=None))
+    warnings.warn(NO_ROOM, stacklevel=2)
+    return model
 
 
 def terms_of(corpus: Corpus) -> str:
