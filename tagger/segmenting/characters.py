@@ -33,6 +33,7 @@ from tagger.models.segmenter.characters import (
 from tagger.models.segmenter.features import Templates
 
 SLICE = 4_000  # characters that are tagged together, so that their arrays stay in the cache
+LONGEST_STRETCH = 20_000  # characters; a longer sentence is cut at the rules' next token
 LONGEST_WORD = 12  # characters in a word that is looked up
 ACCENT = 200  # from this combining class up, a mark that does not compose is no part of a spelling
 NO_KIND = -1  # of a gap that is always left to the rules
@@ -128,8 +129,17 @@ class Text:
         self.ruled[firsts[:-1]] = TOKEN
         self.kinds = combine(combine(np.roll(kinds, 1), self.ruled + self.spaced << 32), kinds)
         settled = np.append(spaces > 1, True) | self._in_address(codes, places)
-        settled[self.bounds] = True
+        self.stretches = self._stretches()
+        settled[self.stretches] = True
         self.kinds[settled[:-1]] = NO_KIND
+
+    def _stretches(self) -> IntArray:
+        """The bounds of what is tagged as a sentence. A huge one is cut up, to bound memory."""
+        bounds = np.unique(self.bounds)
+        huge = np.flatnonzero(np.diff(bounds) > LONGEST_STRETCH)
+        cuts = (np.arange(*bounds[one : one + 2], LONGEST_STRETCH) for one in huge)
+        at_tokens = [self.firsts[self.firsts.searchsorted(some)] for some in cuts]
+        return np.unique(np.concatenate([bounds, *at_tokens])) if at_tokens else bounds
 
     def _in_address(self, codes: Array, places: IntArray) -> Array:
         """Whether each gap is in or beside a link, an e-mail address or a broken word."""
@@ -145,7 +155,7 @@ class Text:
 
     def slices(self, start: int, end: int) -> Iterator[tuple[slice, IntArray]]:
         """The sentences between two characters, a few at a time: their span, and bounds in it."""
-        bounds = np.unique(self.bounds[(start <= self.bounds) & (self.bounds <= end)])
+        bounds = self.stretches[(start <= self.stretches) & (self.stretches <= end)]
         first = 0
         while first < len(bounds) - 1:
             last = max(first + 1, int(bounds.searchsorted(bounds[first] + SLICE)) - 1)

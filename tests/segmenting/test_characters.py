@@ -126,3 +126,9 @@ def test_a_damaged_model_is_refused(unspaced):
     for change in {"table": part.table[:-1]}, {"shapes": part.shapes + 9}, {"word_lists": []}:
         with pytest.raises(tagger.ModelError, match="rules for characters"):
             replace(part, **change)
+
+
+def test_a_huge_sentence_is_tagged_in_stretches(unspaced, monkeypatch):
+    monkeypatch.setattr(characters, "LONGEST_STRETCH", 25)
+    monkeypatch.setattr(characters, "SLICE", 10)
+    assert words(unspaced, "แมวปลากินข้าว " * 9) == ["|".join(["แมว|ปลา|กิน|ข้าว"] * 9)]

@@ -83,7 +83,7 @@ def learn_characters(
     model = replace(model, word_lists=[_commonest(keys, tags) for keys in words])
     learner = _Learner(model, np.vstack(slots), labels, fixed)
     table, transitions = learner.learn(
-        text.bounds, int(np.clip(effort // len(places), FEWEST_EPOCHS, MOST_EPOCHS))
+        text.stretches, int(np.clip(effort // len(places), FEWEST_EPOCHS, MOST_EPOCHS))
     )
     return replace(model, table=table, transitions=transitions, multiwords=learn_multiwords(pieces))
 
@@ -189,7 +189,6 @@ class _Learner:
         """The mean table and transitions over all steps."""
         random = np.random.RandomState(0)
         hidden = random.random_sample(1 << 16) < DROPOUT
-        bounds = np.unique(bounds)
         lengths = np.diff(bounds)
         for epoch in range(epochs):
             order = random.permutation(len(lengths))
