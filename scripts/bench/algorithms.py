@@ -30,7 +30,7 @@ LONG = ((2, 200_000, None, None), (12, 100_000, 2, 4), (128, 10_000, 4, 10))
 
 def against_hmmlearn(data: Data) -> Iterator[Figure]:
     logging.getLogger("hmmlearn").setLevel(logging.ERROR)  # it warns that the tables are large
-    cases: list[tuple[str, Any, int | None, int | None]]
+    cases: list[tuple[str, Callable[[], tuple[Hmmlearn, Sentences]], int | None, int | None]]
     cases = [("Brown's sentences, 12 states", partial(brown, data), 1, 3)]
     for states, size, must, aim in LONG:
         make = partial(dense, states, size // data.shrink)

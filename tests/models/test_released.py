@@ -20,6 +20,14 @@ SENTENCES = [
 ]
 
 
+TEXT = "Dr. Cook stirs soups, etc. and tastes them. The cooks stirred. 我们喝汤。"
+
+
+def annotations(model):
+    """What format 3 added: sentence ends, words without spaces, lemmas and features."""
+    return [[list(token) for token in tokens] for tokens in tagger.annotate_text(TEXT, model)]
+
+
 def behaviour(model):
     sentences = [sentence.split() for sentence in SENTENCES]
     paths = [path for words in sentences for path in model.k_best(words, 3)]
@@ -37,7 +45,9 @@ def behaviour(model):
 )
 def test_a_released_file_behaves_as_it_did(path):
     expected = json.loads(path.with_suffix(".json").read_text("utf-8"))
-    found = behaviour(tagger.load(path))
+    found = behaviour(model := tagger.load(path))
+    if "annotations" in expected:
+        found["annotations"] = annotations(model)
     for key in "weights", "log_probs":
         assert found.pop(key) == pytest.approx(expected.pop(key), abs=1e-4)
     assert found == expected
