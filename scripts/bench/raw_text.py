@@ -38,7 +38,7 @@ def _words_a_second(data: Data, train: Path, text: str) -> dict[str, float]:
     default, none = udpipe.Pipeline.DEFAULT, udpipe.Pipeline.NONE
     pipeline = udpipe.Pipeline(peer, "tokenize", default, none, "conllu")
 
-    model, new, same, target = (data.folder / f"hu.{end}" for end in ("hmm", "new", "same", "out"))
+    model, new, same = (data.folder / f"hu.{end}" for end in ("hmm", "new", "same"))
     trained(TREEBANK, estimator="perceptron", tagset="upos").save(model)
     repeats, pieces = REPEATS // data.shrink, re.split(r"(\w+)", text + "\n\n")
     unseen = set(pieces[1::2]) - set(corpus(TREEBANK, "train").words)
@@ -48,10 +48,10 @@ def _words_a_second(data: Data, train: Path, text: str) -> dict[str, float]:
     )
     same.write_bytes("".join(pieces).encode() * repeats)
     tag: list[str | Path] = [*HMMTAG, "tag", "-m", model, "-f", "text", "-t", "conllu", "-j", "1"]
-    entrants = {
-        "new": lambda: run([*tag, new], target=target),
+    entrants = {  # UDPipe's output stays in memory, so ours goes to no disk either
+        "new": lambda: run([*tag, new]),
         "udpipe": lambda: clock(pipeline.process, text),
-        "same": lambda: run([*tag, same], target=target),
+        "same": lambda: run([*tag, same]),
     }
     words = len(corpus(TREEBANK, "test").word_ids)
     return {
