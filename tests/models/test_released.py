@@ -20,7 +20,7 @@ SENTENCES = [
 ]
 
 
-TEXT = "Dr. Cook stirs soups, etc. and tastes them. The cooks stirred. 我们喝汤。"
+TEXT = "Dr. Cook stirs soups, etc. and tastes them. The cooks stirred. ครูเด็กซื้อข้าว"
 
 
 def annotations(model):
