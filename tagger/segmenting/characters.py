@@ -137,7 +137,7 @@ class Text:
         """The bounds of what is tagged as a sentence. A huge one is cut up, to bound memory."""
         bounds = np.unique(self.bounds)
         huge = np.flatnonzero(np.diff(bounds) > LONGEST_STRETCH)
-        cuts = (np.arange(*bounds[one : one + 2], LONGEST_STRETCH) for one in huge)
+        cuts = (np.arange(bounds[one], bounds[one + 1], LONGEST_STRETCH) for one in huge)
         at_tokens = [self.firsts[self.firsts.searchsorted(some)] for some in cuts]
         return np.unique(np.concatenate([bounds, *at_tokens])) if at_tokens else bounds
 
