@@ -59,7 +59,7 @@ def perplexity(split: str, order: int) -> float:
     return measured(trained("brown", order=order, min_count=2), split, "perplexity")
 
 
-def untagged_perplexity(model: tagger.Model, sentences: list[list[str]]) -> float:
+def untagged_perplexity(model: tagger.LanguageModel, sentences: list[list[str]]) -> float:
     """As `eval --perplexity` defines it: per token or end, with one event for all unknown words."""
     events = sum(map(len, sentences)) + len(sentences)
     return math.exp(-math.fsum(model.log_probs(sentences, spelling=False)) / events)
