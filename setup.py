@@ -4,6 +4,7 @@ They are valid Python too, so a machine with no C compiler installs them as they
 them or none, since a compiled kernel cannot call one that is not.
 """
 
+import gc
 import os
 import re
 import sys
@@ -65,15 +66,20 @@ def report(progress: str) -> None:
 
 
 def mark_cold_functions(source: Path) -> None:
-    """In a kernel's C, mark each `__init__`, and each other `def` that has no typed loop."""
+    """Mark the functions in a kernel's C that mostly call Python.
+
+    They are Cython's helpers that are not inline, each `__init__`, and each other `def` that has
+    no typed `for` loop and keeps the GIL. Should Cython name them otherwise, they are optimised.
+    """
 
     def mark(function: re.Match[str]) -> str:
-        has_loop = re.search(r"for \(__pyx_t_\d+ = |while \(1\)", function[0])
-        is_hot = has_loop and "__init__" not in function["name"]
+        is_def = function["name"].startswith(("pf_", "gb_")) and "__init__" not in function["name"]
+        has_loop = re.search(r"for \(__pyx_t_\d+ = |UNBLOCK_THREADS|PyEval_SaveThread", function[0])
+        is_hot = function["name"].startswith("f_") or (is_def and has_loop)  # f_ is a `cfunc`
         return function[0] if is_hot else f"CYTHON_SMALL_CODE {function[0]}"
 
     code = source.read_text("utf-8")
-    definition = r"^static [^;={(\n]*\b__pyx_(pf|pw|gb)_(?P<name>\w+)\([^;{]*\{.*?^\}$"
+    definition = r"^static (?!CYTHON_INLINE)[^;={(\n]*\b__[Pp]yx_(?P<name>\w+)\([^;{]*\{\n.*?^\}$"
     if (marked := re.sub(definition, mark, code, flags=re.MULTILINE | re.DOTALL)) != code:
         source.write_text(marked, "utf-8")
 
@@ -99,6 +105,7 @@ class BuildKernels(build_ext):
             self.extensions = []
             return
         report("compiling the kernels, which takes about a minute of CPU the first time")
+        gc.set_threshold(100_000)  # collecting would be a third of Cython's time
         translated = cythonize(
             self.extensions,
             build_dir="build/cython",
