@@ -14,7 +14,7 @@ import tagger
 from corpora.batch import Batch
 from scripts import gold
 from scripts.bench.data import Data, respell
-from scripts.bench.timing import HMMTAG, ROOT, Cost, clock, race, run
+from scripts.bench.timing import HMMTAG, ROOT, Command, Cost, clock, race, run
 from scripts.figures import COUNT, MEGABYTES, TIMES, Figure
 from scripts.first_use import write_treebank
 from tagger.models.inference import Options, decode
@@ -40,7 +40,7 @@ def against_udpipe(data: Data) -> Iterator[Figure]:
         KEPT_MODEL.parent.mkdir(exist_ok=True)
         KEPT_SECONDS.write_text(str(train_udpipe(train, KEPT_MODEL)))
     path, peer = data.folder / "hungarian.hmm", udpipe.Model.load(str(KEPT_MODEL))
-    command = [*HMMTAG, "train", train, "--estimator", "perceptron", "-o", path]
+    command: Command = [*HMMTAG, "train", train, "--estimator", "perceptron", "-o", path]
     training = race({"ours": partial(run, command)}, data.rounds(ROUNDS))["ours"].seconds
     corpus, sentences = replace(corpora.load(test), written=None), list(udpipe_sentences(test))
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from corpora.batch import Batch
 from corpora.tagging import Labels
-from tagger.base.arrays import Array, FloatArray, IntArray
+from tagger.base.arrays import Array, IntArray
 from tagger.base.hashing import Keys, combine, intern
 from tagger.base.tokens import join, keys_of, split_encoded, tidy
 from tagger.models.morphology.entries import Entries
@@ -58,7 +58,7 @@ class Unknown(NamedTuple):
     starts: IntArray  # (tokens + 1,)
     lemmas: Batch  # of the candidates, in lower case
     items: Items  # the candidates
-    priors: FloatArray  # (candidates,) to add to their scores
+    priors: Array  # (candidates,) to add to their scores
     capitals: Array  # which of the tokens have any
     casings: Choices  # of those
 

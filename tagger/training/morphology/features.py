@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tagger.base.arrays import Array, FloatArray, IntArray, ranges
+from tagger.base.arrays import Array, IntArray, ranges
 from tagger.base.hashing import intern
 from tagger.models.morphology.chain import Chain
 from tagger.models.morphology.entries import Entries
@@ -75,7 +75,7 @@ def _learn(learner: Learner, chooser: FeatureChooser, lesson: Lesson) -> None:
 
 def _learn_chain(
     learner: Learner, chooser: FeatureChooser, chain: Chain, is_right: Array
-) -> FloatArray:
+) -> Array:
     """Update the weights of the edges, and return the gradient for each finalist.
 
     A gradient is how often a node or an edge is on the right paths, less how often it is on all.

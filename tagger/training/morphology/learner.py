@@ -12,15 +12,15 @@ from tagger.models.morphology.model import SPARE
 Lesson = TypeVar("Lesson")
 
 EPOCHS = 6
-DAMPING = (
-    0.3  # the sum of squares that a weight starts with, so that small gradients move it little
-)
+# The sum of squares that a weight starts with, so that small gradients move it little.
+DAMPING = 0.3
 MARGIN = 1.0  # by which a right candidate is handicapped, in natural logarithms
 
 
 class Learner:
     def __init__(self, slots: int, step: float) -> None:
         self.weights = np.zeros(slots + SPARE, np.int8)
+        # For each slot: its weight before rounding, and the sum of the squares of its gradients.
         self.state = np.tile(np.array([0, DAMPING], np.float32), len(self.weights))
         self._first_step = self.step = step / UNIT
 
@@ -37,7 +37,7 @@ class Learner:
             learn(lessons[number])
         return self.weights
 
-    def update(self, gradients: FloatArray, choices: Choices | Items) -> None:
+    def update(self, gradients: Array, choices: Choices | Items) -> None:
         """Take a step along the gradient of each candidate's score."""
         if isinstance(choices, Items):
             starts = np.arange(len(gradients) + 1, dtype=np.int32)
