@@ -1,5 +1,6 @@
 """Tags, features and lemmas against UDPipe 1, trained on the same treebank."""
 
+import os
 import sys
 import time
 from collections.abc import Iterator
@@ -118,11 +119,12 @@ def large_treebank(data: Data) -> Iterator[Figure]:
         words, path = len(corpora.load(source).word_ids), data.folder / "large.conllu"
         for copies in 1, max(10 // data.shrink, 1):
             write_treebank(source, path, copies * words)
-            output = path.with_suffix(".hmm")
-            costs.append(run([*HMMTAG, "train", path, "--estimator", "perceptron", "-o", output]))
+            output, before = path.with_suffix(".hmm"), sum(os.times()[2:4])
+            cost = run([*HMMTAG, "train", path, "--estimator", "perceptron", "-o", output])
+            costs.append(cost._replace(seconds=sum(os.times()[2:4]) - before))
     seconds, megabytes = costs[-1] if costs else (None, None)
     ratio = seconds and seconds / costs[0].seconds
-    yield Figure("Ten times Bosque, training", seconds, form="{:.0f} s")
+    yield Figure("Ten times Bosque, processor time", seconds, form="{:.0f} s")
     yield Figure("Ten times Bosque, time against one", ratio, "≤", 12, form=TIMES)
     yield Figure("Ten times Bosque, peak memory", megabytes, "≤", 4000, 2000, MEGABYTES)
 
