@@ -73,9 +73,7 @@ def _learn(learner: Learner, chooser: FeatureChooser, lesson: Lesson) -> None:
     learner.update(by_word, words)
 
 
-def _learn_chain(
-    learner: Learner, chooser: FeatureChooser, chain: Chain, is_right: Array
-) -> Array:
+def _learn_chain(learner: Learner, chooser: FeatureChooser, chain: Chain, is_right: Array) -> Array:
     """Update the weights of the edges, and return the gradient for each finalist.
 
     A gradient is how often a node or an edge is on the right paths, less how often it is on all.
