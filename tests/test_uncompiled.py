@@ -16,6 +16,7 @@ from corpora.formats.plain import split_tokens
 from tagger.base.tokens import count_bytes
 from tagger.models.language.scoring import score
 from tagger.trellis.viterbi import COMPILED
+from tests import inflected
 from tests.reference import toy_corpus, words_of
 
 corpus = toy_corpus(0, 25)
@@ -48,6 +49,8 @@ with open("tests/data/inputs/everyday.txt", "rb") as file:
     batch = split_tokens(file.read()[:300].replace(b" ", b"  ", 3) + "é\\r\\n".encode())
 tags += [batch.sentences(), count_bytes(batch).tolist()]
 numbers += score(models[0], batch).log_steps.tolist()
+known, new = inflected.sentences(0, 2), inflected.words_of(inflected.sentences(1, 1))
+tags += [inflected.analysed(tagger.train(inflected.load(inflected.conllu(known))), new)]
 print(json.dumps({"compiled": COMPILED, "tags": tags, "numbers": numbers}))
 """
 
