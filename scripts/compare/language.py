@@ -63,10 +63,11 @@ def _trained(train: Sentences, folder: Path) -> dict[str, Path]:
     if kenlm.installed():
         arpa = kenlm.with_rare_as_unknown(train, 5, folder)
         models = {PROBING: kenlm.binary(arpa, "probing"), TRIE: kenlm.binary(arpa, "trie")}
-    command = [*HMMTAG, "train", "--untagged", _write(train, folder / "train"), "--from", "tokens"]
+    command = [*HMMTAG, "train", "--untagged", "--from", "tokens"]
+    text = _write(train, folder / "train")
     for name, order in (BIGRAM, 2), (TRIGRAM, 3):
         models[name] = folder / f"order-{order}.hmm"
-        run([*command, "--min-count", 2, "--order", order, "-o", models[name]])
+        run([*command, text, "--min-count", 2, "--order", order, "-o", models[name]])
     return models
 
 

@@ -21,7 +21,7 @@ WORD_BYTES, BIGRAM_BYTES, COMPRESSED_BYTES = 32, 5, 2
 SPELLING_NATS = 0.5
 WORD_FACTOR = 5.0  # a nat about a word's tag is worth this many about its neighbours, to a tagger
 # A large model of order 3 or 4 drops events that are worth less than this, even with no budget.
-# That saves a sixth of its size, for 0.3% of perplexity.
+# That saves 10% to 20% of its size, for 0.3% of perplexity.
 SLIGHT, MANY_EVENTS = 0.01, 2_000_000
 COMMONEST = 50  # words that are never dropped
 

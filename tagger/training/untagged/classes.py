@@ -25,17 +25,19 @@ EXCHANGE_SWEEPS = 6
 GIBBS_SWEEPS = 20
 # A large text gets fewer of those sweeps, but at least half: each teaches the classes more.
 MOST_DRAWS = 100_000_000
-# In the last sweeps each token takes its likeliest class. Chance draws would only give words more
-# states, which doubles the work of scoring.
-GREEDY_SWEEPS = 2
-FURTHER_SWEEPS = 2  # before those, for text beyond the sample
+FURTHER_SWEEPS = 2  # for text beyond the sample
 
 
-def induce(sample: Corpus, classes: int, seed: int, report: Callable[[float], None]) -> IntArray:
-    """A class from 1 for each token. `report` is told what share of the work is done."""
+def induce(
+    sample: Corpus, classes: int, seed: int, greedy: int, report: Callable[[float], None]
+) -> IntArray:
+    """A class from 1 for each token. `report` is told what share of the work is done.
+
+    In the last `greedy` sweeps, each token takes its likeliest class.
+    """
     stream, groups = _stream(sample), _spelling_groups(sample.words)
     sweeps = min(GIBBS_SWEEPS, max(GIBBS_SWEEPS // 2, MOST_DRAWS // len(stream)))
-    steps = EXCHANGE_SWEEPS + sweeps + GREEDY_SWEEPS
+    steps = EXCHANGE_SWEEPS + sweeps + greedy
 
     units = np.pad(_units(np.bincount(sample.word_ids), groups), (1, 0))
     exchange = Exchange(units[stream], min(classes, int(units.max())))
@@ -48,7 +50,7 @@ def induce(sample: Corpus, classes: int, seed: int, report: Callable[[float], No
     gibbs = Gibbs(stream, word_classes[stream], np.pad(groups, (1, 0)), seed)
     for done in range(EXCHANGE_SWEEPS, steps):
         report(done / steps)
-        gibbs.sweep(done >= steps - GREEDY_SWEEPS)
+        gibbs.sweep(done >= steps - greedy)
     return gibbs.classes[stream > 0]
 
 
@@ -59,8 +61,8 @@ class Labeller:
         self.index = KeyIndex(word_keys(sample.words))
         self.evidence = Evidence.of(_stream(sample), np.insert(classes, sample.bounds, 0))
 
-    def classes(self, part: Corpus, seed: int) -> IntArray:
-        """A class from 1 for each token."""
+    def classes(self, part: Corpus, seed: int, greedy: int) -> IntArray:
+        """A class from 1 for each token, after `greedy` sweeps that take the likeliest."""
         places = self.index.find(word_keys(part.words))
         known = self.evidence.about(np.append(0, np.where(places < 0, -1, places + 1)))
         stream, groups = _stream(part), np.pad(_spelling_groups(part.words), (1, 0))
@@ -75,7 +77,7 @@ class Labeller:
         starts = np.where(is_known, starts, by_group[groups])
 
         gibbs = Gibbs(stream, starts[stream], groups, seed, known)
-        for sweep in range(FURTHER_SWEEPS + GREEDY_SWEEPS):
+        for sweep in range(FURTHER_SWEEPS + greedy):
             gibbs.sweep(sweep >= FURTHER_SWEEPS)
         return gibbs.classes[stream > 0]
 

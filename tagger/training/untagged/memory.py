@@ -25,7 +25,7 @@ class Limits(NamedTuple):
     words: int  # in the model, with the stand-ins for the others
     own_words: int  # that have states of their own
     ngrams: int  # in a shard
-    events: int  # in the model
+    events: int  # in a model of no words
     spool_bytes: int  # that a `Spool` holds before it goes to disk
 
     @classmethod
@@ -39,9 +39,13 @@ class Limits(NamedTuple):
             words=room // (2400 + 5 * classes),
             own_words=room // 10_000,
             ngrams=room // {2: 400, 3: 700, 4: 1200}[order],
-            events=min(room // (140 if order == 2 else 47), MOST_EVENTS),
+            events=min(room // (90 if order == 2 else 30), MOST_EVENTS),
             spool_bytes=min(room // 50, 100_000_000),
         )
+
+    def events_beside(self, words: int) -> int:
+        """How many events fit beside so many words. The most words take half of their room."""
+        return int(self.events * (1 - words / self.words / 2))
 
 
 def default_memory() -> int:

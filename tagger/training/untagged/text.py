@@ -24,9 +24,6 @@ from tagger.training.refined.pruning import Events
 from tagger.training.untagged.census import Chosen, merged, places_in, word_keys
 from tagger.training.untagged.memory import Limits, Spool
 
-# A word's tokens in a class with under this share of its commonest's count as in that one. They
-# would be states that scoring has to sum over, and that predict no better.
-STRAY_SHARE = 0.05
 LARGE_TEXT = 2_000_000  # tokens, from which other recipes do better
 BLOCK = 250_000  # tokens that are read at a time
 MOST_PASSES = 40  # over the text for one position, where memory allows shards as large as that
@@ -47,6 +44,7 @@ class ClassedText:
         self,
         parts: Iterable[tuple[Corpus, IntArray]],
         chosen: Chosen,
+        stray_share: float,
         limits: Limits,
         report: Callable[[float], None],
     ) -> None:
@@ -76,7 +74,7 @@ class ClassedText:
             del corpus, classes, pairs, part  # before the next is made
 
         self._keys, counts = keys[keys >= 0], counts[keys >= 0]
-        self._pairs, kept = _without_strays(self._keys >> CLASS_BITS, counts)
+        self._pairs, kept = _without_strays(self._keys >> CLASS_BITS, counts, stray_share)
         pair_words, classes = np.divmod(self._keys[kept], 1 << CLASS_BITS)
         counts = np.bincount(self._pairs, counts).astype(np.int64)
         sizes = np.bincount(classes, counts, 1 << CLASS_BITS)
@@ -117,10 +115,8 @@ class ClassedText:
         recipes = recipes_for(order, self.tokens >= LARGE_TEXT)
         smoother = Smoother(views, recipes, sharder, Spool(self.limits.spool_bytes))
         events = Events(smoother, order)
-        self.all_events, self.dropped_events = (
-            smoother.event_count,
-            events.limit(self.limits.events),
-        )
+        self.all_events = smoother.event_count
+        self.dropped_events = events.limit(self.limits.events_beside(len(counts.word_counts)))
         return events
 
     def _streams(self, counts: Counts, order: int) -> Iterator[IntArray]:
@@ -179,9 +175,9 @@ def _pick(
     return parts[0], done / len(blocks)
 
 
-def _without_strays(words: Array, counts: Array) -> tuple[Array, Array]:
+def _without_strays(words: Array, counts: Array, share: float) -> tuple[Array, Array]:
     """For pairs that are sorted by word: which kept pair each counts as, and the mask of those."""
     sizes = run_sizes(changes(words))
     commonest = np.lexsort((-counts, words))[offsets(sizes)[:-1]].repeat(sizes)
-    kept = counts >= STRAY_SHARE * counts[commonest]
+    kept = counts >= share * counts[commonest]
     return (np.cumsum(kept) - 1)[np.where(kept, np.arange(len(kept)), commonest)], kept

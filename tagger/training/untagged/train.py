@@ -10,6 +10,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from itertools import starmap
+from typing import NamedTuple
 
 import numpy as np
 
@@ -43,12 +44,23 @@ from tagger.training.untagged.text import ClassedText
 
 MOST_CLASSES = 1000  # that may be asked for
 CLASSES = 120  # more gain nothing on Brown or on 3 million words, and slow training and scoring
-# A word seen this often has states of its own, above order 2. A bigram gains too little from more.
-OWN_COUNTS = {2: 10, 3: 5, 4: 5}
 # The percentage of the work that is done when each stage begins and ends.
 STAGES = {"read": (0, 15), "induce": (15, 45), "label": (45, 60), "count": (65, 90)}
 
 Report = Callable[[float], None]  # called with the share of a stage that is done
+
+
+class Tuning(NamedTuple):
+    own_count: int  # a word seen this often has states of its own
+    greedy_sweeps: (
+        int  # at the end of Gibbs sampling, in which each token takes its likeliest class
+    )
+    stray_share: float  # a word's class with less of its commonest's count is merged into that one
+
+
+# Above order 2, the work of scoring grows with the cube of a word's states, and those that chance
+# gave it predict no better. A bigram does gain from them, and scores fast enough.
+BIGRAM, HIGHER = Tuning(10, 0, 0.0005), Tuning(5, 2, 0.05)
 
 
 def train_untagged(
@@ -80,21 +92,23 @@ def train_untagged(
         raise ValueError(f"max_memory is at least {LEAST_MEMORY:,} bytes, not {max_memory!r}")
     memory = int(max_memory or default_memory())
     limits = Limits.within(memory, order, int(classes or CLASSES))
-    report = _reporter(progress)
+    report, tuning = _reporter(progress), BIGRAM if order == 2 else HIGHER
 
     parts, census, about = _read(sentences, limits, report("read"))
     sample = _sample(parts, about.tokens, limits, seed)
     conventions = conventions or getattr(sentences, "conventions", None)
     whole = sentences if isinstance(sentences, Corpus) else sample
     conventions, segmenter = (conventions, None) if conventions else learn_segmenter(whole)
-    induced = induce(sample, int(classes or _default_classes(about.tokens)), seed, report("induce"))
-    sampled, labelled = len(induced), _labelled(parts, sample, induced, seed, report("label"))
+    classes, greedy = int(classes or _default_classes(about.tokens)), tuning.greedy_sweeps
+    induced = induce(sample, classes, seed, greedy, report("induce"))
+    sampled = len(induced)
+    labelled = _labelled(parts, sample, induced, seed, greedy, report("label"))
     chosen = census.chosen()
     del parts, sample, whole, induced, census  # each is freed when `labelled` is done with it
-    text = ClassedText(labelled, chosen, limits, report("count"))
+    text = ClassedText(labelled, chosen, tuning.stray_share, limits, report("count"))
 
     settings = {"classes": len(text.tally.tags), "seed": int(seed)}
-    settings["own_count"] = own_count = _own_count(text, OWN_COUNTS[order], limits.own_words)
+    settings["own_count"] = own_count = _own_count(text, tuning.own_count, limits.own_words)
     about = replace(
         about,
         order=int(order),
@@ -104,7 +118,7 @@ def train_untagged(
         segmenter=segmenter,
     )
     model = estimate(text, about, max_bytes=max_size)
-    if losses := list(_losses(text, sampled, own_count if own_count > OWN_COUNTS[order] else 0)):
+    if losses := list(_losses(text, sampled, own_count if own_count > tuning.own_count else 0)):
         size = f"{memory / 1e9:.3g}GB"
         warnings.warn(f"to keep within {size} of memory, {'; '.join(losses)}.", stacklevel=2)
         settings = model.about.settings | {"max_memory": memory}
@@ -173,7 +187,7 @@ def _sample(parts: Spool, tokens: int, limits: Limits, seed: int) -> Corpus:
 
 
 def _labelled(
-    parts: Spool, sample: Corpus, induced: IntArray, seed: int, report: Report
+    parts: Spool, sample: Corpus, induced: IntArray, seed: int, greedy: int, report: Report
 ) -> Iterator[tuple[Corpus, IntArray]]:
     """Each part, with a class for each token."""
     if len(parts) == 1:
@@ -183,7 +197,7 @@ def _labelled(
     del sample, induced
     for number, part in enumerate(starmap(untagged, parts)):
         report(number / len(parts))
-        yield part, labeller.classes(part, seed + number + 1)
+        yield part, labeller.classes(part, seed + number + 1, greedy)
 
 
 def _default_classes(tokens: int) -> int:

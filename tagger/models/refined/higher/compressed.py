@@ -1,7 +1,7 @@
 """Transitions of order 3 or 4 in a file that has to be small: their tables, compressed.
 
 The weights are finished, but the trie is laid out on first use, and each process has its own. For
-the same entries, this form takes about a fifth of the trie's bytes.
+the same entries, this form takes about an eighth of the trie's bytes.
 """
 
 import zlib
