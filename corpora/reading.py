@@ -143,7 +143,7 @@ class Input:
         return Parsed(replace(batch, format=self.format))
 
     def _one_document(self, document: Streamed, parts: Iterator[Parse]) -> Iterator[Piece]:
-        """Its pieces. An empty one stands for an empty file, or for what follows the last word."""
+        """A document's pieces. An empty one is for an empty file, or follows the last word."""
         is_empty = True
         for parse in parts:
             is_empty = False

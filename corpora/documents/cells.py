@@ -32,7 +32,7 @@ def split_row(text: bytes, start: int, delimiter: str, final: bool) -> tuple[lis
 
 @cache
 def _patterns(delimiter: bytes, final: bool) -> tuple[re.Pattern[bytes], ...]:
-    """Those of a whole row, of a cell with its delimiter, and of a row that is cut short."""
+    """Patterns for a whole row, a cell with its delimiter, and a row that is cut short."""
     mark = re.escape(delimiter)
     quoted = rb' *+"(%b)" *+(?![^%b\r\n])' % (INSIDE_QUOTES, mark)
     plain = rb'(?!")([^%b\r\n]*+)' % mark

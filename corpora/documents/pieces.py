@@ -35,7 +35,7 @@ Split = Callable[[Passage], Batch]
 def record_pieces(
     file: TextFile, format: str, prose: Splitter, reading: Reading
 ) -> Iterator[Piece]:
-    """Those of `jsonl`, `csv` or `vertical`."""
+    """The pieces of a `jsonl`, `csv` or `vertical` file."""
     found: Iterator[Records | tuple[Streamed, Record]]
     split: Split = prose.split
     if format == "jsonl":
@@ -100,7 +100,7 @@ def parse_records(
 
 
 def line_pieces(file: TextFile, splitter: Splitter, reading: Reading) -> Iterator[Piece]:
-    """Those of `lines`, `tokens` or `chars`, where each line counts as a document."""
+    """The pieces of a `lines`, `tokens` or `chars` file, whose every line is a document."""
     whole_file = None if reading.line_documents else Streamed()
     for passage in _lines(file, reading):
         count = count_lines(passage.text) + (not passage.text.endswith((b"\n", b"\r")))

@@ -18,7 +18,7 @@ class Sample(NamedTuple):
     is_whole: bool  # it is all of the file
 
     def lines(self) -> list[bytes]:
-        """Its lines, less one that is cut short, unless that is the only one."""
+        """The sample's lines, less one that is cut short, unless that is the only one."""
         lines = self.text.split(b"\n")
         return lines if self.is_whole or not b"".join(lines[:-1]).strip() else lines[:-1]
 

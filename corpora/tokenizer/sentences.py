@@ -112,7 +112,7 @@ class Sentences(Scanner):
         return self.kept, lines
 
     def in_prose(self, bounds: OutInts, from_start: cython.bint) -> tuple[int, int]:
-        """The same for running text.
+        """Find the sentences of running text.
 
         Unless `from_start`, the text is the tail of a longer one, whose earlier part could change
         the first decisions. So restarts count only after a sentence that is sure to end.

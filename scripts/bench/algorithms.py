@@ -33,8 +33,8 @@ def against_hmmlearn(data: Data) -> Iterator[Figure]:
     cases: list[tuple[str, Callable[[], tuple[Hmmlearn, Sentences]], int | None, int | None]]
     cases = [("Brown's sentences, 12 states", partial(brown, data), 1, 3)]
     for states, size, must, aim in LONG:
-        make = partial(dense, states, size // data.shrink)
-        cases.append((f"one long sequence, {states} states", make, must, aim))
+        label = f"one long sequence, {states} states"
+        cases.append((label, partial(dense, states, size // data.shrink), must, aim))
     for label, make, must, aim in cases:
         ratios = compare(*make(), data) if Hmmlearn.installed() else {}
         for name in ALGORITHMS:

@@ -61,7 +61,7 @@ def _words_a_second(data: Data, train: Path, text: str) -> dict[str, float]:
 
 
 def _udpipe_model(train: Path) -> Path:
-    """Its tagger has the default options. Its tokeniser has few epochs, which changes no speed."""
+    """Train UDPipe with its defaults, but for a tokeniser of few epochs, which is as fast."""
     from ufal import udpipe
 
     if not UDPIPE.exists():

@@ -65,7 +65,7 @@ def progress(label: str, **style: Any) -> Iterator[Callable[[int, int | None], N
 def steady_progress(
     label: str, unit: str = " steps"
 ) -> Iterator[Callable[[int, int | None], None]]:
-    """The same for work in a few long steps: the bar appears, and its clock runs, between them."""
+    """Show the progress of a few long steps. The bar appears, and its clock runs, between them."""
     latest: tuple[int, int | None] = 0, None
     finished = threading.Event()
 

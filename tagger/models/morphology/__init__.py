@@ -14,7 +14,7 @@ COLUMNS = ("lemma", "feats")
 
 
 def columns_of(model: "Model") -> tuple[str, ...]:
-    """Those of "lemma" and "feats" that a model can give."""
+    """Which of "lemma" and "feats" a model can give."""
     return model.about.morphology.columns if model.about.morphology else ()
 
 

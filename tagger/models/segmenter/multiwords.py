@@ -285,7 +285,7 @@ class Multiwords:
     def ending_features(
         self, tokens: Tokens, places: Array, guesses: list[Guess], numbers: Array, host_tags: Array
     ) -> Keys:
-        """The same for guess `numbers[i]` at `places[i]`."""
+        """The features of guess `numbers[i]` at `places[i]`."""
         hosts, rules = split(join_words([one.host for one in guesses])), [g.rule for g in guesses]
         by_guess = {
             "rule": keys_of_words([rule.line() for rule in rules]),

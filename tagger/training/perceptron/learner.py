@@ -75,7 +75,7 @@ class Learner:
     _slots: IntPtr
 
     def __init__(self, weighing: Weighing) -> None:
-        """Its table should be zeros, and is kept up to date as the weights change."""
+        """`weighing.table` should be zeros, and is kept up to date as the weights change."""
         fields = np.zeros(FIELDS * len(weighing.table), np.float32)
         self._weighing = weighing
         self._arrays = fields, np.empty(2 * weighing.width + 4, np.int32)

@@ -56,7 +56,7 @@ class _Lookup:
 
 
 def flatten(views: Views, tables: Tables) -> BigramTransitions:
-    """The same probabilities as tables of order 2 give."""
+    """Lay out tables of order 2 for tagging, with their probabilities unchanged."""
     count, tag_count = int(views.states.max()) + 1, views.tag_count  # copied states come last
     tags, forms, shares = views.tags[:count], views.forms[:count], tables.state_shares[:count]
     by_tag, by_form, by_state = (_Lookup(tables.by_pattern[one], count) for one in "tfs")

@@ -32,7 +32,7 @@ class Evidence(NamedTuple):
         )
 
     def about(self, words: IntArray) -> "Evidence":
-        """The same for these words, numbered from 0. Of word -1 it has nothing."""
+        """The evidence about some words, numbered from 0. There is none about word -1."""
         sizes = np.append(np.diff(self.bounds), 0)[words]
         places = ranges(self.bounds[words], sizes)
         return Evidence(offsets(sizes), self.classes[places], self.counts[places], self.pairs)
