@@ -4,6 +4,7 @@ An unknown token of some kind is read as the word of that name, such as "<link>"
 one in the vocabulary.
 """
 
+import re
 import unicodedata
 
 from corpora.tokenizer.emoticons import is_emoticon
@@ -12,6 +13,8 @@ from tagger.models.vocabulary import Vocabulary
 
 LONGEST_ACRONYM = 5
 _DOMAINS = frozenset(DOMAINS)
+# Most of the tokens asked about are these, which have no kind. Tagging waits for the answer.
+_COMPOUND_OR_NUMBER = re.compile(r"[A-Za-z0-9][A-Za-z0-9,'-]*|[0-9][0-9,]*[./:][0-9]+")
 
 
 def substitute_for(word: str, vocabulary: Vocabulary, clitics: tuple[str, ...]) -> int:
@@ -31,10 +34,9 @@ def kind_of(word: str) -> str:
         return "<acronym>" if word.isupper() and 1 < len(word) <= LONGEST_ACRONYM else ""
     if is_emoticon(word):
         return "<emoticon>"
-    has_letter = has_alphanumeric = False
-    for character in word:
-        has_letter = has_letter or character.isalpha()
-        has_alphanumeric = has_alphanumeric or character.isalnum()
+    if _COMPOUND_OR_NUMBER.fullmatch(word):
+        return ""
+    has_letter, has_alphanumeric = any(map(str.isalpha, word)), any(map(str.isalnum, word))
     if not has_alphanumeric:
         return _kind_of_marks(word) if word else ""
     if has_letter and word[0] in "@#":
