@@ -81,7 +81,7 @@ class KeyIndex:
                     slots[slot], slots[slot + 1] = given[i], i
 
     @cached_property
-    def sieve(self) -> Array:
+    def bloom(self) -> Array:
         """A Bloom filter: a byte for each slot, in which each key sets one bit. (slots,) int8.
 
         It is a sixteenth of the table's size, so it can turn most absent keys away without leaving

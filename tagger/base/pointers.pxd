@@ -81,3 +81,7 @@ cdef inline Index slot_of(LongPtr slots, Index mask, long long key) noexcept nog
 
 cdef inline Index place_of(LongPtr slots, Index mask, long long key) noexcept nogil:
     return slots[slot_of(slots, mask, key) + 1]
+
+
+cdef inline Index may_hold(CharPtr bloom, Index mask, long long key) noexcept nogil:
+    return bloom[key & mask] >> (key >> 40 & 7) & 1

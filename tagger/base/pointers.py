@@ -44,3 +44,8 @@ def slot_of(slots: memoryview, mask: int, key: int) -> int:
 def place_of(slots: memoryview, mask: int, key: int) -> int:
     """The place that the table of a `KeyIndex` gives for a key, or -1."""
     return slots[slot_of(slots, mask, key) + 1]
+
+
+def may_hold(bloom: memoryview, mask: int, key: int) -> int:
+    """0 if the Bloom filter of a `KeyIndex` shows that it lacks a key, and otherwise 1."""
+    return bloom[key & mask] >> (key >> 40 & 7) & 1

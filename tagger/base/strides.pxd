@@ -9,14 +9,14 @@ cdef extern from *:
     #define HMM_SUM_COLUMNS(n) for (; j + n <= width; j += n) { \\
         short totals[n] = {0}; \\
         for (Py_ssize_t i = 0; i < count; i++) { \\
-            for (int k = 0; k < n; k++) totals[k] += (table + rows[i] * width + j)[k]; \\
+            for (int k = 0; k < n; k++) totals[k] += (table + starts[i] + j)[k]; \\
             hmm_keep_loop(); \\
         } \\
         memcpy(sums + j, totals, sizeof totals); \\
     }
     HMM_CLONED
     static void hmm_sum_rows(
-        const signed char *table, const int *rows, Py_ssize_t count, Py_ssize_t width,
+        const signed char *table, const int *starts, Py_ssize_t count, Py_ssize_t width,
         short *__restrict sums
     ) {
         Py_ssize_t j = 0;
@@ -24,7 +24,7 @@ cdef extern from *:
         HMM_SUM_COLUMNS(32)
         memset(sums + j, 0, (width - j) * sizeof *sums);
         for (Py_ssize_t i = 0; i < count && j < width; i++) {
-            for (Py_ssize_t k = j; k < width; k++) sums[k] += table[rows[i] * width + k];
+            for (Py_ssize_t k = j; k < width; k++) sums[k] += table[starts[i] + k];
             hmm_keep_loop();
         }
     }
@@ -52,7 +52,7 @@ cdef extern from *:
     }
     """
     void sum_rows "hmm_sum_rows"(
-        CharPtr table, IntPtr rows, Index count, Index width, ShortPtr sums
+        CharPtr table, IntPtr starts, Index count, Index width, ShortPtr sums
     ) noexcept nogil
     void add_scaled "hmm_add_scaled"(DoublePtr row, double scale, Index width, DoublePtr sums) noexcept nogil
     double dot "hmm_dot"(DoublePtr a, DoublePtr b, Index width) noexcept nogil

@@ -20,10 +20,12 @@ def count_stride(first: int, step: int, out: memoryview, place: int) -> None:
         out[place + i] = first + i * step
 
 
-def sum_rows(table: memoryview, rows: memoryview, count: int, width: int, sums: memoryview) -> None:
-    """Add up the first `count` of some rows of a table, column by column."""
+def sum_rows(
+    table: memoryview, starts: memoryview, count: int, width: int, sums: memoryview
+) -> None:
+    """Add up, column by column, the rows of a table that begin at the first `count` starts."""
     for column in range(width):
-        sums[column] = sum(table[row * width + column] for row in rows[:count])
+        sums[column] = sum(table[start + column] for start in starts[:count])
 
 
 def add_scaled(row: memoryview, scale: float, width: int, sums: memoryview) -> None:

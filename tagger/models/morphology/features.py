@@ -31,20 +31,20 @@ FINALISTS, FINALIST_GAP = 3, 2.5
 WORD = Layout(
     {
         "word": slice(None),
-        **{f"end{n}": slice(-n, None) for n in range(1, 7)},
+        **{f"end{n}": slice(-n, None) for n in range(1, 6)},
         "start4": slice(4),
-        **{f"stem#{n}": slice(-n) for n in range(1, 4)},
+        **{f"stem#{n}": slice(-n) for n in range(1, 3)},
         **{f"inner#{n}": slice(-n - 3, -n) for n in range(1, 7)},
     },
     ["label", "tag", "usual"],
 )
 BY_WORD = [Lookup("word label tag", CANDIDATES, 10), Lookup("word label", CANDIDATES, 30)]
 BY_ENDING = ["end4 label", "end3 label", "end2 label", "end1 label", "label tag", "label"]
-LOOKUPS = Lookups([*BY_WORD, *(Lookup(one, CANDIDATES) for one in BY_ENDING)], WORD)
+LOOKUPS = Lookups([*BY_WORD, *(Lookup(one, CANDIDATES, 30) for one in BY_ENDING)], WORD)
 OF_WORD = Contexts(
     """
-    tag label, word label, shape label, usual label, start4 label, stem#1, stem#2, stem#3,
-    end1 label, end2 label, end3 label, end4 label, end5 label, end6 label, end2, end3,
+    tag label, word label, shape label, usual label, start4 label, stem#1, stem#2,
+    end1 label, end2 label, end3 label, end4 label, end5 label,
     inner#1 label, inner#2 label, inner#3 label, inner#4 label, inner#5 label, inner#6 label
     """,
     WORD,
@@ -55,11 +55,10 @@ SHOWN = ["word", "end2", "label", "tag", "usual"]  # to a word's neighbours
 OFFSETS = [0, -1, 1, -2, 2]
 OF_TOKEN = Contexts(
     """
-    word@-1 label@0, word@1 label@0, word@-2 label@0, word@2 label@0, word@plain label@0,
+    word@-1 label@0, word@1 label@0, word@plain label@0,
     tag@-1 tag@0, tag@1 tag@0, label@-2 label@-1 label@0, label@2 label@1 label@0,
-    end2@-1 label@-1 label@0, end2@1 label@1 label@0, word@0 label@-1, word@0 label@1,
-    usual@-1 label@0, usual@1 label@0, usual@-2 label@0, usual@2 label@0,
-    usual@0 word@-1, usual@0 label@-1 label@1, usual@0 word@plain
+    end2@-1 label@-1 label@0, end2@1 label@1 label@0,
+    usual@-1 label@0, usual@1 label@0, usual@-2 label@0, usual@0 word@-1, usual@0 word@plain
     """,
     views=[*map(str, OFFSETS), "plain"],
     shared=SHOWN,

@@ -5,6 +5,7 @@ from typing import Any
 
 import cython
 import numpy as np
+from cython.cimports.corpora.native import lowest_bit
 from cython.cimports.libc.math import floor, sqrt
 from cython.cimports.tagger.base.native import Bytes, Hash, Index, OutBytes, fingerprint, mix
 from cython.cimports.tagger.base.pointers import (
@@ -14,15 +15,18 @@ from cython.cimports.tagger.base.pointers import (
     char_pointer,
     double_pointer,
     float_pointer,
+    int_at,
     int_pointer,
     long_at,
     long_pointer,
+    may_hold,
     place_of,
     prefetch_char,
     prefetch_key,
     short_pointer,
     slot_of,
 )
+from cython.cimports.tagger.base.strides import sum_rows
 from cython.cimports.tagger.base.word_forms import WordForms
 
 from tagger.base.arrays import Array
@@ -30,7 +34,7 @@ from tagger.base.arrays import Array
 PARTS = cython.declare(cython.const[cython.int], 64)  # as in `linear.py`
 EVIDENCE_FACTOR = cython.declare(cython.const[cython.int], 2)  # a byte alone has too little range
 # So many items are hashed, and their memory asked for, before the first of them is read.
-BLOCK = cython.declare(cython.const[cython.int], 8)
+BLOCK = cython.declare(cython.const[cython.int], 16)
 NEGLIGIBLE = cython.declare(cython.const[cython.double], 0.03)  # a gradient that moves no weight
 BASE = cython.declare(cython.const[cython.ulonglong], 0x1E3779B97F4A7C15)  # of a rolling hash
 KEY_BITS = cython.declare(cython.const[cython.ulonglong], 0x7FFFFFFFFFFFFFFF)
@@ -185,7 +189,7 @@ def _copy(text: Bytes, start: Index, end: Index, out: OutBytes, at: Index) -> In
 @cython.final
 @cython.cclass
 class Hasher:
-    """Hashes the contexts of some `linear.Items`, one item at a time, and puts them to use."""
+    """Hashes the contexts of some `linear.Items`, a block of items at a time, and uses the keys."""
 
     _arrays: Any
     _own: LongPtr
@@ -193,9 +197,11 @@ class Hasher:
     _rows: IntPtr
     _terms: IntPtr
     _contexts: IntPtr
-    _term_keys: LongPtr
-    _keys: LongPtr
+    _block: LongPtr  # (BLOCK,) the items that are being worked on
+    _term_keys: LongPtr  # (terms, BLOCK)
+    _keys: LongPtr  # (contexts, BLOCK)
     _items: Index
+    _blocks: Index
     _own_width: Index
     _shared_width: Index
     _views: Index
@@ -204,61 +210,73 @@ class Hasher:
 
     def __init__(self, items: Any) -> None:
         contexts, own, shared, rows = items
-        scratch = np.empty(BLOCK * len(contexts.sums) + len(contexts.terms), np.int64)
-        self._arrays = items, scratch
         self._own, self._shared = long_pointer(own.reshape(-1)), long_pointer(shared.reshape(-1))
         self._rows = int_pointer(rows.reshape(-1))
         self._terms, self._contexts = int_pointer(contexts.terms), int_pointer(contexts.sums)
         self._items, self._views = rows.shape
+        self._blocks = (self._items + BLOCK - 1) // BLOCK
         self._own_width, self._shared_width = own.shape[1], shared.shape[1]
         self._term_count, self._count = len(contexts.terms) // 3, len(contexts.sums) // 3
-        self._keys, self._term_keys = (
-            long_pointer(scratch),
-            long_pointer(scratch[BLOCK * self._count :]),
-        )
+        scratch = np.zeros(BLOCK * (1 + self._count + self._term_count), np.int64)
+        self._arrays, self._block = (items, scratch), long_pointer(scratch)
+        self._keys = long_at(self._block, BLOCK)
+        self._term_keys = long_at(self._keys, BLOCK * self._count)
 
     @cython.cfunc
     @cython.nogil
     @cython.exceptval(check=False)
-    def _hash(self, item: Index) -> LongPtr:
-        """The keys of an item's contexts, each of which is the sum of the keys of three terms."""
-        terms, contexts, term_keys = self._terms, self._contexts, self._term_keys
-        keys: LongPtr = self._keys_of(item)
+    def _hash(self, size: Index) -> cython.void:
+        """Find the keys of the block's first items. A key is the sum of the keys of three terms."""
+        own, shared, rows, block = self._own, self._shared, self._rows, self._block
+        own_width: Index = self._own_width
+        shared_width: Index = self._shared_width
+        views: Index = self._views
         i: Index
+        j: Index
         for i in range(self._term_count):
-            view: Index = terms[3 * i]
+            view: Index = self._terms[3 * i]
+            column: Index = self._terms[3 * i + 1]
+            salt: Hash = self._terms[3 * i + 2]
+            out: LongPtr = long_at(self._term_keys, BLOCK * i)
             if view < 0:
-                value: Hash = self._own[item * self._own_width + terms[3 * i + 1]]
+                for j in range(size):
+                    out[j] = mix(own[block[j] * own_width + column], salt << 32)
             else:
-                row: Index = self._rows[item * self._views + view]
-                value = self._shared[row * self._shared_width + terms[3 * i + 1]]
-            salt: Hash = terms[3 * i + 2]
-            term_keys[i] = mix(value, salt << 32)
+                for j in range(size):
+                    row: Index = rows[block[j] * views + view]
+                    out[j] = mix(shared[row * shared_width + column], salt << 32)
         for i in range(self._count):
-            key: Hash = term_keys[contexts[3 * i]]
-            key += term_keys[contexts[3 * i + 1]]
-            key += term_keys[contexts[3 * i + 2]]
-            keys[i] = key & KEY_BITS
-        return keys
+            first: LongPtr = long_at(self._term_keys, BLOCK * self._contexts[3 * i])
+            second: LongPtr = long_at(self._term_keys, BLOCK * self._contexts[3 * i + 1])
+            third: LongPtr = long_at(self._term_keys, BLOCK * self._contexts[3 * i + 2])
+            out = long_at(self._keys, BLOCK * i)
+            for j in range(BLOCK):
+                key: Hash = first[j]
+                out[j] = key + second[j] + third[j] & KEY_BITS
 
     @cython.cfunc
-    @cython.inline
     @cython.nogil
     @cython.exceptval(check=False)
-    def _keys_of(self, item: Index) -> LongPtr:
-        """Where `_hash` left them, if the item is in the latest block."""
-        return long_at(self._keys, (item & BLOCK - 1) * self._count)
+    def _hash_block(self, number: Index) -> Index:
+        """Hash one of the `_blocks` of neighbouring items, and return its size."""
+        size: Index = min(BLOCK, self._items - BLOCK * number)
+        j: Index
+        for j in range(size):
+            self._block[j] = BLOCK * number + j
+        self._hash(size)
+        return size
 
     def keys(self, result: Array) -> None:
         """Fill (items * contexts,) with the key of each context of each item."""
         out: LongPtr = long_pointer(result)
-        item: Index
+        block: Index
         i: Index
+        j: Index
         with cython.nogil:
-            for item in range(self._items):
-                keys: LongPtr = self._hash(item)
-                for i in range(self._count):
-                    out[item * self._count + i] = keys[i]
+            for block in range(self._blocks):
+                for j in range(self._hash_block(block)):
+                    for i in range(self._count):
+                        out[self._block[j] * self._count + i] = self._keys[BLOCK * i + j]
 
     def gather(self, tally: Any, lookups: Any, found: Any, scratch: Array) -> None:
         """Fill `found` with the candidates of each item: see `tally.py`."""
@@ -266,38 +284,40 @@ class Hasher:
         evidence, offered_to = int_pointer(found.evidence), int_pointer(scratch)
         limits, closing = int_pointer(lookups.limits), int_pointer(lookups.closing)
         slots, cells = long_pointer(tally.index.table), long_pointer(tally.cells)
+        bloom, keys = char_pointer(tally.index.bloom), self._keys
         mask: Index = len(tally.index.table) // 2 - 1
+        likely = cython.declare(cython.longlong[16])  # by item: a bit for each lookup worth trying
         count: Index = 0
-        item: Index
-        other: Index
+        block: Index
         i: Index
+        j: Index
         with cython.nogil:
-            for item in range(self._items):
-                for other in range(item, self._block_end(item)):
-                    keys: LongPtr = self._hash(other)
+            for block in range(self._blocks):
+                size: Index = self._hash_block(block)
+                for j in range(size):
+                    bits: Index = 0
                     for i in range(self._count):
-                        prefetch_key(slots, mask, keys[i])
-                keys = self._keys_of(item)
-                for i in range(self._count):
-                    limit: Index = starts[item] + limits[i]
-                    cell: cython.longlong = place_of(slots, mask, keys[i]) if count < limit else -1
-                    is_closed: cython.bint = cell >= 0 and cell >> 4 & 7 >= closing[i]
-                    while cell >= 0 and count < limit:
-                        kind: Index = cell >> 7 & 0x7FFFFFF
-                        classes[count], evidence[count] = kind, 128 * i + (cell & 127)
-                        count += offered_to[kind] != item
-                        offered_to[kind], cell = item, cells[cell >> 34]
-                    if is_closed:
-                        break
-                starts[item + 1] = count
-
-    @cython.cfunc
-    @cython.inline
-    @cython.nogil
-    @cython.exceptval(check=False)
-    def _block_end(self, item: Index) -> Index:
-        """Where the block ends that starts at this item, or 0 if none starts there."""
-        return 0 if item & BLOCK - 1 else min(item + BLOCK, self._items)
+                        key: cython.longlong = keys[BLOCK * i + j]
+                        passes: Index = may_hold(bloom, mask, key)
+                        prefetch_key(slots, mask, key * passes)
+                        bits |= passes << i
+                    likely[j] = bits
+                for j in range(size):
+                    item: Index = self._block[j]
+                    bits = likely[j]
+                    while bits:
+                        i, bits = lowest_bit(bits), bits & bits - 1
+                        limit: Index = starts[item] + limits[i]
+                        if count >= limit:
+                            continue
+                        cell: cython.longlong = place_of(slots, mask, keys[BLOCK * i + j])
+                        bits *= cell < 0 or cell >> 4 & 7 < closing[i]
+                        while cell >= 0 and count < limit:
+                            kind: Index = cell >> 7 & 0x7FFFFFF
+                            classes[count], evidence[count] = kind, 128 * i + (cell & 127)
+                            count += offered_to[kind] != item
+                            offered_to[kind], cell = item, cells[cell >> 34]
+                    starts[item + 1] = count
 
     def score(self, choices: Any, weights: Array, result: Array) -> None:
         """Fill in the score of each candidate."""
@@ -305,52 +325,55 @@ class Hasher:
         starts, classes = int_pointer(choices.starts), int_pointer(choices.classes)
         has, evidence = short_pointer(choices.parts.reshape(-1)), int_pointer(choices.evidence)
         has_evidence: cython.bint = len(choices.evidence) > 0
+        block, keys = self._block, self._keys
         mask: Index = len(weights) - PARTS - 1
         fewest: Index = choices.fewest
-        sums = cython.declare(cython.short[64])  # by part; local, so that it stays in registers
-        item: Index
-        other: Index
+        scratch = np.empty(PARTS, np.int16), np.empty(BLOCK * self._count, np.int32)
+        sums, slots = short_pointer(scratch[0]), int_pointer(scratch[1])
+        item: Index = 0
         context: Index
         part: Index
         candidate: Index
+        j: Index
         with cython.nogil:
-            for item in range(self._items):
-                for other in range(item, self._block_end(item)):
-                    if starts[other + 1] - starts[other] >= fewest:
-                        keys: LongPtr = self._hash(other)
-                        for context in range(self._count):
-                            prefetch_char(table, keys[context] & mask)
-                            prefetch_char(table, (keys[context] & mask) + PARTS - 1)
-                if starts[item + 1] - starts[item] < fewest:
-                    continue
-                keys = self._keys_of(item)
-                for part in range(PARTS):
-                    sums[part] = table[(keys[0] & mask) + part]
-                for context in range(1, self._count):
-                    slot: Index = keys[context] & mask
-                    for part in range(PARTS):
-                        sums[part] += table[slot + part]
-                for candidate in range(starts[item], starts[item + 1]):
-                    total: cython.short = table[evidence[candidate] & mask] if has_evidence else 0
-                    total *= EVIDENCE_FACTOR
-                    row: Index = classes[candidate]
-                    for part in range(PARTS):
-                        total += sums[part] * has[PARTS * row + part]
-                    scores[candidate] = total
+            while item < self._items:
+                size: Index = 0
+                while item < self._items and size < BLOCK:
+                    block[size] = item
+                    size += starts[item + 1] - starts[item] >= fewest
+                    item += 1
+                self._hash(size)
+                for j in range(size):
+                    for context in range(self._count):
+                        slot: Index = keys[BLOCK * context + j] & mask
+                        slots[j * self._count + context] = slot
+                        prefetch_char(table, slot)
+                        prefetch_char(table, slot + PARTS - 1)
+                for j in range(size):
+                    sum_rows(table, int_at(slots, j * self._count), self._count, PARTS, sums)
+                    for candidate in range(starts[block[j]], starts[block[j] + 1]):
+                        total: cython.short = 0
+                        if has_evidence:
+                            total = EVIDENCE_FACTOR * table[evidence[candidate] & mask]
+                        row: Index = classes[candidate]
+                        for part in range(PARTS):
+                            total += sums[part] * has[PARTS * row + part]
+                        scores[candidate] = total
 
     def score_items(self, weights: Array, result: Array) -> None:
         """Fill in the score of each item, as a candidate whose only part is the first."""
-        table, scores = char_pointer(weights), double_pointer(result)
+        table, scores, keys = char_pointer(weights), double_pointer(result), self._keys
         mask: Index = len(weights) - PARTS - 1
-        item: Index
+        block: Index
         context: Index
+        j: Index
         with cython.nogil:
-            for item in range(self._items):
-                keys: LongPtr = self._hash(item)
-                total: Index = 0
-                for context in range(self._count):
-                    total += table[keys[context] & mask]
-                scores[item] = total
+            for block in range(self._blocks):
+                for j in range(self._hash_block(block)):
+                    total: Index = 0
+                    for context in range(self._count):
+                        total += table[keys[BLOCK * context + j] & mask]
+                    scores[self._block[j]] = total
 
     def update(self, choices: Any, by_candidate: Array, learner: Any) -> None:
         """Move the weights along some gradients: see `training/morphology/learner.py`."""
@@ -383,12 +406,12 @@ class Hasher:
                         slot: Index = evidence[candidate] & mask
                         table[slot] = _stepped(fields, 2 * slot, gradient, step)
                     if not is_hashed:
-                        self._hash(item)
-                        is_hashed = True
+                        self._block[0], is_hashed = item, True
+                        self._hash(1)
                 for part in range(parts * is_hashed):
                     if abs(sums[part]) >= NEGLIGIBLE:
                         for context in range(self._count):
-                            slot = (self._keys_of(item)[context] & mask) + part
+                            slot = (self._keys[BLOCK * context] & mask) + part
                             table[slot] = _stepped(fields, 2 * slot, sums[part], step)
 
 
@@ -484,7 +507,7 @@ def number(table: Array, count: Index, some_keys: Array, result: Array, firsts: 
     i: Index
     with cython.nogil:
         for i in range(size):
-            prefetch_key(slots, mask, keys[min(i + 2 * BLOCK, size - 1)])
+            prefetch_key(slots, mask, keys[min(i + BLOCK, size - 1)])
             slot: Index = slot_of(slots, mask, keys[i])
             if slots[slot] < 0:
                 slots[slot], slots[slot + 1], places[new] = keys[i], count + new, i

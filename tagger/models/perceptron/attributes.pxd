@@ -1,5 +1,5 @@
 from tagger.base.native cimport Index
-from tagger.base.pointers cimport IntPtr, LongPtr
+from tagger.base.pointers cimport CharPtr, IntPtr, LongPtr
 from tagger.base.tokens cimport Tokens
 from tagger.base.word_forms cimport WordForms
 from tagger.models.perceptron.features cimport Features
@@ -31,6 +31,7 @@ cdef class WordReader:
     cdef object _vocabulary, _arrays
     cdef IntPtr _memo, _counts, _casings, _usual_tags
     cdef LongPtr _keys, _caseless
+    cdef CharPtr _bloom
     cdef Index _caseless_mask
     cdef WordForms _forms
 

@@ -6,9 +6,11 @@ import numpy as np
 from cython.cimports.tagger.base.native import Hash, Index, fingerprint
 from cython.cimports.tagger.base.pointers import (
     IntPtr,
+    char_pointer,
     int_at,
     int_pointer,
     long_pointer,
+    may_hold,
     place_of,
     prefetch_char,
     prefetch_int,
@@ -237,9 +239,12 @@ class WordReader:
         """The commonest known word that differs only in case from the one just read, or -1."""
         if not self._caseless_mask:  # the index takes time to build, so it waits for a new word
             with cython.gil:
-                table = self._vocabulary.caseless_index.table
+                index = self._vocabulary.caseless_index
+                table, self._bloom = index.table, char_pointer(index.bloom)
                 self._caseless, self._caseless_mask = long_pointer(table), len(table) // 2 - 1
         key: cython.longlong = fingerprint(self._forms.lower, 0, self._forms.lower_size)
+        if not may_hold(self._bloom, self._caseless_mask, key):
+            return -1
         return place_of(self._caseless, self._caseless_mask, key)
 
 

@@ -11,7 +11,7 @@ from tagger.base.arrays import Array, IntArray
 from tagger.base.hashing import KeyIndex, Keys
 from tagger.base.tokens import split
 from tagger.base.word_forms import shape_of
-from tagger.models.refined.guessing import LAYOUT, STEP, FeatureFinder, ending_sieve
+from tagger.models.refined.guessing import LAYOUT, STEP, FeatureFinder, ending_filter
 from tagger.models.validation import check, check_names, require
 from tagger.models.vocabulary import Vocabulary
 
@@ -37,9 +37,9 @@ class Relatives:
         check("words' casings", self.next_casings, np.int32, words, -1, words)
 
     @cached_property
-    def ending_sieve(self) -> Array:
+    def ending_filter(self) -> Array:
         size = len(self.vocabulary.caseless_index.table) // 2
-        return ending_sieve(self.vocabulary.caseless, self.endings, size)
+        return ending_filter(self.vocabulary.caseless, self.endings, size)
 
     def features(self, words: str, ids: IntArray | None = None) -> Keys:
         """The features of some joined words. Training passes their `ids`, to hide them."""

@@ -13,7 +13,7 @@ cimport cython
 @cython.final
 cdef class FeatureFinder:
     cdef object _arrays
-    cdef CharPtr _sieve, _ending_sieve
+    cdef CharPtr _bloom, _ending_filter
     cdef LongPtr slots, keys, _stems
     cdef IntPtr casings, _columns, _stem_columns, _places, _ending_bounds
     cdef IntPtr first_tags, second_tags, next_casings
@@ -32,7 +32,6 @@ cdef class FeatureFinder:
     cdef Hash _possible_endings(self, long long stem) noexcept nogil
     cdef Index _list_endings(self, Index count, WordForms word, Hash endings) noexcept nogil
     cdef Index _list_stem(self, Index count, Index column, long long key) noexcept nogil
-    cdef Index _may_know(self, long long key) noexcept nogil
     cdef void _add(self, Index column, Hash key) noexcept nogil
     cdef void _relate(self, Index column, Index tag, Index initial) noexcept nogil
 

@@ -34,6 +34,7 @@ from cython.cimports.tagger.base.pointers import (
     float_pointer,
     int_pointer,
     long_pointer,
+    may_hold,
     place_of,
     prefetch_all,
     prefetch_char,
@@ -118,7 +119,7 @@ def affix_features(word: WordForms, keys: LongPtr) -> cython.void:
         keys[FIRST_PREFIX + i] = mix(fingerprint(word.lower, 0, at), 3)
 
 
-def ending_sieve(words: Batch, endings: Sequence[str], size: Index) -> Array:
+def ending_filter(words: Batch, endings: Sequence[str], size: Index) -> Array:
     """Which endings may make one of these words from a stem: (size,) int8, a power of two.
 
     The low bits of a stem's key choose its byte, in which ending e sets bit e mod 8. Stems share
@@ -155,8 +156,8 @@ class FeatureFinder:
         self.width = FIRST_RELATIVE + self._stem_count + CASINGS + SECOND_TAGS + STRIPS
         self._buffer = np.zeros(LONGEST + len(self._ending_text), np.uint8).data
         index = relatives.vocabulary.caseless_index
-        table, self._sieve = index.table, char_pointer(index.sieve)
-        self._ending_sieve = char_pointer(relatives.ending_sieve)
+        table, self._bloom = index.table, char_pointer(index.bloom)
+        self._ending_filter = char_pointer(relatives.ending_filter)
         keys, stems = np.empty((2, self.width), np.int64)
         casings, places, stem_columns = np.empty((3, max(self.width, LONGEST + 1)), np.int32)
         columns = np.arange(self.width, dtype=np.int32)
@@ -201,8 +202,8 @@ class FeatureFinder:
         return [self.casings[i] for i in range(CASINGS) if self.casings[i] >= 0]
 
     def warm_up(self) -> cython.void:
-        prefetch_all(self._sieve, self.mask)
-        prefetch_all(self._ending_sieve, self.mask)
+        prefetch_all(self._bloom, self.mask)
+        prefetch_all(self._ending_filter, self.mask)
         prefetch_all(self.first_tags, 4 * self._words)
         prefetch_all(self.second_tags, 4 * self._words)
 
@@ -210,7 +211,7 @@ class FeatureFinder:
         """Fill `casings` with the known words that have this word's lower-case form, or -1."""
         self._key = fingerprint(word.lower, 0, word.lower_size)
         known: Index = -1
-        if self._may_know(self._key):
+        if may_hold(self._bloom, self.mask, self._key):
             known = place_of(self.slots, self.mask, self._key)
         i: Index
         for i in range(CASINGS):
@@ -287,10 +288,10 @@ class FeatureFinder:
                 first_hyphen, last_hyphen = min(first_hyphen, i), i
         places[length], self._length = size, length
 
-        prefetch_char(self._ending_sieve, self._key & self.mask)
+        prefetch_char(self._ending_filter, self._key & self.mask)
         for taken in range(min(STRIPS, length - SHORTEST + 1)):
             self._cut_stem(taken, fingerprint(word.lower, 0, places[length - taken - 1]))
-            prefetch_char(self._ending_sieve, self._stems[taken] & self.mask)
+            prefetch_char(self._ending_filter, self._stems[taken] & self.mask)
         column: Index = STRIPS * (1 + self._endings)
         if last_hyphen < size:
             self._cut_stem(column, fingerprint(word.lower, last_hyphen + 1, size))
@@ -301,7 +302,7 @@ class FeatureFinder:
     def _cut_stem(self, column: Index, key: cython.longlong) -> cython.void:
         self._stems[self._cut], self._stem_columns[self._cut] = key, column
         self._cut += 1
-        prefetch_char(self._sieve, key & self.mask)
+        prefetch_char(self._bloom, key & self.mask)
 
     def sift_stems(self, word: WordForms) -> Index:
         """End the list that `cut_stems` began, and return its length.
@@ -325,7 +326,7 @@ class FeatureFinder:
 
     def _possible_endings(self, stem: cython.longlong) -> Hash:
         """A bit for each ending that may make a known word of the stem with this key."""
-        bits: Hash = self._ending_sieve[stem & self.mask] & 0xFF
+        bits: Hash = self._ending_filter[stem & self.mask] & 0xFF
         return (bits | bits << 8) & (1 << self._endings) - 1
 
     def _list_endings(self, count: Index, word: WordForms, endings: Hash) -> Index:
@@ -345,11 +346,7 @@ class FeatureFinder:
     def _list_stem(self, count: Index, column: Index, key: cython.longlong) -> Index:
         """Put a stem after the `count` that are listed, unless it is surely unknown."""
         self._stems[count], self._stem_columns[count] = key, column
-        return count + self._may_know(key)
-
-    def _may_know(self, key: cython.longlong) -> Index:
-        """0 if `KeyIndex.sieve` shows that no known word has this key, and otherwise 1."""
-        return self._sieve[key & self.mask] >> (key >> 40 & 7) & 1
+        return count + may_hold(self._bloom, self.mask, key)
 
 
 class Guessing:
@@ -418,17 +415,17 @@ class Guessing:
         sum_rows(self._weights, self._rows, known, self._classes, self._scores)
 
     def _find_rows(self, first: Index, known: Index) -> Index:
-        """Add to the `known` rows of weights those of the features from the `first` on."""
+        """List where each feature's weights start, from the `first` on, after `known` others."""
         keys, rows, slots, weights = self.features.keys, self._rows, self._slots, self._weights
         mask: Index = self._mask
         classes: Index = self._classes
         i: Index
         for i in range(first, self.features.count):
-            row: Index = place_of(slots, mask, keys[i])
-            prefetch_char(weights, row * classes)
-            prefetch_char(weights, row * classes + classes - 1)
-            rows[known] = row
-            known += row >= 0
+            start: Index = classes * place_of(slots, mask, keys[i])
+            prefetch_char(weights, start)
+            prefetch_char(weights, start + classes - 1)
+            rows[known] = start
+            known += start >= 0
         return known
 
     def _choose_classes(self) -> Index:

@@ -63,3 +63,10 @@ def test_english_gives_the_lemmas_of_irregular_and_unseen_words():
         "Number=Plur",
         "Mood=Ind|Number=Plur|Person=3|Tense=Past|VerbForm=Fin",
     ]
+
+
+def test_english_restores_the_e_that_a_rare_verb_dropped():
+    """Test files have too few such words to notice a model that gets them wrong."""
+    verbs = ["gargle", "dawdle", "sizzle", "waddle", "jostle", "heckle", "flounce", "gyrate"]
+    texts = [["They", "were", verb[:-1] + "ing", "loudly", "."] for verb in verbs]
+    assert analysed(tagger.load("english"), texts)["lemma"][2::5] == verbs
