@@ -2,6 +2,9 @@
 
 Each folder of tests/data/models is a format version. Its files are never made again. Beside each is
 what the release that saved it printed, which is what a later one has to print.
+
+`noisy.hmm` learnt lemmas and features from an invented language with many wrong labels. So its
+choices for new words are close, and a change to what its weights mean shows in them.
 """
 
 import json
@@ -23,9 +26,9 @@ SENTENCES = [
 TEXT = "Dr. Cook stirs soups, etc. and tastes them. The cooks stirred. ครูเด็กซื้อข้าว"
 
 
-def annotations(model):
+def annotations(model, text):
     """What format 3 added: sentence ends, words without spaces, lemmas and features."""
-    return [[list(token) for token in tokens] for tokens in tagger.annotate_text(TEXT, model)]
+    return [[list(token) for token in tokens] for tokens in tagger.annotate_text(text, model)]
 
 
 def behaviour(model):
@@ -47,7 +50,7 @@ def test_a_released_file_behaves_as_it_did(path):
     expected = json.loads(path.with_suffix(".json").read_text("utf-8"))
     found = behaviour(model := tagger.load(path))
     if "annotations" in expected:
-        found["annotations"] = annotations(model)
+        found["annotations"] = annotations(model, expected.pop("text", TEXT))
     for key in "weights", "log_probs":
         assert found.pop(key) == pytest.approx(expected.pop(key), abs=1e-4)
     assert found == expected

@@ -23,7 +23,7 @@ ENDINGS = [(6, ""), (4, "set"), (4, ""), (2, "set"), (3, ""), (2, ""), (0, "set"
 WORD = Layout(
     {
         **{f"stem#{n}": slice(-n or None) for n in CUTS},
-        **{f"end{n}": slice(-n, None) for n in (1, 2, 3, 4, 6)},
+        **{f"end{n}": slice(-n, None) for n in range(1, 7)},
         "end0": slice(0),
         "start3": slice(3),
     },
@@ -35,7 +35,7 @@ LOOKUPS = Lookups(
         *(Lookup(f"stem#{n} label", RELATIVES) for n in CUTS),
         Lookup("stem#0", RELATIVES + 1),
         Lookup("start3 end2 label", RELATIVES + 2),
-        *(Lookup(f"end{n} label {more}", CANDIDATES - 1, 30) for n, more in ENDINGS),
+        *(Lookup(f"end{n} label {more}", CANDIDATES - 1) for n, more in ENDINGS),
         Lookup("end0", CANDIDATES),  # the word itself
     ],
     WORD,

@@ -30,9 +30,11 @@ LEMMA = [*OF_RESULT, "label", "evidence", "known"]
 KNOWN = Lookups([Lookup(one, 1) for one in ("lemma label", "label lemma", "lemma")], LEMMA)
 OF_LEMMA = Contexts(
     """
-    evidence known, known label, known cut kept, known dropped label, known dropped added,
-    dropped added label, dropped added set@word, dropped added tags@word, dropped added end3@word,
-    cut shape@word label, cut kept label, cut grown kept, added label, last4 label,
+    evidence, evidence known, known label, known cut kept, known dropped label, known dropped added,
+    dropped added, dropped added label, dropped added set@word, dropped added tags@word,
+    dropped added end3@word, dropped added end4@word, dropped added end5@word, dropped set@word,
+    cut added set@word, cut shape@word label, cut kept label, cut grown kept, added label,
+    last2 label, last4 label, last4 dropped, last2 dropped label, last2 set@word,
     prefix start3@word label, prefix set@word
     """,
     LEMMA,

@@ -15,7 +15,7 @@ from tagger.models.morphology.words import blank_words, lower
 AS_WRITTEN, LOWER, CAPITALISED = CASINGS = range(3)  # of those that tie, the first wins
 # What `Scripts.apply` says of a lemma: keys for the whole, the letters it drops and adds at the
 # end, its change of prefix, and its last bytes; then how many bytes it keeps, drops and adds.
-OF_RESULT = ["lemma", "dropped", "added", "prefix", "last4", "kept", "cut", "grown"]
+OF_RESULT = ["lemma", "dropped", "added", "prefix", "last2", "last4", "kept", "cut", "grown"]
 
 
 class Script(NamedTuple):
