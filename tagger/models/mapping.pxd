@@ -2,7 +2,7 @@ cimport cython
 
 @cython.final
 cdef class MappedFile:
-    cdef object name
+    cdef object name, close
     cdef readonly int place
     cdef int descriptor
     cdef long long stamp

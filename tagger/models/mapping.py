@@ -7,7 +7,7 @@ and must call `check` before it gives an answer.
 """
 
 import mmap
-from os import close, dup
+import os
 from typing import Any
 
 import cython
@@ -25,17 +25,18 @@ CHANGED = (
 class MappedFile:
     def __init__(self, name: object, descriptor: int, start: int, size: int) -> None:
         self.place = -1
-        self.name, self.descriptor = name, dup(descriptor)
+        self.name, self.descriptor = name, os.dup(descriptor)
+        self.close = os.close  # kept here, since a model may outlive this module as Python exits
         self.place = watch(start, size)
         if self.place < 0:
-            close(self.descriptor)
+            os.close(self.descriptor)
             raise OSError("the file cannot be mapped safely")
         self.stamp = stamp_of(self.place, self.descriptor)
 
     def __del__(self) -> None:
         if self.place >= 0:
             unwatch(self.place)
-            close(self.descriptor)
+            self.close(self.descriptor)
 
     def check(self) -> cython.int:
         """Raise an error if what has been read so far may not be what was opened."""

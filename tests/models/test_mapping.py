@@ -87,6 +87,17 @@ def test_any_slots_give_finite_answers(saved, seed):
     assert list(map(len, model.predict(SENTENCES))) == list(map(len, SENTENCES))
 
 
+def test_a_mapped_file_that_lasts_until_python_exits_is_let_go_in_silence(tmp_path):
+    (tmp_path / "ours").write_bytes(b"1")
+    script = """if True:
+        import sys, tagger.models.mapping
+        with open("ours", "rb") as ours:
+            sys.kept = tagger.kept = tagger.models.mapping.mapped(ours.fileno(), "ours")
+    """
+    done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True)
+    assert (done.stderr, done.returncode) == (b"", 0)
+
+
 def test_a_bus_error_elsewhere_still_ends_the_process(tmp_path):
     script = """if True:
         import mmap, resource
