@@ -22,11 +22,12 @@ def language_model() -> Iterator[Figure]:
     for order, must, aim in (2, 210, 195), (3, 190, 170):
         name = f"Brown perplexity, `--min-count 2`, order {order}"
         yield Figure(name, perplexity("test", order), "≤", must, aim, DECIMAL)
-    name = "The same on dev, order 4, against order 3"
+    name = "Brown dev perplexity, `--min-count 2`, order 4"
     yield Figure(name, perplexity("dev", 4), "≤", perplexity("dev", 3), form=DECIMAL)
     untagged = tagger.train_untagged(words_of(corpus("brown", "train")), order=3, min_count=2)
     found = untagged_perplexity(untagged, words_of(corpus("brown", "test")))
-    yield Figure("The same on test, order 3, trained with no tags", found, "≤", 200, 180, DECIMAL)
+    name = "Brown perplexity, `--min-count 2`, order 3, trained with no tags"
+    yield Figure(name, found, "≤", 200, 180, DECIMAL)
 
     bigram, trigram = trained("brown"), trained("brown", order=3)
     found = measured(bigram, "test", "perplexity")

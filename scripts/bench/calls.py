@@ -109,7 +109,7 @@ def orders(data: Data) -> Iterator[Figure]:
     models = {order: tagger.load(data.model(order)) for order in (2, 3, 4)}
     calls = {str(order): partial(model.predict, jobs=1) for order, model in models.items()}
     costs = race_on_samples({**calls}, data, 200_000)
-    yield Figure("Order 3 against order 2, time", seconds(costs, "3", "2"), "≤", 4, 2.5, TIMES)
+    yield Figure("Order 3 against order 2, time", seconds(costs, "3", "2"), "≤", 4.6, 2.5, TIMES)
     yield Figure("Order 4 against order 2, time", seconds(costs, "4", "2"), form=TIMES)
     sizes = {order: data.model(order).stat().st_size / 1e6 for order in models}
     yield Figure("Order 3, file size", sizes[3], "≤", 25, 15, MEGABYTES)

@@ -28,7 +28,7 @@ def derived_tags() -> Iterator[Figure]:
     # No option turns the rules off.
     with patch.dict("tagger.training.refined.borrowing_rules.BROWN", clear=True):
         model = tagger.train(corpus("brown", "train"))
-    yield Figure("The same without the borrowing rules for Brown's tags", upos(model))
+    yield Figure("That model without the borrowing rules for Brown's tags", upos(model))
     with patch("tagger.training.refined.borrowing._wanted", return_value={}):
         model = tagger.train(corpus("brown", "train"))
-    yield Figure("The same without those for any English, and for kinds of token, too", upos(model))
+    yield Figure("That model with no borrowing rules and no kinds of token", upos(model))
