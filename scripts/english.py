@@ -15,7 +15,7 @@ from tagger.evaluation.common_tagset import through
 from tagger.models.familiarity import held_out_figures
 from tagger.models.file import NAMED
 from tagger.models.perceptron.model import PerceptronModel
-from tagger.training.morphology.train import SHARE, learn_morphology
+from tagger.training.morphology.train import learn_morphology
 
 TAGGER_BYTES, MORPHOLOGY_BYTES = 15_000_000, 1_600_000  # at most, each
 GOLD_WEIGHT = 3
@@ -61,7 +61,7 @@ def completed(model: tagger.Model, corpus: corpora.Corpus) -> tagger.Model:
         model.about,
         terms=TERMS,
         held_out=held_out_figures(corpus.words, corpus.word_ids),
-        morphology=learn_morphology(corpus, max_size=round(MORPHOLOGY_BYTES / SHARE)),
+        morphology=learn_morphology(corpus, room=MORPHOLOGY_BYTES),
     )
     tagsets = through(model, "penn").tagsets
     return replace(model, about=about, tagsets=tagsets, hmm=replace(model.hmm, tagsets=tagsets))

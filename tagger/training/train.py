@@ -3,8 +3,8 @@
 import math
 import warnings
 from collections.abc import Callable, Iterable
-from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from tagger.models.familiarity import held_out_figures
 from tagger.models.file import stored_size
 from tagger.models.metadata import About, sketch
 from tagger.models.model import Model
-from tagger.training.morphology import NO_ROOM, learn_morphology
+from tagger.training.morphology import learn_morphology, sharing_budget
 from tagger.training.segmenter.train import learn_segmenter
 
 ESTIMATORS = ("refined", "textbook", "perceptron")
@@ -102,13 +102,13 @@ def train(
         segmenter=segmenter,
         xpos_gaps=xpos_gaps(corpus),
         terms=terms_of(corpus),
-        morphology=None if estimator == "textbook" else learn_morphology(corpus, seed, max_size),
+        morphology=None if estimator == "textbook" else learn_morphology(corpus, seed),
         held_out=held_out_figures(corpus.words, corpus.word_ids),
     )
     if estimator == "textbook":
         return _textbook(corpus, about, add_k, max_size, weights)
 
-    def estimated(about: About) -> Model:
+    def estimated(about: About, max_size: int | None) -> Model:
         if estimator == "perceptron":
             from tagger.training.perceptron.train import train_perceptron
 
@@ -118,12 +118,8 @@ def train(
         return train_refined(corpus, about, progress, max_size, weights)
 
     if max_size is None or about.morphology is None:
-        return estimated(about)
-    with suppress(DataError):  # the budget may still hold the tags alone
-        return estimated(about)
-    model = estimated(replace(about, morphology=None))
-    warnings.warn(NO_ROOM, stacklevel=2)
-    return model
+        return estimated(about, max_size)
+    return sharing_budget(estimated, about, partial(learn_morphology, corpus, seed), max_size)
 
 
 def terms_of(corpus: Corpus) -> str:

@@ -1,6 +1,5 @@
 """Training lemmas and features. It needs the corpus alone, so it serves every kind of model."""
 
-import warnings
 from dataclasses import replace
 from functools import reduce
 
@@ -21,19 +20,14 @@ from tagger.training.morphology.lemmas import lemma_weights
 # The size of a table of weights: so many slots for each token, or each entry, within these limits.
 FEATURE_SLOTS, LEMMA_SLOTS = 64, 16
 FEWEST_SLOTS, MOST_SLOTS = 1 << 10, 1 << 22
-SHARE = 0.25  # of a model's size budget, at most
-# Of that, at most: for each table of weights, and for `Entries.listed`.
+# Of a size budget, at most: for each table of weights, and for `Entries.listed`.
 FEATURE_SHARE, LEMMA_SHARE, LISTED_SHARE = 0.4, 0.1, 0.2
-NO_ROOM = "--max-size leaves no room for lemmas and features, so the model has neither."
 
 
-def learn_morphology(
-    corpus: Corpus, seed: int = 0, max_size: int | None = None
-) -> Morphology | None:
-    """None if the corpus has no lemmas and no features. `max_size` is the whole model's budget."""
+def learn_morphology(corpus: Corpus, seed: int = 0, room: float = np.inf) -> Morphology | None:
+    """None if the corpus has no lemmas and no features, or if none fit in `room` bytes."""
     if not corpus.columns.keys() & COLUMNS:
         return None
-    room = SHARE * (max_size or np.inf)
     random = np.random.RandomState(seed % 2**32)
     tagset = _label_tagset(corpus)
     whole, corpus = corpus, _instructive(corpus)
@@ -48,8 +42,7 @@ def learn_morphology(
     if "lemma" in corpus.columns:
         slots = _slots(min(LEMMA_SLOTS * len(entries.counts), LEMMA_SHARE * room))
         for_lemmas = lemma_weights(entries, folds(entries, ids, corpus.bounds), slots, random)
-    morphology = Morphology(tagset, entries, for_features, for_lemmas)
-    return _within(morphology, room) if max_size else morphology
+    return _within(Morphology(tagset, entries, for_features, for_lemmas), room)
 
 
 def corrected(morphology: Morphology, corpus: Corpus) -> Morphology:
@@ -100,7 +93,6 @@ def _within(morphology: Morphology, room: float) -> Morphology | None:
     commonest = np.argsort(-entries.counts, kind="stable")
     while stored_size(morphology) > room:
         if not len(commonest := commonest[: 3 * len(commonest) // 4]):
-            warnings.warn(NO_ROOM, stacklevel=3)
             return None
         rows = Rows.of_entries(entries).select(commonest)
         morphology = replace(

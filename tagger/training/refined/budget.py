@@ -1,7 +1,7 @@
 """The search for the least pruning that makes a model's file fit a size."""
 
 from collections.abc import Callable
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -14,12 +14,18 @@ from tagger.models.refined.model import RefinedModel
 MOST_WORTH = 0.02
 GROWTH = 2  # of the count that own states need, from one draft to the next
 SLACK = 0.02  # a file this close under the budget is close enough
-TRIES = 4  # and after this many, so is any that fits
+TRIES = 6  # and after this many, so is any that fits
+LEAST_STEP = 0.25  # of the way between two tries, since the size may change all at one end
 
 
 class Prunable(Protocol):
     def savings(self, thresholds: FloatArray) -> Array: ...
     def model(self, least_worth: float) -> RefinedModel: ...
+
+
+class _Try(NamedTuple):
+    place: int  # among the thresholds
+    size: int
 
 
 def fit(draft: Callable[[int], Prunable], own_count: int, max_bytes: int) -> RefinedModel:
@@ -39,26 +45,36 @@ def fit(draft: Callable[[int], Prunable], own_count: int, max_bytes: int) -> Ref
 def _prune(draft: Prunable, max_bytes: int, most_worth: float) -> tuple[RefinedModel, int]:
     """The largest model found that fits, or else the smallest; and its size.
 
-    The bytes of an entry are known only roughly. So each try measures the file, and corrects the
-    estimate of how much has to go.
+    The bytes of an entry are known only roughly, so each try measures the file. Until one fits,
+    that corrects the estimate of how much has to go. Then the threshold lies between two tries.
     """
     model = draft.model(0.0)
     if (whole := stored_size(model)) <= max_bytes:
         return model, whole
     worths, saved = _savings(draft, most_worth)
-    needed = whole - max_bytes * (1 - SLACK / 2)
-    estimate, sizes, best = needed, {}, (model, whole)
-    while (place := min(int(saved.searchsorted(estimate)), len(saved) - 1)) not in sizes:
-        model = draft.model(float(worths[place]))
-        sizes[place] = size = stored_size(model)
-        if best[1] < size <= max_bytes or max(size, max_bytes) < best[1]:
-            best = model, size
-        if best[1] <= max_bytes and (best[1] >= max_bytes * (1 - SLACK) or len(sizes) >= TRIES):
-            break
-        estimate = saved[place] * needed / max(whole - size, needed / 4)
-        if size > max_bytes:
-            estimate = max(estimate, saved[place] + 1)
-    return best
+    target = max_bytes * (1 - SLACK / 2)
+    over, under = _Try(-1, whole), None  # the nearest on each side of the budget
+    place = int(saved.searchsorted(whole - target))
+    tries = 0
+    while True:
+        tries += 1
+        place = min(max(place, over.place + 1), under.place - 1 if under else len(worths) - 1)
+        tried = draft.model(float(worths[place]))
+        if (size := stored_size(tried)) <= max_bytes:
+            model, under = tried, _Try(place, size)
+        else:
+            over = _Try(place, size)
+        if under is None:
+            if place == len(worths) - 1:
+                return tried, size
+            shortfall = (whole - target) / max(whole - size, (whole - target) / 4)
+            place = int(saved.searchsorted(saved[place] * shortfall))
+            continue
+        span = under.place - over.place
+        if under.size >= max_bytes * (1 - SLACK) or tries >= TRIES or span == 1:
+            return model, under.size
+        share = (over.size - target) / (over.size - under.size)
+        place = over.place + round(span * min(max(share, LEAST_STEP), 1 - LEAST_STEP))
 
 
 def _savings(draft: Prunable, most_worth: float) -> tuple[FloatArray, FloatArray]:

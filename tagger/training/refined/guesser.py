@@ -34,6 +34,7 @@ class Descriptions(NamedTuple):
     """The corpus's words as the guesser would see them if each were unknown."""
 
     keys: Keys  # (features,)
+    uses: Array  # (features,) how many rare words have each
     features: IntArray  # (words, columns) places in `keys`, or -1
     tags: Array  # (classes,) the tag of each class
     classes: IntArray  # (tags,) the class of each tag, or -1
@@ -59,7 +60,7 @@ def describe(counts: Counts) -> Descriptions:
     needed = int(np.searchsorted(mass[order].cumsum(), COVERAGE * examples)) + 1
     size = min(-(-needed // 16) * 16, MOST_CLASSES, int(np.count_nonzero(mass)))  # whole vectors
     classes[classes >= size] = -1
-    return Descriptions(listed[firsts[kept]], features, order[:size], classes)
+    return Descriptions(listed[firsts[kept]], uses[kept], features, order[:size], classes)
 
 
 def fit_weights(counts: Counts, described: Descriptions) -> Array:

@@ -10,6 +10,7 @@ from functools import partial
 import numpy as np
 
 from tagger.base.arrays import Array, FloatArray
+from tagger.models.refined.guesser import STEP
 from tagger.models.refined.smoothing import Level, Shard, Smoother, with_ratios
 from tagger.models.refined.tables import Table, Tables, gammas, narrowed, owners
 from tagger.training.counts import Counts
@@ -20,6 +21,7 @@ WORD_BYTES, BIGRAM_BYTES, COMPRESSED_BYTES = 32, 5, 2
 # A dropped word costs its tag's surprisal under the guesser, and this for having to be spelt out.
 SPELLING_NATS = 0.5
 WORD_FACTOR = 5.0  # a nat about a word's tag is worth this many about its neighbours, to a tagger
+WEIGHT_NATS = 0.3  # lost by each rare word that has a dropped weight, times that weight squared
 # A large model of order 3 or 4 drops events that are worth less than this, even with no budget.
 # That saves 10% to 20% of its size, for 0.3% of perplexity.
 SLIGHT, MANY_EVENTS = 0.01, 2_000_000
@@ -32,6 +34,11 @@ def word_worths(counts: Counts, seen_q: FloatArray) -> FloatArray:
     worths = np.bincount(counts.pair_words, nats) * WORD_FACTOR / WORD_BYTES
     worths[: max(counts.state_owners.max() + 1, COMMONEST)] = np.inf
     return np.where(counts.stand_ins, -np.inf, worths)
+
+
+def weight_worths(uses: Array, weights: Array) -> Array:
+    """For the guesser's weights (features, classes). Each takes a byte, unless it is 0."""
+    return (WEIGHT_NATS * uses[:, None] * (STEP * weights) ** 2).astype(np.float32)
 
 
 class Events:

@@ -13,6 +13,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from corpora import Corpus
+from corpora.caching import cached_property
 from tagger.base.arrays import Array, FloatArray, offsets
 from tagger.base.hashing import combine, intern
 from tagger.models.file import stored_size
@@ -158,10 +159,16 @@ class Draft:
             [words[owner] if owner >= 0 else None for owner in counts.state_owners[1:].tolist()],
         )
 
+    @cached_property
+    def weight_worths(self) -> Array:
+        return pruning.weight_worths(self.guesses.described.uses, self.guesses.weights)
+
     def savings(self, thresholds: FloatArray) -> Array:
         """About how many bytes the entries take that are worth less than each threshold."""
         words = np.sort(self.word_worths[~self.counts.stand_ins]).searchsorted(thresholds)
-        return pruning.WORD_BYTES * words + self.events.size * self.events.count_below(thresholds)
+        weights = np.sort(self.weight_worths[self.guesses.weights != 0]).searchsorted(thresholds)
+        events = self.events.count_below(thresholds)
+        return pruning.WORD_BYTES * words + weights + self.events.size * events
 
     def model(self, least_worth: float) -> RefinedModel:
         """Without the entries that are worth less than this."""
@@ -173,7 +180,7 @@ class Draft:
         }
         if self.max_bytes and (least_worth or self.own_count > _own_count(about)):
             about, limit = replace(about, settings=about.settings | pruned), self.max_bytes
-        lexicon, borrowed = self._lexicon(self.word_worths >= least_worth)
+        lexicon, borrowed = self._lexicon(least_worth)
         states = np.append(self.views.states, borrowed.originals)
         views = Views(states, self.views.forms[states], self.views.tags[states])
         model = RefinedModel(
@@ -200,8 +207,11 @@ class Draft:
             limit = 1  # with no own states left, a budget's last resort is the least spelling model
         return self.guesses.spelling(limit and SPELLING_ROOM * limit).model(self.counts, lexicon)
 
-    def _lexicon(self, kept: Array) -> tuple[Lexicon, Borrowed]:
+    def _lexicon(self, least_worth: float) -> tuple[Lexicon, Borrowed]:
         about, counts, guesses = self.about, self.counts, self.guesses
+        kept, weights = self.word_worths >= least_worth, guesses.weights
+        if least_worth:
+            weights = weights * (self.weight_worths >= least_worth)
         words, scored = np.flatnonzero(kept), kept & (counts.word_counts >= about.min_count)
         own, unknown = estimate_emissions(
             counts, guesses.unseen, kept, scored, tags_that_matter(self.tagsets, about)
@@ -211,9 +221,7 @@ class Draft:
         rows = Rows(*map(np.concatenate, zip(own, borrowed.rows, unknown, strict=True)))
         starts = offsets(rows.sizes)
         lexicon = Lexicon(
-            guesser=guesser.make_guesser(
-                counts, guesses.described, guesses.weights, words, borrowed.words
-            ),
+            guesser=guesser.make_guesser(counts, guesses.described, weights, words, borrowed.words),
             counts=np.pad(counts.word_counts[words], (0, len(borrowed.words))),
             scored=np.append(scored[words], borrowed.scored),
             starts=starts,

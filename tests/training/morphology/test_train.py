@@ -77,12 +77,23 @@ def test_the_same_seed_gives_the_same_file():
 
 def test_a_size_budget_drops_the_rarest_entries_and_then_everything():
     corpus = load(conllu(sentences(0, 150)))
-    small = learn_morphology(corpus, max_size=60_000)
+    small = learn_morphology(corpus, room=15_000)
     assert stored_size(small) <= 15_000
     assert "ku" in small.entries.words.words
     assert len(small.entries.counts) < len(model().about.morphology.entries.counts)
-    with pytest.warns(UserWarning, match="no room for lemmas"):
-        assert learn_morphology(corpus[:5], max_size=1000) is None
+    assert learn_morphology(corpus[:5], room=250) is None
+
+
+@pytest.mark.parametrize("estimator", ["refined", "perceptron"])
+def test_lemmas_take_the_room_that_the_tags_leave_in_a_budget(estimator):
+    corpus, whole = load(conllu(sentences(0, 150))), model(estimator)
+    bare = replace(whole, about=replace(whole.about, morphology=None))
+    budget = (stored_size(bare) + stored_size(whole)) // 2
+    small = tagger.train(corpus, estimator, max_size=budget)
+    assert stored_size(small) <= budget
+    assert columns_of(small) == ("lemma", "feats")
+    if estimator == "refined":  # a perceptron keeps a margin of its own
+        assert small.log_probs(words_of(NEW)) == whole.log_probs(words_of(NEW))
 
 
 def test_base_forms_in_text_with_no_lemmas_are_listed():
