@@ -48,6 +48,7 @@ RATIOS: dict[str, Callable[[Data], Iterable[Figure]]] = {
     "udpipe": udpipe.against_udpipe,
     "large-treebank": udpipe.large_treebank,
     "raw-text": raw_text.against_udpipe,
+    "real-text": raw_text.on_real_text,
     "k-best": commands.k_best,
     "hmmlearn": algorithms.against_hmmlearn,
     "training": commands.training,

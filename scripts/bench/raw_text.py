@@ -3,20 +3,24 @@
 import re
 import sys
 from collections.abc import Iterator
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
+import tagger
 from corpora.io.atomic import atomic
 from scripts import gold, raw_text
-from scripts.bench.data import Data, respell
-from scripts.bench.timing import HMMTAG, ROOT, clock, race, run
+from scripts.bench.data import Data, as_tokens, respell
+from scripts.bench.timing import HMMTAG, ROOT, Command, clock, race, run
 from scripts.bench.udpipe import udpipe_sentences
 from scripts.figures import COUNT, Figure
 from scripts.models import corpus, trained
 
 TREEBANK = "treebanks/UD_Hungarian-Szeged"
-UDPIPE = ROOT / "build" / "hungarian.udpipe"  # kept, since it takes minutes to train
+ENGLISH = "ud-ewt"
 REPEATS = 100  # of the test file, for hmmtag, so that its start-up is a small part
+OUR_PARAGRAPHS, THEIR_PARAGRAPHS = 5, 300  # of `english-text`, each reads one in so many
 ROUNDS = 3
 
 
@@ -31,12 +35,59 @@ def against_udpipe(data: Data) -> Iterator[Figure]:
     yield Figure("hmmtag against it, the same words in each copy", same, form="{:.0f}×")
 
 
+def on_real_text(data: Data) -> Iterator[Figure]:
+    """Both learn from EWT, and read English that does not repeat."""
+    train, folder = gold.treebank(ENGLISH, "train"), gold.data("english-text")
+    speeds = _english_speeds(data, train, folder) if train and folder and find_spec("ufal") else {}
+    for layout, label, must, aim in ("tokens", "tokens", 50, 200), ("text", "raw text", 40, 150):
+        ours, theirs = speeds.get(layout, (None, None))
+        yield Figure(f"From {label}: UDPipe 1, words a second", theirs, form=COUNT)
+        ratio = ours and theirs and ours / theirs
+        yield Figure(f"From {label}: hmmtag against it", ratio, "≥", must, aim, "{:.0f}×")
+
+
+def _english_speeds(data: Data, train: Path, folder: Path) -> dict[str, tuple[float, float]]:
+    """For each layout of the text, our words a second and UDPipe's."""
+    from ufal import udpipe
+
+    peer = udpipe.Model.load(str(_udpipe_model(train, "english", "iterations=2")))
+    model = trained(ENGLISH, estimator="perceptron", tagset="upos")
+    model.save(path := data.folder / "ewt.hmm")
+    files = sorted(folder.glob("*.txt.gz"))
+    paragraphs = [line for file in files for line in gold.read_text(file).split("\n")]
+    prose = [
+        "\n\n".join(paragraphs[:: n * data.shrink]) for n in (OUR_PARAGRAPHS, THEIR_PARAGRAPHS)
+    ]
+    tokens = ["".join(as_tokens(tagger.tokenize(text, model))) for text in prose]
+    our_words, their_words = (len(text.split()) for text in tokens)
+    speeds = {}
+    for layout, reader, (ours, theirs) in (
+        ("tokens", "horizontal", tokens),
+        ("text", "tokenize", prose),
+    ):
+        (source := data.folder / "real").write_text(ours, "utf-8")
+        tag: Command = [*HMMTAG, "tag", "-m", path, "-f", layout, "-t", "conllu", "-j", 1, source]
+        entrants = {
+            "ours": partial(run, tag),
+            "theirs": partial(clock, _pipeline(peer, reader).process, theirs),
+        }
+        costs = race(entrants, data.rounds(ROUNDS))
+        speeds[layout] = our_words / costs["ours"].seconds, their_words / costs["theirs"].seconds
+    return speeds
+
+
+def _pipeline(peer: Any, reader: str) -> Any:
+    """UDPipe's tagger, without its parser, writing CoNLL-U."""
+    from ufal.udpipe import Pipeline
+
+    return Pipeline(peer, reader, Pipeline.DEFAULT, Pipeline.NONE, "conllu")
+
+
 def _words_a_second(data: Data, train: Path, text: str) -> dict[str, float]:
     from ufal import udpipe
 
-    peer = udpipe.Model.load(str(_udpipe_model(train)))
-    default, none = udpipe.Pipeline.DEFAULT, udpipe.Pipeline.NONE
-    pipeline = udpipe.Pipeline(peer, "tokenize", default, none, "conllu")
+    peer = udpipe.Model.load(str(_udpipe_model(train, "hungarian")))
+    pipeline = _pipeline(peer, "tokenize")
 
     model, new, same = (data.folder / f"hu.{end}" for end in ("hmm", "new", "same"))
     trained(TREEBANK, estimator="perceptron", tagset="upos").save(model)
@@ -60,19 +111,19 @@ def _words_a_second(data: Data, train: Path, text: str) -> dict[str, float]:
     }
 
 
-def _udpipe_model(train: Path) -> Path:
-    """Train UDPipe with its defaults, but for a tokeniser of few epochs, which is as fast."""
+def _udpipe_model(train: Path, name: str, tagger_options: str = "") -> Path:
+    """Train UDPipe, with a tokeniser of few epochs, which is as fast. The file is kept."""
     from ufal import udpipe
 
-    if not UDPIPE.exists():
-        print(f"Training UDPipe, once, into {UDPIPE}", file=sys.stderr)
+    if not (path := ROOT / "build" / f"{name}.udpipe").exists():
+        print(f"Training UDPipe, once, into {path}", file=sys.stderr)
         error, trainer = udpipe.ProcessingError(), udpipe.Trainer
         sentences = udpipe_sentences(train), udpipe.Sentences()
-        parts = "epochs=4", trainer.DEFAULT, trainer.NONE
+        parts = "epochs=4", tagger_options or trainer.DEFAULT, trainer.NONE
         content = trainer.train("morphodita_parsito", *sentences, *parts, error)
         if error.occurred():
             raise RuntimeError(f"UDPipe could not train: {error.message}")
-        UDPIPE.parent.mkdir(exist_ok=True)
-        with atomic(UDPIPE) as file:
+        path.parent.mkdir(exist_ok=True)
+        with atomic(path) as file:
             file.write(content)
-    return UDPIPE
+    return path
