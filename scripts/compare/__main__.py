@@ -12,6 +12,7 @@ from scripts.compare import encodings, language, splitters, tagsets
 SECTIONS = {
     "kenlm-brown": language.on_brown,
     "kenlm-modern": language.on_modern_text,
+    "memory-budget": language.within_memory,
     "encodings": encodings.detectors,
     "splitters": splitters.sentence_splitters,
     "tagsets": tagsets.derived_tags,

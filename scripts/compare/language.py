@@ -1,13 +1,16 @@
 """Language models beside KenLM's. Words seen once or never are one token, for everyone."""
 
 import tempfile
+from collections import Counter
 from collections.abc import Iterator
 from functools import partial
+from itertools import chain
 from pathlib import Path
 
 import tagger
 from scripts import gold, kenlm
 from scripts.accuracy.language import untagged_perplexity
+from scripts.bench.data import respell
 from scripts.bench.timing import HMMTAG, Command, race, run
 from scripts.figures import COUNT, DECIMAL, MEGABYTES, TIMES, Figure
 from scripts.gold import Sentences, words_of
@@ -35,10 +38,7 @@ def on_brown() -> Iterator[Figure]:
         yield Figure(name, untagged_perplexity(model, test), form=DECIMAL)
 
 
-def on_modern_text() -> Iterator[Figure]:
-    if not (source := gold.data("english-text")):
-        yield Figure("Perplexity on english-text", None)
-        return
+def _split(source: Path) -> tuple[Sentences, Sentences]:
     train: Sentences = []
     test: Sentences = []
     for path in sorted(source.glob("*.txt.gz")):
@@ -46,11 +46,43 @@ def on_modern_text() -> Iterator[Figure]:
         cut = len(lines) - len(lines) // HELD_OUT
         train += tagger.tokenize("\n\n".join(lines[:cut]), "english")
         test += tagger.tokenize("\n\n".join(lines[cut:]), "english")
+    return train, test
+
+
+def on_modern_text() -> Iterator[Figure]:
+    if not (source := gold.data("english-text")):
+        yield Figure("Perplexity on english-text", None)
+        return
+    train, test = _split(source)
     yield from _sizes(train, test)
     with tempfile.TemporaryDirectory() as name:
         models = _trained(train, folder := Path(name))
         yield from perplexities(models, test, folder)
         yield from costs(models, test, folder)
+
+
+def within_memory() -> Iterator[Figure]:
+    """Order 3 with `--max-memory 1GB`, on the text and on ten copies with rare words respelt."""
+    if not (source := gold.data("english-text")):
+        yield Figure("Training on english-text within 1 GB", None)
+        return
+    train, test = _split(source)
+    rare = [word for word, count in Counter(chain(*train)).items() if count == 1]
+    with tempfile.TemporaryDirectory() as name:
+        text, model = _write(train, Path(name, "train")), Path(name, "model.hmm")
+        command: Command = [*HMMTAG, "train", "--untagged", "--from", "tokens", text, "-o", model]
+        command = [*command, "--min-count", 2, "--order", 3, "--max-memory", "1GB"]
+        once = run(command)
+        perplexity = untagged_perplexity(tagger.load(model), test)
+        with text.open("a", encoding="utf-8") as file:
+            for new in (respell(rare, copy) for copy in range(1, 10)):
+                file.writelines(" ".join(map(new.get, words, words)) + "\n" for words in train)
+        tenfold = run(command)
+    yield Figure("Perplexity, held out", perplexity, "≤", 140, 133, DECIMAL)
+    yield Figure("Time to train", once.seconds, form="{:.0f} s")
+    yield Figure("Peak memory", once.megabytes, "≤", 1000, None, MEGABYTES)
+    yield Figure("Ten times the text, time", tenfold.seconds / once.seconds, "≤", 12, None, TIMES)
+    yield Figure("Ten times the text, peak memory", tenfold.megabytes, "≤", 1000, None, MEGABYTES)
 
 
 def _sizes(train: Sentences, test: Sentences) -> Iterator[Figure]:
