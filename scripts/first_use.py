@@ -13,7 +13,6 @@ from pathlib import Path
 import click
 
 from scripts import gold
-from scripts.accuracy.corrections import treebank_file
 from scripts.bench.timing import HMMTAG, run
 
 RARE = 2  # occurrences in one copy
@@ -52,7 +51,7 @@ def _respelt(row: list[str], rare: set[str], mark: str) -> str:
 @click.command(help=__doc__)
 @click.option("--words", default=2_800_000, show_default=True)
 def main(words: int) -> None:
-    if not (source := treebank_file("Portuguese-Bosque", "train")):
+    if not (source := gold.treebank("treebanks/UD_Portuguese-Bosque", "train")):
         raise click.ClickException("this needs treebanks/UD_Portuguese-Bosque beside EWT_DATA.")
     with tempfile.TemporaryDirectory() as scratch:
         (folder := Path(scratch, "UD_Portuguese-Large")).mkdir()

@@ -13,11 +13,6 @@ from scripts.figures import Figure
 TOKENS = 5000
 
 
-def treebank_file(name: str, split: str) -> Path | None:
-    folder = gold.data("treebanks")
-    return folder and next(folder.glob(f"UD_{name}/*-ud-{split}.conllu*"), None)
-
-
 def first_tokens(path: Path) -> corpora.Corpus:
     """The whole sentences that hold a treebank's first TOKENS tokens."""
     corpus = corpora.load(path, unchecked=True)
@@ -27,7 +22,7 @@ def first_tokens(path: Path) -> corpora.Corpus:
 def corrections() -> Iterator[Figure]:
     base, _ = shipped("english")
     for name, must, aim in ("English-ESLSpok", 0.975, 0.982), ("English-Atis", 0.946, 0.965):
-        train, test = treebank_file(name, "train"), treebank_file(name, "test")
+        train, test = (gold.treebank(f"treebanks/UD_{name}", split) for split in ("train", "test"))
         if not train or not test:
             yield Figure(f"{name} test", None, "≥", must, aim)
             continue

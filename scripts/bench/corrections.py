@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from scripts import gold
-from scripts.accuracy.corrections import first_tokens, treebank_file
+from scripts.accuracy.corrections import first_tokens
 from scripts.bench.data import Data, as_tokens
 from scripts.bench.timing import HMMTAG, Cost, race, run, seconds
 from scripts.figures import TIMES, Figure
@@ -15,7 +15,7 @@ MILLION = 1_000_000
 
 def corrections(data: Data) -> Iterator[Figure]:
     entrants: dict[str, Callable[[], Cost]] = {}
-    if source := treebank_file("English-ESLSpok", "train"):
+    if source := gold.treebank("treebanks/UD_English-ESLSpok", "train"):
         fixes, model = data.tsv("corrections", list(first_tokens(source))), data.folder / "mine.hmm"
         entrants["train"] = partial(
             run, [*HMMTAG, "train", "--base", "english", fixes, "-o", model]

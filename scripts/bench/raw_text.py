@@ -1,7 +1,6 @@
 """Raw text to CoNLL-U, with tags, features and lemmas, against UDPipe 1 on the same treebank."""
 
 import re
-import sys
 from collections.abc import Iterator
 from functools import partial
 from importlib.util import find_spec
@@ -9,11 +8,10 @@ from pathlib import Path
 from typing import Any
 
 import tagger
-from corpora.io.atomic import atomic
 from scripts import gold, raw_text
 from scripts.bench.data import Data, as_tokens, respell
 from scripts.bench.timing import HMMTAG, ROOT, Command, clock, race, run
-from scripts.bench.udpipe import udpipe_sentences
+from scripts.bench.udpipe import train_udpipe
 from scripts.figures import COUNT, Figure
 from scripts.models import corpus, trained
 
@@ -48,9 +46,7 @@ def on_real_text(data: Data) -> Iterator[Figure]:
 
 def _english_speeds(data: Data, train: Path, folder: Path) -> dict[str, tuple[float, float]]:
     """For each layout of the text, our words a second and UDPipe's."""
-    from ufal import udpipe
-
-    peer = udpipe.Model.load(str(_udpipe_model(train, "english", "iterations=2")))
+    peer = _udpipe(train, "english", "iterations=2")
     model = trained(ENGLISH, estimator="perceptron", tagset="upos")
     model.save(path := data.folder / "ewt.hmm")
     files = sorted(folder.glob("*.txt.gz"))
@@ -84,9 +80,7 @@ def _pipeline(peer: Any, reader: str) -> Any:
 
 
 def _words_a_second(data: Data, train: Path, text: str) -> dict[str, float]:
-    from ufal import udpipe
-
-    peer = udpipe.Model.load(str(_udpipe_model(train, "hungarian")))
+    peer = _udpipe(train, "hungarian")
     pipeline = _pipeline(peer, "tokenize")
 
     model, new, same = (data.folder / f"hu.{end}" for end in ("hmm", "new", "same"))
@@ -111,19 +105,10 @@ def _words_a_second(data: Data, train: Path, text: str) -> dict[str, float]:
     }
 
 
-def _udpipe_model(train: Path, name: str, tagger_options: str = "") -> Path:
-    """Train UDPipe, with a tokeniser of few epochs, which is as fast. The file is kept."""
+def _udpipe(train: Path, name: str, options: str = "") -> Any:
+    """UDPipe's model, with a tokeniser of few epochs, which is as fast. Its file is kept."""
     from ufal import udpipe
 
     if not (path := ROOT / "build" / f"{name}.udpipe").exists():
-        print(f"Training UDPipe, once, into {path}", file=sys.stderr)
-        error, trainer = udpipe.ProcessingError(), udpipe.Trainer
-        sentences = udpipe_sentences(train), udpipe.Sentences()
-        parts = "epochs=4", tagger_options or trainer.DEFAULT, trainer.NONE
-        content = trainer.train("morphodita_parsito", *sentences, *parts, error)
-        if error.occurred():
-            raise RuntimeError(f"UDPipe could not train: {error.message}")
-        path.parent.mkdir(exist_ok=True)
-        with atomic(path) as file:
-            file.write(content)
-    return path
+        train_udpipe(train, path, "epochs=4", options)
+    return udpipe.Model.load(str(path))

@@ -13,7 +13,8 @@ from typing import Any
 import corpora
 import tagger
 from corpora.batch import Batch
-from scripts import gold
+from corpora.io.atomic import atomic
+from scripts import gold, raw_text
 from scripts.bench.data import Data, respell
 from scripts.bench.timing import HMMTAG, ROOT, Command, Cost, clock, race, run
 from scripts.figures import COUNT, MEGABYTES, TIMES, Figure
@@ -37,8 +38,6 @@ def against_udpipe(data: Data) -> Iterator[Figure]:
     from ufal import udpipe
 
     if not (KEPT_MODEL.exists() and KEPT_SECONDS.exists()):
-        print(f"Training UDPipe, once, into {KEPT_MODEL}", file=sys.stderr)
-        KEPT_MODEL.parent.mkdir(exist_ok=True)
         KEPT_SECONDS.write_text(str(train_udpipe(train, KEPT_MODEL)))
     path, peer = data.folder / "hungarian.hmm", udpipe.Model.load(str(KEPT_MODEL))
     command: Command = [*HMMTAG, "train", train, "--estimator", "perceptron", "-o", path]
@@ -56,8 +55,7 @@ def against_udpipe(data: Data) -> Iterator[Figure]:
     costs = race({"theirs": partial(clock, tag_theirs), **entrants}, data.rounds(ROUNDS))
 
     ours = tagger.evaluate(tagger.load(path), corpus)
-    (tagged := data.folder / "udpipe.conllu").write_text(_conllu(sentences), "utf-8")
-    theirs = _official_scores(test, tagged)
+    theirs = raw_text.scores(test, _conllu(sentences)) if find_spec("udtools") else {}
     for label, key, name in (
         ("UPOS", "accuracy", "UPOS"),
         ("Features", "feats", "UFeats"),
@@ -102,16 +100,6 @@ def _conllu(sentences: list[Any]) -> str:
     return "".join(map(udpipe.OutputFormat.newConlluOutputFormat().writeSentence, sentences))
 
 
-def _official_scores(test: Path, tagged: Path) -> dict[str, float]:
-    if not find_spec("udtools"):
-        return {}
-    from udtools import udeval
-
-    (plain := tagged.with_stem("gold")).write_text(gold.read_text(test), "utf-8")
-    scores = udeval.evaluate(*(udeval.load_conllu_file(str(one)) for one in (plain, tagged)))
-    return {name: score.f1 for name, score in scores.items()}
-
-
 def large_treebank(data: Data) -> Iterator[Figure]:
     """Train a perceptron on one copy of Bosque and on ten, in which rare words are respelt."""
     costs = []
@@ -139,15 +127,21 @@ def udpipe_sentences(path: Path) -> Any:
     return sentences
 
 
-def train_udpipe(treebank: Path, model: Path) -> float:
-    """Train its tagger with the default options, and return the CPU seconds that this took."""
+def train_udpipe(treebank: Path, model: Path, tokeniser: str = "none", options: str = "") -> float:
+    """Train it with no parser, and return the CPU seconds that this took.
+
+    `tokeniser` and `options` are UDPipe's options for its tokeniser and its tagger.
+    """
     from ufal import udpipe
 
+    print(f"Training UDPipe, once, into {model}", file=sys.stderr)
     start, error, trainer = time.process_time(), udpipe.ProcessingError(), udpipe.Trainer
-    parts = trainer.NONE, trainer.DEFAULT, trainer.NONE  # the tokeniser, tagger and parser
-    sentences = udpipe_sentences(treebank)
-    content = trainer.train("morphodita_parsito", sentences, udpipe.Sentences(), *parts, error)
+    sentences = udpipe_sentences(treebank), udpipe.Sentences()
+    parts = tokeniser, options, trainer.NONE
+    content = trainer.train("morphodita_parsito", *sentences, *parts, error)
     if error.occurred():
         raise RuntimeError(f"UDPipe could not train: {error.message}")
-    model.write_bytes(content)
+    model.parent.mkdir(exist_ok=True)
+    with atomic(model) as file:
+        file.write(content)
     return time.process_time() - start
