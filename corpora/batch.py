@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 if TYPE_CHECKING:
     from corpora.elements import Mark
 
+RUNNING_TEXT = ("text", "lines")  # the formats whose tokens the tokeniser finds
+
 Id = str | int
 # What a document carries besides its text, by name. A value is one of JSON's, and None if the
 # document lacks it. There are none unless `Reading.carry` asks for them.

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corpora.batch import NO_FIELDS, Batch, Fields, Id
+from corpora.batch import NO_FIELDS, RUNNING_TEXT, Batch, Fields, Id
 from corpora.errors import DataError
 from corpora.formats.carried import as_text, free_names
 from corpora.formats.conllu import NAMED_COLUMNS, NO_SPACE, STANDARD, Lines, is_blank
 from corpora.formats.delimited import LINE_BREAKERS, safe_words, spaced
 from corpora.formats.sources import on_one_line
-from corpora.formats.spacing import RUNNING_TEXT, Flags, joined_words, share_a_span, touching
+from corpora.formats.spacing import Flags, joined_words, share_a_span, touching
 from corpora.formats.writer import Settings, Writer
 from corpora.kernels import columns
 from corpora.kernels.columns import Column, Ints
@@ -57,9 +57,9 @@ class ConlluWriter(Writer):
         self._field_names: tuple[str, ...] | None = None  # of the output, once it has begun
         self._document: tuple[str, Id | None, bool] | None = None  # that is yet to be named
         self._held = b"", b""  # a sentence that may touch the next, cut before its last MISC
+        _keep_freed_memory()
 
     def begin(self, file: str, id: Id | None, among_others: bool, input_format: str) -> None:
-        _keep_freed_memory()
         self._document = file, id, among_others
 
     def finish(self, rendered: Copied | Composed) -> bytes:

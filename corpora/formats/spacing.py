@@ -3,11 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from corpora.batch import Batch
+from corpora.batch import RUNNING_TEXT, Batch
 from corpora.formats import conllu, vertical
 from corpora.kernels import columns
 
-RUNNING_TEXT = ("text", "lines")
 CLITICS = {f"{mark}{end}".encode() for mark in "'’" for end in ("s", "m", "d", "re", "ve", "ll")}
 # By a byte of UTF-8.
 IS_LETTER = np.array([bytes([code]).isalpha() for code in range(256)])

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from corpora.batch import Batch
+from corpora.batch import RUNNING_TEXT, Batch
 from corpora.tokenizer import Conventions
 from tagger.base.arrays import Array, IntArray
 from tagger.models.columns import decode_columns
@@ -26,8 +26,6 @@ from tagger.models.user_lexicon import UserLexicon
 
 if TYPE_CHECKING:
     from tagger.models.segmenter.multiwords import Expansion
-
-RUNNING_TEXT = ("text", "lines")
 
 
 class Segmented(NamedTuple):
