@@ -83,6 +83,10 @@ def keys_of(text: Batch) -> Keys:
     return fingerprints(text.text, text.starts, text.ends)
 
 
+def keys_of_words(words: Sequence[str]) -> Keys:
+    return keys_of(split(join_words(words)))[: len(words)]
+
+
 def word_at(text: Batch, token: int) -> str:
     return text.text[text.starts[token] : text.ends[token]].decode(errors="replace")
 

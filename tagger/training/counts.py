@@ -123,11 +123,6 @@ def tally(corpus: Corpus, weights: Array | None = None) -> tuple[Tally, IntArray
     ), token_pairs
 
 
-def count(corpus: Corpus, own_count: int = OWN_COUNT, weights: Array | None = None) -> Counts:
-    """`counts_of` a corpus's tally."""
-    return counts_of(tally(corpus, weights)[0], own_count)
-
-
 def counts_of(seen: Tally, own_count: int) -> Counts:
     """A word seen `own_count` times gets states of its own."""
     pair_counts, pair_weights = _capped(seen.pair_counts), seen.pair_weights

@@ -13,7 +13,7 @@ from corpora.corpus import without_traces
 from corpora.loading import pooled
 from corpora.named import NAMES, terms
 from tagger.base.arrays import IntArray
-from tagger.base.tokens import join_words, keys_of, split
+from tagger.base.tokens import keys_of_words
 from tagger.conllu_columns import xpos_gaps
 from tagger.models.familiarity import held_out_figures
 from tagger.models.file import stored_size
@@ -98,7 +98,7 @@ def train(
         min_count=int(min_count),
         settings=settings,
         conventions=conventions.to_json(),
-        sketch=sketch(keys_of(split(join_words(corpus.words)))[corpus.word_ids], corpus.bounds),
+        sketch=sketch(keys_of_words(corpus.words)[corpus.word_ids], corpus.bounds),
         segmenter=segmenter,
         xpos_gaps=xpos_gaps(corpus),
         terms=terms_of(corpus),

@@ -5,7 +5,8 @@ from itertools import pairwise
 import numpy as np
 
 from corpora import Corpus
-from tagger.training.counts import count, ngrams, tally
+from tagger.training.counts import ngrams, tally
+from tests.counting import count
 from tests.reference import toy_corpus
 
 

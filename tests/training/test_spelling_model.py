@@ -10,8 +10,8 @@ from corpora import Corpus
 from corpora.batch import Batch
 from tagger.models.refined.speller import symbols_of
 from tagger.training import spelling_model
-from tagger.training.counts import count
 from tagger.training.spelling_model import SpellingDraft
+from tests.counting import count
 from tests.reference import toy_corpus
 
 

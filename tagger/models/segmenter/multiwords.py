@@ -16,7 +16,7 @@ from corpora.batch import Batch
 from corpora.caching import cached_property
 from tagger.base.arrays import Array, IntArray, offsets, ranges
 from tagger.base.hashing import KeyIndex, Keys, combine, fingerprints, intern
-from tagger.base.tokens import join, join_words, keys_of, split, tidy, word_at
+from tagger.base.tokens import join, join_words, keys_of, keys_of_words, split, tidy, word_at
 from tagger.models.segmenter.classifier import Classifier
 from tagger.models.segmenter.features import Templates
 from tagger.models.validation import check, check_names, require
@@ -301,10 +301,6 @@ class Multiwords:
         columns |= {name: values[numbers] for name, values in by_guess.items()}
         columns |= {f"tail{size}": _tail_keys(hosts, numbers, size) for size in (1, 2, 3, 4)}
         return ENDING_TEMPLATES.features(columns | {"opens": columns["tag-1"] == EDGE})
-
-
-def keys_of_words(words: Sequence[str]) -> Keys:
-    return keys_of(split(join_words(words)))[: len(words)]
 
 
 def without_last_accent(word: str, accents: str) -> str:

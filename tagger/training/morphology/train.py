@@ -42,7 +42,8 @@ def learn_morphology(corpus: Corpus, seed: int = 0, room: float = np.inf) -> Mor
     if "lemma" in corpus.columns:
         slots = _slots(min(LEMMA_SLOTS * len(entries.counts), LEMMA_SHARE * room))
         for_lemmas = lemma_weights(entries, folds(entries, ids, corpus.bounds), slots, random)
-    return _within(Morphology(tagset, entries, for_features, for_lemmas), room)
+    morphology = Morphology(tagset, entries, for_features, for_lemmas)
+    return morphology if room == np.inf else _within(morphology, room)
 
 
 def corrected(morphology: Morphology, corpus: Corpus) -> Morphology:

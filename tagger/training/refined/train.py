@@ -99,7 +99,7 @@ def estimate(
     def draft(count_needed: int) -> Draft:
         recounted = counts if count_needed == own_count else counts_of(text.tally, count_needed)
         limit = max_bytes or about.settings.get("max_size")
-        return Draft(about, text, recounted, guesses, count_needed, limit)
+        return Draft(about, text, recounted, guesses, limit)
 
     if max_bytes is None:
         model = draft(own_count).model(about.settings.get("least_worth", 0.0))
@@ -144,11 +144,10 @@ class Draft:
         text: Text,
         counts: Counts,
         guesses: Guesses,
-        own_count: int,
         max_bytes: int | None,
     ) -> None:
         self.about, self.counts, self.guesses = about, counts, guesses
-        self.own_count, self.max_bytes = own_count, max_bytes
+        self.max_bytes = max_bytes
         self.views = views_of(counts)
         self.events = text.events(counts, self.views, about.order)
         self.word_worths = pruning.word_worths(counts, guesses.seen_q)
@@ -175,10 +174,10 @@ class Draft:
         about, limit = self.about, None
         pruned = {
             "max_size": self.max_bytes,
-            "own_count": self.own_count,
+            "own_count": self.counts.own_count,
             "least_worth": least_worth,
         }
-        if self.max_bytes and (least_worth or self.own_count > _own_count(about)):
+        if self.max_bytes and (least_worth or self.counts.own_count > _own_count(about)):
             about, limit = replace(about, settings=about.settings | pruned), self.max_bytes
         lexicon, borrowed = self._lexicon(least_worth)
         states = np.append(self.views.states, borrowed.originals)
@@ -203,7 +202,7 @@ class Draft:
     def _spelling(self, limit: int | None, lexicon: Lexicon) -> SpellingModel | None:
         if not self.guesses.spelling:
             return None
-        if limit and self.own_count > self.counts.word_counts[0]:
+        if limit and self.counts.own_count > self.counts.word_counts[0]:
             limit = 1  # with no own states left, a budget's last resort is the least spelling model
         return self.guesses.spelling(limit and SPELLING_ROOM * limit).model(self.counts, lexicon)
 

@@ -21,6 +21,7 @@ from tagger.models.segmenter.characters import (
 )
 from tagger.segmenting.characters import NO_KIND, Runs, Text, features
 from tagger.segmenting.gold import Gold
+from tagger.training.counts import ranks
 from tagger.training.segmenter.multiwords import learn_multiwords
 
 EFFORT = 2_400_000  # characters that are tagged in all, within these numbers of epochs:
@@ -142,20 +143,16 @@ def _tags(pieces: Gold) -> IntArray:
     if np.sort(np.bincount(tags))[-MOST_TAGS:].sum() < FINE_SHARE * len(tags):
         names = [tag.partition("\t")[0] for tag in corpus.fine_tags]
         tags = np.unique(names, return_inverse=True)[1][tags]
-    return (1 + np.minimum(_ranks(tags), MOST_TAGS)).astype(np.int32)
+    return (1 + np.minimum(ranks(np.bincount(tags))[1][tags], MOST_TAGS)).astype(np.int32)
 
 
 def _labels(shapes: Array, tags: Array) -> tuple[IntArray, IntArray]:
     """Each character's label, and each label's shape. A rare label is only a shape."""
     pairs = shapes * ROW + tags
-    rare = (np.bincount(pairs)[pairs] < RARE_LABEL) | (_ranks(pairs) >= MOST_LABELS)
+    counts = np.bincount(pairs)
+    rare = ((counts < RARE_LABEL) | (ranks(counts)[1] >= MOST_LABELS))[pairs]
     used, labels = np.unique(np.where(rare, shapes * ROW, pairs), return_inverse=True)
     return labels.astype(np.int32), (used // ROW).astype(np.int32)
-
-
-def _ranks(values: Array) -> Array:
-    """Each value's place among the distinct ones, from the commonest."""
-    return np.argsort(np.argsort(-np.bincount(values), kind="stable"))[values]
 
 
 def _commonest(keys: Array, values: Array) -> WordList:

@@ -9,7 +9,7 @@ import numpy as np
 from corpora import Corpus
 from corpora.batch import Batch
 from tagger.base.arrays import Array
-from tagger.base.tokens import join, join_words, tidy
+from tagger.base.tokens import join, join_words, keys_of_words, tidy
 from tagger.models.segmenter.classifier import Classifier
 from tagger.models.segmenter.multiwords import (
     NO_TAG,
@@ -18,7 +18,6 @@ from tagger.models.segmenter.multiwords import (
     Multiwords,
     Rule,
     Tokens,
-    keys_of_words,
 )
 from tagger.segmenting.gold import Gold
 from tagger.training.segmenter.logistic import fit

@@ -6,7 +6,6 @@ import numpy as np
 
 from tagger.base.arrays import Array
 from tagger.base.hashing import Keys
-from tagger.base.tokens import join_words, keys_of, split
 from tagger.models.refined.tables import changes
 
 STAND_IN_SHARE = 0.2  # of a full vocabulary, that goes to a sample of the words left out
@@ -48,10 +47,6 @@ class Census:
         mask = np.zeros(len(self.keys), bool)
         mask[np.argsort(self.counts, kind="stable")[-size:]] = True
         return mask
-
-
-def word_keys(words: list[str]) -> Keys:
-    return keys_of(split(join_words(words)))
 
 
 def merged(keys: Keys, counts: Array, more_keys: Keys, more_counts: Array) -> tuple[Keys, Array]:

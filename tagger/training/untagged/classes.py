@@ -10,10 +10,9 @@ import numpy as np
 from corpora import Corpus
 from tagger.base.arrays import Array, IntArray
 from tagger.base.hashing import KeyIndex, combine, intern
-from tagger.base.tokens import join_words, split
+from tagger.base.tokens import join_words, keys_of_words, split
 from tagger.models.refined.speller import symbols_of
 from tagger.training.counts import ranks
-from tagger.training.untagged.census import word_keys
 from tagger.training.untagged.clustering import Exchange, Gibbs
 from tagger.training.untagged.evidence import Evidence
 
@@ -58,12 +57,12 @@ class Labeller:
     """Gives classes to more text, by going on with Gibbs sampling while the sample's stay fixed."""
 
     def __init__(self, sample: Corpus, classes: IntArray) -> None:
-        self.index = KeyIndex(word_keys(sample.words))
+        self.index = KeyIndex(keys_of_words(sample.words))
         self.evidence = Evidence.of(_stream(sample), np.insert(classes, sample.bounds, 0))
 
     def classes(self, part: Corpus, seed: int, greedy: int) -> IntArray:
         """A class from 1 for each token, after `greedy` sweeps that take the likeliest."""
-        places = self.index.find(word_keys(part.words))
+        places = self.index.find(keys_of_words(part.words))
         known = self.evidence.about(np.append(0, np.where(places < 0, -1, places + 1)))
         stream, groups = _stream(part), np.pad(_spelling_groups(part.words), (1, 0))
 

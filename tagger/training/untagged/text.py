@@ -13,7 +13,7 @@ import numpy as np
 from corpora import Corpus
 from tagger.base.arrays import Array, IntArray, offsets
 from tagger.base.hashing import combine, intern
-from tagger.base.tokens import join_words
+from tagger.base.tokens import join_words, keys_of_words
 from tagger.models.refined.guesser import capitalised
 from tagger.models.refined.smoothing import SHARD, NGrams, Smoother, tag_shards
 from tagger.models.refined.tables import Views, changes, run_sizes
@@ -21,7 +21,7 @@ from tagger.training.counts import Counts, Tally, distinct, ranks, windows
 from tagger.training.refined.emissions import UNKNOWN_COUNT
 from tagger.training.refined.kneser_ney import recipes_for
 from tagger.training.refined.pruning import Events
-from tagger.training.untagged.census import Chosen, merged, places_in, word_keys
+from tagger.training.untagged.census import Chosen, merged, places_in
 from tagger.training.untagged.memory import Limits, Spool
 
 LARGE_TEXT = 2_000_000  # tokens, from which other recipes do better
@@ -60,7 +60,7 @@ class ClassedText:
         keys = counts = np.zeros(0, np.int64)
         first_counts = np.zeros(1 << CLASS_BITS, np.int64)
         for corpus, classes in parts:
-            ids = places_in(chosen.keys, word_keys(corpus.words))
+            ids = places_in(chosen.keys, keys_of_words(corpus.words))
             words[ids[ids >= 0]] = np.array(corpus.words, object)[ids >= 0]
             ids = np.where(ids < 0, -1 - capitalised(join_words(corpus.words)), ids)
             pairs, firsts = intern(combine(ids[corpus.word_ids] + 2 << 32, classes))

@@ -18,12 +18,13 @@ from corpora import Corpus, DataError
 from corpora.tokenizer import Conventions
 from corpora.wording import counted
 from tagger.base.arrays import IntArray
+from tagger.base.tokens import keys_of_words
 from tagger.models.metadata import SKETCH_SIZE, About, sketch
 from tagger.models.model import Model
 from tagger.training.refined.train import estimate
 from tagger.training.segmenter.train import learn_segmenter
 from tagger.training.train import ORDERS, Progress
-from tagger.training.untagged.census import Census, word_keys
+from tagger.training.untagged.census import Census
 from tagger.training.untagged.classes import Labeller, induce
 from tagger.training.untagged.memory import (
     LARGEST_PART,
@@ -155,7 +156,7 @@ def _read(
         about = replace(about, split=sentences.split or "all")
     for part in parts_of(pieces, limits.part_tokens, limits.part_words):
         parts.append((part.words, part.word_ids, np.diff(part.bounds)))
-        keys = word_keys(part.words)
+        keys = keys_of_words(part.words)
         census.add(keys, np.bincount(part.word_ids))
         about = replace(
             about,

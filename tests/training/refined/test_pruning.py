@@ -7,8 +7,8 @@ from pytest import approx
 from corpora import Corpus
 from tagger.models.refined.higher.compressed import CompressedTransitions
 from tagger.models.refined.higher.trie import codes_of
-from tagger.training.counts import count
 from tagger.training.refined.pruning import word_worths
+from tests.counting import count
 from tests.reference import toy_corpus
 from tests.training.refined.test_kneser_ney import (
     events_of,

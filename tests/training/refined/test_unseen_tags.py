@@ -7,10 +7,10 @@ from pytest import approx
 import corpora
 import tagger
 from corpora import Corpus
-from tagger.training.counts import count
 from tagger.training.refined.guesser import describe
 from tagger.training.refined.regression import class_scores
 from tagger.training.refined.unseen_tags import fit_singles
+from tests.counting import count
 
 
 def nonsense(rng):
